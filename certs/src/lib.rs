@@ -1,0 +1,1 @@
+//! The certificate authority and per-host certificates of mock-asap.

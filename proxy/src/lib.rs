@@ -1,0 +1,1 @@
+//! The listeners, tunnels, responders and upstream client of mock-asap.

@@ -1,0 +1,1 @@
+//! The stub format, matcher and JSON edits of mock-asap.

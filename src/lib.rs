@@ -1,0 +1,1 @@
+//! An HTTP and HTTPS mocking proxy.
