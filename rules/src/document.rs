@@ -1,0 +1,159 @@
+//! A rule document as a tree that remembers where each value was written.
+//!
+//! YAML and JSON are read into this one tree. Serde is not used, as it would lose the positions
+//! and the spelling of numbers.
+
+mod fields;
+mod invalid;
+
+use std::fmt::Display;
+use std::ops::{Range, RangeInclusive};
+use std::str::FromStr;
+
+pub use fields::Fields;
+pub use invalid::Invalid;
+
+/// A value and its place.
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// What was written.
+    pub value: Value,
+    /// Where, in bytes of the decoded text.
+    pub span: Range<usize>,
+    /// YAML also has `True` and `TRUE`, which differ where they stand for text.
+    spelling: Option<&'static str>,
+}
+
+/// The kinds of value that YAML and JSON share.
+#[derive(Clone, Debug)]
+pub enum Value {
+    /// `null`, `~` or nothing.
+    Null,
+    /// `true` or `false`.
+    Bool(bool),
+    /// A number as it was written, which in YAML may be no JSON number (`0x1F`, `007`).
+    Number(Box<str>),
+    /// A string.
+    String(String),
+    /// A list.
+    List(Vec<Node>),
+    /// A map, in the order written.
+    Map(Vec<(Key, Node)>),
+}
+
+/// A map's key and its place.
+#[derive(Clone, Debug)]
+pub struct Key {
+    /// The key as text.
+    pub name: String,
+    /// Where, in bytes of the decoded text.
+    pub span: Range<usize>,
+}
+
+impl Node {
+    /// A value written at `span`.
+    pub fn new(value: Value, span: Range<usize>) -> Self {
+        Self {
+            value,
+            span,
+            spelling: None,
+        }
+    }
+
+    /// Whether this is `null`.
+    pub fn is_null(&self) -> bool {
+        matches!(self.value, Value::Null)
+    }
+
+    /// A string, or a number or boolean as it was written.
+    pub fn text(&self) -> Result<&str, Invalid> {
+        match &self.value {
+            Value::String(text) => Ok(text),
+            Value::Number(text) => Ok(text),
+            Value::Bool(true) => Ok(self.spelling.unwrap_or("true")),
+            Value::Bool(false) => Ok(self.spelling.unwrap_or("false")),
+            Value::Null => Err(self
+                .expected("text")
+                .hint("quote text that is empty, is `null` or `~`, or starts with `#`")),
+            Value::List(_) | Value::Map(_) => Err(self
+                .expected("text")
+                .hint("quote text that starts with `{` or `[`")),
+        }
+    }
+
+    /// `true` or `false`.
+    pub fn boolean(&self) -> Result<bool, Invalid> {
+        match self.value {
+            Value::Bool(value) => Ok(value),
+            _ => Err(self.expected("`true` or `false`")),
+        }
+    }
+
+    /// A whole number in decimal, quoted or not, within `range`.
+    pub fn integer<T>(&self, range: RangeInclusive<T>) -> Result<T, Invalid>
+    where
+        T: FromStr + PartialOrd + Display,
+    {
+        let number = self.text().ok().and_then(|text| text.parse().ok());
+        number
+            .filter(|number| range.contains(number))
+            .ok_or_else(|| {
+                let (min, max) = (range.start(), range.end());
+                self.expected(&format!("a whole number from {min} to {max}"))
+            })
+    }
+
+    /// The items of a list.
+    pub fn list(&self) -> Result<&[Node], Invalid> {
+        match &self.value {
+            Value::List(items) => Ok(items),
+            _ => Err(self.expected("a list")),
+        }
+    }
+
+    /// The entries of a map whose keys the user chooses.
+    pub fn map(&self) -> Result<&[(Key, Node)], Invalid> {
+        match &self.value {
+            Value::Map(entries) => Ok(entries),
+            _ => Err(self.expected("a map")),
+        }
+    }
+
+    /// The entries of a map that may have only the `known` keys.
+    pub fn fields(&self, known: &[&str]) -> Result<Fields<'_>, Invalid> {
+        Fields::read(self, known)
+    }
+
+    /// An error at this value.
+    pub fn invalid(&self, message: impl Into<String>) -> Invalid {
+        Invalid::new(self.span.clone(), message)
+    }
+
+    /// An error at this value that says what should be here, and what is.
+    pub fn expected(&self, what: &str) -> Invalid {
+        let found = match &self.value {
+            Value::Null => "nothing".to_owned(),
+            Value::Bool(value) => format!("`{value}`"),
+            Value::Number(text) => quote(text),
+            Value::String(text) => format!("the text {}", quote(text)),
+            Value::List(_) => "a list".to_owned(),
+            Value::Map(_) => "a map".to_owned(),
+        };
+        self.invalid(format!("expected {what}, found {found}"))
+    }
+}
+
+impl Key {
+    /// An error at this key.
+    pub fn invalid(&self, message: impl Into<String>) -> Invalid {
+        Invalid::new(self.span.clone(), message)
+    }
+}
+
+/// The user's text in backticks, cut to a length that suits a message.
+pub(crate) fn quote(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("`{}...`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}

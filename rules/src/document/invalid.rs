@@ -1,0 +1,30 @@
+use std::ops::Range;
+
+/// What is wrong with a part of a document, before its file and line are looked up.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Invalid {
+    /// The cause.
+    pub message: String,
+    /// What would mend it.
+    pub hint: Option<String>,
+    /// Where, in bytes of the decoded text.
+    pub span: Range<usize>,
+}
+
+impl Invalid {
+    /// An error at `span`.
+    pub fn new(span: Range<usize>, message: impl Into<String>) -> Self {
+        Self {
+            message: message.into(),
+            hint: None,
+            span,
+        }
+    }
+
+    /// Says what would mend it.
+    #[must_use]
+    pub fn hint(mut self, text: impl Into<String>) -> Self {
+        self.hint = Some(text.into());
+        self
+    }
+}
