@@ -1,1 +1,23 @@
 //! The certificate authority and per-host certificates of mock-asap.
+//!
+//! ```
+//! let authority = mock_asap_certs::Authority::in_memory()?;
+//! let served = authority.leaf("example.com")?;
+//! assert_eq!(served.cert.len(), 2, "the host's certificate, then the CA's");
+//! // A client accepts it once it trusts this:
+//! assert!(authority.cert_pem().starts_with("-----BEGIN CERTIFICATE-----"));
+//! # Ok::<(), mock_asap_certs::Error>(())
+//! ```
+
+mod authority;
+mod ca;
+mod error;
+mod folder;
+mod generate;
+mod host;
+mod issuer;
+mod minter;
+mod pem_file;
+
+pub use authority::Authority;
+pub use error::Error;

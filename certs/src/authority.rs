@@ -1,0 +1,139 @@
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use base64::Engine;
+use lru::LruCache;
+use rustls::sign::CertifiedKey;
+use time::OffsetDateTime;
+
+use crate::ca::Ca;
+use crate::host::Host;
+use crate::minter::{Leaf, Minter};
+use crate::pem_file::{self, PemFile};
+use crate::{Error, folder, generate};
+
+/// A certificate authority that issues a server certificate for any host.
+///
+/// The constructors that take paths block on the file system. [`Authority::leaf`] does no I/O.
+pub struct Authority {
+    minter: Minter,
+    leaves: Mutex<LruCache<Host, Leaf>>,
+    cert_pem: String,
+    cert_path: Option<PathBuf>,
+    key_path: Option<PathBuf>,
+}
+
+impl Authority {
+    /// Makes a new CA that is never written anywhere.
+    pub fn in_memory() -> Result<Self, Error> {
+        let (cert, key) = generate::ca()?;
+        let name = Path::new("(in memory)");
+        let cert = PemFile::parse(name, cert.as_bytes())?;
+        let key = PemFile::parse(name, key.as_bytes())?;
+        Self::new(Ca::load(&cert, &key)?)
+    }
+
+    /// Opens `ca.pem` and `ca.key` in `dir`, making the folder and both files if neither is there.
+    ///
+    /// Processes that race on an empty folder all get the same CA. Nothing is ever overwritten.
+    pub fn open_or_create(dir: &Path) -> Result<Self, Error> {
+        let folder = folder::Folder::new(absolute(dir)?);
+        folder.ensure_ca()?;
+        Self::from_files(&folder.cert, &folder.key)
+    }
+
+    /// Loads a CA from PEM files, which may be one and the same.
+    ///
+    /// The key is unencrypted PKCS#1, PKCS#8 or SEC1. The certificate that it belongs to signs;
+    /// any others in `cert` are served after it.
+    pub fn from_files(cert: &Path, key: &Path) -> Result<Self, Error> {
+        let (cert, key) = (absolute(cert)?, absolute(key)?);
+        let ca = Ca::load(&PemFile::read(&cert)?, &PemFile::read(&key)?)?;
+        Ok(Self {
+            cert_path: Some(cert),
+            key_path: Some(key),
+            ..Self::new(ca)?
+        })
+    }
+
+    fn new(ca: Ca) -> Result<Self, Error> {
+        let cert_pem = ca
+            .chain
+            .iter()
+            .map(|cert| pem_file::encode("CERTIFICATE", cert))
+            .collect();
+        Ok(Self {
+            minter: Minter::new(ca)?,
+            leaves: Mutex::new(LruCache::new(CACHED_LEAVES)),
+            cert_pem,
+            cert_path: None,
+            key_path: None,
+        })
+    }
+
+    /// The certificates for clients to trust, the signing one first. Never holds a key.
+    pub fn cert_pem(&self) -> &str {
+        &self.cert_pem
+    }
+
+    /// The absolute path of the certificate file, if there is one.
+    ///
+    /// A user's file may hold the key as well, so hand out [`Authority::cert_pem`], not its bytes.
+    pub fn cert_path(&self) -> Option<&Path> {
+        self.cert_path.as_deref()
+    }
+
+    /// The absolute path of the key file, if there is one.
+    pub fn key_path(&self) -> Option<&Path> {
+        self.key_path.as_deref()
+    }
+
+    /// The base64 SHA-256 of the CA's public key, for Chromium's
+    /// `--ignore-certificate-errors-spki-list`.
+    pub fn spki_hash(&self) -> String {
+        let hash = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, &self.minter.ca().spki);
+        base64::engine::general_purpose::STANDARD.encode(hash)
+    }
+
+    /// The chain and key to serve for `host`: a DNS name, or an IP address without brackets.
+    ///
+    /// A host that is not in the cache, or is due for renewal, costs one signature.
+    pub fn leaf(&self, host: &str) -> Result<Arc<CertifiedKey>, Error> {
+        self.leaf_at(host, OffsetDateTime::now_utc())
+    }
+
+    fn leaf_at(&self, host: &str, now: OffsetDateTime) -> Result<Arc<CertifiedKey>, Error> {
+        let host = Host::parse(host)?;
+        if let Some(leaf) = self.leaves().get(&host)
+            && leaf.fresh.contains(&now)
+        {
+            return Ok(Arc::clone(&leaf.certified));
+        }
+        // Signed outside the lock, so that a slow RSA key holds up no other host.
+        let leaf = self.minter.mint(&host, now)?;
+        let certified = Arc::clone(&leaf.certified);
+        self.leaves().put(host, leaf);
+        Ok(certified)
+    }
+
+    fn leaves(&self) -> MutexGuard<'_, LruCache<Host, Leaf>> {
+        self.leaves.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl fmt::Debug for Authority {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Authority")
+            .field("cert_path", &self.cert_path)
+            .field("spki_hash", &self.spki_hash())
+            .finish_non_exhaustive()
+    }
+}
+
+fn absolute(path: &Path) -> Result<PathBuf, Error> {
+    std::path::absolute(path).map_err(Error::reading(path))
+}
+
+const CACHED_LEAVES: NonZeroUsize = NonZeroUsize::new(1024).expect("not zero");
