@@ -5,3 +5,5 @@ pub mod document;
 mod url;
 
 pub use self::url::{HostPattern, Origin, Scheme, Url};
+
+pub mod json;

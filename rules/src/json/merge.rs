@@ -1,0 +1,70 @@
+//! JSON Merge Patch (RFC 7396). Written here because libraries for it respell the whole document.
+
+use super::draft::{Draft, Members};
+use super::{EditError, EditLimits, Json, JsonError, source};
+
+#[derive(Debug)]
+pub(super) struct Merge {
+    change: Change,
+    depth: usize,
+}
+
+#[derive(Debug)]
+enum Change {
+    /// With this JSON text.
+    Replace(String),
+    /// `None` removes the member.
+    Members(Vec<(String, Option<Change>)>),
+}
+
+impl Merge {
+    pub(super) fn new(patch: Json) -> Self {
+        Self {
+            depth: source::depth(&patch.to_string()),
+            change: Change::new(patch),
+        }
+    }
+
+    pub(super) fn apply(&self, body: &[u8], limits: &EditLimits) -> Result<Vec<u8>, EditError> {
+        let mut draft = Draft::parse(body, limits.max_depth)?;
+        // The result is at least as deep as the patch, and no deeper than the patch or the body.
+        limits.check_depth(self.depth)?;
+        self.change.apply(&mut draft)?;
+        Ok(draft.to_bytes())
+    }
+}
+
+impl Change {
+    fn new(patch: Json) -> Self {
+        let Json::Object(members) = patch else {
+            return Change::Replace(patch.to_string());
+        };
+        let mut changes = Vec::with_capacity(members.len());
+        for (name, value) in members {
+            changes.push((name, (value != Json::Null).then(|| Change::new(value))));
+        }
+        Change::Members(changes)
+    }
+
+    fn apply<'a>(&'a self, target: &mut Draft<'a>) -> Result<(), JsonError> {
+        let changes = match self {
+            Change::Members(changes) => changes,
+            Change::Replace(text) => {
+                *target = Draft::Text(text);
+                return Ok(());
+            }
+        };
+        let mut members = match target.open()? {
+            Draft::Object(members) => std::mem::take(members),
+            _ => Members::default(),
+        };
+        for (name, change) in changes {
+            match change {
+                Some(change) => change.apply(members.entry(name))?,
+                None => drop(members.remove(name)),
+            }
+        }
+        *target = Draft::Object(members);
+        Ok(())
+    }
+}

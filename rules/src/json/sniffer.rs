@@ -1,0 +1,154 @@
+//! Telling early that a body is not JSON. Written here because serde_json cannot be fed in chunks.
+
+use super::source::BYTE_ORDER_MARK;
+
+/// Past this nesting the sniffer stops judging, so that its own memory is bounded.
+const MAX_TRACKED_DEPTH: usize = 4096;
+
+/// Follows a body chunk by chunk, to say at the first wrong byte that it is not one JSON document.
+#[derive(Debug, Default)]
+pub struct Sniffer {
+    state: State,
+    /// The bracket that closes each open array and object.
+    closers: Vec<u8>,
+}
+
+/// What may come next.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+enum State {
+    #[default]
+    Start,
+    RestOfMark(&'static [u8]),
+    Value,
+    ValueOrClose,
+    Key,
+    KeyOrClose,
+    Colon,
+    AfterValue,
+    RestOfWord(&'static [u8]),
+    Number(Number),
+    String {
+        is_key: bool,
+        escaped: bool,
+    },
+    Anything,
+    Rejected,
+}
+
+/// The part of a number that was read last.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Number {
+    Minus,
+    Zero,
+    Whole,
+    Point,
+    Fraction,
+    E,
+    ExponentSign,
+    Exponent,
+}
+
+impl Sniffer {
+    /// Takes the next chunk, split anywhere. `false` is final, and is never said of valid JSON.
+    pub fn could_be_json(&mut self, chunk: &[u8]) -> bool {
+        let mut bytes = chunk.iter().copied();
+        while self.state != State::Rejected {
+            let next = match self.state {
+                State::String { escaped: false, .. } => {
+                    bytes.find(|byte| matches!(byte, b'"' | b'\\' | ..b' '))
+                }
+                _ => bytes.next(),
+            };
+            let Some(byte) = next else { return true };
+            self.state = self.step(self.state, byte);
+        }
+        false
+    }
+
+    fn step(&mut self, state: State, byte: u8) -> State {
+        let string = |is_key, escaped| State::String { is_key, escaped };
+        match (state, byte) {
+            (State::Anything, _) => state,
+            (State::Start, 0xEF) => State::RestOfMark(&BYTE_ORDER_MARK[1..]),
+            (State::Start | State::RestOfMark([]), _) => self.step(State::Value, byte),
+            (State::RestOfMark([next, rest @ ..]), _) if byte == *next => State::RestOfMark(rest),
+            (State::RestOfWord([]), _) => self.step(State::AfterValue, byte),
+            (State::RestOfWord([next, rest @ ..]), _) if byte == *next => State::RestOfWord(rest),
+            (State::RestOfMark(_) | State::RestOfWord(_), _) => State::Rejected,
+            (State::Number(number), _) => match number.step(byte) {
+                Some(number) => State::Number(number),
+                None if number.may_end() => self.step(State::AfterValue, byte),
+                None => State::Rejected,
+            },
+            (State::String { .. }, ..b' ') => State::Rejected,
+            (State::String { is_key, escaped }, _) => match byte {
+                b'"' if !escaped && is_key => State::Colon,
+                b'"' if !escaped => State::AfterValue,
+                _ => string(is_key, byte == b'\\' && !escaped),
+            },
+            (_, b' ' | b'\t' | b'\r' | b'\n') => state,
+            (State::ValueOrClose | State::KeyOrClose | State::AfterValue, b']' | b'}')
+                if self.closers.last() == Some(&byte) =>
+            {
+                self.closers.pop();
+                State::AfterValue
+            }
+            (State::Value | State::ValueOrClose, _) => self.start_value(byte),
+            (State::Key | State::KeyOrClose, b'"') => string(true, false),
+            (State::Colon, b':') => State::Value,
+            (State::AfterValue, b',') => match self.closers.last() {
+                Some(b']') => State::Value,
+                Some(_) => State::Key,
+                None => State::Rejected,
+            },
+            _ => State::Rejected,
+        }
+    }
+
+    fn start_value(&mut self, byte: u8) -> State {
+        match byte {
+            b'[' | b'{' if self.closers.len() == MAX_TRACKED_DEPTH => State::Anything,
+            b'[' => {
+                self.closers.push(b']');
+                State::ValueOrClose
+            }
+            b'{' => {
+                self.closers.push(b'}');
+                State::KeyOrClose
+            }
+            b'"' => State::String {
+                is_key: false,
+                escaped: false,
+            },
+            b't' => State::RestOfWord(b"rue"),
+            b'f' => State::RestOfWord(b"alse"),
+            b'n' => State::RestOfWord(b"ull"),
+            b'-' => State::Number(Number::Minus),
+            b'0' => State::Number(Number::Zero),
+            b'1'..=b'9' => State::Number(Number::Whole),
+            _ => State::Rejected,
+        }
+    }
+}
+
+impl Number {
+    fn step(self, byte: u8) -> Option<Self> {
+        Some(match (self, byte) {
+            (Self::Minus, b'0') => Self::Zero,
+            (Self::Minus | Self::Whole, b'0'..=b'9') => Self::Whole,
+            (Self::Zero | Self::Whole, b'.') => Self::Point,
+            (Self::Point | Self::Fraction, b'0'..=b'9') => Self::Fraction,
+            (Self::Zero | Self::Whole | Self::Fraction, b'e' | b'E') => Self::E,
+            (Self::E, b'+' | b'-') => Self::ExponentSign,
+            (Self::E | Self::ExponentSign | Self::Exponent, b'0'..=b'9') => Self::Exponent,
+            _ => return None,
+        })
+    }
+
+    fn may_end(self) -> bool {
+        matches!(
+            self,
+            Self::Zero | Self::Whole | Self::Fraction | Self::Exponent
+        )
+    }
+}
