@@ -137,3 +137,6 @@ fn absolute(path: &Path) -> Result<PathBuf, Error> {
 }
 
 const CACHED_LEAVES: NonZeroUsize = NonZeroUsize::new(1024).expect("not zero");
+
+#[cfg(test)]
+mod tests;
