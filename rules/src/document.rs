@@ -3,8 +3,14 @@
 //! YAML and JSON are read into this one tree. Serde is not used, as it would lose the positions
 //! and the spelling of numbers.
 
+mod convert;
+mod duplicates;
+pub(crate) mod encoding;
 mod fields;
 mod invalid;
+pub(crate) mod jsonc;
+mod number;
+pub(crate) mod yaml;
 
 use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
@@ -149,6 +155,9 @@ impl Key {
         Invalid::new(self.span.clone(), message)
     }
 }
+
+/// What word processors and chat tools make of straight quotes.
+pub(crate) const CURLY_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
 
 /// The user's text in backticks, cut to a length that suits a message.
 pub(crate) fn quote(text: &str) -> String {

@@ -25,6 +25,15 @@ impl<'a> Fields<'a> {
             .map(|(_, node)| node)
     }
 
+    /// What `read` makes of the field, if it is given.
+    pub fn read_with<T>(
+        &self,
+        name: &str,
+        read: impl FnOnce(&'a Node) -> Result<T, Invalid>,
+    ) -> Result<Option<T>, Invalid> {
+        self.get(name).map(read).transpose()
+    }
+
     /// The value of a field that must be given.
     pub fn require(&self, name: &str) -> Result<&'a Node, Invalid> {
         self.get(name)

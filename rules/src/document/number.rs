@@ -1,0 +1,92 @@
+//! The numbers of YAML's core schema, and their JSON spellings.
+
+/// Whether YAML 1.2 reads this unquoted text as a number.
+pub(super) fn is_number(text: &str) -> bool {
+    Decimal::parse(text).is_some() || prefixed(text).is_some() || is_not_finite(text)
+}
+
+/// The same number in JSON, changed no more than JSON requires; or why there is none.
+pub(super) fn to_json(text: &str) -> Result<String, &'static str> {
+    if let Some((digits, radix)) = prefixed(text) {
+        return u128::from_str_radix(digits, radix)
+            .map(|number| number.to_string())
+            .map_err(|_| "it is too large to convert");
+    }
+    let Some(Decimal {
+        negative,
+        whole,
+        fraction,
+        exponent,
+    }) = Decimal::parse(text)
+    else {
+        return Err("JSON has only finite numbers");
+    };
+    // `010` is ten, or eight to older YAML, and most often a postcode.
+    if whole.len() > 1 && whole.starts_with('0') {
+        return Err("it has a leading zero");
+    }
+    let mut json = String::from(if negative { "-" } else { "" });
+    json.push_str(if whole.is_empty() { "0" } else { whole });
+    if let Some(fraction) = fraction {
+        json.push('.');
+        json.push_str(if fraction.is_empty() { "0" } else { fraction });
+    }
+    json.push_str(exponent);
+    Ok(json)
+}
+
+struct Decimal<'a> {
+    negative: bool,
+    whole: &'a str,
+    fraction: Option<&'a str>,
+    /// With its `e`, or empty.
+    exponent: &'a str,
+}
+
+impl<'a> Decimal<'a> {
+    fn parse(text: &'a str) -> Option<Self> {
+        let (whole, mut rest) = split_digits(unsigned(text));
+        let mut fraction = None;
+        if let Some(after_point) = rest.strip_prefix('.') {
+            let (digits, after_digits) = split_digits(after_point);
+            (fraction, rest) = (Some(digits), after_digits);
+        }
+        if whole.is_empty() && fraction.is_none_or(str::is_empty) {
+            return None;
+        }
+        if !rest.is_empty() {
+            let (digits, junk) = split_digits(unsigned(rest.strip_prefix(['e', 'E'])?));
+            if digits.is_empty() || !junk.is_empty() {
+                return None;
+            }
+        }
+        Some(Self {
+            negative: text.starts_with('-'),
+            whole,
+            fraction,
+            exponent: rest,
+        })
+    }
+}
+
+/// The digits and radix of `0x1F` or `0o17`.
+fn prefixed(text: &str) -> Option<(&str, u32)> {
+    let (digits, radix) = match text.split_at_checked(2)? {
+        ("0x", digits) => (digits, 16),
+        ("0o", digits) => (digits, 8),
+        _ => return None,
+    };
+    (!digits.is_empty() && digits.chars().all(|c| c.is_digit(radix))).then_some((digits, radix))
+}
+
+fn is_not_finite(text: &str) -> bool {
+    matches!(unsigned(text), ".inf" | ".Inf" | ".INF") || matches!(text, ".nan" | ".NaN" | ".NAN")
+}
+
+fn unsigned(text: &str) -> &str {
+    text.strip_prefix(['-', '+']).unwrap_or(text)
+}
+
+fn split_digits(text: &str) -> (&str, &str) {
+    text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
+}

@@ -1,0 +1,74 @@
+//! The parser's events with byte ranges, and its errors in the user's terms.
+
+use std::ops::Range;
+
+use granit_parser::{ErrorKind, Event, Parser, ScanError, StrInput};
+
+use crate::ReadLimits;
+use crate::document::Invalid;
+
+pub(super) struct Events<'a> {
+    parser: Parser<'a, StrInput<'a>>,
+    text: &'a str,
+    limits: &'a ReadLimits,
+}
+
+impl<'a> Events<'a> {
+    pub(super) fn new(text: &'a str, limits: &'a ReadLimits) -> Self {
+        let options = granit_parser::options! { emit_comments: false };
+        Self {
+            parser: Parser::new_from_str_with_options(text, options),
+            text,
+            limits,
+        }
+    }
+
+    pub(super) fn next(&mut self) -> Result<(Event<'a>, Range<usize>), Invalid> {
+        match self.parser.next() {
+            Some(Ok((event, span))) => Ok((event, span.byte_range().unwrap_or_default())),
+            Some(Err(error)) => Err(self.explain(&error)),
+            None => Ok((Event::stream_end(), self.text.len()..self.text.len())),
+        }
+    }
+
+    fn explain(&self, error: &ScanError) -> Invalid {
+        let at = error.marker().byte_offset().unwrap_or(self.text.len());
+        let at = self.text.floor_char_boundary(at);
+        if matches!(error.kind(), ErrorKind::RecursionLimitExceeded) {
+            return self.limits.too_deep(at..at);
+        }
+        if let Some(invalid) = self.bad_indentation(at) {
+            return invalid;
+        }
+        let invalid = Invalid::new(at..at, format!("invalid YAML: {}", error.info()));
+        match error.kind() {
+            ErrorKind::UnknownAnchor | ErrorKind::MissingAnchorOrAliasName => {
+                invalid.hint("quote text that starts with `*` or `&`; an anchor must come before its aliases, in the same document")
+            }
+            ErrorKind::MappingValueNotAllowed | ErrorKind::InvalidColonPlacement => {
+                invalid.hint("check the indentation, and quote text that holds `: `")
+            }
+            ErrorKind::ExpectedFlowMappingSeparator | ErrorKind::ExpectedFlowSequenceSeparator => {
+                invalid.hint("inside `{}` and `[]`, quote text that holds a comma, a brace or a bracket")
+            }
+            ErrorKind::UnknownQuotedScalarEscape => invalid.hint("backslashes stay as they are inside single quotes"),
+            _ => invalid,
+        }
+    }
+
+    /// The parser words these in many ways, and the character cannot be seen in an editor.
+    fn bad_indentation(&self, at: usize) -> Option<Invalid> {
+        let line = self.text[..at].rfind('\n').map_or(0, |end| end + 1);
+        let (offset, c) = self.text[line..].char_indices().find(|(_, c)| *c != ' ')?;
+        let name = match c {
+            '\t' => "a tab",
+            '\u{a0}' => "a no-break space",
+            _ => return None,
+        };
+        let span = line + offset..line + offset + c.len_utf8();
+        Some(
+            Invalid::new(span, format!("invalid YAML: {name} in the indentation"))
+                .hint("indent with plain spaces"),
+        )
+    }
+}

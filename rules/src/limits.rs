@@ -1,0 +1,45 @@
+use std::ops::Range;
+
+use crate::document::Invalid;
+
+/// Both parsers stop by themselves just past this depth, to protect the stack.
+const DEEPEST: usize = 255;
+
+/// Bounds on one rule file or control request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ReadLimits {
+    /// The most bytes that it may have, and the most that YAML aliases may add to it.
+    pub max_bytes: usize,
+    /// How deep its maps and lists may nest. Anything over 255 counts as 255.
+    pub max_depth: usize,
+}
+
+impl Default for ReadLimits {
+    fn default() -> Self {
+        Self {
+            max_bytes: 64 << 20,
+            max_depth: 128,
+        }
+    }
+}
+
+impl ReadLimits {
+    pub(crate) fn depth(&self) -> usize {
+        self.max_depth.min(DEEPEST)
+    }
+
+    pub(crate) fn too_deep(&self, span: Range<usize>) -> Invalid {
+        Invalid::new(
+            span,
+            format!("nested deeper than the limit of {} levels", self.depth()),
+        )
+    }
+
+    /// `max_bytes` in words.
+    pub(crate) fn size(&self) -> String {
+        match self.max_bytes {
+            bytes if bytes > 0 && bytes.is_multiple_of(1 << 20) => format!("{} MiB", bytes >> 20),
+            bytes => format!("{bytes} bytes"),
+        }
+    }
+}
