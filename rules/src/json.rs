@@ -20,6 +20,8 @@ mod patch;
 mod sniffer;
 mod source;
 mod string;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use std::fmt;

@@ -112,12 +112,12 @@ impl EditLimits {
     }
 }
 
-/// 128 deep, 16 MiB and one second.
+/// 128 deep, 64 MiB and one second.
 impl Default for EditLimits {
     fn default() -> Self {
         Self {
             max_depth: 128,
-            max_bytes: 16 << 20,
+            max_bytes: 64 << 20,
             jq_time: Duration::from_secs(1),
         }
     }

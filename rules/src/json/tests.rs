@@ -1,0 +1,33 @@
+mod closures;
+mod edits;
+mod properties;
+mod reading;
+
+use super::{Edit, EditError, EditLimits, Json};
+
+fn json(text: &str) -> Json {
+    Json::parse(text.as_bytes(), 512).unwrap()
+}
+
+fn merge(patch: &str) -> Edit {
+    Edit::merge(json(patch))
+}
+
+fn operations(list: &str) -> Vec<Json> {
+    match json(list) {
+        Json::Array(operations) => operations,
+        other => vec![other],
+    }
+}
+
+fn patch(list: &str) -> Edit {
+    Edit::patch(&operations(list)).unwrap()
+}
+
+fn apply(edit: &Edit, body: &str) -> Result<String, EditError> {
+    let limits = EditLimits {
+        jq_time: std::time::Duration::MAX,
+        ..EditLimits::default()
+    };
+    Ok(String::from_utf8(edit.apply(body.as_bytes(), &limits)?).unwrap())
+}
