@@ -5,11 +5,14 @@
 
 mod host;
 mod origin;
+mod spelling;
 
 use std::fmt::{self, Write};
 
 pub use self::host::HostPattern;
+pub(crate) use self::host::{Hosts, without_final_dot};
 pub use self::origin::{Origin, Scheme};
+pub(crate) use self::spelling::normalize;
 
 /// An absolute `http` or `https` URL. The host is in lower case, and the target is as it was sent.
 #[derive(Clone, PartialEq, Eq, Hash)]

@@ -8,10 +8,10 @@ use std::str::FromStr;
 ///
 /// `*.example.com` takes subdomains at any depth, but not `example.com` itself.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct HostPattern(Hosts);
+pub struct HostPattern(pub(crate) Hosts);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Hosts {
+pub(crate) enum Hosts {
     All,
     One(Box<str>),
     /// The domain, with a dot in front.
@@ -132,7 +132,7 @@ fn without_brackets(host: &str) -> &str {
 }
 
 /// `example.com.` and `example.com` are the same host.
-fn without_final_dot(host: &str) -> &str {
+pub(crate) fn without_final_dot(host: &str) -> &str {
     host.strip_suffix('.').unwrap_or(host)
 }
 

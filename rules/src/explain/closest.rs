@@ -1,0 +1,142 @@
+//! Ranks candidates by how near they come to matching.
+
+use super::{ABSENT, Check};
+use crate::when::Verdict;
+
+/// Texts that are less alike than this have nothing in common.
+const RELATED: f32 = 0.5;
+
+/// A stub or a request, and its checks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NearMiss<T> {
+    /// The stub or request.
+    pub candidate: T,
+    /// How it compares.
+    pub checks: Vec<Check>,
+}
+
+/// The `keep` closest candidates, the best first; of equals, the earlier.
+///
+/// Those that have nothing in common with the other side are left out, unless all are so.
+pub fn closest<T>(candidates: impl Iterator<Item = NearMiss<T>>, keep: usize) -> Vec<NearMiss<T>> {
+    let mut best: Vec<(Distance, NearMiss<T>)> = Vec::new();
+    for candidate in candidates {
+        let distance = distance(&candidate.checks);
+        let place = best.partition_point(|(other, _)| *other <= distance);
+        if place < keep {
+            best.truncate(keep - 1);
+            best.insert(place, (distance, candidate));
+        }
+    }
+    if best.iter().any(|(distance, _)| !distance.unrelated) {
+        best.retain(|(distance, _)| !distance.unrelated);
+    }
+    best.into_iter().map(|(_, candidate)| candidate).collect()
+}
+
+/// The lesser is the closer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Distance {
+    differs: bool,
+    unrelated: bool,
+    cost: i32,
+}
+
+/// A field that differs costs its weight, less for a like text. One that holds earns some back.
+pub(crate) fn distance(checks: &[Check]) -> Distance {
+    let (mut differs, mut related, mut cost) = (false, false, 0.0);
+    for check in checks {
+        let field = top_field(check);
+        let weight = match field {
+            "url" | "target" | "path" => 3.0,
+            "host" => 2.0,
+            _ => 1.0,
+        };
+        // Most requests share a method, scheme and port, and lack any given thing.
+        let is_telling = !matches!(field, "method" | "scheme" | "port")
+            && !check.expected.starts_with("not ")
+            && check.expected != ABSENT;
+        match check.verdict {
+            Verdict::Yes if is_telling => {
+                related = true;
+                cost -= weight / 3.0;
+            }
+            Verdict::Yes => cost -= 0.05,
+            Verdict::Unknown => {}
+            Verdict::No => {
+                let likeness = if is_telling { likeness(check) } else { 0.0 };
+                differs = true;
+                related |= likeness >= RELATED;
+                cost += weight * (1.0 - 0.8 * likeness * likeness);
+            }
+        }
+    }
+    Distance {
+        differs,
+        unrelated: differs && !related,
+        cost: (cost * 1000.0) as i32,
+    }
+}
+
+/// `headers` for `any[1].headers.accept`.
+fn top_field(check: &Check) -> &str {
+    let mut steps = check.field.split('.');
+    let step = steps
+        .find(|step| !step.starts_with("any["))
+        .unwrap_or_default();
+    step.split('[').next().unwrap_or_default()
+}
+
+/// From 0 to 1, by the pairs of adjacent letters that both texts have, and by their shared start.
+fn likeness(check: &Check) -> f32 {
+    if check.hint.is_some() {
+        return 0.98;
+    }
+    if check.actual == ABSENT {
+        return 0.0;
+    }
+    let (expected, actual) = (unquoted(&check.expected), unquoted(&check.actual));
+    let (wanted, found) = (Bigrams::of(expected), Bigrams::of(actual));
+    let shared = wanted.shared_with(&found);
+    let both_ways = 2.0 * shared / (wanted.count() + found.count()).max(1.0);
+    if check.expected.starts_with(char::is_alphabetic) {
+        // `contains` and its like do not mind what else the value has.
+        return 0.85 * shared / wanted.count().max(1.0) + 0.1 * both_ways;
+    }
+    let start = expected
+        .bytes()
+        .zip(actual.bytes())
+        .take_while(|(a, b)| a == b);
+    0.85 * both_ways + 0.1 * start.count() as f32 / expected.len().max(1) as f32
+}
+
+fn unquoted(shown: &str) -> &str {
+    let inner = shown
+        .split_once('"')
+        .and_then(|(_, rest)| rest.rsplit_once('"'));
+    inner.map_or(shown, |(inner, _)| inner)
+}
+
+/// A set of hashes, which is compared in constant time.
+struct Bigrams([u64; 32]);
+
+impl Bigrams {
+    fn of(text: &str) -> Self {
+        let mut bits = [0; 32];
+        for pair in text.as_bytes().windows(2) {
+            let [a, b] = [pair[0], pair[1]].map(|byte| usize::from(byte.to_ascii_lowercase()));
+            let hash = (a * 83 + b) % 2048;
+            bits[hash / 64] |= 1 << (hash % 64);
+        }
+        Self(bits)
+    }
+
+    fn count(&self) -> f32 {
+        self.shared_with(self)
+    }
+
+    fn shared_with(&self, other: &Self) -> f32 {
+        let words = self.0.iter().zip(other.0);
+        words.map(|(a, b)| (a & b).count_ones()).sum::<u32>() as f32
+    }
+}

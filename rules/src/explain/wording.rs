@@ -1,0 +1,97 @@
+//! Users' text, made short and safe to print.
+
+use std::fmt::{self, Display, Write};
+
+pub(crate) const ABSENT: &str = "absent";
+
+/// Characters shown of one text.
+const MAX_SHOWN: usize = 100;
+/// Bytes kept before the first difference, when a long shared start is left out.
+const LEAD_IN: usize = 20;
+/// Names compared with a missing one.
+const MAX_NAMES: usize = 100;
+
+pub(crate) fn quoted(text: &str) -> String {
+    quoted_from(text, 0)
+}
+
+/// The text in quotes, without its first `skipped` bytes. Dots outside the quotes mark a cut.
+pub(crate) fn quoted_from(text: &str, skipped: usize) -> String {
+    let mut shown = String::from(if skipped > 0 { "...\"" } else { "\"" });
+    let mut chars = text.get(skipped..).unwrap_or(text).chars();
+    for c in chars.by_ref().take(MAX_SHOWN) {
+        if matches!(c, '"' | '\\') {
+            shown.push('\\');
+        }
+        push_printable(&mut shown, c);
+    }
+    shown
+        + if chars.next().is_some() {
+            "\"..."
+        } else {
+            "\""
+        }
+}
+
+/// How much to leave out of both texts for their first difference to be shown.
+pub(crate) fn shared_start_to_skip(a: &str, b: &str) -> usize {
+    let shared = a.bytes().zip(b.bytes()).take_while(|(a, b)| a == b).count();
+    if shared + LEAD_IN <= MAX_SHOWN {
+        return 0;
+    }
+    a.floor_char_boundary(shared - LEAD_IN)
+}
+
+/// The start of a value, without quotes. The rest of it is never formatted.
+pub(crate) fn printable(value: impl Display) -> String {
+    let mut start = Start {
+        shown: String::new(),
+        room: MAX_SHOWN,
+    };
+    if write!(start, "{value}").is_err() {
+        start.shown.push_str("...");
+    }
+    start.shown
+}
+
+struct Start {
+    shown: String,
+    room: usize,
+}
+
+impl Write for Start {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        for c in text.chars() {
+            self.room = self.room.checked_sub(1).ok_or(fmt::Error)?;
+            push_printable(&mut self.shown, c);
+        }
+        Ok(())
+    }
+}
+
+/// Escapes what would drive a terminal, or not be seen.
+fn push_printable(shown: &mut String, c: char) {
+    match c {
+        '"' | '\'' | '\\' => shown.push(c),
+        _ => shown.extend(c.escape_debug()),
+    }
+}
+
+/// A hint that points from a missing name to one like it.
+pub(crate) fn similar_name<'a>(
+    missing: &str,
+    names: impl Iterator<Item = &'a str>,
+) -> Option<String> {
+    let letters = |name: &str| -> String {
+        let letters = name.chars().take(MAX_SHOWN).filter(|c| c.is_alphanumeric());
+        letters.flat_map(char::to_lowercase).collect()
+    };
+    let wanted = letters(missing);
+    let allowed = (wanted.len() / 4).min(2);
+    let (_, name) = (names.take(MAX_NAMES))
+        .filter(|name| name.len().abs_diff(missing.len()) <= allowed + 3)
+        .map(|name| (strsim::osa_distance(&letters(name), &wanted), name))
+        .filter(|(distance, _)| *distance <= allowed)
+        .min()?;
+    Some(format!("the request has {} instead", quoted(name)))
+}

@@ -1,0 +1,126 @@
+//! The texts that stubs are filed under, and the choice among them.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use crate::when::Address;
+
+/// A longer part is filed under one piece of this length, which keeps the automata small.
+const MAX_PART: usize = 48;
+
+/// Keys of which a request must have at least one.
+pub(crate) type Requirement<'a> = Vec<Key<'a>>;
+
+/// A text in a field of a request. The case of ASCII letters is ignored.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Key<'a> {
+    pub(super) field: Field,
+    /// For a whole value, the name that it goes by, which may be empty. `None` for a part.
+    pub(super) name: Option<&'a str>,
+    pub(crate) text: &'a [u8],
+}
+
+/// The body is not here: it is still unread when the index is asked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Field {
+    Host,
+    Address(Address),
+    Query,
+    Header,
+    Cookie,
+}
+
+impl<'a> Key<'a> {
+    pub(crate) fn whole(field: Field, name: &'a str, text: &'a str) -> Self {
+        Self {
+            field,
+            name: Some(name),
+            text: text.as_bytes(),
+        }
+    }
+
+    pub(crate) fn part(field: Field, text: &'a str) -> Self {
+        Self {
+            field,
+            name: None,
+            text: text.as_bytes(),
+        }
+    }
+
+    /// FNV-1a. A collision only adds a candidate.
+    pub(super) fn hash(&self) -> u64 {
+        let bytes = self.name.unwrap_or("*").as_bytes().iter().chain(self.text);
+        bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+            (hash ^ u64::from(byte.to_ascii_lowercase())).wrapping_mul(0x100_0000_01b3)
+        })
+    }
+
+    fn is_part(&self) -> bool {
+        self.name.is_none()
+    }
+}
+
+/// The requirements of alternatives: one from each of them, joined.
+///
+/// They are paired in order, so alternatives of the same shape give one for each of their fields.
+pub(crate) fn either(alternatives: Vec<Vec<Requirement>>) -> Vec<Requirement> {
+    let most = alternatives.iter().map(Vec::len).max().unwrap_or(0);
+    let joined = |turn: usize| {
+        let mut keys = Vec::new();
+        for requirements in &alternatives {
+            keys.extend(requirements.get(turn).or(requirements.last())?);
+        }
+        Some(keys)
+    };
+    (0..most.min(8)).filter_map(joined).collect()
+}
+
+/// For each stub, the requirement that the fewest others share, if it has any.
+pub(super) fn choose<'a>(
+    stubs: impl Iterator<Item = Vec<Requirement<'a>>>,
+) -> Vec<Option<Requirement<'a>>> {
+    let stubs: Vec<Vec<Requirement>> = stubs.map(usable).collect();
+    let mut uses: HashMap<u64, usize> = HashMap::new();
+    for key in stubs.iter().flatten().flatten() {
+        *uses.entry(key.hash()).or_default() += 1;
+    }
+    let cost = |keys: &Requirement| {
+        let shared: usize = keys.iter().filter_map(|key| uses.get(&key.hash())).sum();
+        // Of equally rare keys, the cheapest to look up, then the least likely to occur by chance.
+        let decodes = keys.iter().any(|key| key.field >= Field::Query);
+        let shortest = keys.iter().map(|key| key.text.len()).min();
+        (
+            shared,
+            decodes,
+            keys.iter().any(Key::is_part),
+            Reverse(shortest),
+        )
+    };
+    let cheapest = |requirements: Vec<Requirement<'a>>| requirements.into_iter().min_by_key(cost);
+    stubs.into_iter().map(cheapest).collect()
+}
+
+/// Drops what every request has, and cuts long parts into pieces that are each required.
+fn usable(requirements: Vec<Requirement>) -> Vec<Requirement> {
+    let mut usable = Vec::with_capacity(requirements.len());
+    for mut keys in requirements {
+        if keys.iter().any(|key| key.is_part() && key.text.is_empty()) {
+            continue;
+        }
+        if let [key] = keys[..]
+            && key.is_part()
+        {
+            let starts = (0..key.text.len().saturating_sub(MAX_PART)).step_by(MAX_PART);
+            let piece = |start: usize| Key {
+                text: &key.text[start..start + MAX_PART],
+                ..key
+            };
+            usable.extend(starts.map(|start| vec![piece(start)]));
+        }
+        for key in keys.iter_mut().filter(|key| key.is_part()) {
+            key.text = &key.text[key.text.len().saturating_sub(MAX_PART)..];
+        }
+        usable.push(keys);
+    }
+    usable
+}

@@ -1,0 +1,84 @@
+//! From a request to the positions, in one segment, of the stubs that it could match.
+
+use std::collections::BTreeMap;
+
+use super::key::{self, Field, Key};
+use super::table::Table;
+use crate::request::Request;
+use crate::when::When;
+
+/// Testing this many stubs is about as quick as looking them up.
+const MAX_SCANNED: usize = 8;
+
+/// Every list of positions here is in ascending order.
+pub(super) struct Lookup {
+    all: Vec<usize>,
+    /// The stubs that are candidates for every request.
+    unfiled: Vec<usize>,
+    tables: Vec<(Field, Table)>,
+}
+
+impl Lookup {
+    pub(super) fn new<'a>(whens: impl ExactSizeIterator<Item = &'a When>) -> Self {
+        let all: Vec<usize> = (0..whens.len()).collect();
+        if all.len() <= MAX_SCANNED {
+            return Self {
+                unfiled: all.clone(),
+                all,
+                tables: Vec::new(),
+            };
+        }
+        let mut unfiled = Vec::new();
+        let mut filed: BTreeMap<Field, Vec<(Key, usize)>> = BTreeMap::new();
+        for (position, keys) in key::choose(whens.map(When::requirements))
+            .into_iter()
+            .enumerate()
+        {
+            if keys.is_none() {
+                unfiled.push(position);
+            }
+            for key in keys.into_iter().flatten() {
+                filed.entry(key.field).or_default().push((key, position));
+            }
+        }
+        let tables = filed
+            .into_iter()
+            .map(|(field, keys)| (field, Table::new(&keys)));
+        Self {
+            all,
+            unfiled,
+            tables: tables.collect(),
+        }
+    }
+
+    pub(super) fn all(&self) -> &[usize] {
+        &self.all
+    }
+
+    /// Reports lists of positions, which may overlap.
+    pub(super) fn find<'a>(&'a self, request: &Request, found: &mut impl FnMut(&'a [usize])) {
+        found(&self.unfiled);
+        for (field, table) in &self.tables {
+            let field = *field;
+            match field {
+                Field::Host => table.find(field, [("", request.host())], found),
+                Field::Address(part) => {
+                    table.find(
+                        field,
+                        request.spellings().map(|url| ("", part.of(url))),
+                        found,
+                    );
+                }
+                Field::Query => table.find(field, request.query().iter(), found),
+                Field::Header => match request.headers() {
+                    Some(headers) => table.find(field, headers, found),
+                    None => found(table.all()),
+                },
+                Field::Cookie => match request.cookies() {
+                    Some(cookies) => table.find(field, cookies.iter(), found),
+                    None => found(table.all()),
+                },
+            }
+        }
+    }
+}

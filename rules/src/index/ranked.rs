@@ -1,0 +1,74 @@
+//! Merges lists of positions into one list of stubs, as far as it is read.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::Rank;
+use super::segment::Segment;
+
+/// Yields each stub once, the highest rank first.
+pub(super) struct Ranked<'a, T> {
+    /// In the order of their next ranks, the highest last.
+    lists: SmallVec<[List<'a, T>; 8]>,
+    previous: Option<&'a Arc<T>>,
+}
+
+struct List<'a, T> {
+    next_rank: Rank,
+    segment: &'a Segment<T>,
+    /// Never empty.
+    positions: &'a [usize],
+}
+
+impl<'a, T> Ranked<'a, T> {
+    pub(super) fn add(&mut self, segment: &'a Segment<T>, positions: &'a [usize]) {
+        let Some(first) = positions.first() else {
+            return;
+        };
+        let next_rank = segment.rank(*first);
+        let place = self
+            .lists
+            .partition_point(|list| list.next_rank <= next_rank);
+        self.lists.insert(
+            place,
+            List {
+                next_rank,
+                segment,
+                positions,
+            },
+        );
+    }
+}
+
+impl<T> Default for Ranked<'_, T> {
+    fn default() -> Self {
+        Self {
+            lists: SmallVec::new(),
+            previous: None,
+        }
+    }
+}
+
+impl<'a, T> Iterator for Ranked<'a, T> {
+    type Item = &'a Arc<T>;
+
+    fn next(&mut self) -> Option<&'a Arc<T>> {
+        loop {
+            let List {
+                segment, positions, ..
+            } = self.lists.pop()?;
+            let (position, rest) = positions.split_first()?;
+            self.add(segment, rest);
+            // Ranks are unique, so the repeats of a stub come one after another.
+            if let Some(stub) = segment.get(*position)
+                && !self
+                    .previous
+                    .is_some_and(|previous| Arc::ptr_eq(previous, stub))
+            {
+                self.previous = Some(stub);
+                return Some(stub);
+            }
+        }
+    }
+}

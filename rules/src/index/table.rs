@@ -1,0 +1,124 @@
+//! The stubs that are filed under one field: a hash map for whole values, an automaton for parts.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use aho_corasick::Anchored;
+use aho_corasick::automaton::Automaton;
+use aho_corasick::nfa::contiguous::NFA;
+use smallvec::SmallVec;
+
+use super::key::{Field, Key};
+
+pub(super) struct Table {
+    all: Vec<usize>,
+    /// The positions of the stubs under each key, one key after another.
+    positions: Vec<usize>,
+    /// The stretch of `positions` for each key: the whole values first, then the parts.
+    buckets: Vec<Range<usize>>,
+    /// From a hash to its bucket.
+    wholes: HashMap<u64, usize>,
+    parts: Parts,
+}
+
+enum Parts {
+    None,
+    Automaton(Box<NFA>),
+    /// There is too much text for an automaton, so every stub is a candidate.
+    Overflow,
+}
+
+impl Table {
+    /// `keys` are in the order of their positions.
+    pub(super) fn new(keys: &[(Key, usize)]) -> Self {
+        let (mut wholes, mut parts) = (Vec::new(), Vec::new());
+        for (key, position) in keys {
+            match key.name {
+                Some(_) => wholes.push((key.hash(), *position)),
+                None => parts.push((key.text.to_ascii_lowercase(), *position)),
+            }
+        }
+        let mut table = Self {
+            all: keys.iter().map(|(_, position)| *position).collect(),
+            positions: Vec::with_capacity(keys.len()),
+            buckets: Vec::new(),
+            wholes: HashMap::new(),
+            parts: Parts::None,
+        };
+        table.wholes = table
+            .fill(&mut wholes)
+            .into_iter()
+            .copied()
+            .zip(0..)
+            .collect();
+        if !parts.is_empty() {
+            let built = NFA::builder()
+                .prefilter(false)
+                .build(table.fill(&mut parts));
+            table.parts = built.map_or(Parts::Overflow, |nfa| Parts::Automaton(Box::new(nfa)));
+        }
+        table
+    }
+
+    /// Adds a bucket for each distinct key, and returns those keys in the same order.
+    fn fill<'k, K: Ord>(&mut self, keys: &'k mut [(K, usize)]) -> Vec<&'k K> {
+        keys.sort_unstable();
+        let fill = |same: &'k [(K, usize)]| {
+            let start = self.positions.len();
+            self.positions
+                .extend(same.iter().map(|(_, position)| position));
+            self.buckets.push(start..self.positions.len());
+            &same[0].0
+        };
+        keys.chunk_by(|a, b| a.0 == b.0).map(fill).collect()
+    }
+
+    pub(super) fn all(&self) -> &[usize] {
+        &self.all
+    }
+
+    /// Reports the positions under each key that these names and values have, once.
+    pub(super) fn find<'a, 'v>(
+        &'a self,
+        field: Field,
+        values: impl IntoIterator<Item = (&'v str, impl AsRef<str>)>,
+        found: &mut impl FnMut(&'a [usize]),
+    ) {
+        let mut seen = SmallVec::<[usize; 16]>::new();
+        let mut hit = |bucket: usize| {
+            if let Err(place) = seen.binary_search(&bucket) {
+                seen.insert(place, bucket);
+                found(&self.positions[self.buckets[bucket].clone()]);
+            }
+        };
+        for (name, value) in values {
+            let value = value.as_ref();
+            if !self.wholes.is_empty()
+                && let Some(bucket) = self.wholes.get(&Key::whole(field, name, value).hash())
+            {
+                hit(*bucket);
+            }
+            match &self.parts {
+                Parts::None => {}
+                Parts::Automaton(nfa) => search(nfa, value, |part| hit(self.wholes.len() + part)),
+                Parts::Overflow => return found(&self.all),
+            }
+        }
+    }
+}
+
+/// Steps through the automaton by hand, to lower the text's case without copying it.
+fn search(nfa: &NFA, text: &str, mut found: impl FnMut(usize)) {
+    // An NFA always has an unanchored start.
+    let Ok(mut state) = nfa.start_state(Anchored::No) else {
+        return;
+    };
+    for byte in text.bytes() {
+        state = nfa.next_state(Anchored::No, state, byte.to_ascii_lowercase());
+        if nfa.is_match(state) {
+            for index in 0..nfa.match_len(state) {
+                found(nfa.match_pattern(state, index).as_usize());
+            }
+        }
+    }
+}

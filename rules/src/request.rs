@@ -1,0 +1,174 @@
+//! A request as the matchers see it.
+
+mod graphql;
+mod headers;
+mod multipart;
+mod pairs;
+
+use std::borrow::Cow;
+use std::iter;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use http::{HeaderMap, Method};
+
+pub(crate) use self::graphql::Operation;
+pub(crate) use self::pairs::Pairs;
+use crate::json::{Json, JsonError};
+use crate::url::{self, Url};
+
+/// Applies to JSON in the query string, until a body brings the configured limit.
+const DEFAULT_JSON_DEPTH: usize = 128;
+
+/// A borrowed view of a request, free to make. Its parts are decoded when first tested, and once.
+///
+/// Inside the crate, an accessor returns `None` for what is not known.
+#[derive(Debug)]
+pub struct Request<'a> {
+    method: &'a Method,
+    url: &'a Url,
+    headers: &'a HeaderMap,
+    /// The headers are those of a preflight, not of the request itself.
+    announced: bool,
+    body: Option<&'a [u8]>,
+    max_json_depth: usize,
+    json_too_deep: AtomicBool,
+    decoded: Decoded<'a>,
+}
+
+#[derive(Debug, Default)]
+struct Decoded<'a> {
+    normal_url: OnceLock<Option<Url>>,
+    query: OnceLock<Pairs>,
+    cookies: OnceLock<Pairs>,
+    form: OnceLock<Pairs>,
+    text: OnceLock<Cow<'a, str>>,
+    json: OnceLock<Result<Json, JsonError>>,
+    operations: OnceLock<Vec<Operation>>,
+}
+
+impl<'a> Request<'a> {
+    /// A request whose body has not been read.
+    pub fn new(method: &'a Method, url: &'a Url, headers: &'a HeaderMap) -> Self {
+        Self {
+            method,
+            url,
+            headers,
+            announced: false,
+            body: None,
+            max_json_depth: DEFAULT_JSON_DEPTH,
+            json_too_deep: AtomicBool::new(false),
+            decoded: Decoded::default(),
+        }
+    }
+
+    /// The request that a CORS preflight announces, where `method` is the announced one.
+    ///
+    /// Its body and cookies are unknown, and so is any header that it could carry but `Origin`.
+    pub fn announced(method: &'a Method, url: &'a Url, preflight_headers: &'a HeaderMap) -> Self {
+        Self {
+            announced: true,
+            ..Self::new(method, url, preflight_headers)
+        }
+    }
+
+    /// The same request with its whole body, content coding removed.
+    #[must_use]
+    pub fn with_body(self, decoded: &'a [u8], max_json_depth: usize) -> Self {
+        Self {
+            announced: self.announced,
+            body: Some(decoded),
+            max_json_depth,
+            ..Self::new(self.method, self.url, self.headers)
+        }
+    }
+
+    /// Whether a matcher wanted JSON that is nested past the limit, and took it for no JSON.
+    pub fn json_too_deep(&self) -> bool {
+        self.json_too_deep.load(Ordering::Relaxed)
+    }
+
+    /// The method.
+    pub fn method(&self) -> &'a Method {
+        self.method
+    }
+
+    /// The URL.
+    pub fn url(&self) -> &'a Url {
+        self.url
+    }
+
+    /// The host, without a final dot.
+    pub(crate) fn host(&self) -> &'a str {
+        url::without_final_dot(self.url.host())
+    }
+
+    /// The URL in its normal spelling, then as it was sent if that differs.
+    pub(crate) fn spellings(&self) -> impl Iterator<Item = &Url> {
+        let sent = self.url;
+        let normal = self.decoded.normal_url.get_or_init(|| {
+            let target = url::normalize(sent.target());
+            (target != sent.target())
+                .then(|| Url::new(sent.scheme(), sent.host(), sent.port(), &target))
+        });
+        normal.iter().chain(iter::once(sent))
+    }
+
+    pub(crate) fn query(&self) -> &Pairs {
+        let query = self.url.query().unwrap_or_default();
+        (self.decoded.query).get_or_init(|| Pairs::urlencoded(query.as_bytes()))
+    }
+
+    pub(crate) fn cookies(&self) -> Option<&Pairs> {
+        let fields = self.headers.get_all(http::header::COOKIE);
+        (!self.announced).then(|| self.decoded.cookies.get_or_init(|| Pairs::cookies(fields)))
+    }
+
+    /// The fields of a form. The content type can tell that there are none without the body.
+    pub(crate) fn form(&self) -> Option<&Pairs> {
+        let form = &self.decoded.form;
+        if self.announced {
+            None
+        } else if self.has_media_type("application/x-www-form-urlencoded") {
+            let body = self.body?;
+            Some(form.get_or_init(|| Pairs::urlencoded(body)))
+        } else if self.has_media_type("multipart/form-data") {
+            let body = self.body?;
+            Some(form.get_or_init(|| multipart::fields(self.content_type(), body)))
+        } else {
+            Some(form.get_or_init(Pairs::default))
+        }
+    }
+
+    pub(crate) fn body_text(&self) -> Option<&str> {
+        let body = self.body?;
+        Some(self.decoded.text.get_or_init(|| text(body)))
+    }
+
+    /// The body as JSON, whatever its content type says.
+    pub(crate) fn json(&self) -> Option<&Result<Json, JsonError>> {
+        let body = self.body?;
+        Some(self.decoded.json.get_or_init(|| self.parse_json(body)))
+    }
+
+    fn parse_json(&self, bytes: &[u8]) -> Result<Json, JsonError> {
+        let parsed = Json::parse(bytes, self.max_json_depth);
+        if matches!(parsed, Err(JsonError::TooDeep { .. })) {
+            self.json_too_deep.store(true, Ordering::Relaxed);
+        }
+        parsed
+    }
+}
+
+/// Reads UTF-8, and any other byte as Latin-1, which is what old clients put in headers.
+fn text(bytes: &[u8]) -> Cow<'_, str> {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return Cow::Borrowed(text);
+    }
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().copied().map(char::from));
+    }
+    Cow::Owned(text)
+}

@@ -1,0 +1,78 @@
+//! A request's headers, the same over HTTP/1 and HTTP/2, and what a preflight tells of them.
+
+use std::borrow::Cow;
+
+use http::HeaderName;
+use http::header::{ACCESS_CONTROL_REQUEST_HEADERS, CONTENT_TYPE, COOKIE, HOST, ORIGIN};
+
+use super::{Request, text};
+
+/// A preflight does not list these, as the browser sets them or any page may (Fetch standard).
+const UNANNOUNCED: &[&str] = &[
+    "accept",
+    "accept-encoding",
+    "accept-language",
+    "cache-control",
+    "connection",
+    "content-language",
+    "content-length",
+    "content-type",
+    "cookie",
+    "dnt",
+    "pragma",
+    "priority",
+    "range",
+    "referer",
+    "te",
+    "user-agent",
+];
+
+impl Request<'_> {
+    /// The values of a header, one for each time that it was sent.
+    pub(crate) fn header(&self, name: &HeaderName) -> Option<impl Iterator<Item = Cow<'_, str>>> {
+        let known = !self.announced || name == ORIGIN || name == HOST;
+        if !known && self.could_carry(name) {
+            return None;
+        }
+        let fields = self.headers.get_all(name);
+        let sent = || fields.iter().map(|value| text(value.as_bytes()));
+
+        // HTTP/2 moves the host out of the headers, and may split the cookies.
+        let rebuilt = if name == HOST && fields.iter().next().is_none() {
+            Some(self.url.authority().into())
+        } else if known && name == COOKIE && fields.iter().nth(1).is_some() {
+            Some(sent().collect::<Vec<_>>().join("; ").into())
+        } else {
+            None
+        };
+        let as_sent = known && rebuilt.is_none();
+        let fields = fields.into_iter().filter(move |_| as_sent);
+        Some(fields.map(|value| text(value.as_bytes())).chain(rebuilt))
+    }
+
+    /// Every header as it was sent.
+    pub(crate) fn headers(&self) -> Option<impl Iterator<Item = (&str, Cow<'_, str>)>> {
+        let fields = self.headers.iter();
+        (!self.announced)
+            .then(|| fields.map(|(name, value)| (name.as_str(), text(value.as_bytes()))))
+    }
+
+    pub(super) fn content_type(&self) -> &[u8] {
+        let value = self.headers.get(CONTENT_TYPE);
+        value.map_or(&[], |value| value.as_bytes())
+    }
+
+    pub(super) fn has_media_type(&self, wanted: &str) -> bool {
+        let media_type = self.content_type().split(|byte| *byte == b';').next();
+        media_type.is_some_and(|found| found.trim_ascii().eq_ignore_ascii_case(wanted.as_bytes()))
+    }
+
+    fn could_carry(&self, name: &HeaderName) -> bool {
+        let name = name.as_str();
+        UNANNOUNCED.contains(&name)
+            || name.starts_with("sec-")
+            || (self.headers.get_all(ACCESS_CONTROL_REQUEST_HEADERS).iter())
+                .flat_map(|list| list.as_bytes().split(|byte| *byte == b','))
+                .any(|listed| listed.trim_ascii().eq_ignore_ascii_case(name.as_bytes()))
+    }
+}

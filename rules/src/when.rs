@@ -1,0 +1,219 @@
+//! Which requests a stub, or a verification, is about.
+//!
+//! To add a matcher, write a module with a `Condition`, and give it a variant of `Matcher` and
+//! an entry in `FIELDS`.
+
+mod address;
+mod body;
+mod graphql;
+mod host;
+mod json;
+mod logic;
+mod method;
+mod named;
+mod port;
+mod scheme;
+mod shadow;
+mod text;
+mod verdict;
+
+use std::fmt::Debug;
+
+use http::Method;
+
+pub(crate) use self::address::Address;
+use self::address::AddressTest;
+use self::body::BodyTest;
+use self::graphql::GraphqlTest;
+use self::host::HostTest;
+use self::json::JsonTest;
+use self::logic::{Any, Not};
+use self::method::MethodTest;
+use self::named::{Map, NamedTest};
+use self::port::PortTest;
+use self::scheme::SchemeTest;
+pub use self::verdict::Verdict;
+use crate::document::{Invalid, Node};
+use crate::explain::Check;
+use crate::index::Requirement;
+use crate::request::Request;
+
+/// The fields of a `when`, in the order that they are tested and explained: the cheap ones first.
+pub(crate) const FIELDS: &[&str] = &[
+    "method", "scheme", "host", "port", "url", "target", "path", "query", "headers", "cookies",
+    "form", "body", "json", "graphql", "all", "any", "not",
+];
+
+/// Conditions that a request must all meet. The default has none, and matches every request.
+#[derive(Clone, Debug, Default)]
+pub struct When {
+    matchers: Vec<Matcher>,
+}
+
+#[derive(Clone, Debug)]
+enum Matcher {
+    Method(MethodTest),
+    Scheme(SchemeTest),
+    Host(HostTest),
+    Port(PortTest),
+    Address(AddressTest),
+    Named(Box<NamedTest>),
+    Body(BodyTest),
+    Json(JsonTest),
+    Graphql(Box<GraphqlTest>),
+    Any(Any),
+    Not(Not),
+}
+
+/// What every matcher does.
+trait Condition: Debug {
+    fn test(&self, request: &Request) -> Verdict;
+
+    /// Adds at least one check. Together they have the verdict of `test`.
+    fn explain(&self, request: &Request, checks: &mut Vec<Check>);
+
+    /// Adds what a request must have unless `test` says no, for the index.
+    fn require<'a>(&'a self, _requirements: &mut Vec<Requirement<'a>>) {}
+
+    fn reads_body(&self) -> bool {
+        false
+    }
+}
+
+impl When {
+    /// Reads and compiles a `when`, and refuses one that can never match.
+    pub fn read(node: &Node) -> Result<Self, Invalid> {
+        let fields = node.fields(FIELDS)?;
+        let mut matchers = Vec::new();
+        for name in FIELDS {
+            if let Some(node) = fields.get(name) {
+                matchers.extend(Matcher::read(name, node)?);
+            }
+        }
+        matchers.sort_by_key(|matcher| matcher.condition().reads_body());
+        matchers.shrink_to_fit();
+        Ok(Self { matchers })
+    }
+
+    /// Whether the request matches.
+    pub fn test(&self, request: &Request) -> Verdict {
+        Verdict::all(self.conditions().map(|condition| condition.test(request)))
+    }
+
+    /// The outcome of [`When::test`], field by field.
+    pub fn explain(&self, request: &Request) -> Vec<Check> {
+        let mut checks = Vec::new();
+        for condition in self.conditions() {
+            condition.explain(request, &mut checks);
+        }
+        checks
+    }
+
+    /// Whether a `method` test singles this method out.
+    pub fn names_method(&self, method: &Method) -> bool {
+        self.matchers.iter().any(|matcher| match matcher {
+            Matcher::Method(test) => test.names(method),
+            Matcher::Any(any) => any.branches().any(|when| when.names_method(method)),
+            _ => false,
+        })
+    }
+
+    /// Whether a `host` or `url` test singles this host out, and no `port` test rules it out.
+    pub fn names_host(&self, host: &str, port: u16) -> bool {
+        let host =
+            crate::url::without_final_dot(host.trim_matches(['[', ']'])).to_ascii_lowercase();
+        let names = |matcher: &Matcher| match matcher {
+            Matcher::Host(test) => test.names(&host),
+            Matcher::Address(test) => test.names_host(&host, port),
+            Matcher::Any(any) => any.branches().any(|when| when.names_host(&host, port)),
+            _ => false,
+        };
+        self.matchers.iter().any(names) && self.test_server(&host, port) != Verdict::No
+    }
+
+    /// The decoded text that each `{name}` of a matching `path` stands for.
+    pub fn path_params(&self, request: &Request) -> Vec<(String, String)> {
+        let params = |matcher: &Matcher| match matcher {
+            Matcher::Address(test) => test.params(request),
+            Matcher::Any(any) => (any.branches())
+                .find(|when| when.test(request) == Verdict::Yes)
+                .map_or_else(Vec::new, |when| when.path_params(request)),
+            _ => Vec::new(),
+        };
+        self.matchers.iter().flat_map(params).collect()
+    }
+
+    /// What a request must have unless [`When::test`] says no.
+    pub(crate) fn requirements(&self) -> Vec<Requirement<'_>> {
+        let mut requirements = Vec::new();
+        for condition in self.conditions() {
+            condition.require(&mut requirements);
+        }
+        requirements
+    }
+
+    /// The verdict when nothing but the host and port is known.
+    fn test_server(&self, host: &str, port: u16) -> Verdict {
+        Verdict::all(self.matchers.iter().map(|matcher| match matcher {
+            Matcher::Host(test) => test.0.matches(host).into(),
+            Matcher::Port(test) => (test.0 == port).into(),
+            Matcher::Any(any) => Verdict::any(any.branches().map(|b| b.test_server(host, port))),
+            Matcher::Not(not) => !not.0.test_server(host, port),
+            _ => Verdict::Unknown,
+        }))
+    }
+
+    fn reads_body(&self) -> bool {
+        self.conditions().any(Condition::reads_body)
+    }
+
+    fn conditions(&self) -> impl Iterator<Item = &dyn Condition> {
+        self.matchers.iter().map(Matcher::condition)
+    }
+}
+
+impl Matcher {
+    fn read(field: &str, node: &Node) -> Result<Vec<Self>, Invalid> {
+        let named = |map| {
+            let test = |(key, node): &(_, _)| NamedTest::read(map, key, node).map(Box::new);
+            let entries = node.map()?.iter();
+            entries.map(|entry| test(entry).map(Self::Named)).collect()
+        };
+        Ok(vec![match field {
+            "method" => Self::Method(MethodTest::read(node)?),
+            "scheme" => Self::Scheme(SchemeTest::read(node)?),
+            "host" => Self::Host(HostTest::read(node)?),
+            "port" => Self::Port(PortTest::read(node)?),
+            "url" => Self::Address(AddressTest::read(Address::Url, node)?),
+            "target" => Self::Address(AddressTest::read(Address::Target, node)?),
+            "path" => Self::Address(AddressTest::read(Address::Path, node)?),
+            "query" => return named(Map::Query),
+            "headers" => return named(Map::Headers),
+            "cookies" => return named(Map::Cookies),
+            "form" => return named(Map::Form),
+            "body" => Self::Body(BodyTest::read(node)?),
+            "json" => Self::Json(JsonTest::read(node)?),
+            "graphql" => Self::Graphql(Box::new(GraphqlTest::read(node)?)),
+            "all" => return logic::read_all(node),
+            "any" => Self::Any(Any::read(node)?),
+            "not" => Self::Not(Not::read(node)?),
+            _ => return Err(node.invalid(format!("unknown field `{field}`"))),
+        }])
+    }
+
+    fn condition(&self) -> &dyn Condition {
+        match self {
+            Self::Method(test) => test,
+            Self::Scheme(test) => test,
+            Self::Host(test) => test,
+            Self::Port(test) => test,
+            Self::Address(test) => test,
+            Self::Named(test) => &**test,
+            Self::Body(test) => test,
+            Self::Json(test) => test,
+            Self::Graphql(test) => &**test,
+            Self::Any(test) => test,
+            Self::Not(test) => test,
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! `graphql`.
+
+use super::text::{Kind, TextTest, Written};
+use super::{Condition, Verdict, json};
+use crate::document::{Invalid, Node};
+use crate::explain::{self, Check};
+use crate::json::Json;
+use crate::request::{Operation, Request};
+
+/// An explanation looks for the closest among no more operations of a batch than this.
+const MAX_COMPARED: usize = 16;
+
+/// In a batch, one and the same operation must pass both tests.
+#[derive(Clone, Debug)]
+pub(super) struct GraphqlTest {
+    pub(super) operation: Option<TextTest>,
+    pub(super) variables: Option<Json>,
+}
+
+impl GraphqlTest {
+    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+        let fields = node.fields(&["operation", "variables"])?;
+        let operation = |node| Written::read(node, Kind::Equals)?.compile();
+        let variables = |node: &Node| node.map().and_then(|_| node.to_json());
+        Ok(Self {
+            operation: fields.get("operation").map(operation).transpose()?,
+            variables: fields.get("variables").map(variables).transpose()?,
+        })
+    }
+
+    fn matches(&self, operation: &Operation) -> bool {
+        (self.operation.as_ref()).is_none_or(|test| test.accepts(operation.name.iter()))
+            && (self.variables.as_ref()).is_none_or(|expected| operation.variables.holds(expected))
+    }
+
+    fn compare(&self, operation: &Operation) -> Vec<Check> {
+        let mut checks = Vec::new();
+        if let Some(test) = &self.operation {
+            let name = operation.name.as_slice();
+            checks.push(test.check("graphql.operation", name, test.accepts(name.iter()).into()));
+        }
+        if let Some(expected) = &self.variables {
+            json::compare(
+                "graphql.variables",
+                &operation.variables,
+                expected,
+                &mut checks,
+            );
+        }
+        if checks.is_empty() {
+            checks.push(Check::new(
+                "graphql",
+                self.expected(),
+                "an operation",
+                Verdict::Yes,
+            ));
+        }
+        checks
+    }
+
+    fn expected(&self) -> String {
+        match &self.operation {
+            Some(test) => format!("operation {}", test.describe(0)),
+            None => "an operation".to_owned(),
+        }
+    }
+}
+
+impl Condition for GraphqlTest {
+    fn test(&self, request: &Request) -> Verdict {
+        let any = |batch: &[Operation]| batch.iter().any(|operation| self.matches(operation));
+        request.operations().map(any).into()
+    }
+
+    fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
+        let Some(batch) = request.operations() else {
+            return checks.push(Check::unknown("graphql", self.expected()));
+        };
+        let closest = match batch.iter().find(|operation| self.matches(operation)) {
+            Some(operation) => Some(self.compare(operation)),
+            None => (batch.iter().take(MAX_COMPARED))
+                .map(|operation| self.compare(operation))
+                .min_by_key(|checks| explain::distance(checks)),
+        };
+        checks.extend(closest.unwrap_or_else(|| {
+            vec![Check::new(
+                "graphql",
+                self.expected(),
+                explain::ABSENT,
+                Verdict::No,
+            )]
+        }));
+    }
+
+    fn reads_body(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,131 @@
+//! `json`.
+
+use super::{Condition, Verdict};
+use crate::document::{Invalid, Node};
+use crate::explain::{self, Check};
+use crate::json::{Difference, Json};
+use crate::request::Request;
+
+/// An explanation lists no more differences than this.
+const MAX_LISTED: usize = 5;
+
+#[derive(Clone, Debug)]
+pub(super) struct JsonTest(pub(super) Json);
+
+impl JsonTest {
+    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+        node.to_json().map(Self)
+    }
+}
+
+impl Condition for JsonTest {
+    fn test(&self, request: &Request) -> Verdict {
+        let holds = |json: &Result<Json, _>| json.as_ref().is_ok_and(|json| json.holds(&self.0));
+        request.json().map(holds).into()
+    }
+
+    fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
+        let expected = || holding(&self.0);
+        match (request.json(), request.body_text()) {
+            (Some(Ok(json)), _) => compare("json", json, &self.0, checks),
+            (Some(Err(_)), Some("")) => {
+                checks.push(Check::new("json", expected(), explain::ABSENT, Verdict::No));
+            }
+            (Some(Err(error)), Some(body)) => {
+                let actual = format!("{} ({})", explain::quoted(body), explain::printable(error));
+                checks.push(Check::new("json", expected(), actual, Verdict::No));
+            }
+            _ => checks.push(Check::unknown("json", expected())),
+        }
+    }
+
+    fn reads_body(&self) -> bool {
+        true
+    }
+}
+
+pub(super) fn holding(expected: &Json) -> String {
+    format!("holds {}", explain::printable(expected))
+}
+
+/// Adds a check for each place that differs, or one for the whole if none does.
+pub(super) fn compare(field: &str, actual: &Json, expected: &Json, checks: &mut Vec<Check>) {
+    let differences = actual.differences(expected);
+    if differences.is_empty() {
+        let actual = explain::printable(actual);
+        checks.push(Check::new(field, holding(expected), actual, Verdict::Yes));
+    }
+    for difference in differences.iter().take(MAX_LISTED) {
+        let path = difference.path.as_str();
+        let path = if path == "." || path.starts_with(".[") {
+            &path[1..]
+        } else {
+            path
+        };
+        let mut check = Check::new(
+            format!("{field}{}", explain::printable(path)),
+            explain::printable(difference.expected),
+            (difference.actual).map_or_else(|| explain::ABSENT.into(), explain::printable),
+            Verdict::No,
+        );
+        check.hint = hint(difference, actual);
+        checks.push(check);
+    }
+    if differences.len() > MAX_LISTED {
+        let more = format!("{} more differences", differences.len() - MAX_LISTED);
+        checks.push(Check::new(field, "...", more, Verdict::No));
+    }
+}
+
+fn hint(difference: &Difference, document: &Json) -> Option<String> {
+    let Some(actual) = difference.actual else {
+        return similar_key(&difference.path, document);
+    };
+    match (difference.expected, actual) {
+        (Json::String(a), Json::String(b)) if a.eq_ignore_ascii_case(b) => {
+            Some("only letter case differs".to_owned())
+        }
+        (Json::Array(a), Json::Array(b)) => Some(format!(
+            "arrays must be of the same length: expected {}, found {}",
+            a.len(),
+            b.len()
+        )),
+        (Json::String(text), other @ (Json::Number(_) | Json::Bool(_) | Json::Null))
+        | (other @ (Json::Number(_) | Json::Bool(_) | Json::Null), Json::String(text))
+            if *text == other.to_string() =>
+        {
+            let (expected, found) = (kind(difference.expected), kind(actual));
+            Some(format!(
+                "only the type differs: expected {expected}, found {found}"
+            ))
+        }
+        _ => None,
+    }
+}
+
+fn kind(json: &Json) -> &'static str {
+    match json {
+        Json::Null => "null",
+        Json::Bool(_) => "a boolean",
+        Json::Number(_) => "a number",
+        Json::String(_) => "a string",
+        Json::Array(_) => "an array",
+        Json::Object(_) => "an object",
+    }
+}
+
+/// Looks beside a missing key for one like it. A path with a quoted key is not followed.
+fn similar_key(path: &str, document: &Json) -> Option<String> {
+    let (parents, key) = path.rsplit_once('.').filter(|_| !path.contains('"'))?;
+    let mut steps = parents
+        .split(['.', '[', ']'])
+        .filter(|step| !step.is_empty());
+    let parent = steps.try_fold(document, |json, step| match json {
+        Json::Array(items) => items.get(step.parse::<usize>().ok()?),
+        _ => json.get(step),
+    })?;
+    let Json::Object(members) = parent else {
+        return None;
+    };
+    explain::similar_name(key, members.iter().map(|(name, _)| name.as_str()))
+}

@@ -1,0 +1,116 @@
+//! `all`, `any` and `not`.
+
+use super::{Condition, Matcher, Verdict, When};
+use crate::document::{Invalid, Node};
+use crate::explain::{self, Check};
+use crate::index::{self, Requirement};
+use crate::request::Request;
+
+/// The fields of a `when` must all hold anyway, so those under `all` simply join them.
+pub(super) fn read_all(node: &Node) -> Result<Vec<Matcher>, Invalid> {
+    let whens = read_list(node)?;
+    Ok(whens.into_iter().flat_map(|when| when.matchers).collect())
+}
+
+fn read_list(node: &Node) -> Result<Vec<When>, Invalid> {
+    let hint = "each item is a `when`, as in `[{method: GET}, {path: /a}]`";
+    let items = node.list().map_err(|error| error.hint(hint))?;
+    items.iter().map(When::read).collect()
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Any(Vec<When>);
+
+impl Any {
+    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+        let branches = read_list(node)?;
+        if branches.is_empty() {
+            return Err(node
+                .invalid("an empty `any` can never match")
+                .hint("list the alternatives, or leave the field out"));
+        }
+        Ok(Self(branches))
+    }
+
+    pub(super) fn branches(&self) -> impl Iterator<Item = &When> {
+        self.0.iter()
+    }
+}
+
+impl Condition for Any {
+    fn test(&self, request: &Request) -> Verdict {
+        Verdict::any(self.branches().map(|when| when.test(request)))
+    }
+
+    /// Shows the alternative that decides, or else the one that comes closest.
+    fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
+        let verdict = self.test(request);
+        let (position, mut closest) = (self.branches().enumerate())
+            .filter(|(_, when)| when.test(request) == verdict)
+            .map(|(position, when)| (position, when.explain(request)))
+            .min_by_key(|(_, checks)| explain::distance(checks))
+            .unwrap_or_default();
+        for check in &mut closest {
+            check.field = format!("any[{position}].{}", check.field);
+        }
+        if closest.is_empty() {
+            closest.push(Check::new(
+                format!("any[{position}]"),
+                "anything",
+                "",
+                verdict,
+            ));
+        }
+        checks.append(&mut closest);
+    }
+
+    fn require<'a>(&'a self, requirements: &mut Vec<Requirement<'a>>) {
+        requirements.extend(index::either(
+            self.branches().map(When::requirements).collect(),
+        ));
+    }
+
+    fn reads_body(&self) -> bool {
+        self.branches().any(When::reads_body)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Not(pub(super) When);
+
+impl Not {
+    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+        let when = When::read(node)?;
+        if when.matchers.is_empty() {
+            return Err(node
+                .invalid("an empty `not` can never match")
+                .hint("say what to exclude, or leave the field out"));
+        }
+        Ok(Self(when))
+    }
+}
+
+impl Condition for Not {
+    fn test(&self, request: &Request) -> Verdict {
+        !self.0.test(request)
+    }
+
+    /// Shows the checks that decide, turned around.
+    fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
+        let inner = self.0.explain(request);
+        let verdict = Verdict::all(inner.iter().map(|check| check.verdict));
+        let mut hint = (verdict == Verdict::Yes && inner.len() > 1)
+            .then(|| "`not` excludes these fields together: one of them must differ".to_owned());
+        let deciding = inner.into_iter().filter(|check| check.verdict == verdict);
+        checks.extend(deciding.map(|check| Check {
+            expected: format!("not {}", check.expected),
+            verdict: !verdict,
+            hint: hint.take(),
+            ..check
+        }));
+    }
+
+    fn reads_body(&self) -> bool {
+        self.0.reads_body()
+    }
+}

@@ -1,0 +1,164 @@
+//! `query`, `headers`, `cookies` and `form`: a test of the values that go by one name.
+
+use std::borrow::Cow;
+
+use http::HeaderName;
+use http::header::{COOKIE, HOST};
+use percent_encoding::percent_decode_str;
+
+use super::text::{Kind, TextTest, Written};
+use super::{Condition, Verdict};
+use crate::document::{Invalid, Key, Node, quote};
+use crate::explain::{self, Check};
+use crate::index::{Field, Requirement};
+use crate::request::{Pairs, Request};
+
+/// An explanation looks at no more values of one name than this.
+const MAX_SHOWN: usize = 4;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Map {
+    Query,
+    Headers,
+    Cookies,
+    Form,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct NamedTest {
+    pub(super) name: Name,
+    pub(super) test: TextTest,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Name {
+    Query(Box<str>),
+    Header(HeaderName),
+    Cookie(Box<str>),
+    Form(Box<str>),
+}
+
+impl NamedTest {
+    pub(super) fn read(map: Map, key: &Key, node: &Node) -> Result<Self, Invalid> {
+        let name = key.name.as_str();
+        let name = match map {
+            Map::Query => Name::Query(name.into()),
+            Map::Headers => Name::Header(name.parse().map_err(|_| bad_header(key))?),
+            Map::Cookies => Name::Cookie(name.into()),
+            Map::Form => Name::Form(name.into()),
+        };
+        if node.is_null() {
+            return Err(node
+                .expected("a test")
+                .hint("write `{absent: true}`, `{absent: false}` for any value, or `\"\"`"));
+        }
+        let test = Written::read(node, Kind::Equals)?.compile()?;
+        Ok(Self { name, test })
+    }
+
+    fn values<'r>(&'r self, request: &'r Request) -> Option<Vec<Cow<'r, str>>> {
+        Some(match &self.name {
+            Name::Header(name) => request.header(name)?.take(MAX_SHOWN).collect(),
+            name => {
+                let values = name.pairs(request)?.values(name.as_str());
+                values.take(MAX_SHOWN).map(Cow::from).collect()
+            }
+        })
+    }
+
+    fn absence_hint(&self, request: &Request) -> Option<String> {
+        let name = self.name.as_str();
+        if let Name::Header(_) = self.name {
+            return explain::similar_name(name, request.headers()?.map(|(name, _)| name));
+        }
+        let pairs = self.name.pairs(request)?;
+        explain::similar_name(name, pairs.iter().map(|(name, _)| name))
+    }
+
+    fn encoding_hint(&self, values: &[Cow<str>]) -> Option<String> {
+        if !matches!(self.name, Name::Query(_) | Name::Form(_)) {
+            return None;
+        }
+        let spaced = self.test.written().replace('+', " ");
+        let decoded = percent_decode_str(&spaced).decode_utf8_lossy();
+        (values.contains(&decoded))
+            .then(|| "values are compared decoded, with `+` as a space".into())
+    }
+}
+
+fn bad_header(key: &Key) -> Invalid {
+    let error = key.invalid(format!("{} is not a header name", quote(&key.name)));
+    if key.name.starts_with(':') {
+        return error.hint("`method`, `scheme`, `host` and `path` are fields of their own");
+    }
+    error
+}
+
+impl Condition for NamedTest {
+    fn test(&self, request: &Request) -> Verdict {
+        let test = &self.test;
+        Verdict::from(match &self.name {
+            Name::Header(name) => request.header(name).map(|values| test.accepts(values)),
+            name => (name.pairs(request)).map(|pairs| test.accepts(pairs.values(name.as_str()))),
+        })
+    }
+
+    fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
+        let field = format!(
+            "{}.{}",
+            self.name.map(),
+            explain::printable(self.name.as_str())
+        );
+        let values = self.values(request).unwrap_or_default();
+        let mut check = self.test.check(field, &values, self.test(request));
+        if check.verdict == Verdict::No && values.is_empty() {
+            check.hint = self.absence_hint(request);
+        } else if check.verdict == Verdict::No && self.test.kind() == Kind::Equals {
+            check.hint = self.encoding_hint(&values).or(check.hint);
+        }
+        checks.push(check);
+    }
+
+    fn require<'a>(&'a self, requirements: &mut Vec<Requirement<'a>>) {
+        let field = match &self.name {
+            Name::Query(_) => Field::Query,
+            Name::Cookie(_) => Field::Cookie,
+            // These two are not always tested as they were sent.
+            Name::Header(name) if name == HOST || name == COOKIE => return,
+            Name::Header(_) => Field::Header,
+            Name::Form(_) => return,
+        };
+        self.test.require(field, self.name.as_str(), requirements);
+    }
+
+    fn reads_body(&self) -> bool {
+        matches!(self.name, Name::Form(_))
+    }
+}
+
+impl Name {
+    fn as_str(&self) -> &str {
+        match self {
+            Self::Header(name) => name.as_str(),
+            Self::Query(name) | Self::Cookie(name) | Self::Form(name) => name,
+        }
+    }
+
+    fn map(&self) -> &'static str {
+        match self {
+            Self::Query(_) => "query",
+            Self::Header(_) => "headers",
+            Self::Cookie(_) => "cookies",
+            Self::Form(_) => "form",
+        }
+    }
+
+    fn pairs<'r>(&self, request: &'r Request) -> Option<&'r Pairs> {
+        match self {
+            Self::Query(_) => Some(request.query()),
+            Self::Header(_) => None,
+            Self::Cookie(_) => request.cookies(),
+            Self::Form(_) => request.form(),
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! `port`.
+
+use super::{Condition, Verdict};
+use crate::document::{Invalid, Node};
+use crate::explain::Check;
+use crate::request::Request;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct PortTest(pub(super) u16);
+
+impl PortTest {
+    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+        node.integer(1..=u16::MAX).map(Self)
+    }
+}
+
+impl Condition for PortTest {
+    fn test(&self, request: &Request) -> Verdict {
+        (request.url().port() == self.0).into()
+    }
+
+    fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
+        let (expected, actual) = (self.0.to_string(), request.url().port().to_string());
+        checks.push(Check::new("port", expected, actual, self.test(request)));
+    }
+}

@@ -1,0 +1,79 @@
+//! Whether one `when` takes every request that another does.
+
+use super::address::AddressTest;
+use super::graphql::GraphqlTest;
+use super::text::Kind;
+use super::{Matcher, When};
+
+/// The work can double with each level of `any` and `not`, so deeper ones are not compared.
+const MAX_NESTING: u8 = 6;
+
+impl When {
+    /// Whether it is sure that every request that matches `other` matches this too.
+    ///
+    /// It may say no where a closer look would say yes, but never the reverse.
+    pub fn covers(&self, other: &When) -> bool {
+        covers(self, other, MAX_NESTING)
+    }
+}
+
+fn covers(wide: &When, narrow: &When, nesting: u8) -> bool {
+    (wide.matchers.iter()).all(|matcher| follows(matcher, narrow, nesting))
+}
+
+/// Whether `wide` holds for every request that matches `narrow`.
+fn follows(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
+    let Some(nesting) = nesting.checked_sub(1) else {
+        return false;
+    };
+    if let Matcher::Any(any) = wide
+        && any.branches().any(|branch| covers(branch, narrow, nesting))
+    {
+        return true;
+    }
+    narrow.matchers.iter().any(|narrow| match (wide, narrow) {
+        (_, Matcher::Any(any)) => any.branches().all(|branch| follows(wide, branch, nesting)),
+        (Matcher::Not(wide), Matcher::Not(narrow)) => covers(&narrow.0, &wide.0, nesting),
+        (Matcher::Method(wide), Matcher::Method(narrow)) => wide.0.covers(&narrow.0),
+        (Matcher::Scheme(wide), Matcher::Scheme(narrow)) => wide.0.covers(&narrow.0),
+        (Matcher::Host(wide), Matcher::Host(narrow)) => wide.0.covers(&narrow.0),
+        (Matcher::Port(wide), Matcher::Port(narrow)) => wide == narrow,
+        (Matcher::Address(wide), Matcher::Address(narrow)) => covers_address(wide, narrow),
+        (Matcher::Named(wide), Matcher::Named(narrow)) => {
+            wide.name == narrow.name && wide.test.covers(&narrow.test)
+        }
+        (Matcher::Body(wide), Matcher::Body(narrow)) => match wide.0.kind() {
+            // An empty body counts as absent, yet can pass a test of its text.
+            Kind::Present => narrow.0.kind() != Kind::Absent && !narrow.0.matches(""),
+            _ => wide.0.covers(&narrow.0),
+        },
+        (Matcher::Json(wide), Matcher::Json(narrow)) => narrow.0.holds(&wide.0),
+        (Matcher::Graphql(wide), Matcher::Graphql(narrow)) => covers_graphql(wide, narrow),
+        _ => false,
+    })
+}
+
+fn covers_address(wide: &AddressTest, narrow: &AddressTest) -> bool {
+    // A URL contains its target, unless that is `*`, and a target contains its path.
+    let comparable = wide.part == narrow.part
+        || (wide.part > narrow.part
+            && wide.test.kind() == Kind::Contains
+            && !narrow.test.matches("*"));
+    comparable && wide.test.covers(&narrow.test)
+}
+
+fn covers_graphql(wide: &GraphqlTest, narrow: &GraphqlTest) -> bool {
+    let operation = (wide.operation.as_ref()).is_none_or(|wide| {
+        narrow
+            .operation
+            .as_ref()
+            .is_some_and(|test| wide.covers(test))
+    });
+    let variables = (wide.variables.as_ref()).is_none_or(|wide| {
+        narrow
+            .variables
+            .as_ref()
+            .is_some_and(|json| json.holds(wide))
+    });
+    operation && variables
+}

@@ -1,0 +1,116 @@
+//! The tests of a text: `equals`, `contains`, `prefix`, `suffix`, `glob`, `regex` and `absent`.
+
+mod check;
+mod covers;
+mod glob;
+mod literal;
+mod needles;
+mod pattern;
+mod template;
+mod written;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+pub(super) use self::glob::Syntax;
+use self::literal::Case;
+pub(super) use self::literal::Place;
+use self::pattern::Pattern;
+pub(super) use self::template::Template;
+pub(super) use self::written::{Kind, Written};
+use crate::index::{Field, Key, Requirement};
+
+/// A compiled test.
+#[derive(Clone, Debug)]
+pub(super) struct TextTest {
+    kind: Kind,
+    written: Box<str>,
+    case: Case,
+    engine: Engine,
+}
+
+#[derive(Clone, Debug)]
+enum Engine {
+    Literal(Place, Box<str>),
+    Template(Box<Template>),
+    Pattern(Arc<Pattern>),
+    /// Only whether there is a value matters.
+    Presence,
+}
+
+impl TextTest {
+    pub(super) fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    pub(super) fn written(&self) -> &str {
+        &self.written
+    }
+
+    /// Tests one value.
+    pub(super) fn matches(&self, value: &str) -> bool {
+        self.matches_in(self.case, value)
+    }
+
+    /// Tests all the values that go by a name, of which one must match.
+    pub(super) fn accepts(&self, mut values: impl Iterator<Item = impl AsRef<str>>) -> bool {
+        match self.kind {
+            Kind::Absent => values.next().is_none(),
+            _ => values.any(|value| self.matches(value.as_ref())),
+        }
+    }
+
+    /// Whether the value has all the fixed text of a glob or regex.
+    pub(super) fn could_match(&self, value: &str) -> bool {
+        matches!(&self.engine, Engine::Pattern(pattern) if pattern.could_match(value))
+    }
+
+    /// What each `{name}` stands for, if this is a template that matches.
+    pub(super) fn captures(&self, value: &str) -> Option<Vec<(&str, String)>> {
+        let Engine::Template(template) = &self.engine else {
+            return None;
+        };
+        // Folding would lower the captures too, so it is the last resort.
+        let attempts = [Cow::Borrowed(value), self.case.fold(value)];
+        attempts.iter().find_map(|value| {
+            let mut captures = Vec::new();
+            let capture = |name, text: &str| captures.push((name, text.to_owned()));
+            template.walk(value, self.case, capture).then_some(captures)
+        })
+    }
+
+    /// Adds the text that a matching value must be, or have in it.
+    pub(super) fn require<'a>(
+        &'a self,
+        field: Field,
+        name: &'a str,
+        requirements: &mut Vec<Requirement<'a>>,
+    ) {
+        let part = |text: &'a str| Key::part(field, text);
+        match &self.engine {
+            Engine::Pattern(pattern) => {
+                let any_of = |needles: &'a Vec<String>| needles.iter().map(|n| part(n)).collect();
+                requirements.extend(pattern.needles().iter().map(any_of));
+            }
+            // The index ignores the case of ASCII letters only.
+            _ if self.case == Case::Folded => {}
+            Engine::Literal(Place::Whole, text) => {
+                requirements.push(vec![Key::whole(field, name, text)]);
+            }
+            Engine::Literal(_, text) => requirements.push(vec![part(text)]),
+            Engine::Template(template) => {
+                requirements.extend(template.literals().map(|text| vec![part(text)]));
+            }
+            Engine::Presence => {}
+        }
+    }
+
+    fn matches_in(&self, case: Case, value: &str) -> bool {
+        match &self.engine {
+            Engine::Literal(place, text) => place.has(&case.fold(value), text, case),
+            Engine::Template(template) => template.walk(&case.fold(value), case, |_, _| {}),
+            Engine::Pattern(pattern) => pattern.matches(value),
+            Engine::Presence => self.kind == Kind::Present,
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! A test of a text in words, beside the values that it met.
+
+use super::literal::Case;
+use super::{Engine, Kind, Place, TextTest};
+use crate::explain::{self, Check};
+use crate::when::Verdict;
+
+impl TextTest {
+    pub(in crate::when) fn check(
+        &self,
+        field: impl Into<String>,
+        values: &[impl AsRef<str>],
+        verdict: Verdict,
+    ) -> Check {
+        let values: Vec<&str> = values.iter().map(AsRef::as_ref).collect();
+        let (skipped, actual) = match (verdict, &values[..]) {
+            (Verdict::Unknown, _) => return Check::unknown(field, self.describe(0)),
+            (_, []) => (0, explain::ABSENT.to_owned()),
+            (Verdict::No, [value]) if matches!(self.kind, Kind::Equals | Kind::Prefix) => {
+                let skipped = explain::shared_start_to_skip(&self.written, value);
+                (skipped, explain::quoted_from(value, skipped))
+            }
+            _ => {
+                let quoted: Vec<_> = values.iter().map(|value| explain::quoted(value)).collect();
+                (0, quoted.join(", "))
+            }
+        };
+        let mut check = Check::new(field, self.describe(skipped), actual, verdict);
+        check.hint = (values.iter())
+            .filter(|value| check.deserves_hint(value))
+            .find_map(|value| self.hint(value))
+            .map(str::to_owned);
+        check
+    }
+
+    /// The test in words, without the first `skipped` bytes of its text.
+    pub(in crate::when) fn describe(&self, skipped: usize) -> String {
+        let quoted = || explain::quoted_from(&self.written, skipped);
+        match self.kind {
+            Kind::Equals => quoted(),
+            Kind::Contains => format!("contains {}", quoted()),
+            Kind::Prefix => format!("prefix {}", quoted()),
+            Kind::Suffix => format!("suffix {}", quoted()),
+            // Doubled backslashes would make these hard to recognize.
+            Kind::Glob => format!("glob \"{}\"", explain::printable(&self.written)),
+            Kind::Regex => format!("regex \"{}\"", explain::printable(&self.written)),
+            Kind::Absent => explain::ABSENT.to_owned(),
+            Kind::Present => "present".to_owned(),
+        }
+    }
+
+    fn hint(&self, value: &str) -> Option<&'static str> {
+        if self.case == Case::Exact && self.matches_in(Case::Ascii, value) {
+            return Some("only letter case differs; `ignore_case: true` allows that");
+        }
+        if self.matches(value.trim()) {
+            return Some("only white space at the start or end differs");
+        }
+        let Engine::Literal(place, text) = &self.engine else {
+            return None;
+        };
+        let has_pieces = |wildcard| {
+            text.contains(wildcard) && text.split(wildcard).all(|piece| value.contains(piece))
+        };
+        if has_pieces(".*") {
+            Some("`.*` is plain text here; for a pattern write `{regex: ...}`")
+        } else if has_pieces("*") {
+            Some("`*` is plain text here; for wildcards write `{glob: ...}`")
+        } else if *place == Place::Whole
+            && value
+                .split_once(';')
+                .is_some_and(|(start, _)| self.matches(start))
+        {
+            Some("the value goes on after a `;`; `{prefix: ...}` allows that")
+        } else {
+            None
+        }
+    }
+}

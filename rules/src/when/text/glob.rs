@@ -1,0 +1,113 @@
+//! Translates a glob to a regex.
+//!
+//! globset is made for file names: it allows `**` only as a whole component, and works on bytes.
+
+use std::iter::Peekable;
+use std::str::Chars;
+
+use crate::url::normalize;
+
+/// What kind of text a glob is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::when) enum Syntax {
+    /// No character is special.
+    Text,
+    /// Only `**` goes past a `/`, and percent-encoding makes no difference.
+    Url,
+}
+
+pub(super) fn to_regex(glob: &str, syntax: Syntax) -> Result<String, String> {
+    let one = match syntax {
+        Syntax::Text => ".",
+        Syntax::Url => "[^/]",
+    };
+    let mut regex = String::from("(?s)^");
+    let mut plain = String::new();
+    // For each open brace, whether a comma has followed it.
+    let mut braces = Vec::new();
+    let mut chars = glob.chars().peekable();
+
+    while let Some(c) = chars.next() {
+        let wildcard = match (c, braces.last_mut()) {
+            ('*', _) if chars.next_if_eq(&'*').is_some() => {
+                let is_segment = syntax == Syntax::Url && plain.ends_with('/');
+                if is_segment && chars.next_if_eq(&'/').is_some() {
+                    "(?:.*/)?".to_owned()
+                } else {
+                    ".*".to_owned()
+                }
+            }
+            ('*', _) => format!("{one}*"),
+            ('?', _) => one.to_owned(),
+            ('[', _) => class(&mut chars, syntax)?,
+            ('{', _) => {
+                braces.push(false);
+                "(?:".to_owned()
+            }
+            (',', Some(has_comma)) => {
+                *has_comma = true;
+                "|".to_owned()
+            }
+            ('}', Some(true)) => {
+                braces.pop();
+                ")".to_owned()
+            }
+            ('}', Some(false)) => {
+                return Err(
+                    "braces hold alternatives, as in `{png,jpg}`; for any text write `*`".into(),
+                );
+            }
+            ('\\', _) => {
+                plain.push(chars.next().ok_or("it ends with a `\\`")?);
+                continue;
+            }
+            _ => {
+                plain.push(c);
+                continue;
+            }
+        };
+        push_plain(&mut regex, &mut plain, syntax);
+        regex.push_str(&wildcard);
+    }
+    if !braces.is_empty() {
+        return Err("a `{` is never closed".to_owned());
+    }
+    push_plain(&mut regex, &mut plain, syntax);
+    Ok(regex + "$")
+}
+
+fn push_plain(regex: &mut String, plain: &mut String, syntax: Syntax) {
+    match syntax {
+        Syntax::Text => regex_syntax::escape_into(plain, regex),
+        Syntax::Url => regex_syntax::escape_into(&normalize(plain), regex),
+    }
+    plain.clear();
+}
+
+/// Translates what follows a `[`.
+fn class(chars: &mut Peekable<Chars>, syntax: Syntax) -> Result<String, String> {
+    let negated = chars.next_if(|c| matches!(c, '!' | '^')).is_some();
+    let mut members = String::new();
+    let mut after_member = false;
+    loop {
+        let member = match chars.next() {
+            Some(']') if members.is_empty() => return Err("`[]` holds no characters".to_owned()),
+            Some(']') => break,
+            Some('-') if after_member && chars.peek() != Some(&']') => {
+                members.push('-');
+                after_member = false;
+                continue;
+            }
+            Some('\\') => chars.next(),
+            other => other,
+        };
+        let member = member.ok_or("a `[` is never closed")?;
+        regex_syntax::escape_into(member.encode_utf8(&mut [0; 4]), &mut members);
+        after_member = true;
+    }
+    Ok(match (negated, syntax) {
+        (false, _) => format!("[{members}]"),
+        (true, Syntax::Text) => format!("[^{members}]"),
+        (true, Syntax::Url) => format!("[^{members}/]"),
+    })
+}

@@ -1,0 +1,106 @@
+//! Regexes and globs.
+
+use std::sync::OnceLock;
+
+use regex_automata::meta::Regex;
+use regex_automata::nfa::thompson::WhichCaptures;
+use regex_syntax::ParserBuilder;
+use regex_syntax::hir::Hir;
+
+use super::glob::{self, Syntax};
+use super::literal::Case;
+use super::needles::{self, Needles};
+
+/// An automaton takes kilobytes, so for a pattern that is too small to fail to compile, one is
+/// built only when a value first comes close. Most of a large table is then never built.
+#[derive(Debug)]
+pub(super) struct Pattern {
+    regex: Box<str>,
+    ignore_case: bool,
+    needles: Needles,
+    automaton: OnceLock<Option<Regex>>,
+}
+
+/// In the units of [`size`]. A unit takes under 100 bytes, and the compiler allows 10 MiB.
+const SURELY_COMPILES: usize = 20_000;
+
+impl Pattern {
+    pub(super) fn regex(regex: &str, ignore_case: bool) -> Result<Self, String> {
+        let hir = parse(regex, ignore_case)?;
+        let automaton = if size(&hir) <= SURELY_COMPILES {
+            OnceLock::new()
+        } else {
+            OnceLock::from(Some(build(&hir)?))
+        };
+        Ok(Self {
+            regex: regex.into(),
+            ignore_case,
+            needles: needles::of(&hir),
+            automaton,
+        })
+    }
+
+    pub(super) fn glob(glob: &str, syntax: Syntax, ignore_case: bool) -> Result<Self, String> {
+        Self::regex(&glob::to_regex(glob, syntax)?, ignore_case)
+    }
+
+    pub(super) fn needles(&self) -> &Needles {
+        &self.needles
+    }
+
+    pub(super) fn could_match(&self, value: &str) -> bool {
+        let is_found = |needle: &String| Case::Ascii.find(value, needle).is_some();
+        self.needles
+            .iter()
+            .all(|any_of| any_of.iter().any(is_found))
+    }
+
+    pub(super) fn matches(&self, value: &str) -> bool {
+        if self.automaton.get().is_none() && !self.could_match(value) {
+            return false;
+        }
+        let compile = || build(&parse(&self.regex, self.ignore_case).ok()?).ok();
+        let automaton = self.automaton.get_or_init(compile);
+        automaton
+            .as_ref()
+            .is_some_and(|regex| regex.is_match(value))
+    }
+}
+
+fn parse(regex: &str, ignore_case: bool) -> Result<Hir, String> {
+    let mut parser = ParserBuilder::new().case_insensitive(ignore_case).build();
+    parser.parse(regex).map_err(|error| match error {
+        regex_syntax::Error::Parse(error) => error.kind().to_string(),
+        regex_syntax::Error::Translate(error) => error.kind().to_string(),
+        other => other.to_string(),
+    })
+}
+
+fn build(hir: &Hir) -> Result<Regex, String> {
+    let config = Regex::config().which_captures(WhichCaptures::Implicit);
+    let built = Regex::builder().configure(config).build_from_hir(hir);
+    built.map_err(|error| match error.size_limit() {
+        Some(limit) => format!("it compiles to more than {} MiB", limit >> 20),
+        None => error.to_string(),
+    })
+}
+
+/// About how many states the automaton has, erring on the high side.
+fn size(hir: &Hir) -> usize {
+    use regex_syntax::hir::{Class, HirKind};
+
+    let inner = (hir.kind().subs().iter().map(size)).fold(2, usize::saturating_add);
+    match hir.kind() {
+        HirKind::Literal(literal) => literal.0.len(),
+        HirKind::Class(Class::Unicode(class)) => {
+            let states = |end: char| if end.is_ascii() { 1 } else { 16 };
+            class.iter().map(|range| states(range.end())).sum()
+        }
+        HirKind::Class(Class::Bytes(class)) => class.ranges().len(),
+        HirKind::Repetition(repetition) => {
+            let copies = repetition.max.unwrap_or(repetition.min).max(1);
+            inner.saturating_mul(copies as usize)
+        }
+        _ => inner,
+    }
+}

@@ -1,0 +1,100 @@
+//! A path with `{name}` in it.
+
+use std::iter;
+
+use super::literal::Case;
+use crate::document::quote;
+use crate::url::normalize;
+
+/// Each `{name}` stands for one or more characters within a segment.
+#[derive(Clone, Debug)]
+pub(in crate::when) struct Template {
+    start: Box<str>,
+    /// Each name, and the fixed text after it.
+    params: Vec<(Box<str>, Box<str>)>,
+}
+
+impl Template {
+    /// Gives `None` for a path without names. A brace that cannot be meant as one is plain text.
+    pub(in crate::when) fn parse(path: &str) -> Result<Option<Self>, String> {
+        let (start, mut rest) = split_at_name(path);
+        let mut params: Vec<(Box<str>, Box<str>)> = Vec::new();
+        while let Some(opened) = rest.strip_prefix('{') {
+            let (name, after) = opened.split_once('}').ok_or("a `{` is never closed")?;
+            let is_plain = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
+            if name.is_empty() || !name.chars().all(is_plain) {
+                let written = quote(&format!("{{{name}}}"));
+                return Err(format!(
+                    "{written} is not a name of letters, digits, `_` and `-`"
+                ));
+            }
+            if params.iter().any(|(earlier, _)| **earlier == *name) {
+                return Err(format!("the name {} is used twice", quote(name)));
+            }
+            let literal;
+            (literal, rest) = split_at_name(after);
+            if literal.is_empty() && !rest.is_empty() {
+                return Err("two names need some text between them".to_owned());
+            }
+            params.push((name.into(), normalize(literal).into()));
+        }
+        let start = normalize(start).into();
+        Ok((!params.is_empty()).then_some(Self { start, params }))
+    }
+
+    /// The fixed text before, between and after the names.
+    pub(super) fn literals(&self) -> impl Iterator<Item = &str> {
+        iter::once(&*self.start).chain(self.params.iter().map(|(_, literal)| &**literal))
+    }
+
+    pub(super) fn fold(&mut self, case: Case) {
+        let later = self.params.iter_mut().map(|(_, literal)| literal);
+        for literal in iter::once(&mut self.start).chain(later) {
+            *literal = case.fold(literal).into();
+        }
+    }
+
+    /// Whether `path` matches. On the way, `capture` is told what each name stands for.
+    pub(super) fn walk<'t>(
+        &'t self,
+        path: &str,
+        case: Case,
+        mut capture: impl FnMut(&'t str, &str),
+    ) -> bool {
+        if !case.is_at(path, 0, &self.start) {
+            return false;
+        }
+        let mut rest = &path[self.start.len()..];
+        for (position, (name, literal)) in self.params.iter().enumerate() {
+            let is_last = position + 1 == self.params.len();
+            match capture_length(rest, literal, is_last, case) {
+                Some(length) if length > 0 && case.is_at(rest, length, literal) => {
+                    capture(name, &rest[..length]);
+                    rest = &rest[length + literal.len()..];
+                }
+                _ => return false,
+            }
+        }
+        rest.is_empty()
+    }
+}
+
+/// Text that ends a segment has one possible place. Other text is taken where it first appears.
+fn capture_length(rest: &str, literal: &str, is_last: bool, case: Case) -> Option<usize> {
+    let segment = &rest[..rest.find('/').unwrap_or(rest.len())];
+    match literal.find('/').or(is_last.then_some(literal.len())) {
+        Some(within_segment) => segment.len().checked_sub(within_segment),
+        None => {
+            let first = segment.chars().next()?.len_utf8();
+            Some(first + case.find(&segment[first..], literal)?)
+        }
+    }
+}
+
+fn split_at_name(path: &str) -> (&str, &str) {
+    let opens_name = |(at, _): &(usize, &str)| {
+        path[at + 1..].starts_with(|c: char| c.is_alphanumeric() || "_*}".contains(c))
+    };
+    let found = path.match_indices('{').find(opens_name);
+    path.split_at(found.map_or(path.len(), |(at, _)| at))
+}

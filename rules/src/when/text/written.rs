@@ -1,0 +1,182 @@
+//! A test as it is written in a rule, before it is compiled.
+
+use std::sync::Arc;
+
+use super::literal::Case;
+use super::pattern::Pattern;
+use super::{Engine, Place, Syntax, Template, TextTest};
+use crate::document::{Invalid, Node, Value};
+
+const FIELDS: &[&str] = &[
+    "equals",
+    "contains",
+    "prefix",
+    "suffix",
+    "glob",
+    "regex",
+    "absent",
+    "ignore_case",
+];
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::when) struct Written<'a> {
+    pub(in crate::when) kind: Kind,
+    pub(in crate::when) text: &'a str,
+    ignore_case: bool,
+    node: &'a Node,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::when) enum Kind {
+    Equals,
+    Contains,
+    Prefix,
+    Suffix,
+    Glob,
+    Regex,
+    Absent,
+    /// `absent: false`.
+    Present,
+}
+
+impl<'a> Written<'a> {
+    /// Reads a map with one test in it, or a bare string, which is a test of the kind `bare`.
+    pub(in crate::when) fn read(node: &'a Node, bare: Kind) -> Result<Self, Invalid> {
+        match &node.value {
+            Value::Map(_) => Self::read_map(node),
+            Value::List(_) => Err(node
+                .expected("text or a test")
+                .hint("put alternatives under `any`, each as a `when` of its own")),
+            _ => Self::new(bare, node, false),
+        }
+    }
+
+    fn read_map(node: &'a Node) -> Result<Self, Invalid> {
+        let fields = node.fields(FIELDS)?;
+        let ignore_case = fields.get("ignore_case").map_or(Ok(false), Node::boolean)?;
+        let mut tests =
+            (fields.iter()).filter_map(|(key, value)| Some((Kind::named(&key.name)?, key, value)));
+        match (tests.next(), tests.next()) {
+            (Some((kind, _, value)), None) => Self::new(kind, value, ignore_case),
+            (Some((_, first, _)), Some((_, second, _))) => Err(second
+                .invalid(format!(
+                    "`{}` and `{}` are two tests",
+                    first.name, second.name
+                ))
+                .hint("give one here, and put the other under `all`")),
+            (None, _) => Err(node.invalid("a test is missing").hint(
+                "give `equals`, `contains`, `prefix`, `suffix`, `glob`, `regex` or `absent`",
+            )),
+        }
+    }
+
+    fn new(kind: Kind, node: &'a Node, ignore_case: bool) -> Result<Self, Invalid> {
+        let (kind, text) = match kind {
+            Kind::Absent if node.boolean()? => (Kind::Absent, ""),
+            Kind::Absent => (Kind::Present, ""),
+            _ => (kind, node.text()?),
+        };
+        Ok(Self {
+            kind,
+            text,
+            ignore_case,
+            node,
+        })
+    }
+
+    /// Refuses `absent: true` for a field that every request has.
+    pub(in crate::when) fn always_present(self, field: &str) -> Result<Self, Invalid> {
+        if self.kind == Kind::Absent {
+            return Err(self
+                .invalid(format!(
+                    "every request has a `{field}`, so this can never match"
+                ))
+                .hint("leave the field out, or exclude a value with `not`"));
+        }
+        Ok(self)
+    }
+
+    pub(in crate::when) fn in_any_case(self) -> Self {
+        Self {
+            ignore_case: true,
+            ..self
+        }
+    }
+
+    pub(in crate::when) fn invalid(&self, message: impl Into<String>) -> Invalid {
+        self.node.invalid(message)
+    }
+
+    pub(in crate::when) fn compile(self) -> Result<TextTest, Invalid> {
+        self.compile_as(Syntax::Text)
+    }
+
+    pub(in crate::when) fn compile_as(self, syntax: Syntax) -> Result<TextTest, Invalid> {
+        let case = Case::new(self.ignore_case, self.text.is_ascii());
+        let pattern = match (self.kind, self.kind.place()) {
+            (_, Some(place)) => return Ok(self.literal(place, self.text)),
+            (Kind::Glob, _) => {
+                Pattern::glob(self.text, syntax, self.ignore_case).map_err(|cause| {
+                    self.invalid(format!("bad glob: {cause}"))
+                        .hint("a `\\` before `*`, `?`, `[`, `{` or `\\` makes it plain text")
+                })?
+            }
+            (Kind::Regex, _) => Pattern::regex(self.text, self.ignore_case).map_err(|cause| {
+                let error = self.invalid(format!("bad regex: {cause}"));
+                if self.text.starts_with('*') || self.text.contains("**") {
+                    return error.hint("for wildcards write `{glob: ...}`");
+                }
+                error
+            })?,
+            _ => return Ok(self.with(case, Engine::Presence)),
+        };
+        Ok(self.with(case, Engine::Pattern(Arc::new(pattern))))
+    }
+
+    /// Compiles to a search for `text`, which is what the written text comes down to.
+    pub(in crate::when) fn literal(self, place: Place, text: &str) -> TextTest {
+        let case = Case::new(self.ignore_case, text.is_ascii());
+        self.with(case, Engine::Literal(place, case.fold(text).into()))
+    }
+
+    pub(in crate::when) fn template(self, mut template: Template) -> TextTest {
+        let case = Case::new(self.ignore_case, template.literals().all(str::is_ascii));
+        template.fold(case);
+        self.with(case, Engine::Template(Box::new(template)))
+    }
+
+    fn with(self, case: Case, engine: Engine) -> TextTest {
+        TextTest {
+            kind: self.kind,
+            written: self.text.into(),
+            case,
+            engine,
+        }
+    }
+}
+
+impl Kind {
+    pub(in crate::when) fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "equals" => Self::Equals,
+            "contains" => Self::Contains,
+            "prefix" => Self::Prefix,
+            "suffix" => Self::Suffix,
+            "glob" => Self::Glob,
+            "regex" => Self::Regex,
+            "absent" => Self::Absent,
+            _ => return None,
+        })
+    }
+
+    /// Where the text must be, for the kinds that look for fixed text.
+    pub(in crate::when) fn place(self) -> Option<Place> {
+        match self {
+            Self::Equals => Some(Place::Whole),
+            Self::Contains => Some(Place::Anywhere),
+            Self::Prefix => Some(Place::Start),
+            Self::Suffix => Some(Place::End),
+            Self::Glob | Self::Regex | Self::Absent | Self::Present => None,
+        }
+    }
+}
