@@ -1,20 +1,44 @@
 //! The stub format, matcher and JSON edits of mock-asap.
+//!
+//! ```
+//! use std::path::Path;
+//! use mock_asap_rules::{ReadLimits, Source, parse};
+//!
+//! let rules = b"{ when: { url: /1.json }, respond: { json: { price: 1.10 } } }";
+//! let stubs = parse(rules, "example", Path::new("."), &ReadLimits::default())?;
+//! let Source::Inline(inline) = &stubs[0].respond.source else { unreachable!() };
+//! assert_eq!(inline.body, r#"{"price":1.10}"#);
+//! # Ok::<(), mock_asap_rules::RuleError>(())
+//! ```
 
-#[allow(dead_code)] // Until the stub reader uses all of it.
 pub mod document;
-mod limits;
-pub use self::limits::ReadLimits;
-
+mod error;
 mod explain;
 mod index;
+pub mod json;
+mod limits;
+mod load;
+mod place;
+mod read;
 mod request;
+mod respond;
+mod schema;
+mod stub;
+mod units;
 mod url;
 mod when;
 
+pub use self::error::RuleError;
 pub use self::explain::{Check, NearMiss, closest, render_checks};
 pub use self::index::{Index, Indexed};
+pub use self::limits::ReadLimits;
+pub use self::load::{Loaded, load};
+pub use self::place::Place;
+pub use self::read::{from_json, parse};
 pub use self::request::Request;
+pub use self::respond::{Forward, HeaderEdits, Inline, Respond, Source, StaticDir};
+pub use self::schema::SCHEMA;
+pub use self::stub::Stub;
+pub use self::units::{parse_duration, parse_size};
 pub use self::url::{HostPattern, Origin, Scheme, Url};
 pub use self::when::{Verdict, When};
-
-pub mod json;

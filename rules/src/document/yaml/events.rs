@@ -1,5 +1,6 @@
 //! The parser's events with byte ranges, and its errors in the user's terms.
 
+use std::iter;
 use std::ops::Range;
 
 use granit_parser::{ErrorKind, Event, Parser, ScanError, StrInput};
@@ -37,7 +38,18 @@ impl<'a> Events<'a> {
         if matches!(error.kind(), ErrorKind::RecursionLimitExceeded) {
             return self.limits.too_deep(at..at);
         }
-        if let Some(invalid) = self.bad_indentation(at) {
+        let line = self.text[..at].rfind('\n').map_or(0, |end| end + 1);
+        let mut starts = iter::once(line).chain(
+            self.text[at..]
+                .match_indices('\n')
+                .map(|(end, _)| at + end + 1),
+        );
+        let indentation = match error.kind() {
+            // This one is reported at the value that ends before the tab's line.
+            ErrorKind::TabInPlainScalar => starts.find_map(|line| self.bad_indentation(line)),
+            _ => self.bad_indentation(line),
+        };
+        if let Some(invalid) = indentation {
             return invalid;
         }
         let invalid = Invalid::new(at..at, format!("invalid YAML: {}", error.info()));
@@ -57,8 +69,7 @@ impl<'a> Events<'a> {
     }
 
     /// The parser words these in many ways, and the character cannot be seen in an editor.
-    fn bad_indentation(&self, at: usize) -> Option<Invalid> {
-        let line = self.text[..at].rfind('\n').map_or(0, |end| end + 1);
+    fn bad_indentation(&self, line: usize) -> Option<Invalid> {
         let (offset, c) = self.text[line..].char_indices().find(|(_, c)| *c != ' ')?;
         let name = match c {
             '\t' => "a tab",

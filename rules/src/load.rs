@@ -1,0 +1,78 @@
+//! Rule files and folders.
+
+mod folder;
+#[cfg(test)]
+mod tests;
+mod warnings;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crate::read::{Format, Text};
+use crate::{ReadLimits, RuleError, Stub};
+
+/// The rules in some files and folders.
+#[derive(Debug, Default)]
+pub struct Loaded {
+    /// The stubs, in the order written.
+    pub stubs: Vec<Stub>,
+    /// What is allowed but likely a mistake. Each is one line that starts with its place.
+    pub warnings: Vec<String>,
+}
+
+/// Reads files and folders in the order given, and a folder's rule files in name order.
+///
+/// This blocks on the file system.
+pub fn load(paths: &[PathBuf], limits: &ReadLimits) -> Result<Loaded, RuleError> {
+    let mut loaded = Loaded::default();
+    for path in paths {
+        loaded.append(if path.is_dir() {
+            folder::load(path, limits)?
+        } else {
+            load_file(path, limits)?
+        });
+    }
+    Ok(loaded)
+}
+
+impl Loaded {
+    fn append(&mut self, mut other: Self) {
+        self.stubs.append(&mut other.stubs);
+        self.warnings.append(&mut other.warnings);
+    }
+}
+
+fn load_file(path: &Path, limits: &ReadLimits) -> Result<Loaded, RuleError> {
+    let name = path.to_string_lossy();
+    let text = Text::decode(&read_bounded(path, limits)?, &name, limits)?;
+    let documents = text.documents(format_of(path), limits)?;
+    let stubs = text.stubs(&documents, path.parent().unwrap_or(Path::new("")))?;
+    let mut warnings = Vec::from_iter(warnings::curly_quotes(&documents, &text));
+    warnings.extend(stubs.iter().filter_map(warnings::missing_path));
+    Ok(Loaded { stubs, warnings })
+}
+
+/// Reads one byte past the limit, which is enough to tell that the file exceeds it.
+fn read_bounded(path: &Path, limits: &ReadLimits) -> Result<Vec<u8>, RuleError> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| {
+            file.take((limits.max_bytes as u64).saturating_add(1))
+                .read_to_end(&mut bytes)
+        })
+        .map_err(|error| unreadable(path, &error))?;
+    Ok(bytes)
+}
+
+fn format_of(path: &Path) -> Option<Format> {
+    match path.extension()?.to_ascii_lowercase().to_str()? {
+        "yaml" | "yml" => Some(Format::Yaml),
+        "json" | "jsonc" => Some(Format::Json),
+        _ => None,
+    }
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> RuleError {
+    RuleError::new(&format!("cannot read {}: {error}", path.display()))
+}

@@ -1,0 +1,104 @@
+//! Which files in a folder are rules.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use super::{Loaded, format_of, load_file, read_bounded, unreadable};
+use crate::error::printable;
+use crate::read::Text;
+use crate::{ReadLimits, RuleError, Source};
+
+pub(super) fn load(folder: &Path, limits: &ReadLimits) -> Result<Loaded, RuleError> {
+    let mut candidates = candidates(folder).map_err(|error| unreadable(folder, &error))?;
+    let mut loaded = Loaded::default();
+    if candidates.is_empty() {
+        let warning = format!(
+            "{}: no rule files (.yaml, .yml, .json or .jsonc) directly in this folder",
+            folder.display()
+        );
+        loaded.warnings.push(printable(&warning));
+    }
+
+    // Smallest first, so that a large fixture is mostly known to be one before it would be parsed.
+    candidates.sort();
+    let mut fixtures = HashSet::new();
+    let mut by_name = BTreeMap::new();
+    for (_, path) in candidates {
+        let real = fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
+        if fixtures.contains(&real) {
+            continue;
+        }
+        let result = load_file(&path, limits);
+        if let Ok(rules) = &result {
+            fixtures.extend(served_files(rules).filter(|file| *file != real));
+        }
+        by_name.insert(path, (real, result));
+    }
+
+    let mut stray = None;
+    for (path, (real, result)) in by_name {
+        match result {
+            _ if fixtures.contains(&real) => {}
+            Ok(rules) => loaded.append(rules),
+            // The fixtures of a broken rule file fail too, and must not take the blame.
+            Err(error) if is_data(&path, limits) => stray = stray.or(Some(error)),
+            Err(error) => return Err(error),
+        }
+    }
+    match stray {
+        Some(error) => Err(maybe_a_fixture(error)),
+        None => Ok(loaded),
+    }
+}
+
+/// The size and path of each file that is named like a rule file.
+fn candidates(folder: &Path) -> io::Result<Vec<(u64, PathBuf)>> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let (name, path) = (entry.file_name(), entry.path());
+        // Editors' other leftovers (`a.yaml~`, `#a.yaml#`, `a.yaml.bak`) have another extension.
+        let is_hidden = matches!(name.as_encoded_bytes(), [b'.', ..] | [b'~', b'$', ..]);
+        if is_hidden || format_of(&path).is_none() {
+            continue;
+        }
+        match fs::metadata(&path) {
+            Ok(metadata) if metadata.is_file() => files.push((metadata.len(), path)),
+            Ok(_) => {}
+            // A broken link: reading it will say so.
+            Err(_) => files.push((0, path)),
+        }
+    }
+    Ok(files)
+}
+
+fn served_files(rules: &Loaded) -> impl Iterator<Item = PathBuf> {
+    rules
+        .stubs
+        .iter()
+        .filter_map(|stub| match &stub.respond.source {
+            Source::File(path) => fs::canonicalize(path).ok(),
+            _ => None,
+        })
+}
+
+/// Whether a file is text with no sign of being meant as rules.
+fn is_data(path: &Path, limits: &ReadLimits) -> bool {
+    read_bounded(path, limits)
+        .and_then(|bytes| Text::decode(&bytes, "", limits))
+        .is_ok_and(|text| {
+            !["stubs", "respond"]
+                .iter()
+                .any(|word| text.content.contains(word))
+        })
+}
+
+fn maybe_a_fixture(error: RuleError) -> RuleError {
+    let advice = "if this file is not rules, move it to a subfolder";
+    let hint = match error.hint() {
+        Some(hint) => format!("{hint} ({advice})"),
+        None => advice.to_owned(),
+    };
+    error.with_hint(Some(&hint))
+}

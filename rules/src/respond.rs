@@ -1,0 +1,131 @@
+//! What a stub answers with: one source, and modifiers.
+
+mod forward;
+mod headers;
+mod inline;
+mod path;
+mod static_dir;
+mod transform;
+
+use std::path::{Path, PathBuf};
+
+use http::StatusCode;
+
+pub use self::forward::Forward;
+pub use self::headers::HeaderEdits;
+pub use self::inline::Inline;
+pub use self::static_dir::StaticDir;
+use crate::document::{Fields, Invalid, Node};
+
+pub(crate) const FIELDS: &[&str] = &[
+    "text",
+    "html",
+    "json",
+    "base64",
+    "file",
+    "static",
+    "forward",
+    "transform",
+    "status",
+    "headers",
+    "cors",
+];
+
+/// A stub's answer. The default is an empty 200.
+#[derive(Debug)]
+pub struct Respond {
+    /// Where the response comes from.
+    pub source: Source,
+    /// Replaces the source's status. From 200 to 999.
+    pub status: Option<StatusCode>,
+    /// Changes to the source's headers.
+    pub headers: HeaderEdits,
+    /// Whether cross-origin requests are allowed automatically.
+    pub cors: bool,
+}
+
+/// Where a response comes from.
+#[derive(Debug)]
+pub enum Source {
+    /// A body written in the stub.
+    Inline(Inline),
+    /// A file, by its absolute path.
+    File(PathBuf),
+    /// A file in a folder, chosen by the request's path.
+    Static(StaticDir),
+    /// A real server.
+    Forward(Forward),
+}
+
+impl Default for Respond {
+    fn default() -> Self {
+        Self {
+            source: Source::Inline(Inline::default()),
+            status: None,
+            headers: HeaderEdits::default(),
+            cors: true,
+        }
+    }
+}
+
+impl Respond {
+    pub(crate) fn read(node: &Node, base: &Path) -> Result<Self, Invalid> {
+        let fields = node.fields(FIELDS)?;
+        let source = Source::read(fields, base)?;
+        Ok(Self {
+            status: fields.read_with("status", |node| status(node, &source))?,
+            headers: fields
+                .read_with("headers", HeaderEdits::read)?
+                .unwrap_or_default(),
+            cors: fields.read_with("cors", Node::boolean)?.unwrap_or(true),
+            source,
+        })
+    }
+}
+
+impl Source {
+    fn read(fields: Fields<'_>, base: &Path) -> Result<Self, Invalid> {
+        let mut chosen: Option<(&str, Self)> = None;
+        for (key, node) in fields.iter() {
+            let source = match &*key.name {
+                "text" => Self::Inline(Inline::text(node)?),
+                "html" => Self::Inline(Inline::html(node)?),
+                "json" => Self::Inline(Inline::json(node)?),
+                "base64" => Self::Inline(Inline::base64(node)?),
+                "file" => Self::File(path::read(node, base)?),
+                "static" => Self::Static(StaticDir::read(node, base)?),
+                "forward" => Self::Forward(Forward::read(node, fields.get("transform"))?),
+                "transform" if fields.get("forward").is_none() => {
+                    Self::Forward(Forward::default().transformed(node)?)
+                }
+                _ => continue,
+            };
+            if let Some((first, _)) = chosen {
+                let message = format!("two sources for one response: `{first}` and `{}`", key.name);
+                return Err(key
+                    .invalid(message)
+                    .hint("keep one; only `forward` and `transform` combine"));
+            }
+            chosen = Some((&key.name, source));
+        }
+        Ok(chosen.map_or_else(|| Self::Inline(Inline::default()), |(_, source)| source))
+    }
+
+    fn has_own_body(&self) -> bool {
+        match self {
+            Self::Inline(inline) => !inline.body.is_empty(),
+            Self::File(_) | Self::Static(_) => true,
+            Self::Forward(_) => false,
+        }
+    }
+}
+
+fn status(node: &Node, source: &Source) -> Result<StatusCode, Invalid> {
+    let code = node.integer(200..=999)?;
+    if matches!(code, 204 | 304) && source.has_own_body() {
+        return Err(node
+            .invalid(format!("a response with status {code} cannot have a body"))
+            .hint("remove the body, or choose another status"));
+    }
+    StatusCode::from_u16(code).map_err(|error| node.invalid(error.to_string()))
+}

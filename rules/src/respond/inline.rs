@@ -1,0 +1,56 @@
+use base64::Engine;
+use base64::engine::general_purpose::{STANDARD_PAD_INDIFFERENT, URL_SAFE_PAD_INDIFFERENT};
+use bytes::Bytes;
+use http::HeaderValue;
+
+use crate::document::{Invalid, Node};
+
+/// A body written in the stub: `text`, `html`, `json`, `base64`, or none.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Inline {
+    /// Its type, unless the stub gives no body.
+    pub content_type: Option<HeaderValue>,
+    /// The bytes to send.
+    pub body: Bytes,
+}
+
+impl Inline {
+    pub(super) fn text(node: &Node) -> Result<Self, Invalid> {
+        Ok(Self::new(
+            "text/plain; charset=utf-8",
+            node.text()?.to_owned(),
+        ))
+    }
+
+    pub(super) fn html(node: &Node) -> Result<Self, Invalid> {
+        Ok(Self::new(
+            "text/html; charset=utf-8",
+            node.text()?.to_owned(),
+        ))
+    }
+
+    pub(super) fn json(node: &Node) -> Result<Self, Invalid> {
+        Ok(Self::new("application/json", node.to_json()?.to_string()))
+    }
+
+    pub(super) fn base64(node: &Node) -> Result<Self, Invalid> {
+        // Tools wrap their output, and YAML folds long lines with spaces.
+        let text: String = node.text()?.split_ascii_whitespace().collect();
+        let engine = if text.contains(['-', '_']) {
+            &URL_SAFE_PAD_INDIFFERENT
+        } else {
+            &STANDARD_PAD_INDIFFERENT
+        };
+        let body = engine
+            .decode(&text)
+            .map_err(|error| node.invalid(format!("invalid base64: {error}")))?;
+        Ok(Self::new("application/octet-stream", body))
+    }
+
+    fn new(content_type: &'static str, body: impl Into<Bytes>) -> Self {
+        Self {
+            content_type: Some(HeaderValue::from_static(content_type)),
+            body: body.into(),
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! The path of a `file` or a `dir`.
+
+use std::path::{self, Path, PathBuf};
+
+use crate::document::{Invalid, Node};
+
+/// The absolute path. Links are left alone, as they may point elsewhere by the time of a request.
+pub(super) fn read(node: &Node, base: &Path) -> Result<PathBuf, Invalid> {
+    let text = node.text()?;
+    if text.is_empty() {
+        return Err(node.invalid("the path is empty"));
+    }
+    if text.contains(char::is_control) {
+        return Err(node
+            .invalid("the path holds a control character")
+            .hint("inside double quotes a backslash starts an escape: write `/` instead"));
+    }
+    path::absolute(base.join(text))
+        .map_err(|error| node.invalid(format!("cannot make the path absolute: {error}")))
+}

@@ -1,0 +1,52 @@
+//! The edits of a `transform`.
+
+use crate::document::{Invalid, Node};
+use crate::json::Edit;
+
+pub(super) const FIELDS: &[&str] = &["request", "response"];
+const EDIT_FIELDS: &[&str] = &["merge", "patch", "jq"];
+
+pub(super) fn edit(node: &Node) -> Result<Edit, Invalid> {
+    let mut given = node.fields(EDIT_FIELDS)?.iter();
+    let Some((key, value)) = given.next() else {
+        return Err(node.invalid("an edit needs one of `merge`, `patch` and `jq`"));
+    };
+    if let Some((second, _)) = given.next() {
+        let message = format!(
+            "two kinds of edit at once: `{}` and `{}`",
+            key.name, second.name
+        );
+        return Err(second
+            .invalid(message)
+            .hint("keep one; `patch` and `jq` can take several steps"));
+    }
+    match &*key.name {
+        "merge" => Ok(Edit::merge(value.to_json()?)),
+        "patch" => patch(value),
+        _ => jq(value),
+    }
+}
+
+fn patch(node: &Node) -> Result<Edit, Invalid> {
+    let nodes = node.list()?;
+    let operations = nodes
+        .iter()
+        .map(Node::to_json)
+        .collect::<Result<Vec<_>, _>>()?;
+    Edit::patch(&operations).map_err(|error| {
+        let operation = nodes.get(error.index).unwrap_or(node);
+        operation.invalid(format!("invalid patch operation: {}", error.message))
+    })
+}
+
+fn jq(node: &Node) -> Result<Edit, Invalid> {
+    let program = node.text()?;
+    // Quotes, escapes and folding keep an offset in the program from being one in the file.
+    Edit::jq(program).map_err(|error| {
+        let invalid = node.invalid(format!("invalid jq program: {}", error.message));
+        match program.get(error.offset..).map(str::trim_end) {
+            Some("") | None => invalid,
+            Some(rest) => invalid.hint(format!("the fault is at {}", crate::document::quote(rest))),
+        }
+    })
+}

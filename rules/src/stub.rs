@@ -1,0 +1,87 @@
+use std::path::Path;
+
+use crate::Place;
+use crate::document::{Invalid, Key, Node};
+use crate::json::Json;
+use crate::respond::{self, Respond, Source};
+use crate::when::{self, When};
+
+pub(crate) const FIELDS: &[&str] = &["name", "when", "respond", "priority", "times"];
+
+/// One rule: which requests it takes, and how it answers them.
+#[derive(Debug)]
+pub struct Stub {
+    /// What logs and errors call it.
+    pub name: Option<String>,
+    /// The requests that it takes.
+    pub when: When,
+    /// Its answer.
+    pub respond: Respond,
+    /// Of the stubs that match, the highest wins.
+    pub priority: i64,
+    /// How many hits it takes before it stops matching. Never zero.
+    pub times: Option<u64>,
+    /// Where it was written, if it was read from text.
+    pub place: Option<Place>,
+    /// The stub as written, with aliases expanded.
+    pub definition: Json,
+}
+
+impl Stub {
+    /// The files and folders that it reads.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        let path = match &self.respond.source {
+            Source::File(file) => Some(file.as_path()),
+            Source::Static(folder) => Some(folder.dir.as_path()),
+            Source::Inline(_) | Source::Forward(_) => None,
+        };
+        path.into_iter()
+    }
+
+    /// Relative paths start at `base`.
+    pub(crate) fn read(node: &Node, base: &Path) -> Result<Self, Invalid> {
+        let mut keys = node.map().unwrap_or_default().iter().map(|(key, _)| key);
+        if let Some(invalid) = keys.find_map(misplaced) {
+            return Err(invalid);
+        }
+        let fields = node.fields(FIELDS)?;
+        Ok(Self {
+            name: fields.read_with("name", |name| name.text().map(str::to_owned))?,
+            when: fields.read_with("when", When::read)?.unwrap_or_default(),
+            respond: fields
+                .read_with("respond", |node| Respond::read(node, base))?
+                .unwrap_or_default(),
+            priority: fields
+                .read_with("priority", |node| node.integer(i64::MIN..=i64::MAX))?
+                .unwrap_or(0),
+            times: fields.read_with("times", times)?,
+            place: None,
+            definition: node.to_json_or_text()?,
+        })
+    }
+}
+
+fn times(node: &Node) -> Result<u64, Invalid> {
+    node.integer(1..=u64::MAX).map_err(|_| {
+        node.expected("a whole number of at least 1")
+            .hint("leave `times` out for a stub that never runs out")
+    })
+}
+
+/// The error for a field that is one level too far out, the commonest slip of indentation.
+pub(crate) fn misplaced(key: &Key) -> Option<Invalid> {
+    let name = &*key.name;
+    let home = match (
+        when::FIELDS.contains(&name),
+        respond::FIELDS.contains(&name),
+    ) {
+        (true, true) => "`when` or `respond`",
+        (true, false) => "`when`",
+        (false, true) => "`respond`",
+        (false, false) => return None,
+    };
+    Some(
+        key.unknown(FIELDS)
+            .hint(format!("`{name}` belongs inside {home}")),
+    )
+}
