@@ -100,7 +100,12 @@ impl Node {
     where
         T: FromStr + PartialOrd + Display,
     {
-        let number = self.text().ok().and_then(|text| text.parse().ok());
+        // Some languages write every number with a point.
+        let digits = self
+            .text()
+            .ok()
+            .map(|text| text.strip_suffix(".0").unwrap_or(text));
+        let number = digits.and_then(|digits| digits.parse().ok());
         number
             .filter(|number| range.contains(number))
             .ok_or_else(|| {

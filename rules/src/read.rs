@@ -98,6 +98,7 @@ impl<'a> Text<'a> {
         format: Option<Format>,
         limits: &ReadLimits,
     ) -> Result<Vec<Node>, RuleError> {
+        self.refuse_code_fence()?;
         let is_json = match format {
             Some(format) => matches!(format, Format::Json),
             None => jsonc::looks_like(&self.content),
@@ -123,6 +124,20 @@ impl<'a> Text<'a> {
             }
         }
         Ok(stubs)
+    }
+
+    /// Text copied out of Markdown often keeps its fence, which both parsers report obscurely.
+    fn refuse_code_fence(&self) -> Result<(), RuleError> {
+        let text = self.content.trim_start();
+        if !text.starts_with("```") {
+            return Ok(());
+        }
+        let start = self.content.len() - text.len();
+        let invalid = Invalid::new(
+            start..start + 3,
+            "the rules are inside a Markdown code fence",
+        );
+        Err(self.error(invalid.hint("remove the lines of backticks")))
     }
 
     fn error(&self, invalid: Invalid) -> RuleError {

@@ -11,7 +11,7 @@ pub(crate) const FIELDS: &[&str] = &["name", "when", "respond", "priority", "tim
 /// One rule: which requests it takes, and how it answers them.
 #[derive(Debug)]
 pub struct Stub {
-    /// What logs and errors call it.
+    /// What logs and errors call it. It has no control characters.
     pub name: Option<String>,
     /// The requests that it takes.
     pub when: When,
@@ -46,7 +46,7 @@ impl Stub {
         }
         let fields = node.fields(FIELDS)?;
         Ok(Self {
-            name: fields.read_with("name", |name| name.text().map(str::to_owned))?,
+            name: fields.read_with("name", name)?,
             when: fields.read_with("when", When::read)?.unwrap_or_default(),
             respond: fields
                 .read_with("respond", |node| Respond::read(node, base))?
@@ -58,6 +58,15 @@ impl Stub {
             place: None,
             definition: node.to_json_or_text()?,
         })
+    }
+}
+
+fn name(node: &Node) -> Result<String, Invalid> {
+    match node.text()? {
+        name if name.contains(char::is_control) => {
+            Err(node.invalid("a name cannot hold a line break or a control character"))
+        }
+        name => Ok(name.to_owned()),
     }
 }
 

@@ -119,6 +119,9 @@ fn explain(error: &ParseError, text: &str, limits: &ReadLimits) -> Invalid {
         | ParseErrorKind::UnexpectedWord => {
             invalid.hint("JSON needs double quotes around keys and text")
         }
+        _ if rest.starts_with(char::is_alphabetic) => {
+            invalid.hint("the only bare words in JSON are `true`, `false` and `null`")
+        }
         _ if rest.starts_with('#') => invalid.hint("a comment in JSON starts with `//`"),
         _ => invalid,
     }

@@ -53,6 +53,10 @@ impl<'a> Events<'a> {
             return invalid;
         }
         let invalid = Invalid::new(at..at, format!("invalid YAML: {}", error.info()));
+        if self.text.contains(":\u{a0}") {
+            return invalid
+                .hint("a colon in this file is followed by a no-break space; use a plain one");
+        }
         match error.kind() {
             ErrorKind::UnknownAnchor | ErrorKind::MissingAnchorOrAliasName => {
                 invalid.hint("quote text that starts with `*` or `&`; an anchor must come before its aliases, in the same document")

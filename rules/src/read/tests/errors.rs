@@ -33,6 +33,7 @@ fn a_value_of_the_wrong_kind_says_what_was_expected() {
         "expected a map, found nothing",
     );
     assert_refused("priority: 1.5", "1.5", "whole number");
+    assert_refused(r#"name: "a\nb""#, "\"", "line break");
     assert_refused("times: 0", "0", "at least 1");
     assert_refused("respond: {cors: no}", "no", "`true` or `false`");
 }

@@ -75,6 +75,7 @@ fn broken_json_is_not_read_as_yaml() {
     assert_refused(r#"{"respond": {"json": [1 2]}}"#, " 2", "expected comma");
     assert_refused(r#"{"name": “a”}"#, "“", "curly quote");
     assert_refused("{“name”: “a”}", "“", "curly quote");
+    assert_refused(r#"{"times": NaN}"#, "NaN", "bare words");
     assert_refused(r#"{"name": 'a'}"#, "'", "double quotes");
     assert_refused("{\"name\": \"a\nb\"}", "\"a", "line break");
     assert_refused(
@@ -111,6 +112,20 @@ fn a_tab_for_indentation_is_named() {
         "\t",
         "a tab in the indentation",
     );
+}
+
+#[test]
+fn what_copying_from_a_web_page_leaves_behind_is_named() {
+    assert_refused("\n```json\n{}\n```\n", "`", "code fence");
+    let error = read("respond:\n  text:\u{a0}a\n  status: 200").unwrap_err();
+    assert!(error.hint().unwrap().contains("no-break space"), "{error}");
+}
+
+#[test]
+fn a_whole_number_may_be_quoted_or_end_in_a_point_and_zero() {
+    for times in ["2", "'2'", "2.0"] {
+        assert_eq!(only(&format!("times: {times}")).times, Some(2));
+    }
 }
 
 proptest! {
