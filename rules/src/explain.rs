@@ -57,3 +57,6 @@ impl Check {
         self.verdict == Verdict::No && value.len() <= MAX_HINTED_BYTES
     }
 }
+
+#[cfg(test)]
+mod tests;

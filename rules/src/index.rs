@@ -121,3 +121,6 @@ impl<T> fmt::Debug for Index<T> {
         f.debug_struct("Index").field("segments", &sizes).finish()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,124 @@
+//! What the tests of matching share: a `when` from YAML, and a request that owns its parts.
+
+mod address;
+pub(crate) mod arbitrary;
+mod body;
+mod head;
+mod logic;
+mod refusals;
+mod shadow;
+
+use http::{HeaderMap, HeaderName, HeaderValue, Method};
+
+use crate::document::{Invalid, yaml};
+use crate::{ReadLimits, Request, Url, Verdict, When};
+
+pub(crate) fn read(text: &str) -> Result<When, Invalid> {
+    When::read(&yaml::read(&format!("{{{text}}}"), &ReadLimits::default()).unwrap()[0])
+}
+
+/// Takes the fields without the braces around them.
+pub(crate) fn when(text: &str) -> When {
+    read(text).unwrap_or_else(|error| panic!("{text}: {error:?}"))
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Sent {
+    method: Method,
+    url: Url,
+    headers: HeaderMap,
+    body: Option<Vec<u8>>,
+    announced: bool,
+}
+
+/// Takes a URL, or a target on `https://a.test`.
+pub(crate) fn get(url: &str) -> Sent {
+    let origin = if url.starts_with('/') {
+        "https://a.test"
+    } else {
+        ""
+    };
+    Sent {
+        method: Method::GET,
+        url: Url::parse(&format!("{origin}{url}")).unwrap(),
+        headers: HeaderMap::new(),
+        body: None,
+        announced: false,
+    }
+}
+
+pub(crate) fn post(content_type: &str, body: impl AsRef<[u8]>) -> Sent {
+    get("/")
+        .method("POST")
+        .header("content-type", content_type)
+        .body(body)
+}
+
+impl Sent {
+    pub(crate) fn method(mut self, method: &str) -> Self {
+        self.method = method.parse().unwrap();
+        self
+    }
+
+    pub(crate) fn header(mut self, name: &str, value: impl AsRef<[u8]>) -> Self {
+        let name: HeaderName = name.parse().unwrap();
+        self.headers
+            .append(name, HeaderValue::from_bytes(value.as_ref()).unwrap());
+        self
+    }
+
+    pub(crate) fn body(mut self, body: impl AsRef<[u8]>) -> Self {
+        self.body = Some(body.as_ref().to_vec());
+        self
+    }
+
+    pub(crate) fn unread(mut self) -> Self {
+        self.body = None;
+        self
+    }
+
+    pub(crate) fn announced(mut self) -> Self {
+        self.announced = true;
+        self
+    }
+
+    pub(crate) fn view(&self) -> Request<'_> {
+        let request = Request::new(&self.method, &self.url, &self.headers);
+        match &self.body {
+            _ if self.announced => Request::announced(&self.method, &self.url, &self.headers),
+            Some(body) => request.with_body(body, 8),
+            None => request,
+        }
+    }
+
+    /// Asserts the verdict of each `when`, and that its explanation agrees.
+    #[track_caller]
+    fn gives(&self, verdict: Verdict, whens: &[&str]) -> &Self {
+        for text in whens {
+            let (when, request) = (when(text), self.view());
+            assert_eq!(when.test(&request), verdict, "{text}");
+            let checks = when.explain(&request);
+            assert_eq!(
+                Verdict::all(checks.iter().map(|c| c.verdict)),
+                verdict,
+                "{checks:?}"
+            );
+        }
+        self
+    }
+
+    #[track_caller]
+    fn matches(&self, whens: &[&str]) -> &Self {
+        self.gives(Verdict::Yes, whens)
+    }
+
+    #[track_caller]
+    fn misses(&self, whens: &[&str]) -> &Self {
+        self.gives(Verdict::No, whens)
+    }
+
+    #[track_caller]
+    fn leaves_open(&self, whens: &[&str]) -> &Self {
+        self.gives(Verdict::Unknown, whens)
+    }
+}
