@@ -1,1 +1,40 @@
 //! The listeners, tunnels, responders and upstream client of mock-asap.
+//!
+//! This crate is a part of `mock-asap` and has no stable API of its own.
+//!
+//! Every request takes one path, whatever protocol brought it: `accept` takes the connection,
+//! `unwrap` opens tunnels and TLS, `http1` or `http2` reads requests, and `exchange` takes each
+//! through `matching` and `respond`, which may go `upstream`.
+
+mod accept;
+pub mod body;
+pub mod config;
+mod control;
+mod exchange;
+mod failure;
+mod fields;
+mod files;
+mod http1;
+mod http2;
+mod interim;
+mod link;
+pub mod log;
+mod matching;
+mod offload;
+mod proxy;
+mod relay;
+mod respond;
+mod socket;
+mod stream;
+mod table;
+mod target;
+mod unwrap;
+mod upstream;
+
+pub use self::accept::{ListenError, Listener};
+pub use self::control::{CONTROL_PREFIX, ControlService};
+pub use self::files::FileAccess;
+pub use self::http1::Takeover;
+pub use self::proxy::Proxy;
+pub use self::stream::Stream;
+pub use self::table::{Mounted, Table};

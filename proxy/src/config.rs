@@ -1,0 +1,64 @@
+//! What a proxy is told when it starts.
+
+mod host_rule;
+mod limits;
+mod resolve;
+mod upstream_proxy;
+
+use std::net::{IpAddr, Ipv4Addr};
+
+use ipnet::IpNet;
+use rustls::pki_types::CertificateDer;
+
+pub use self::host_rule::{HostRule, parse_network};
+pub use self::limits::{ByteSize, Limits};
+pub use self::resolve::Resolve;
+pub use self::upstream_proxy::UpstreamProxy;
+use crate::log::Log;
+
+/// A proxy's settings.
+pub struct Config {
+    /// The address to listen on.
+    pub host: IpAddr,
+    /// Whether requests that match no stub are refused instead of passed through.
+    pub block_unmatched: bool,
+    /// Hosts that are relayed without being decrypted.
+    pub tunnels: Vec<HostRule>,
+    /// Clients that are served besides loopback and private addresses.
+    pub allowed_clients: Vec<IpNet>,
+    /// How real servers are reached.
+    pub upstream: UpstreamConfig,
+    /// The bounds on what is held and waited for.
+    pub limits: Limits,
+    /// Where log lines go.
+    pub log: Log,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            host: Ipv4Addr::LOCALHOST.into(),
+            block_unmatched: false,
+            tunnels: Vec::new(),
+            allowed_clients: Vec::new(),
+            upstream: UpstreamConfig::default(),
+            limits: Limits::default(),
+            log: Log::default(),
+        }
+    }
+}
+
+/// How real servers are reached and verified.
+#[derive(Default)]
+pub struct UpstreamConfig {
+    /// Certificates that are trusted besides the system's roots.
+    pub extra_roots: Vec<CertificateDer<'static>>,
+    /// Hosts whose certificates are not verified.
+    pub insecure: Vec<HostRule>,
+    /// A further proxy to go through.
+    pub proxy: Option<UpstreamProxy>,
+    /// Hosts that are reached without that proxy.
+    pub no_proxy: Vec<HostRule>,
+    /// Addresses to use instead of asking DNS.
+    pub resolve: Vec<Resolve>,
+}

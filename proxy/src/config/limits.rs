@@ -1,0 +1,89 @@
+use std::fmt;
+use std::time::Duration;
+
+use mock_asap_rules::ReadLimits;
+use mock_asap_rules::json::EditLimits;
+
+/// The bounds on what the proxy holds in memory and waits for.
+#[derive(Clone, Debug)]
+pub struct Limits {
+    /// The size of one message's start line and header fields.
+    pub header_size: usize,
+    /// The number of header fields in one message.
+    pub header_fields: usize,
+    /// The decoded size of a body that is matched or edited, a rule file or a control request.
+    pub body_size: usize,
+    /// The nesting of JSON and YAML.
+    pub json_depth: usize,
+    /// How long a client may take over a request head or a TLS handshake.
+    pub head_timeout: Duration,
+    /// How long reaching a real server may take, from DNS to the end of the TLS handshake.
+    pub connect_timeout: Duration,
+    /// How long one run of a jq program may take.
+    pub jq_timeout: Duration,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            header_size: 256 << 10,
+            header_fields: 1000,
+            body_size: 64 << 20,
+            json_depth: 128,
+            head_timeout: Duration::from_secs(30),
+            connect_timeout: Duration::from_secs(10),
+            jq_timeout: Duration::from_secs(2),
+        }
+    }
+}
+
+impl Limits {
+    /// Refuses values that the proxy could not honour.
+    pub fn check(&self) -> Result<(), String> {
+        // `HeaderMap` holds at most 24,576 names, and deeper JSON would not fit a thread's stack.
+        let ranges = [
+            ("--max-header-size", self.header_size, 1024, 64 << 20),
+            ("--max-header-fields", self.header_fields, 1, 20_000),
+            ("--max-body-size", self.body_size, 1, usize::MAX / 4),
+            ("--max-json-depth", self.json_depth, 8, 512),
+        ];
+        for (flag, value, least, most) in ranges {
+            if !(least..=most).contains(&value) {
+                return Err(format!("{flag} must be from {least} to {most}, not {value}"));
+            }
+        }
+        let times = [
+            ("--head-timeout", self.head_timeout),
+            ("--connect-timeout", self.connect_timeout),
+            ("--jq-timeout", self.jq_timeout),
+        ];
+        for (flag, time) in times {
+            if time.is_zero() || time > Duration::from_secs(86_400) {
+                return Err(format!("{flag} must be more than zero and at most a day, not {time:?}"));
+            }
+        }
+        Ok(())
+    }
+
+    /// The limits that apply to rule documents.
+    pub fn for_rules(&self) -> ReadLimits {
+        ReadLimits { max_bytes: self.body_size, max_depth: self.json_depth }
+    }
+
+    pub(crate) fn for_edits(&self) -> EditLimits {
+        EditLimits { max_depth: self.json_depth, max_bytes: self.body_size, jq_time: self.jq_timeout }
+    }
+}
+
+/// Shows a number of bytes in the largest binary unit that divides it.
+pub struct ByteSize(pub usize);
+
+impl fmt::Display for ByteSize {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let unit = [(30, "GiB"), (20, "MiB"), (10, "KiB")]
+            .into_iter()
+            .find(|(shift, _)| self.0 > 0 && self.0.trailing_zeros() >= *shift);
+        let (shift, name) = unit.unwrap_or((0, "bytes"));
+        write!(f, "{} {name}", self.0 >> shift)
+    }
+}

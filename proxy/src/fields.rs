@@ -1,0 +1,64 @@
+//! Reading and editing header fields without disturbing the others.
+
+use http::header::{CONNECTION, CONTENT_LENGTH, HOST, TE, UPGRADE};
+use http::{HeaderMap, HeaderName};
+use mock_asap_rules::HeaderEdits;
+
+/// The members of a comma-separated field, across its repeats.
+pub(crate) fn list<'a>(headers: &'a HeaderMap, name: &HeaderName) -> impl Iterator<Item = &'a str> + use<'a> {
+    let values = headers.get_all(name).into_iter().filter_map(|value| value.to_str().ok());
+    values.flat_map(|value| value.split(',')).map(str::trim).filter(|member| !member.is_empty())
+}
+
+pub(crate) fn lists(headers: &HeaderMap, name: &HeaderName, member: &str) -> bool {
+    list(headers, name).any(|listed| listed.eq_ignore_ascii_case(member))
+}
+
+/// Removes fields and keeps the order of the rest, which `HeaderMap::remove` does not.
+pub(crate) fn remove_where(headers: &mut HeaderMap, unwanted: impl Fn(&HeaderName) -> bool) {
+    if !headers.keys().any(&unwanted) {
+        return;
+    }
+    let mut kept = HeaderMap::with_capacity(headers.keys_len());
+    for (name, value) in headers.iter().filter(|(name, _)| !unwanted(name)) {
+        kept.append(name, value.clone());
+    }
+    *headers = kept;
+}
+
+/// Removes the fields that speak of one connection only (RFC 9110, section 7.6.1), but for those
+/// in `keep`. `Transfer-Encoding` is left to the code that frames the message.
+pub(crate) fn remove_hop_by_hop(headers: &mut HeaderMap, keep: &[HeaderName]) {
+    let named: Vec<HeaderName> = list(headers, &CONNECTION)
+        .filter(|member| !member.eq_ignore_ascii_case("keep-alive") && !member.eq_ignore_ascii_case("close"))
+        .filter_map(|member| member.parse().ok())
+        .filter(|name| name != HOST && name != CONTENT_LENGTH)
+        .collect();
+    remove_where(headers, |name| (is_hop_by_hop(name) || named.contains(name)) && !keep.contains(name));
+}
+
+pub(crate) fn is_hop_by_hop(name: &HeaderName) -> bool {
+    matches!(*name, CONNECTION | TE | UPGRADE) || name == "keep-alive" || name == "proxy-connection"
+}
+
+/// Applies a stub's `headers`. The length is left alone, as it has to be true to the body.
+pub(crate) fn apply(edits: &HeaderEdits, headers: &mut HeaderMap) {
+    for (name, values) in edits.0.iter().filter(|(name, _)| name != CONTENT_LENGTH) {
+        let Some((first, others)) = values.split_first() else {
+            remove_where(headers, |present| present == name);
+            continue;
+        };
+        // A full map refuses more names; no real message comes near that.
+        if headers.try_insert(name, first.clone()).is_ok() {
+            for value in others {
+                let _ = headers.try_append(name, value.clone());
+            }
+        }
+    }
+}
+
+/// The media type without its parameters, in lower case.
+pub(crate) fn media_type(headers: &HeaderMap) -> String {
+    let value = headers.get(http::header::CONTENT_TYPE).and_then(|value| value.to_str().ok());
+    value.and_then(|value| value.split(';').next()).unwrap_or_default().trim().to_ascii_lowercase()
+}

@@ -1,0 +1,186 @@
+//! An HTTP/1 connection to a real server.
+
+use std::io;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+
+use http::header::{CONNECTION, CONTENT_LENGTH, COOKIE, TE, TRANSFER_ENCODING};
+use http::{HeaderValue, Method, Request, Response, Version, request};
+use http_body::Body as _;
+use hyper::body::Incoming;
+use hyper::client::conn::http1::{Builder, SendRequest};
+use hyper_util::rt::TokioIo;
+use tokio::io::{AsyncRead, ReadBuf};
+
+use super::head::{self, OriginalHead};
+use super::outgoing::{Framing, Outgoing};
+use super::wire::{Notes, Progress, Side, Wire};
+use crate::body::Body;
+use crate::config::Limits;
+use crate::failure::{Cause, root_cause};
+use crate::interim::InterimRelay;
+use crate::socket::ResetSwitch;
+use crate::stream::Stream;
+use crate::upstream::{Reached, SendError};
+
+/// A connection whose response has been read is free within moments, unless it is still uploading.
+const SETTLING: Duration = Duration::from_millis(50);
+
+pub(crate) struct Connection {
+    sender: SendRequest<Outgoing>,
+    notes: Notes,
+    pub(crate) reset: ResetSwitch,
+}
+
+impl Connection {
+    pub(crate) async fn open(stream: Stream, reset: ResetSwitch, limits: &Limits) -> hyper::Result<Self> {
+        let notes = Notes::default();
+        let wire = Wire::new(stream, HeadTap::default(), notes.clone());
+        let (sender, connection) = Builder::new()
+            .preserve_header_case(true)
+            .title_case_headers(true)
+            .allow_obsolete_multiline_headers_in_responses(true)
+            .allow_spaces_after_header_name_in_responses(true)
+            .ignore_invalid_headers_in_responses(true)
+            .max_headers(limits.header_fields)
+            .max_header_size(limits.header_size)
+            .max_buf_size(super::buffer_size(limits))
+            .handshake(TokioIo::new(wire))
+            .await?;
+        tokio::spawn(connection.with_upgrades());
+        Ok(Self { sender, notes, reset })
+    }
+
+    pub(crate) fn is_closed(&self) -> bool {
+        self.sender.is_closed()
+    }
+
+    pub(crate) async fn is_free(&mut self) -> bool {
+        self.sender.is_ready() || matches!(tokio::time::timeout(SETTLING, self.sender.ready()).await, Ok(Ok(())))
+    }
+
+    pub(crate) async fn send(&mut self, mut head: request::Parts, body: Body, interim: &InterimRelay) -> Result<Response<Incoming>, SendError> {
+        let framing = adapt(&mut head, &body);
+        {
+            let mut state = self.notes.lock();
+            state.original_head = head.extensions.remove();
+            state.progress = Progress::Open;
+            state.received_head = None;
+            state.awaits_head = true;
+        }
+        let mut request = Request::from_parts(head, Outgoing::new(body, self.notes.clone(), framing));
+        let interim = interim.clone();
+        hyper::ext::on_informational(&mut request, move |response| interim.pass(response.status(), response.headers()));
+
+        let mut response = self.sender.try_send_request(request).await.map_err(|error| describe(error.error(), error.message().is_some()))?;
+        let received = self.notes.lock().received_head.take();
+        if let Some(original) = received.and_then(|head| OriginalHead::if_needed(head, response.headers())) {
+            response.extensions_mut().insert(original);
+        }
+        // hyper accepts a length that is repeated, but no client has to (RFC 9110, section 8.6).
+        if response.headers().contains_key(CONTENT_LENGTH)
+            && crate::fields::list(response.headers(), &CONTENT_LENGTH).nth(1).is_some()
+            && let Some(length) = response.body().size_hint().exact()
+        {
+            response.headers_mut().insert(CONTENT_LENGTH, length.into());
+        }
+        Ok(response)
+    }
+}
+
+/// The server's connection, once a response has ended HTTP on it.
+pub(crate) async fn upgraded(upgrade: hyper::upgrade::OnUpgrade) -> Option<Stream> {
+    let parts = upgrade.await.ok()?.downcast::<TokioIo<Wire<HeadTap>>>().ok()?;
+    let mut stream = parts.io.into_inner().stream;
+    stream.unread(&parts.read_buf);
+    Some(stream)
+}
+
+/// Makes a request that came by any version a valid one of HTTP/1.1.
+fn adapt(head: &mut request::Parts, body: &Body) -> Framing {
+    let headers = &mut head.headers;
+    if head.version == Version::HTTP_2 {
+        // RFC 9113, section 8.2.3.
+        let crumbs: Vec<&[u8]> = headers.get_all(COOKIE).iter().map(HeaderValue::as_bytes).collect();
+        if crumbs.len() > 1
+            && let Ok(joined) = HeaderValue::from_bytes(&crumbs.join(&b"; "[..]))
+        {
+            headers.insert(COOKIE, joined);
+        }
+        if body.is_end_stream() && matches!(head.method, Method::POST | Method::PUT | Method::PATCH) {
+            headers.entry(CONTENT_LENGTH).or_insert(HeaderValue::from_static("0"));
+        }
+    }
+    head.version = Version::HTTP_11;
+    if headers.contains_key(TE) {
+        headers.append(CONNECTION, HeaderValue::from_static("TE"));
+    }
+    let framing = Framing::of(headers, body);
+    if framing == Framing::Chunked {
+        // Left to itself, hyper would drop the body of a GET.
+        headers.entry(TRANSFER_ENCODING).or_insert(HeaderValue::from_static("chunked"));
+    }
+    framing
+}
+
+fn describe(error: &hyper::Error, unsent: bool) -> SendError {
+    if error.is_parse_too_large() {
+        return SendError::large_head();
+    }
+    let (reached, failure) = if error.is_parse() {
+        (Reached::Answered, Cause::BadResponse.because(format!("sent something that is not an HTTP response: {error}")))
+    } else {
+        let reached = if unsent { Reached::Nothing } else { Reached::Unknown };
+        (reached, Cause::Terminated.because(format!("closed the connection before it answered: {}", root_cause(error))))
+    };
+    SendError { failure, reached }
+}
+
+/// Reads from a server, and keeps a copy of each final response head.
+#[derive(Default)]
+struct HeadTap {
+    /// The part of a head that has come. hyper ends the connection before it outgrows the limit.
+    partial: Vec<u8>,
+}
+
+impl Side for HeadTap {
+    fn poll_read(&mut self, stream: &mut Stream, notes: &Notes, cx: &mut Context<'_>, buf: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+        let before = buf.filled().len();
+        ready!(Pin::new(stream).poll_read(cx, buf))?;
+        let mut state = notes.lock();
+        if !state.awaits_head {
+            return Poll::Ready(Ok(()));
+        }
+        let mut searched = self.partial.len();
+        let mut arrived = &buf.filled()[before..];
+        let joined;
+        if searched > 0 {
+            self.partial.extend_from_slice(arrived);
+            if head::length(&self.partial, searched).is_none() {
+                return Poll::Ready(Ok(()));
+            }
+            joined = std::mem::take(&mut self.partial);
+            arrived = &joined;
+        }
+        while let Some(length) = head::length(arrived, std::mem::take(&mut searched)) {
+            if !head::is_interim(arrived) {
+                state.received_head = Some(bytes::Bytes::copy_from_slice(&arrived[..length]));
+                state.awaits_head = false;
+                return Poll::Ready(Ok(()));
+            }
+            arrived = &arrived[length..];
+        }
+        self.partial = arrived.to_vec();
+        Poll::Ready(Ok(()))
+    }
+
+    /// A server that refuses an upload answers and closes. The failed write must not hide that
+    /// answer, so it is left to reading to find the connection closed.
+    fn wrote(&mut self, result: io::Result<usize>) -> Poll<io::Result<usize>> {
+        match result {
+            Err(error) if matches!(error.kind(), io::ErrorKind::BrokenPipe | io::ErrorKind::ConnectionReset) => Poll::Pending,
+            result => Poll::Ready(result),
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Serves a client's HTTP/2 connection.
+
+use std::future::poll_fn;
+use std::sync::Arc;
+
+use bytes::Bytes;
+use h2::RecvStream;
+use h2::server::{Builder, SendResponse};
+use http::{HeaderMap, Method, Request, Response, StatusCode, Version};
+use http_body::Body as _;
+use parking_lot::Mutex;
+
+use super::flow::{self, Received};
+use crate::body::Body;
+use crate::config::Limits;
+use crate::exchange;
+use crate::failure::Failure;
+use crate::interim::{Interim, expects_continue};
+use crate::link::Link;
+use crate::stream::Stream;
+
+/// `h2` queues interim responses without back-pressure.
+const MOST_INTERIM: u16 = 1000;
+
+pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
+    let limits = &link.proxy.config.limits;
+    let handshake = Builder::new()
+        .initial_window_size(super::STREAM_WINDOW)
+        .initial_connection_window_size(super::CONNECTION_WINDOW)
+        .max_concurrent_streams(super::MOST_STREAMS)
+        // A page that is left cancels all its requests at once.
+        .max_pending_accept_reset_streams(super::MOST_STREAMS as usize)
+        .max_header_list_size(super::header_list_size(limits))
+        .handshake(stream);
+    let Ok(Ok(mut connection)) = tokio::time::timeout(limits.head_timeout, handshake).await else {
+        return;
+    };
+    while let Some(Ok((request, responder))) = connection.accept().await {
+        tokio::spawn(answer(link.clone(), request, Responder(Arc::new(Mutex::new((responder, 0))))));
+    }
+}
+
+/// A stream's outgoing half before the final response, and how many interim ones it has carried.
+#[derive(Clone)]
+pub(crate) struct Responder(Arc<Mutex<(SendResponse<Bytes>, u16)>>);
+
+impl Responder {
+    pub(crate) fn send_interim(&self, status: StatusCode, mut headers: HeaderMap) {
+        super::remove_connection_fields(&mut headers);
+        let mut response = Response::new(());
+        (*response.status_mut(), *response.headers_mut()) = (status, headers);
+        let (stream, sent) = &mut *self.0.lock();
+        if *sent < MOST_INTERIM {
+            *sent += 1;
+            // This fails only once it is too late to matter.
+            let _ = stream.send_informational(response);
+        }
+    }
+}
+
+async fn answer(link: Arc<Link>, request: Request<RecvStream>, responder: Responder) -> Result<(), h2::Error> {
+    let is_head = request.method() == Method::HEAD;
+    let response = match check_limits(request.headers(), &link.proxy.config.limits) {
+        Err(failure) => failure.response(),
+        Ok(()) => tokio::select! {
+            biased;
+            response = exchange::handle(link, receive(request, &responder), Interim::Http2(responder.clone())) => response,
+            _ = poll_fn(|cx| responder.0.lock().0.poll_reset(cx)) => return Ok(()),
+        },
+    };
+    let (mut head, body) = response.into_parts();
+    head.version = Version::HTTP_2;
+    super::remove_connection_fields(&mut head.headers);
+    let ends = is_head || body.is_end_stream();
+    let stream = responder.0.lock().0.send_response(Response::from_parts(head, ()), ends)?;
+    if ends { Ok(()) } else { flow::send(stream, body).await }
+}
+
+fn check_limits(headers: &HeaderMap, limits: &Limits) -> Result<(), Failure> {
+    if headers.len() > limits.header_fields {
+        return Err(Failure::too_many_fields(limits.header_fields));
+    }
+    if super::header_size(headers) > limits.header_size {
+        return Err(Failure::large_head(limits.header_size));
+    }
+    Ok(())
+}
+
+fn receive(request: Request<RecvStream>, responder: &Responder) -> Request<Body> {
+    let on_first_read = expects_continue(request.headers()).then(|| {
+        let responder = responder.clone();
+        move || responder.send_interim(StatusCode::CONTINUE, HeaderMap::new())
+    });
+    request.map(|stream| match stream.is_end_stream() {
+        true => Body::default(),
+        false => Body::new(Received { stream, on_first_read, _alive: () }),
+    })
+}

@@ -1,0 +1,94 @@
+//! `file`: a file as it is now.
+//!
+//! tower-http's file service answers only GET and HEAD, and does not confine links.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use futures_util::TryStreamExt;
+use http::header::{ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_RANGE, CONTENT_TYPE};
+use http::{HeaderMap, HeaderValue, Response, StatusCode};
+use http_body::Frame;
+use http_body_util::StreamBody;
+use tokio::io::AsyncReadExt;
+use tokio_util::io::ReaderStream;
+
+use super::Answer;
+use super::range::{self, Wanted};
+use crate::body::{self, Body};
+use crate::exchange::Exchange;
+use crate::failure::{Cause, Failure};
+use crate::table::Mounted;
+
+/// A file is read in pieces of this size; one that fits is read as it is opened.
+const PIECE: usize = 256 * 1024;
+
+pub(super) async fn respond(exchange: &mut Exchange, stub: &Arc<Mounted>, path: PathBuf) -> Answer {
+    serve(exchange, stub, move || Ok(path)).await
+}
+
+/// Serves the file that `locate` names. It runs where it may block.
+pub(super) async fn serve(exchange: &mut Exchange, stub: &Arc<Mounted>, locate: impl FnOnce() -> Result<PathBuf, Failure> + Send + 'static) -> Answer {
+    let (proxy, stub) = (exchange.link.proxy.clone(), stub.clone());
+    // A part of an error page would be no use.
+    let takes_range = stub.stub().respond.status.is_none();
+    let request = if takes_range { exchange.head.headers.clone() } else { HeaderMap::new() };
+    let serving = tokio::task::spawn_blocking(move || {
+        let path = locate()?;
+        stub.files.check(&path, &proxy.authority).map_err(|why| Cause::Denied.because(why))?;
+        open(&path, &request).map_err(|error| unreadable(&path, &error))
+    });
+    serving.await.map_err(|error| Cause::Internal.because(error.to_string()))?
+}
+
+pub(super) fn unreadable(path: &Path, error: &io::Error) -> Failure {
+    use io::ErrorKind::{InvalidFilename, InvalidInput, NotADirectory, NotFound};
+    match error.kind() {
+        NotFound | NotADirectory | InvalidFilename | InvalidInput => Cause::MissingFile.because(format!("there is no file {}", path.display())),
+        _ => Cause::UnreadableFile.because(format!("cannot read {}: {error}", path.display())),
+    }
+}
+
+fn open(path: &Path, request: &HeaderMap) -> io::Result<Response<Body>> {
+    // Opening a named pipe would block for ever.
+    if !path.metadata()?.is_file() {
+        return Err(io::ErrorKind::NotFound.into());
+    }
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    let (status, part, content_range) = match range::wanted(request, size) {
+        Wanted::Whole => (StatusCode::OK, 0..size, None),
+        Wanted::Part(part) => (StatusCode::PARTIAL_CONTENT, part.clone(), Some(format!("bytes {}-{}/{size}", part.start, part.end - 1))),
+        Wanted::PastTheEnd => (StatusCode::RANGE_NOT_SATISFIABLE, 0..0, Some(format!("bytes */{size}"))),
+    };
+    let mut response = Response::new(read(file, part.clone())?);
+    *response.status_mut() = status;
+    let headers = response.headers_mut();
+    headers.insert(CONTENT_TYPE, content_type(path));
+    headers.insert(CONTENT_LENGTH, (part.end - part.start).into());
+    headers.insert(ACCEPT_RANGES, HeaderValue::from_static("bytes"));
+    headers.extend(content_range.and_then(|text| Some((CONTENT_RANGE, HeaderValue::try_from(text).ok()?))));
+    Ok(response)
+}
+
+fn read(mut file: File, part: Range<u64>) -> io::Result<Body> {
+    let length = part.end - part.start;
+    file.seek(SeekFrom::Start(part.start))?;
+    if length <= PIECE as u64 {
+        let mut bytes = Vec::with_capacity(length as usize);
+        file.take(length).read_to_end(&mut bytes)?;
+        return Ok(body::full(bytes));
+    }
+    let pieces = ReaderStream::with_capacity(tokio::fs::File::from_std(file).take(length), PIECE);
+    Ok(body::boxed(StreamBody::new(pieces.map_ok(Frame::data))))
+}
+
+fn content_type(path: &Path) -> HeaderValue {
+    let guess = mime_guess::from_path(path).first_raw().unwrap_or("application/octet-stream");
+    // Without this, browsers read text as a legacy code page.
+    let with_charset = guess.starts_with("text/").then(|| HeaderValue::try_from(format!("{guess}; charset=utf-8")).ok());
+    with_charset.flatten().unwrap_or(HeaderValue::from_static(guess))
+}

@@ -1,0 +1,90 @@
+//! TLS to real servers.
+
+mod verifier;
+
+use std::io;
+use std::sync::Arc;
+
+use rustls::crypto::CryptoProvider;
+use rustls::pki_types::ServerName;
+use rustls::{AlertDescription, CertificateError, ClientConfig};
+use tokio::sync::OnceCell;
+use tokio_rustls::TlsConnector;
+
+use self::verifier::Verifier;
+use crate::config::{HostRule, UpstreamConfig};
+use crate::failure::{Cause, Failure};
+use crate::stream::Stream;
+
+/// Each configuration is made on first use: reading the system's roots would slow the start, and a
+/// proxy that only mocks never needs them.
+pub(super) struct Connector {
+    provider: Arc<CryptoProvider>,
+    verifying: OnceCell<TlsConnector>,
+    trusting: OnceCell<TlsConnector>,
+}
+
+pub(super) struct HandshakeError {
+    pub(super) failure: Failure,
+    /// The server speaks none of the protocols that were offered.
+    pub(super) refused_protocols: bool,
+}
+
+impl From<Failure> for HandshakeError {
+    fn from(failure: Failure) -> Self {
+        Self { failure, refused_protocols: false }
+    }
+}
+
+impl Connector {
+    pub(super) fn new(provider: Arc<CryptoProvider>) -> Self {
+        Self { provider, verifying: OnceCell::new(), trusting: OnceCell::new() }
+    }
+
+    /// The encrypted stream, and whether the server chose HTTP/2.
+    pub(super) async fn connect(&self, config: &UpstreamConfig, name: &str, port: u16, protocols: &[&[u8]], stream: Stream) -> Result<(Stream, bool), HandshakeError> {
+        let server_name = ServerName::try_from(name.to_owned()).map_err(|_| Cause::Tls.because(format!("{name:?} is not a name that TLS can ask for")))?;
+        let connector = self.connector(config, HostRule::any_matches(&config.insecure, name, port)).await?;
+        let connecting = connector.with_alpn(protocols.iter().map(|protocol| protocol.to_vec()).collect()).connect(server_name, stream);
+        let tls = connecting.await.map_err(|error| explain(name, &error))?;
+        let speaks_http2 = tls.get_ref().1.alpn_protocol() == Some(b"h2");
+        Ok((Stream::new(tls), speaks_http2))
+    }
+
+    async fn connector(&self, config: &UpstreamConfig, insecure: bool) -> Result<&TlsConnector, Failure> {
+        let unusable = |error: &dyn std::fmt::Display| Cause::Internal.because(format!("cannot set up TLS: {error}"));
+        let cell = if insecure { &self.trusting } else { &self.verifying };
+        cell.get_or_try_init(|| async move {
+            let (provider, extra_roots) = (self.provider.clone(), config.extra_roots.clone());
+            let verifier = match insecure {
+                true => Verifier::trusting_all(provider),
+                false => tokio::task::spawn_blocking(|| Verifier::new(provider, extra_roots)).await.map_err(|error| unusable(&error))?,
+            };
+            let builder = ClientConfig::builder_with_provider(self.provider.clone()).with_safe_default_protocol_versions();
+            let builder = builder.map_err(|error| unusable(&error))?.dangerous().with_custom_certificate_verifier(Arc::new(verifier));
+            Ok(Arc::new(builder.with_no_client_auth()).into())
+        })
+        .await
+    }
+}
+
+fn explain(name: &str, error: &io::Error) -> HandshakeError {
+    let tls_error = error.get_ref().and_then(|inner| inner.downcast_ref::<rustls::Error>());
+    let failure = match tls_error {
+        Some(rustls::Error::InvalidCertificate(why)) => {
+            let why = match why {
+                CertificateError::UnknownIssuer => "its issuer is unknown".to_owned(),
+                CertificateError::Other(other) if other.to_string().contains("CaUsedAsEndEntity") => "it is self-signed".to_owned(),
+                other => other.to_string(),
+            };
+            Cause::Certificate.because(format!(
+                "the certificate of {name} is not trusted: {why}\n\nTrust its issuer with --upstream-ca FILE, or skip the check with --insecure-upstream {name}"
+            ))
+        }
+        _ => Cause::Tls.because(format!(
+            "the TLS handshake with {name} failed: {error}\n\n\
+             If the server wants a client certificate or TLS older than 1.2, leave it to the client with --tunnel {name}"
+        )),
+    };
+    HandshakeError { failure, refused_protocols: tls_error == Some(&rustls::Error::AlertReceived(AlertDescription::NoApplicationProtocol)) }
+}
