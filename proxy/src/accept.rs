@@ -50,9 +50,16 @@ impl Listener {
     /// Opens `port` on the proxy's address; 0 picks a free one. Connections wait until [`Self::serve`].
     pub fn open(proxy: Arc<Proxy>, port: u16) -> Result<Self, ListenError> {
         let asked = SocketAddr::new(proxy.config.host, port);
-        let (tcp, address) = bind(asked).map_err(|error| ListenError { address: asked, error })?;
+        let (tcp, address) = bind(asked).map_err(|error| ListenError {
+            address: asked,
+            error,
+        })?;
         proxy.own_addresses.add(address);
-        Ok(Self { proxy, tcp, address })
+        Ok(Self {
+            proxy,
+            tcp,
+            address,
+        })
     }
 
     /// The address that was opened.
@@ -69,11 +76,18 @@ impl Listener {
                     warned = false;
                     tokio::spawn(serve_connection(self.proxy.clone(), tcp, peer));
                 }
-                Err(error) if matches!(error.kind(), io::ErrorKind::ConnectionAborted | io::ErrorKind::ConnectionReset) => {}
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        io::ErrorKind::ConnectionAborted | io::ErrorKind::ConnectionReset
+                    ) => {}
                 // Out of file descriptors, most likely. Waiting clients stay in the backlog.
                 Err(error) => {
                     if !std::mem::replace(&mut warned, true) {
-                        self.proxy.config.log.warn(format_args!("cannot accept connections for now: {error}"));
+                        self.proxy
+                            .config
+                            .log
+                            .warn(format_args!("cannot accept connections for now: {error}"));
                     }
                     self.proxy.upstream.close_idle();
                     tokio::time::sleep(RETRY_ACCEPT_AFTER).await;
@@ -107,17 +121,31 @@ fn bind(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
 
 async fn serve_connection(proxy: Arc<Proxy>, tcp: TcpStream, peer: SocketAddr) {
     let Ok(local) = tcp.local_addr() else { return };
-    let [peer, local] = [peer, local].map(|address| SocketAddr::new(address.ip().to_canonical(), address.port()));
+    let [peer, local] =
+        [peer, local].map(|address| SocketAddr::new(address.ip().to_canonical(), address.port()));
     let (stream, reset) = socket::into_stream(tcp);
     if !clients::is_allowed(peer.ip(), &proxy.config.allowed_clients) {
         return refuse_client(&proxy, peer.ip(), stream).await;
     }
-    let link = Link { proxy, peer, local, reset, tunnel: None, tls: None, owner: OnceLock::new() };
+    let link = Link {
+        proxy,
+        peer,
+        local,
+        reset,
+        tunnel: None,
+        tls: None,
+        owner: OnceLock::new(),
+    };
     unwrap::serve(link, stream).await;
 }
 
 async fn refuse_client(proxy: &Proxy, client: IpAddr, stream: crate::stream::Stream) {
-    let failure = Cause::Denied.because(format!("{client} is neither a loopback nor a private address; --allow-client {client} lets it in"));
-    proxy.config.log.warn(format_args!("refused a client: {}", failure.summary()));
+    let failure = Cause::Denied.because(format!(
+        "{client} is neither a loopback nor a private address; --allow-client {client} lets it in"
+    ));
+    proxy
+        .config
+        .log
+        .warn(format_args!("refused a client: {}", failure.summary()));
     http1::server::refuse(stream, &failure).await;
 }

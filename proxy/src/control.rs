@@ -34,13 +34,19 @@ pub(crate) async fn is_addressed(link: &Link, target: &Target) -> bool {
     let addresses: Vec<SocketAddr> = match upstream::addresses_without_dns(host, port) {
         Some(addresses) => addresses,
         // Off loopback the proxy goes by names that only DNS knows, such as a compose service's.
-        None if !link.proxy.config.host.is_loopback() => upstream::look_up(host, port).await.unwrap_or_default(),
+        None if !link.proxy.config.host.is_loopback() => {
+            upstream::look_up(host, port).await.unwrap_or_default()
+        }
         None => return false,
     };
     addresses.into_iter().any(|address| own.contains(address))
 }
 
-pub(crate) async fn call(link: &Link, target: &Target, mut request: Request<Body>) -> Response<Body> {
+pub(crate) async fn call(
+    link: &Link,
+    target: &Target,
+    mut request: Request<Body>,
+) -> Response<Body> {
     if let Ok(host) = HeaderValue::try_from(target.url.authority()) {
         request.headers_mut().insert(http::header::HOST, host);
     }

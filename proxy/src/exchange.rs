@@ -29,24 +29,46 @@ pub(crate) struct Exchange {
     pub(crate) interim: Interim,
 }
 
-pub(crate) async fn handle(link: Arc<Link>, request: Request<Body>, interim: Interim) -> Response<Body> {
+pub(crate) async fn handle(
+    link: Arc<Link>,
+    request: Request<Body>,
+    interim: Interim,
+) -> Response<Body> {
     let started = Instant::now();
     let (head, body) = request.into_parts();
     if head.method == Method::CONNECT {
-        return Box::pin(connect::answer(&link, &head.uri, head.version)).await.unwrap_or_else(|failure| failure.response());
+        return Box::pin(connect::answer(&link, &head.uri, head.version))
+            .await
+            .unwrap_or_else(|failure| failure.response());
     }
     let target = match Target::of(&head, &link) {
         Ok(target) => target,
         Err(failure) => {
-            link.proxy.config.log.warn(format_args!("refused a request from {}: {}", link.peer, failure.summary()));
+            link.proxy.config.log.warn(format_args!(
+                "refused a request from {}: {}",
+                link.peer,
+                failure.summary()
+            ));
             return failure.response();
         }
     };
     if control::is_addressed(&link, &target).await {
-        return Box::pin(control::call(&link, &target, Request::from_parts(head, body))).await;
+        return Box::pin(control::call(
+            &link,
+            &target,
+            Request::from_parts(head, body),
+        ))
+        .await;
     }
 
-    let mut exchange = Exchange { link, head, target, body, held: None, interim };
+    let mut exchange = Exchange {
+        link,
+        head,
+        target,
+        body,
+        held: None,
+        interim,
+    };
     let (matched, answer) = match matching::find(&mut exchange).await {
         Ok(matched) => {
             let answer = respond::respond(&mut exchange, &matched).await;
@@ -64,7 +86,8 @@ pub(crate) async fn handle(link: Arc<Link>, request: Request<Body>, interim: Int
 impl Exchange {
     /// The request as stubs see it.
     pub(crate) fn view(&self) -> mock_asap_rules::Request<'_> {
-        let view = mock_asap_rules::Request::new(&self.head.method, &self.target.url, &self.head.headers);
+        let view =
+            mock_asap_rules::Request::new(&self.head.method, &self.target.url, &self.head.headers);
         match &self.held {
             Some(body) => view.with_body(body, self.link.proxy.config.limits.json_depth),
             None => view,
@@ -73,11 +96,18 @@ impl Exchange {
 
     /// Reads an upload that goes nowhere.
     pub(crate) async fn discard_body(&mut self) {
-        body::discard(std::mem::take(&mut self.body), self.link.proxy.config.limits.body_size).await;
+        body::discard(
+            std::mem::take(&mut self.body),
+            self.link.proxy.config.limits.body_size,
+        )
+        .await;
     }
 
     pub(crate) fn warn(&self, message: impl Display) {
-        self.link.proxy.config.log.warn(format_args!("{} {}: {message}", self.head.method, self.target.url));
+        self.link.proxy.config.log.warn(format_args!(
+            "{} {}: {message}",
+            self.head.method, self.target.url
+        ));
     }
 
     async fn fail(&mut self, failure: &Failure) -> Response<Body> {
@@ -97,14 +127,23 @@ impl Exchange {
             Match::Nothing => (None, Outcome::Passed),
         };
         let failure = answer.as_ref().err();
-        self.link.proxy.config.log.write(&Line::Request(RequestLine {
-            method: self.head.method.as_str(),
-            url: self.target.url.as_str(),
-            status: Some(answer.as_ref().map_or_else(Failure::status, Response::status).as_u16()),
-            outcome: failure.map_or(outcome, Failure::outcome),
-            stub,
-            error: failure.map(Failure::summary),
-            elapsed: started.elapsed(),
-        }));
+        self.link
+            .proxy
+            .config
+            .log
+            .write(&Line::Request(RequestLine {
+                method: self.head.method.as_str(),
+                url: self.target.url.as_str(),
+                status: Some(
+                    answer
+                        .as_ref()
+                        .map_or_else(Failure::status, Response::status)
+                        .as_u16(),
+                ),
+                outcome: failure.map_or(outcome, Failure::outcome),
+                stub,
+                error: failure.map(Failure::summary),
+                elapsed: started.elapsed(),
+            }));
     }
 }

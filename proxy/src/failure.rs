@@ -5,7 +5,7 @@ use std::error::Error;
 use http::header::{CACHE_CONTROL, CONTENT_LENGTH, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
 use http::{HeaderValue, Response, StatusCode};
 
-use crate::body::{self, Body};
+use crate::body::Body;
 use crate::log::Outcome;
 
 /// Why the proxy answers with an error of its own.
@@ -53,7 +53,10 @@ pub(crate) enum Cause {
 
 impl Cause {
     pub(crate) fn because(self, message: impl Into<String>) -> Failure {
-        Failure { cause: self, message: message.into() }
+        Failure {
+            cause: self,
+            message: message.into(),
+        }
     }
 
     /// The status, and the error type of RFC 9209.
@@ -62,7 +65,10 @@ impl Cause {
         match self {
             Self::BadRequest => (Status::BAD_REQUEST, "http_request_error"),
             Self::SlowHead => (Status::REQUEST_TIMEOUT, "http_request_error"),
-            Self::LargeHead => (Status::REQUEST_HEADER_FIELDS_TOO_LARGE, "http_request_error"),
+            Self::LargeHead => (
+                Status::REQUEST_HEADER_FIELDS_TOO_LARGE,
+                "http_request_error",
+            ),
             Self::LongTarget => (Status::URI_TOO_LONG, "http_request_error"),
             Self::LargeRequest => (Status::PAYLOAD_TOO_LARGE, "http_request_error"),
             Self::Denied => (Status::FORBIDDEN, "http_request_denied"),
@@ -91,15 +97,22 @@ impl Cause {
 
 impl Failure {
     pub(crate) fn slow_head(limit: std::time::Duration) -> Self {
-        Cause::SlowHead.because(format!("the request's head was not complete after {limit:?} (--head-timeout)"))
+        Cause::SlowHead.because(format!(
+            "the request's head was not complete after {limit:?} (--head-timeout)"
+        ))
     }
 
     pub(crate) fn large_head(limit: usize) -> Self {
-        Cause::LargeHead.because(format!("the request's head is larger than {} (--max-header-size)", crate::config::ByteSize(limit)))
+        Cause::LargeHead.because(format!(
+            "the request's head is larger than {} (--max-header-size)",
+            crate::config::ByteSize(limit)
+        ))
     }
 
     pub(crate) fn too_many_fields(limit: usize) -> Self {
-        Cause::LargeHead.because(format!("the request has more than {limit} header fields (--max-header-fields)"))
+        Cause::LargeHead.because(format!(
+            "the request has more than {limit} header fields (--max-header-fields)"
+        ))
     }
 
     pub(crate) fn status(&self) -> StatusCode {
@@ -107,7 +120,11 @@ impl Failure {
     }
 
     pub(crate) fn outcome(&self) -> Outcome {
-        if self.cause == Cause::Unmatched { Outcome::Blocked } else { Outcome::Failed }
+        if self.cause == Cause::Unmatched {
+            Outcome::Blocked
+        } else {
+            Outcome::Failed
+        }
     }
 
     pub(crate) fn summary(&self) -> &str {
@@ -115,13 +132,14 @@ impl Failure {
     }
 
     pub(crate) fn response(&self) -> Response<Body> {
-        self.text_response().map(body::full)
+        self.text_response().map(Body::whole)
     }
 
     /// The response as HTTP/1 bytes, for a connection that is about to be closed.
     pub(crate) fn to_http1(&self) -> Vec<u8> {
         let (mut head, text) = self.text_response().into_parts();
-        head.headers.insert(http::header::CONNECTION, HeaderValue::from_static("close"));
+        head.headers
+            .insert(http::header::CONNECTION, HeaderValue::from_static("close"));
         let mut bytes = crate::http1::encode_response_head(head.status, &head.headers);
         bytes.extend_from_slice(text.as_bytes());
         bytes
@@ -134,7 +152,10 @@ impl Failure {
         let mut response = Response::new(text);
         *response.status_mut() = status;
         let headers = response.headers_mut();
-        headers.insert(CONTENT_TYPE, HeaderValue::from_static("text/plain; charset=utf-8"));
+        headers.insert(
+            CONTENT_TYPE,
+            HeaderValue::from_static("text/plain; charset=utf-8"),
+        );
         headers.insert(CONTENT_LENGTH, length.into());
         headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
         headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));

@@ -5,9 +5,18 @@ use http::{HeaderMap, HeaderName};
 use mock_asap_rules::HeaderEdits;
 
 /// The members of a comma-separated field, across its repeats.
-pub(crate) fn list<'a>(headers: &'a HeaderMap, name: &HeaderName) -> impl Iterator<Item = &'a str> + use<'a> {
-    let values = headers.get_all(name).into_iter().filter_map(|value| value.to_str().ok());
-    values.flat_map(|value| value.split(',')).map(str::trim).filter(|member| !member.is_empty())
+pub(crate) fn list<'a>(
+    headers: &'a HeaderMap,
+    name: &HeaderName,
+) -> impl Iterator<Item = &'a str> + use<'a> {
+    let values = headers
+        .get_all(name)
+        .into_iter()
+        .filter_map(|value| value.to_str().ok());
+    values
+        .flat_map(|value| value.split(','))
+        .map(str::trim)
+        .filter(|member| !member.is_empty())
 }
 
 pub(crate) fn lists(headers: &HeaderMap, name: &HeaderName, member: &str) -> bool {
@@ -30,11 +39,15 @@ pub(crate) fn remove_where(headers: &mut HeaderMap, unwanted: impl Fn(&HeaderNam
 /// in `keep`. `Transfer-Encoding` is left to the code that frames the message.
 pub(crate) fn remove_hop_by_hop(headers: &mut HeaderMap, keep: &[HeaderName]) {
     let named: Vec<HeaderName> = list(headers, &CONNECTION)
-        .filter(|member| !member.eq_ignore_ascii_case("keep-alive") && !member.eq_ignore_ascii_case("close"))
+        .filter(|member| {
+            !member.eq_ignore_ascii_case("keep-alive") && !member.eq_ignore_ascii_case("close")
+        })
         .filter_map(|member| member.parse().ok())
         .filter(|name| name != HOST && name != CONTENT_LENGTH)
         .collect();
-    remove_where(headers, |name| (is_hop_by_hop(name) || named.contains(name)) && !keep.contains(name));
+    remove_where(headers, |name| {
+        (is_hop_by_hop(name) || named.contains(name)) && !keep.contains(name)
+    });
 }
 
 pub(crate) fn is_hop_by_hop(name: &HeaderName) -> bool {
@@ -59,6 +72,12 @@ pub(crate) fn apply(edits: &HeaderEdits, headers: &mut HeaderMap) {
 
 /// The media type without its parameters, in lower case.
 pub(crate) fn media_type(headers: &HeaderMap) -> String {
-    let value = headers.get(http::header::CONTENT_TYPE).and_then(|value| value.to_str().ok());
-    value.and_then(|value| value.split(';').next()).unwrap_or_default().trim().to_ascii_lowercase()
+    let value = headers
+        .get(http::header::CONTENT_TYPE)
+        .and_then(|value| value.to_str().ok());
+    value
+        .and_then(|value| value.split(';').next())
+        .unwrap_or_default()
+        .trim()
+        .to_ascii_lowercase()
 }

@@ -24,14 +24,27 @@ impl FileAccess {
     pub fn check(&self, path: &Path, authority: &Authority) -> Result<(), String> {
         let real = resolve(path);
         if authority.key_path().is_some_and(|key| resolve(key) == real) {
-            return Err(format!("{} is the CA's key, which is never served", path.display()));
+            return Err(format!(
+                "{} is the CA's key, which is never served",
+                path.display()
+            ));
         }
         match self {
-            Self::Confined { forbidden: Some(ca), .. } if real.starts_with(ca) => Err(format!("{} is in the CA folder, which is never served", path.display())),
-            Self::Confined { allowed, .. } if !allowed.iter().any(|folder| real.starts_with(folder)) => Err(format!(
-                "{} is outside the folders that stubs added over HTTP may read; start the proxy with --allow-files DIR",
+            Self::Confined {
+                forbidden: Some(ca),
+                ..
+            } if real.starts_with(ca) => Err(format!(
+                "{} is in the CA folder, which is never served",
                 path.display()
             )),
+            Self::Confined { allowed, .. }
+                if !allowed.iter().any(|folder| real.starts_with(folder)) =>
+            {
+                Err(format!(
+                    "{} is outside the folders that stubs added over HTTP may read; start the proxy with --allow-files DIR",
+                    path.display()
+                ))
+            }
             _ => Ok(()),
         }
     }

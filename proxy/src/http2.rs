@@ -25,11 +25,17 @@ fn header_list_size(limits: &Limits) -> u32 {
 }
 
 fn header_size(headers: &HeaderMap) -> usize {
-    headers.iter().map(|(name, value)| name.as_str().len() + value.len() + ": \r\n".len()).sum()
+    headers
+        .iter()
+        .map(|(name, value)| name.as_str().len() + value.len() + ": \r\n".len())
+        .sum()
 }
 
 /// RFC 9113, section 8.2.2.
 fn remove_connection_fields(headers: &mut HeaderMap) {
     let wants_trailers = headers.get(TE).is_some_and(|value| value == "trailers");
-    fields::remove_where(headers, |name| name == TRANSFER_ENCODING || (fields::is_hop_by_hop(name) && !(name == TE && wants_trailers)));
+    fields::remove_where(headers, |name| {
+        name == TRANSFER_ENCODING
+            || (fields::is_hop_by_hop(name) && !(name == TE && wants_trailers))
+    });
 }

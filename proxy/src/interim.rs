@@ -36,15 +36,23 @@ pub(crate) struct InterimRelay {
 
 impl InterimRelay {
     pub(crate) fn new(client: Interim) -> Self {
-        Self { client, proceed: None }
+        Self {
+            client,
+            proceed: None,
+        }
     }
 
     /// Leaves an upload unread until the real server asks for it. Reading it is what sends the
     /// client its `100 Continue`.
     pub(crate) fn hold_back(&mut self, body: Body) -> Body {
         let proceed = self.proceed.insert(Arc::default()).clone();
-        let wait = Box::pin(async move { _ = tokio::time::timeout(CONTINUE_PATIENCE, proceed.notified()).await });
-        Body::new(AfterContinue { wait: Some(wait), body })
+        let wait = Box::pin(async move {
+            _ = tokio::time::timeout(CONTINUE_PATIENCE, proceed.notified()).await
+        });
+        Body::new(AfterContinue {
+            wait: Some(wait),
+            body,
+        })
     }
 
     pub(crate) fn pass(&self, status: StatusCode, headers: &HeaderMap) {

@@ -42,7 +42,10 @@ impl Link {
 
 impl Endpoint {
     pub(crate) fn new(host: &str, port: u16) -> Self {
-        Self { host: host.trim_matches(['[', ']']).to_ascii_lowercase(), port }
+        Self {
+            host: host.trim_matches(['[', ']']).to_ascii_lowercase(),
+            port,
+        }
     }
 }
 
@@ -52,7 +55,11 @@ impl std::fmt::Display for Endpoint {
     }
 }
 
-pub(crate) fn write_endpoint(f: &mut std::fmt::Formatter<'_>, host: &str, port: u16) -> std::fmt::Result {
+pub(crate) fn write_endpoint(
+    f: &mut std::fmt::Formatter<'_>,
+    host: &str,
+    port: u16,
+) -> std::fmt::Result {
     match host.contains(':') {
         true => write!(f, "[{host}]:{port}"),
         false => write!(f, "{host}:{port}"),

@@ -112,9 +112,19 @@ impl fmt::Display for Line<'_> {
             Some(status) => write!(out, "{status}")?,
             None => out.write_str("---")?,
         }
-        write!(out, " {} {}  {}", line.method, line.url, line.outcome.as_str())?;
+        write!(
+            out,
+            " {} {}  {}",
+            line.method,
+            line.url,
+            line.outcome.as_str()
+        )?;
         if let Some(stub) = line.stub {
-            let joint = if line.outcome == Outcome::Stubbed { "by" } else { "for" };
+            let joint = if line.outcome == Outcome::Stubbed {
+                "by"
+            } else {
+                "for"
+            };
             write!(out, " {joint} {stub}")?;
         }
         if let Some(error) = line.error {

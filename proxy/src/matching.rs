@@ -40,7 +40,12 @@ pub(crate) async fn find(exchange: &mut Exchange) -> Result<Match, Failure> {
         match offload::in_place_if_large(size, || search(exchange)) {
             Search::Done(stub) => return Ok(stub.map_or(Match::Nothing, Match::Stub)),
             Search::NeedsBody => Box::pin(hold_body(exchange)).await?,
-            Search::JsonTooDeep => return Err(Cause::LargeRequest.because(too_deep("request", exchange.link.proxy.config.limits.json_depth))),
+            Search::JsonTooDeep => {
+                return Err(Cause::LargeRequest.because(too_deep(
+                    "request",
+                    exchange.link.proxy.config.limits.json_depth,
+                )));
+            }
         }
     }
 }
@@ -64,15 +69,24 @@ fn announced_stub(exchange: &Exchange) -> Option<Arc<Mounted>> {
     let method = cors::announced_method(exchange)?;
     let table = exchange.link.proxy.table.index();
     let preflight = exchange.view();
-    let is_for_options = |stub: &Arc<Mounted>| stub.stub().when.names_method(&Method::OPTIONS) && stub.stub().when.test(&preflight) == Verdict::Yes;
-    if table.candidates(&preflight).any(|stub| !stub.is_used_up() && is_for_options(stub)) {
+    let is_for_options = |stub: &Arc<Mounted>| {
+        stub.stub().when.names_method(&Method::OPTIONS)
+            && stub.stub().when.test(&preflight) == Verdict::Yes
+    };
+    if table
+        .candidates(&preflight)
+        .any(|stub| !stub.is_used_up() && is_for_options(stub))
+    {
         return None;
     }
     // Whether a stub matches may hang on what only the real request will show. If any that might
     // match is local, the browser has to be let through to find out.
     let announced = Request::announced(&method, &exchange.target.url, &exchange.head.headers);
     let mut forwarding = None;
-    for stub in table.candidates(&announced).filter(|stub| !stub.is_used_up()) {
+    for stub in table
+        .candidates(&announced)
+        .filter(|stub| !stub.is_used_up())
+    {
         let (respond, verdict) = (&stub.stub().respond, stub.stub().when.test(&announced));
         match (verdict, &respond.source) {
             (Verdict::No, _) => continue,
@@ -101,16 +115,27 @@ async fn hold_body(exchange: &mut Exchange) -> Result<(), Failure> {
             }
             // What cannot be decoded is matched as it was sent.
             Err(HoldError::Undecodable(_) | HoldError::Unwanted) => headers = &uncoded,
-            Err(HoldError::TooLarge) => return Err(Cause::LargeRequest.because(too_large("request", limit))),
-            Err(HoldError::CutShort(why)) => return Err(Cause::BadRequest.because(format!("the request's body broke off: {why}"))),
+            Err(HoldError::TooLarge) => {
+                return Err(Cause::LargeRequest.because(too_large("request", limit)));
+            }
+            Err(HoldError::CutShort(why)) => {
+                return Err(
+                    Cause::BadRequest.because(format!("the request's body broke off: {why}"))
+                );
+            }
         }
     }
 }
 
 pub(crate) fn too_large(message: &str, limit: usize) -> String {
-    format!("a stub needs the {message}'s whole body, which is past the limit of {} (--max-body-size)", ByteSize(limit))
+    format!(
+        "a stub needs the {message}'s whole body, which is past the limit of {} (--max-body-size)",
+        ByteSize(limit)
+    )
 }
 
 pub(crate) fn too_deep(message: &str, limit: usize) -> String {
-    format!("a stub needs the {message}'s JSON, which is nested deeper than the limit of {limit} (--max-json-depth)")
+    format!(
+        "a stub needs the {message}'s JSON, which is nested deeper than the limit of {limit} (--max-json-depth)"
+    )
 }

@@ -6,5 +6,9 @@ const LARGE: usize = 128 * 1024;
 /// Runs work whose cost grows with `size`. For a large one, the runtime first moves its other
 /// tasks to another thread; it must be the multi-threaded runtime.
 pub(crate) fn in_place_if_large<T>(size: usize, work: impl FnOnce() -> T) -> T {
-    if size < LARGE { work() } else { tokio::task::block_in_place(work) }
+    if size < LARGE {
+        work()
+    } else {
+        tokio::task::block_in_place(work)
+    }
 }

@@ -34,7 +34,11 @@ pub struct Proxy {
 impl Proxy {
     /// A proxy with no stubs, which hands requests under `/__mock` to `control`. Call it on the
     /// runtime that will serve.
-    pub fn new(config: Config, authority: Authority, control: ControlService) -> Result<Arc<Self>, rustls::Error> {
+    pub fn new(
+        config: Config,
+        authority: Authority,
+        control: ControlService,
+    ) -> Result<Arc<Self>, rustls::Error> {
         // Passed explicitly everywhere: a library user's build may enable a second provider.
         let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
         Ok(Arc::new(Self {

@@ -30,7 +30,9 @@ pub(crate) async fn respond(exchange: &mut Exchange, matched: &Match) -> Answer 
             Source::Forward(rule) => Box::pin(forward::respond(exchange, Some(rule))).await,
             _ => Ok(cors::answer_preflight(exchange)),
         },
-        Match::Nothing if exchange.link.proxy.config.block_unmatched => Err(blocked::explain(exchange)),
+        Match::Nothing if exchange.link.proxy.config.block_unmatched => {
+            Err(blocked::explain(exchange))
+        }
         Match::Nothing => Box::pin(forward::respond(exchange, None)).await,
     }
 }
@@ -71,19 +73,28 @@ fn state_length(response: &mut Response<Body>) {
 
 /// A browser that kept a mocked response would go on showing it after a reset.
 fn forbid_caching(response: &mut Response<Body>) {
-    response.headers_mut().insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    response
+        .headers_mut()
+        .insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
 }
 
 fn override_status(exchange: &Exchange, respond: &Respond, response: &mut Response<Body>) {
     let was = response.status();
-    let Some(status) = respond.status.filter(|status| *status != was && was != StatusCode::SWITCHING_PROTOCOLS) else {
+    let Some(status) = respond
+        .status
+        .filter(|status| *status != was && was != StatusCode::SWITCHING_PROTOCOLS)
+    else {
         return;
     };
     *response.status_mut() = status;
-    response.extensions_mut().remove::<hyper::ext::ReasonPhrase>();
+    response
+        .extensions_mut()
+        .remove::<hyper::ext::ReasonPhrase>();
     let has_no_body = |status| matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED);
     if has_no_body(status) || (has_no_body(was) && exchange.head.method != Method::HEAD) {
         *response.body_mut() = Body::default();
-        fields::remove_where(response.headers_mut(), |name| name == CONTENT_LENGTH || name == TRANSFER_ENCODING);
+        fields::remove_where(response.headers_mut(), |name| {
+            name == CONTENT_LENGTH || name == TRANSFER_ENCODING
+        });
     }
 }

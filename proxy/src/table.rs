@@ -52,21 +52,36 @@ impl Table {
     /// Adds stubs that win over all earlier ones of their priority.
     pub fn add(&self, stubs: Vec<Stub>, files: &FileAccess) -> Vec<Arc<Mounted>> {
         let mut ledger = self.ledger.lock();
-        self.mount(&mut ledger, &self.index.load(), stubs.into_iter().map(Arc::new), files)
+        self.mount(
+            &mut ledger,
+            &self.index.load(),
+            stubs.into_iter().map(Arc::new),
+            files,
+        )
     }
 
     /// Makes these the only stubs.
     pub fn replace(&self, stubs: Vec<Stub>, files: &FileAccess) -> Vec<Arc<Mounted>> {
         let mut ledger = self.ledger.lock();
         ledger.mounted.clear();
-        self.mount(&mut ledger, &Index::default(), stubs.into_iter().map(Arc::new), files)
+        self.mount(
+            &mut ledger,
+            &Index::default(),
+            stubs.into_iter().map(Arc::new),
+            files,
+        )
     }
 
     /// Removes one stub. False if there is none with that id.
     pub fn remove(&self, id: u64) -> bool {
         let mut ledger = self.ledger.lock();
         let removed = ledger.mounted.remove(&id);
-        removed.inspect(|removed| self.index.store(Arc::new(self.index.load().without(removed)))).is_some()
+        removed
+            .inspect(|removed| {
+                self.index
+                    .store(Arc::new(self.index.load().without(removed)))
+            })
+            .is_some()
     }
 
     /// The stubs, oldest first.
@@ -78,10 +93,21 @@ impl Table {
         self.index.load()
     }
 
-    fn mount(&self, ledger: &mut Ledger, onto: &Index<Mounted>, stubs: impl IntoIterator<Item = Arc<Stub>>, files: &FileAccess) -> Vec<Arc<Mounted>> {
+    fn mount(
+        &self,
+        ledger: &mut Ledger,
+        onto: &Index<Mounted>,
+        stubs: impl IntoIterator<Item = Arc<Stub>>,
+        files: &FileAccess,
+    ) -> Vec<Arc<Mounted>> {
         let mount_one = |stub| {
             ledger.last_id += 1;
-            let mounted = Arc::new(Mounted { id: ledger.last_id, stub, hits: AtomicU64::new(0), files: files.clone() });
+            let mounted = Arc::new(Mounted {
+                id: ledger.last_id,
+                stub,
+                hits: AtomicU64::new(0),
+                files: files.clone(),
+            });
             ledger.mounted.insert(mounted.id, mounted.clone());
             mounted
         };
@@ -107,6 +133,16 @@ impl Mounted {
         self.hits.load(Ordering::Relaxed)
     }
 
+    /// Its rule file and line, if it came from one.
+    pub fn file_place(&self) -> Option<String> {
+        let place = self
+            .stub
+            .place
+            .as_ref()
+            .filter(|_| matches!(self.files, FileAccess::Anywhere))?;
+        Some(format!("{}:{}", place.file, place.line))
+    }
+
     pub(crate) fn is_used_up(&self) -> bool {
         self.stub.times.is_some_and(|times| self.hits() >= times)
     }
@@ -114,7 +150,11 @@ impl Mounted {
     /// Counts a hit, unless other requests have used up `times` meanwhile.
     pub(crate) fn try_hit(&self) -> bool {
         let times = self.stub.times.unwrap_or(u64::MAX);
-        self.hits.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |hits| (hits < times).then_some(hits + 1)).is_ok()
+        self.hits
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |hits| {
+                (hits < times).then_some(hits + 1)
+            })
+            .is_ok()
     }
 }
 
@@ -135,9 +175,7 @@ impl fmt::Display for Mounted {
         if let Some(name) = &self.stub.name {
             write!(f, " {name:?}")?;
         }
-        match &self.stub.place {
-            Some(place) if matches!(self.files, FileAccess::Anywhere) => write!(f, " ({}:{})", place.file, place.line),
-            _ => Ok(()),
-        }
+        self.file_place()
+            .map_or(Ok(()), |place| write!(f, " ({place})"))
     }
 }

@@ -17,36 +17,58 @@ use crate::link::Link;
 use crate::stream::Stream;
 use crate::{http1, http2};
 
-/// Serves a new connection, or the inside of a tunnel. Boxed because a tunnel leads back here.
-pub(crate) fn serve(link: Link, stream: Stream) -> BoxFuture<'static, ()> {
+/// Serves a new connection, or the inside of a tunnel. Each stage is boxed, so that a connection
+/// holds the memory of only the one it is in.
+pub(crate) fn serve(mut link: Link, stream: Stream) -> BoxFuture<'static, ()> {
     Box::pin(async move {
-        serve_layers(link, stream).await;
+        match Box::pin(innermost(&mut link, stream)).await {
+            Some((Protocol::Http1, stream)) => {
+                Box::pin(http1::server::serve(Arc::new(link), stream)).await
+            }
+            Some((Protocol::Http2, stream)) => {
+                Box::pin(http2::server::serve(Arc::new(link), stream)).await
+            }
+            Some((_, stream)) if link.tunnel.is_some() => {
+                Box::pin(opaque::serve(&link, stream)).await
+            }
+            Some((_, stream)) => {
+                let message = "this is not an HTTP request; other protocols need a CONNECT tunnel";
+                Box::pin(http1::server::refuse(
+                    stream,
+                    &Cause::BadRequest.because(message),
+                ))
+                .await;
+            }
+            None => {}
+        }
     })
 }
 
-async fn serve_layers(mut link: Link, mut stream: Stream) -> Option<()> {
+/// What is spoken under any TLS that the proxy can answer. `None` if the connection is over.
+async fn innermost(link: &mut Link, mut stream: Stream) -> Option<(Protocol, Stream)> {
     let head_timeout = link.proxy.config.limits.head_timeout;
     loop {
         if link.tunnel.is_some() {
-            stream = Box::pin(opaque::until_client_speaks(&link, stream)).await?;
+            stream = opaque::until_client_speaks(link, stream).await?;
         }
-        let protocol = match timeout(head_timeout, sniff::sniff(&mut stream, link.tunnel.is_some())).await {
-            Ok(sniffed) => sniffed.ok()??,
-            Err(_) if stream.ahead().is_empty() => return None,
-            Err(_) => return Some(http1::server::refuse(stream, &Failure::slow_head(head_timeout)).await),
-        };
-        match protocol {
-            Protocol::Http1 => return Some(Box::pin(http1::server::serve(Arc::new(link), stream)).await),
-            Protocol::Http2 => return Some(Box::pin(http2::server::serve(Arc::new(link), stream)).await),
-            Protocol::Tls if link.tls.is_none() => match Box::pin(tls::accept(&mut link, stream)).await? {
-                tls::Accepted::Decrypted(inside) => stream = inside,
-                tls::Accepted::NotForHttp(untouched) => return Some(Box::pin(opaque::serve(&link, untouched)).await),
-            },
-            Protocol::Tls | Protocol::Other if link.tunnel.is_some() => return Some(Box::pin(opaque::serve(&link, stream)).await),
-            Protocol::Tls | Protocol::Other => {
-                let failure = Cause::BadRequest.because("this is not an HTTP request; other protocols need a CONNECT tunnel");
-                return Some(http1::server::refuse(stream, &failure).await);
+        let Ok(sniffed) = timeout(
+            head_timeout,
+            sniff::sniff(&mut stream, link.tunnel.is_some()),
+        )
+        .await
+        else {
+            if !stream.ahead().is_empty() {
+                http1::server::refuse(stream, &Failure::slow_head(head_timeout)).await;
             }
+            return None;
+        };
+        match sniffed.ok()?? {
+            Protocol::Tls if link.tls.is_none() => match Box::pin(tls::accept(link, stream)).await?
+            {
+                tls::Accepted::Decrypted(inside) => stream = inside,
+                tls::Accepted::NotForHttp(untouched) => return Some((Protocol::Other, untouched)),
+            },
+            protocol => return Some((protocol, stream)),
         }
     }
 }

@@ -65,7 +65,11 @@ pub(crate) enum Reached {
 
 impl Upstream {
     pub(crate) fn new(provider: Arc<CryptoProvider>) -> Self {
-        Self { pool: Pool::start(), tls: tls::Connector::new(provider), owners: AtomicU64::new(0) }
+        Self {
+            pool: Pool::start(),
+            tls: tls::Connector::new(provider),
+            owners: AtomicU64::new(0),
+        }
     }
 
     /// A mark for connections that only one client may use.
@@ -80,40 +84,73 @@ impl Upstream {
 
 impl SendError {
     pub(crate) fn large_head() -> Self {
-        let message = "sent a response head that is past the limits (--max-header-size, --max-header-fields)";
-        Self { failure: Cause::LargeResponseHead.because(message), reached: Reached::Answered }
+        let message =
+            "sent a response head that is past the limits (--max-header-size, --max-header-fields)";
+        Self {
+            failure: Cause::LargeResponseHead.because(message),
+            reached: Reached::Answered,
+        }
     }
 }
 
 impl Outbound {
     /// Sends the request, again if that is safe, until a response head comes.
     pub(crate) async fn send(self, proxy: &Proxy) -> Result<Response<Body>, Failure> {
-        let Self { destination, head, body, interim, timeout, mut retries } = self;
+        let Self {
+            destination,
+            head,
+            body,
+            interim,
+            timeout,
+            mut retries,
+        } = self;
         let is_idempotent = head.method.is_idempotent();
         let mut stale = 0;
         loop {
-            let mut attempt = Attempt { proxy, destination: &destination, interim: &interim, may_reuse: stale == 0, reused: false, sent: false };
+            let mut attempt = Attempt {
+                proxy,
+                destination: &destination,
+                interim: &interim,
+                may_reuse: stale == 0,
+                reused: false,
+                sent: false,
+            };
             let sending = attempt.run(head.clone(), body.restart());
             let result = match timeout {
-                Some(limit) => tokio::time::timeout(limit, sending).await.map_err(|_| limit),
+                Some(limit) => tokio::time::timeout(limit, sending)
+                    .await
+                    .map_err(|_| limit),
                 None => Ok(sending.await),
             };
             let SendError { failure, reached } = match result {
                 Ok(Ok(response)) => return Ok(response),
                 Ok(Err(error)) => error,
                 Err(limit) => SendError {
-                    failure: Cause::ResponseTimeout.because(format!("{destination} did not answer within {limit:?} (forward.timeout)")),
-                    reached: if attempt.sent { Reached::Unknown } else { Reached::Nothing },
+                    failure: Cause::ResponseTimeout.because(format!(
+                        "{destination} did not answer within {limit:?} (forward.timeout)"
+                    )),
+                    reached: if attempt.sent {
+                        Reached::Unknown
+                    } else {
+                        Reached::Nothing
+                    },
                 },
             };
             if let Some(error) = body.error() {
-                return Err(Cause::BadRequest.because(format!("the request's body broke off: {error}")));
+                return Err(
+                    Cause::BadRequest.because(format!("the request's body broke off: {error}"))
+                );
             }
-            let is_safe = body.can_restart() && (reached == Reached::Nothing || (reached == Reached::Unknown && is_idempotent));
-            let was_stale = failure.cause == Cause::Terminated && (attempt.reused || reached == Reached::Nothing);
+            let is_safe = body.can_restart()
+                && (reached == Reached::Nothing || (reached == Reached::Unknown && is_idempotent));
+            let was_stale = failure.cause == Cause::Terminated
+                && (attempt.reused || reached == Reached::Nothing);
             if is_safe && was_stale && stale < MOST_STALE {
                 stale += 1;
-            } else if is_safe && retries > 0 && !matches!(failure.cause, Cause::Loop | Cause::ProhibitedAddress) {
+            } else if is_safe
+                && retries > 0
+                && !matches!(failure.cause, Cause::Loop | Cause::ProhibitedAddress)
+            {
                 retries -= 1;
                 tokio::time::sleep(RETRY_PAUSE).await;
             } else {
@@ -133,33 +170,65 @@ struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    async fn run(&mut self, mut head: request::Parts, body: Body) -> Result<Response<Body>, SendError> {
+    async fn run(
+        &mut self,
+        mut head: request::Parts,
+        body: Body,
+    ) -> Result<Response<Body>, SendError> {
         let (proxy, destination) = (self.proxy, self.destination);
         let pool = &proxy.upstream.pool;
-        let pooled = if self.may_reuse { pool.take(destination, head.method.is_idempotent()).await } else { None };
+        let pooled = if self.may_reuse {
+            pool.take(destination, head.method.is_idempotent()).await
+        } else {
+            None
+        };
         self.reused = pooled.is_some();
         let connection = match pooled {
             Some(connection) => connection,
-            None => Box::pin(self.connect()).await.map_err(|failure| SendError { failure, reached: Reached::Nothing })?,
+            None => Box::pin(self.connect())
+                .await
+                .map_err(|failure| SendError {
+                    failure,
+                    reached: Reached::Nothing,
+                })?,
         };
         self.sent = true;
         let result = match connection {
-            Connection::Http2(connection) => connection.send(head, destination.uri_scheme(), body, self.interim, &proxy.config.limits).await,
+            Connection::Http2(connection) => {
+                connection
+                    .send(
+                        head,
+                        destination.uri_scheme(),
+                        body,
+                        self.interim,
+                        &proxy.config.limits,
+                    )
+                    .await
+            }
             Connection::Http1(mut connection) => {
                 let via = via_proxy::for_plain_requests(&proxy.config.upstream, destination);
                 if let Some(via) = via {
                     via_proxy::address(&mut head, via, destination);
                 }
                 match connection.send(head, body, self.interim).await {
-                    Ok(response) if via.is_some() && response.status() == StatusCode::PROXY_AUTHENTICATION_REQUIRED => {
-                        return Err(SendError { failure: via_proxy::refusal(response.status(), destination), reached: Reached::Answered });
+                    Ok(response)
+                        if via.is_some()
+                            && response.status() == StatusCode::PROXY_AUTHENTICATION_REQUIRED =>
+                    {
+                        return Err(SendError {
+                            failure: via_proxy::refusal(response.status(), destination),
+                            reached: Reached::Answered,
+                        });
                     }
                     result => result.map(|response| pool.lend(destination, connection, response)),
                 }
             }
         };
         result.map_err(|mut error| {
-            error.failure.message.insert_str(0, &format!("{destination} "));
+            error
+                .failure
+                .message
+                .insert_str(0, &format!("{destination} "));
             error
         })
     }
@@ -167,14 +236,23 @@ impl Attempt<'_> {
     async fn connect(&self) -> Result<Connection, Failure> {
         let (proxy, destination) = (self.proxy, self.destination);
         let dialled = dial(proxy, destination).await?;
-        let broken = |error: &dyn std::fmt::Display| Cause::Terminated.because(format!("{destination} closed the connection at once: {error}"));
+        let broken = |error: &dyn std::fmt::Display| {
+            Cause::Terminated.because(format!(
+                "{destination} closed the connection at once: {error}"
+            ))
+        };
         let limits = &proxy.config.limits;
         if dialled.speaks_http2 {
-            let connection = http2::client::Connection::open(dialled.stream, limits).await.map_err(|error| broken(&error))?;
+            let connection = http2::client::Connection::open(dialled.stream, limits)
+                .await
+                .map_err(|error| broken(&error))?;
             proxy.upstream.pool.share(destination, connection.clone());
             return Ok(Connection::Http2(connection));
         }
-        let connection = http1::client::Connection::open(dialled.stream, dialled.reset, limits).await;
-        connection.map(Connection::Http1).map_err(|error| broken(&error))
+        let connection =
+            http1::client::Connection::open(dialled.stream, dialled.reset, limits).await;
+        connection
+            .map(Connection::Http1)
+            .map_err(|error| broken(&error))
     }
 }

@@ -18,7 +18,15 @@ mod tests {
     #[test]
     fn public_addresses_are_served_only_when_listed() {
         let listed = ["203.0.113.0/24".parse().unwrap()];
-        for near in ["127.0.0.1", "::1", "10.1.2.3", "172.31.0.1", "192.168.1.1", "fd00::1", "203.0.113.9"] {
+        for near in [
+            "127.0.0.1",
+            "::1",
+            "10.1.2.3",
+            "172.31.0.1",
+            "192.168.1.1",
+            "fd00::1",
+            "203.0.113.9",
+        ] {
             assert!(is_allowed(near.parse().unwrap(), &listed), "{near}");
         }
         for far in ["198.51.100.1", "172.32.0.1", "2001:db8::1"] {

@@ -26,10 +26,14 @@ impl OwnAddresses {
             IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
             ip => ip,
         };
-        self.0.read().iter().filter(|own| own.port() == address.port()).any(|own| {
-            let takes_any = own.ip().is_unspecified() && (own.is_ipv6() || ip.is_ipv4());
-            own.ip() == ip || (takes_any && is_of_this_machine(ip))
-        })
+        self.0
+            .read()
+            .iter()
+            .filter(|own| own.port() == address.port())
+            .any(|own| {
+                let takes_any = own.ip().is_unspecified() && (own.is_ipv6() || ip.is_ipv4());
+                own.ip() == ip || (takes_any && is_of_this_machine(ip))
+            })
     }
 }
 

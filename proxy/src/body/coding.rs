@@ -3,7 +3,9 @@
 use std::io;
 use std::pin::Pin;
 
-use async_compression::tokio::bufread::{BrotliDecoder, DeflateDecoder, GzipDecoder, ZlibDecoder, ZstdDecoder};
+use async_compression::tokio::bufread::{
+    BrotliDecoder, DeflateDecoder, GzipDecoder, ZlibDecoder, ZstdDecoder,
+};
 use http::header::{ACCEPT_ENCODING, CONTENT_ENCODING};
 use http::{HeaderMap, HeaderValue};
 use tokio::io::{AsyncBufRead, AsyncBufReadExt, AsyncRead, BufReader};
@@ -29,7 +31,9 @@ impl Coding {
     pub(super) fn of(headers: &HeaderMap) -> Result<Vec<Self>, String> {
         let codings = fields::list(headers, &CONTENT_ENCODING)
             .filter(|name| !name.eq_ignore_ascii_case("identity"))
-            .map(|name| Self::named(name).ok_or_else(|| format!("its content coding {name:?} is not known")))
+            .map(|name| {
+                Self::named(name).ok_or_else(|| format!("its content coding {name:?} is not known"))
+            })
             .collect::<Result<Vec<_>, _>>()?;
         if codings.len() > MOST_LAYERS {
             return Err(format!("it has more than {MOST_LAYERS} content codings"));
@@ -83,7 +87,15 @@ pub(crate) fn keep_decodable_offers(headers: &mut HeaderMap) {
     if fields::list(headers, &ACCEPT_ENCODING).all(|offer| decodable(&offer)) {
         return;
     }
-    let offers = fields::list(headers, &ACCEPT_ENCODING).filter(decodable).collect::<Vec<_>>().join(", ");
-    let value = HeaderValue::try_from(offers).ok().filter(|value| !value.is_empty());
-    headers.insert(ACCEPT_ENCODING, value.unwrap_or(HeaderValue::from_static("identity")));
+    let offers = fields::list(headers, &ACCEPT_ENCODING)
+        .filter(decodable)
+        .collect::<Vec<_>>()
+        .join(", ");
+    let value = HeaderValue::try_from(offers)
+        .ok()
+        .filter(|value| !value.is_empty());
+    headers.insert(
+        ACCEPT_ENCODING,
+        value.unwrap_or(HeaderValue::from_static("identity")),
+    );
 }

@@ -16,7 +16,9 @@ pub(crate) async fn discard(mut body: Body, wait_for: usize) {
     let mut seen = 0;
     while !body.is_end_stream() {
         match timeout(PATIENCE, body.frame()).await {
-            Ok(Some(Ok(frame))) if seen < wait_for => seen += frame.data_ref().map_or(0, |data| data.len()),
+            Ok(Some(Ok(frame))) if seen < wait_for => {
+                seen += frame.data_ref().map_or(0, |data| data.len())
+            }
             Ok(None | Some(Err(_))) => return,
             Ok(Some(Ok(_))) | Err(_) => {
                 tokio::spawn(async move { while let Some(Ok(_)) = body.frame().await {} });

@@ -38,19 +38,43 @@ pub enum HoldError {
 }
 
 /// Reads a body of at most `limit` bytes and removes its content coding.
-pub async fn read_decoded(body: Body, headers: &HeaderMap, limit: usize) -> Result<Bytes, HoldError> {
+pub async fn read_decoded(
+    body: Body,
+    headers: &HeaderMap,
+    limit: usize,
+) -> Result<Bytes, HoldError> {
     hold(body, headers, limit, |_| true).await.decoded
 }
 
 /// Reads and decodes `body` for as long as `wanted` likes each decoded piece.
-pub(crate) async fn hold(body: Body, headers: &HeaderMap, limit: usize, wanted: impl FnMut(&[u8]) -> bool) -> Held {
+pub(crate) async fn hold(
+    body: Body,
+    headers: &HeaderMap,
+    limit: usize,
+    wanted: impl FnMut(&[u8]) -> bool,
+) -> Held {
     let codings = match Coding::of(headers) {
         Ok(codings) => codings,
-        Err(why) => return Held { original: body, decoded: Err(HoldError::Undecodable(why)) },
+        Err(why) => {
+            return Held {
+                original: body,
+                decoded: Err(HoldError::Undecodable(why)),
+            };
+        }
     };
     let size = body.size_hint();
-    let rest = Rest { body: Some(body), trailers: None, error: None };
-    let mut recorder = Recorder { rest, raw: Vec::new(), read: 0, limit, promised: size.lower() };
+    let rest = Rest {
+        body: Some(body),
+        trailers: None,
+        error: None,
+    };
+    let mut recorder = Recorder {
+        rest,
+        raw: Vec::new(),
+        read: 0,
+        limit,
+        promised: size.lower(),
+    };
     let decoded = decode(&mut recorder, &codings, wanted).await;
 
     let Recorder { rest, raw, .. } = recorder;
@@ -60,12 +84,20 @@ pub(crate) async fn hold(body: Body, headers: &HeaderMap, limit: usize, wanted: 
         (None, Ok(_)) if codings.is_empty() => Ok(raw.clone()),
         (None, decoded) => decoded.map(Bytes::from),
     };
-    let original = super::boxed(Resumed { length: size.exact(), first: raw, rest });
+    let original = Body::new(Resumed {
+        length: size.exact(),
+        first: raw,
+        rest,
+    });
     Held { original, decoded }
 }
 
 /// The decoded bytes; none if there is no coding, as the recorder then has them already.
-async fn decode(recorder: &mut Recorder, codings: &[Coding], mut wanted: impl FnMut(&[u8]) -> bool) -> Result<Vec<u8>, HoldError> {
+async fn decode(
+    recorder: &mut Recorder,
+    codings: &[Coding],
+    mut wanted: impl FnMut(&[u8]) -> bool,
+) -> Result<Vec<u8>, HoldError> {
     let (limit, promised) = (recorder.limit, recorder.promised);
     let mut reader: Reader<'_> = Box::pin(recorder);
     for coding in codings.iter().rev() {
@@ -149,7 +181,11 @@ impl AsyncBufRead for Recorder {
 }
 
 impl AsyncRead for Recorder {
-    fn poll_read(mut self: Pin<&mut Self>, cx: &mut Context<'_>, buf: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         let available = ready!(self.as_mut().poll_fill_buf(cx))?;
         let count = available.len().min(buf.remaining());
         buf.put_slice(&available[..count]);
@@ -174,8 +210,20 @@ impl http_body::Body for Resumed {
             return Poll::Ready(Some(Ok(Frame::data(std::mem::take(&mut self.first)))));
         }
         match &mut self.rest {
-            Rest { body: Some(body), trailers: None, .. } => Pin::new(body).poll_frame(cx),
-            Rest { trailers, error, .. } => Poll::Ready(trailers.take().map(Frame::trailers).map(Ok).or(error.take().map(Err))),
+            Rest {
+                body: Some(body),
+                trailers: None,
+                ..
+            } => Pin::new(body).poll_frame(cx),
+            Rest {
+                trailers, error, ..
+            } => Poll::Ready(
+                trailers
+                    .take()
+                    .map(Frame::trailers)
+                    .map(Ok)
+                    .or(error.take().map(Err)),
+            ),
         }
     }
 

@@ -30,12 +30,21 @@ impl Replay {
     pub(crate) fn new(source: Body) -> Self {
         Self((!source.is_end_stream()).then(|| {
             let size = source.size_hint();
-            Arc::new(Mutex::new(Shared { source, size, kept: Some(Vec::new()), ended: false, error: None, attempt: 0 }))
+            Arc::new(Mutex::new(Shared {
+                source,
+                size,
+                kept: Some(Vec::new()),
+                ended: false,
+                error: None,
+                attempt: 0,
+            }))
         }))
     }
 
     pub(crate) fn can_restart(&self) -> bool {
-        self.0.as_ref().is_none_or(|shared| shared.lock().kept.is_some())
+        self.0
+            .as_ref()
+            .is_none_or(|shared| shared.lock().kept.is_some())
     }
 
     /// Why the client's upload broke off, if it did.
@@ -50,8 +59,16 @@ impl Replay {
         };
         let mut state = shared.lock();
         state.attempt += 1;
-        let again = state.kept.as_deref().filter(|kept| !kept.is_empty()).map(Bytes::copy_from_slice);
-        Body::new(Attempt { shared: shared.clone(), number: state.attempt, again })
+        let again = state
+            .kept
+            .as_deref()
+            .filter(|kept| !kept.is_empty())
+            .map(Bytes::copy_from_slice);
+        Body::new(Attempt {
+            shared: shared.clone(),
+            number: state.attempt,
+            again,
+        })
     }
 }
 
@@ -80,7 +97,9 @@ impl http_body::Body for Attempt {
         match &next {
             None => shared.ended = true,
             Some(Ok(frame)) => match (frame.data_ref(), &mut shared.kept) {
-                (Some(data), Some(kept)) if kept.len() + data.len() <= MOST_KEPT => kept.extend_from_slice(data),
+                (Some(data), Some(kept)) if kept.len() + data.len() <= MOST_KEPT => {
+                    kept.extend_from_slice(data)
+                }
                 _ => shared.kept = None,
             },
             Some(Err(error)) => {

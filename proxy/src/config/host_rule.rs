@@ -23,7 +23,7 @@ impl HostRule {
         rules.iter().any(|rule| rule.matches(host, port))
     }
 
-    fn matches(&self, host: &str, port: u16) -> bool {
+    pub(super) fn matches(&self, host: &str, port: u16) -> bool {
         self.port.is_none_or(|only| only == port)
             && match &self.hosts {
                 Hosts::Named(patterns) => patterns.iter().any(|pattern| pattern.matches(host)),
@@ -38,16 +38,30 @@ impl FromStr for HostRule {
     fn from_str(text: &str) -> Result<Self, String> {
         let text = text.trim();
         if let Ok(range) = parse_network(text) {
-            return Ok(Self { hosts: Hosts::Range(range), port: None });
+            return Ok(Self {
+                hosts: Hosts::Range(range),
+                port: None,
+            });
         }
         if text.contains("://") {
-            return Err(format!("{text:?} is a URL; give the host alone, as in example.com or example.com:8443"));
+            return Err(format!(
+                "{text:?} is a URL; give the host alone, as in example.com or example.com:8443"
+            ));
         }
         let (host, port) = match text.rsplit_once(':').filter(|_| !text.ends_with(']')) {
-            Some((host, port)) => (host, Some(port.parse().map_err(|_| format!("{port:?} is not a port"))?)),
+            Some((host, port)) => (
+                host,
+                Some(
+                    port.parse()
+                        .map_err(|_| format!("{port:?} is not a port"))?,
+                ),
+            ),
             None => (text, None),
         };
-        let hosts = match (parse_network(host.trim_matches(['[', ']'])), host.strip_prefix('.')) {
+        let hosts = match (
+            parse_network(host.trim_matches(['[', ']'])),
+            host.strip_prefix('.'),
+        ) {
             (Ok(range), _) => Hosts::Range(range),
             (_, Some(domain)) => Hosts::Named(vec![domain.parse()?, format!("*{host}").parse()?]),
             (_, None) => Hosts::Named(vec![host.parse()?]),
@@ -85,13 +99,25 @@ mod tests {
             ("[::1]:80", "::1", 81, false),
         ];
         for (rule, host, port, expected) in cases {
-            assert_eq!(rule.parse::<HostRule>().unwrap().matches(host, port), expected, "{rule} on {host}:{port}");
+            assert_eq!(
+                rule.parse::<HostRule>().unwrap().matches(host, port),
+                expected,
+                "{rule} on {host}:{port}"
+            );
         }
     }
 
     #[test]
     fn a_url_or_a_bad_port_is_refused() {
-        assert!("https://a.test".parse::<HostRule>().is_err_and(|error| error.contains("is a URL")));
-        assert!("a.test:x".parse::<HostRule>().is_err_and(|error| error.contains("not a port")));
+        assert!(
+            "https://a.test"
+                .parse::<HostRule>()
+                .is_err_and(|error| error.contains("is a URL"))
+        );
+        assert!(
+            "a.test:x"
+                .parse::<HostRule>()
+                .is_err_and(|error| error.contains("not a port"))
+        );
     }
 }

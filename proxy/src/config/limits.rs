@@ -49,7 +49,9 @@ impl Limits {
         ];
         for (flag, value, least, most) in ranges {
             if !(least..=most).contains(&value) {
-                return Err(format!("{flag} must be from {least} to {most}, not {value}"));
+                return Err(format!(
+                    "{flag} must be from {least} to {most}, not {value}"
+                ));
             }
         }
         let times = [
@@ -59,7 +61,9 @@ impl Limits {
         ];
         for (flag, time) in times {
             if time.is_zero() || time > Duration::from_secs(86_400) {
-                return Err(format!("{flag} must be more than zero and at most a day, not {time:?}"));
+                return Err(format!(
+                    "{flag} must be more than zero and at most a day, not {time:?}"
+                ));
             }
         }
         Ok(())
@@ -67,11 +71,18 @@ impl Limits {
 
     /// The limits that apply to rule documents.
     pub fn for_rules(&self) -> ReadLimits {
-        ReadLimits { max_bytes: self.body_size, max_depth: self.json_depth }
+        ReadLimits {
+            max_bytes: self.body_size,
+            max_depth: self.json_depth,
+        }
     }
 
     pub(crate) fn for_edits(&self) -> EditLimits {
-        EditLimits { max_depth: self.json_depth, max_bytes: self.body_size, jq_time: self.jq_timeout }
+        EditLimits {
+            max_depth: self.json_depth,
+            max_bytes: self.body_size,
+            jq_time: self.jq_timeout,
+        }
     }
 }
 

@@ -24,7 +24,10 @@ impl FromStr for UpstreamProxy {
         };
         // The credentials are left out before anything can quote the URL in an error.
         let origin = Origin::parse(&format!("{scheme}://{authority}"))?;
-        Ok(Self { origin, authorization: credentials.and_then(basic) })
+        Ok(Self {
+            origin,
+            authorization: credentials.and_then(basic),
+        })
     }
 }
 
@@ -33,7 +36,8 @@ fn basic(credentials: &str) -> Option<HeaderValue> {
     if !credentials.contains(':') {
         pair.push(b':');
     }
-    let mut value = HeaderValue::try_from(format!("Basic {}", BASE64_STANDARD.encode(pair))).ok()?;
+    let mut value =
+        HeaderValue::try_from(format!("Basic {}", BASE64_STANDARD.encode(pair))).ok()?;
     value.set_sensitive(true);
     Some(value)
 }

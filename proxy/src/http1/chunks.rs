@@ -23,14 +23,18 @@ impl Chunks {
             let mut step = 1;
             *self = match (*self, byte) {
                 (Self::Data(left), _) => {
-                    step = usize::try_from(left).unwrap_or(usize::MAX).min(bytes.len() - at);
+                    step = usize::try_from(left)
+                        .unwrap_or(usize::MAX)
+                        .min(bytes.len() - at);
                     match left - step as u64 {
                         0 => Self::START,
                         left => Self::Data(left),
                     }
                 }
                 (Self::Size(0) | Self::Extension(0), b'\n') => Self::Trailer { empty: true },
-                (Self::Size(size) | Self::Extension(size), b'\n') => Self::Data(size.saturating_add(2)),
+                (Self::Size(size) | Self::Extension(size), b'\n') => {
+                    Self::Data(size.saturating_add(2))
+                }
                 (Self::Size(size), _) => match char::from(byte).to_digit(16) {
                     Some(digit) => Self::Size(size.saturating_mul(16).saturating_add(digit.into())),
                     None => Self::Extension(size),

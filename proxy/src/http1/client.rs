@@ -34,7 +34,11 @@ pub(crate) struct Connection {
 }
 
 impl Connection {
-    pub(crate) async fn open(stream: Stream, reset: ResetSwitch, limits: &Limits) -> hyper::Result<Self> {
+    pub(crate) async fn open(
+        stream: Stream,
+        reset: ResetSwitch,
+        limits: &Limits,
+    ) -> hyper::Result<Self> {
         let notes = Notes::default();
         let wire = Wire::new(stream, HeadTap::default(), notes.clone());
         let (sender, connection) = Builder::new()
@@ -49,7 +53,11 @@ impl Connection {
             .handshake(TokioIo::new(wire))
             .await?;
         tokio::spawn(connection.with_upgrades());
-        Ok(Self { sender, notes, reset })
+        Ok(Self {
+            sender,
+            notes,
+            reset,
+        })
     }
 
     pub(crate) fn is_closed(&self) -> bool {
@@ -57,10 +65,19 @@ impl Connection {
     }
 
     pub(crate) async fn is_free(&mut self) -> bool {
-        self.sender.is_ready() || matches!(tokio::time::timeout(SETTLING, self.sender.ready()).await, Ok(Ok(())))
+        self.sender.is_ready()
+            || matches!(
+                tokio::time::timeout(SETTLING, self.sender.ready()).await,
+                Ok(Ok(()))
+            )
     }
 
-    pub(crate) async fn send(&mut self, mut head: request::Parts, body: Body, interim: &InterimRelay) -> Result<Response<Incoming>, SendError> {
+    pub(crate) async fn send(
+        &mut self,
+        mut head: request::Parts,
+        body: Body,
+        interim: &InterimRelay,
+    ) -> Result<Response<Incoming>, SendError> {
         let framing = adapt(&mut head, &body);
         {
             let mut state = self.notes.lock();
@@ -69,18 +86,29 @@ impl Connection {
             state.received_head = None;
             state.awaits_head = true;
         }
-        let mut request = Request::from_parts(head, Outgoing::new(body, self.notes.clone(), framing));
+        let mut request =
+            Request::from_parts(head, Outgoing::new(body, self.notes.clone(), framing));
         let interim = interim.clone();
-        hyper::ext::on_informational(&mut request, move |response| interim.pass(response.status(), response.headers()));
+        hyper::ext::on_informational(&mut request, move |response| {
+            interim.pass(response.status(), response.headers())
+        });
 
-        let mut response = self.sender.try_send_request(request).await.map_err(|error| describe(error.error(), error.message().is_some()))?;
+        let mut response = self
+            .sender
+            .try_send_request(request)
+            .await
+            .map_err(|error| describe(error.error(), error.message().is_some()))?;
         let received = self.notes.lock().received_head.take();
-        if let Some(original) = received.and_then(|head| OriginalHead::if_needed(head, response.headers())) {
+        if let Some(original) =
+            received.and_then(|head| OriginalHead::if_needed(head, response.headers()))
+        {
             response.extensions_mut().insert(original);
         }
         // hyper accepts a length that is repeated, but no client has to (RFC 9110, section 8.6).
         if response.headers().contains_key(CONTENT_LENGTH)
-            && crate::fields::list(response.headers(), &CONTENT_LENGTH).nth(1).is_some()
+            && crate::fields::list(response.headers(), &CONTENT_LENGTH)
+                .nth(1)
+                .is_some()
             && let Some(length) = response.body().size_hint().exact()
         {
             response.headers_mut().insert(CONTENT_LENGTH, length.into());
@@ -91,7 +119,11 @@ impl Connection {
 
 /// The server's connection, once a response has ended HTTP on it.
 pub(crate) async fn upgraded(upgrade: hyper::upgrade::OnUpgrade) -> Option<Stream> {
-    let parts = upgrade.await.ok()?.downcast::<TokioIo<Wire<HeadTap>>>().ok()?;
+    let parts = upgrade
+        .await
+        .ok()?
+        .downcast::<TokioIo<Wire<HeadTap>>>()
+        .ok()?;
     let mut stream = parts.io.into_inner().stream;
     stream.unread(&parts.read_buf);
     Some(stream)
@@ -102,14 +134,21 @@ fn adapt(head: &mut request::Parts, body: &Body) -> Framing {
     let headers = &mut head.headers;
     if head.version == Version::HTTP_2 {
         // RFC 9113, section 8.2.3.
-        let crumbs: Vec<&[u8]> = headers.get_all(COOKIE).iter().map(HeaderValue::as_bytes).collect();
+        let crumbs: Vec<&[u8]> = headers
+            .get_all(COOKIE)
+            .iter()
+            .map(HeaderValue::as_bytes)
+            .collect();
         if crumbs.len() > 1
             && let Ok(joined) = HeaderValue::from_bytes(&crumbs.join(&b"; "[..]))
         {
             headers.insert(COOKIE, joined);
         }
-        if body.is_end_stream() && matches!(head.method, Method::POST | Method::PUT | Method::PATCH) {
-            headers.entry(CONTENT_LENGTH).or_insert(HeaderValue::from_static("0"));
+        if body.is_end_stream() && matches!(head.method, Method::POST | Method::PUT | Method::PATCH)
+        {
+            headers
+                .entry(CONTENT_LENGTH)
+                .or_insert(HeaderValue::from_static("0"));
         }
     }
     head.version = Version::HTTP_11;
@@ -119,7 +158,9 @@ fn adapt(head: &mut request::Parts, body: &Body) -> Framing {
     let framing = Framing::of(headers, body);
     if framing == Framing::Chunked {
         // Left to itself, hyper would drop the body of a GET.
-        headers.entry(TRANSFER_ENCODING).or_insert(HeaderValue::from_static("chunked"));
+        headers
+            .entry(TRANSFER_ENCODING)
+            .or_insert(HeaderValue::from_static("chunked"));
     }
     framing
 }
@@ -129,10 +170,25 @@ fn describe(error: &hyper::Error, unsent: bool) -> SendError {
         return SendError::large_head();
     }
     let (reached, failure) = if error.is_parse() {
-        (Reached::Answered, Cause::BadResponse.because(format!("sent something that is not an HTTP response: {error}")))
+        (
+            Reached::Answered,
+            Cause::BadResponse.because(format!(
+                "sent something that is not an HTTP response: {error}"
+            )),
+        )
     } else {
-        let reached = if unsent { Reached::Nothing } else { Reached::Unknown };
-        (reached, Cause::Terminated.because(format!("closed the connection before it answered: {}", root_cause(error))))
+        let reached = if unsent {
+            Reached::Nothing
+        } else {
+            Reached::Unknown
+        };
+        (
+            reached,
+            Cause::Terminated.because(format!(
+                "closed the connection before it answered: {}",
+                root_cause(error)
+            )),
+        )
     };
     SendError { failure, reached }
 }
@@ -145,7 +201,13 @@ struct HeadTap {
 }
 
 impl Side for HeadTap {
-    fn poll_read(&mut self, stream: &mut Stream, notes: &Notes, cx: &mut Context<'_>, buf: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+    fn poll_read(
+        &mut self,
+        stream: &mut Stream,
+        notes: &Notes,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         let before = buf.filled().len();
         ready!(Pin::new(stream).poll_read(cx, buf))?;
         let mut state = notes.lock();
@@ -179,7 +241,14 @@ impl Side for HeadTap {
     /// answer, so it is left to reading to find the connection closed.
     fn wrote(&mut self, result: io::Result<usize>) -> Poll<io::Result<usize>> {
         match result {
-            Err(error) if matches!(error.kind(), io::ErrorKind::BrokenPipe | io::ErrorKind::ConnectionReset) => Poll::Pending,
+            Err(error)
+                if matches!(
+                    error.kind(),
+                    io::ErrorKind::BrokenPipe | io::ErrorKind::ConnectionReset
+                ) =>
+            {
+                Poll::Pending
+            }
             result => Poll::Ready(result),
         }
     }

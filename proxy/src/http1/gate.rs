@@ -31,18 +31,28 @@ pub(super) struct Gate {
 }
 
 enum Position {
-    BeforeHead { searched: usize },
+    BeforeHead {
+        searched: usize,
+    },
     InHead(Bytes),
     /// Until hyper has said how the body is framed.
     AfterHead,
-    InBody { left: u64 },
+    InBody {
+        left: u64,
+    },
     InChunks(Chunks),
 }
 
 const NEXT_REQUEST: Position = Position::BeforeHead { searched: 0 };
 
 impl Side for Gate {
-    fn poll_read(&mut self, stream: &mut Stream, notes: &Notes, cx: &mut Context<'_>, buf: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+    fn poll_read(
+        &mut self,
+        stream: &mut Stream,
+        notes: &Notes,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         loop {
             match &mut self.at {
                 Position::BeforeHead { .. } => {
@@ -50,7 +60,9 @@ impl Side for Gate {
                     let Some(head) = ready!(self.poll_head(stream, cx))? else {
                         return Poll::Ready(Ok(()));
                     };
-                    self.at = Position::InHead(head::with_repaired_target(&head).map_or_else(|| head.clone(), Bytes::from));
+                    self.at = Position::InHead(
+                        head::with_repaired_target(&head).map_or_else(|| head.clone(), Bytes::from),
+                    );
                     let mut state = notes.lock();
                     state.received_head = Some(head);
                     state.progress = Progress::Parsing;
@@ -71,7 +83,9 @@ impl Side for Gate {
                     Some(Some(0)) => self.at = NEXT_REQUEST,
                     Some(Some(left)) => self.at = Position::InBody { left },
                 },
-                Position::InBody { .. } | Position::InChunks(_) => return self.poll_body(stream, cx, buf),
+                Position::InBody { .. } | Position::InChunks(_) => {
+                    return self.poll_body(stream, cx, buf);
+                }
             }
         }
     }
@@ -80,7 +94,9 @@ impl Side for Gate {
         if self.half_closed
             && let Some(timer) = &mut self.timer
         {
-            timer.as_mut().reset(tokio::time::Instant::now() + HALF_CLOSE_GRACE);
+            timer
+                .as_mut()
+                .reset(tokio::time::Instant::now() + HALF_CLOSE_GRACE);
         }
         Poll::Ready(result)
     }
@@ -88,11 +104,22 @@ impl Side for Gate {
 
 impl Gate {
     pub(super) fn new(limits: Limits) -> Self {
-        Self { limits, at: NEXT_REQUEST, timer: None, half_closed: false, refusal: None }
+        Self {
+            limits,
+            at: NEXT_REQUEST,
+            timer: None,
+            half_closed: false,
+            refusal: None,
+        }
     }
 
     /// Waits until the response before has left, watching meanwhile for the client to go.
-    fn poll_previous_answered(&mut self, stream: &mut Stream, notes: &Notes, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+    fn poll_previous_answered(
+        &mut self,
+        stream: &mut Stream,
+        notes: &Notes,
+        cx: &mut Context<'_>,
+    ) -> Poll<io::Result<()>> {
         let progress = notes.lock().progress;
         if progress == Progress::Idle {
             return Poll::Ready(Ok(()));
@@ -107,16 +134,29 @@ impl Gate {
         }
         notes.lock().awaits_flush = Some(cx.waker().clone());
         if self.half_closed && progress == Progress::Open {
-            ready!(self.timer.get_or_insert_with(|| Box::pin(sleep(HALF_CLOSE_GRACE))).as_mut().poll(cx));
+            ready!(
+                self.timer
+                    .get_or_insert_with(|| Box::pin(sleep(HALF_CLOSE_GRACE)))
+                    .as_mut()
+                    .poll(cx)
+            );
             return Poll::Ready(Err(io::ErrorKind::ConnectionAborted.into()));
         }
         Poll::Pending
     }
 
     /// The next whole head, or `None` if the client has closed instead.
-    fn poll_head(&mut self, stream: &mut Stream, cx: &mut Context<'_>) -> Poll<io::Result<Option<Bytes>>> {
+    fn poll_head(
+        &mut self,
+        stream: &mut Stream,
+        cx: &mut Context<'_>,
+    ) -> Poll<io::Result<Option<Bytes>>> {
         loop {
-            let blank = stream.ahead().iter().take_while(|byte| matches!(byte, b'\r' | b'\n')).count();
+            let blank = stream
+                .ahead()
+                .iter()
+                .take_while(|byte| matches!(byte, b'\r' | b'\n'))
+                .count();
             if blank > 0 {
                 stream.take_ahead(blank);
             }
@@ -139,14 +179,24 @@ impl Gate {
                 Poll::Pending if stream.ahead().is_empty() => return Poll::Pending,
                 Poll::Pending => {
                     let limit = self.limits.head_timeout;
-                    ready!(self.timer.get_or_insert_with(|| Box::pin(sleep(limit))).as_mut().poll(cx));
+                    ready!(
+                        self.timer
+                            .get_or_insert_with(|| Box::pin(sleep(limit)))
+                            .as_mut()
+                            .poll(cx)
+                    );
                     return self.refuse(Failure::slow_head(limit));
                 }
             }
         }
     }
 
-    fn poll_body(&mut self, stream: &mut Stream, cx: &mut Context<'_>, buf: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+    fn poll_body(
+        &mut self,
+        stream: &mut Stream,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         let before = buf.filled().len();
         ready!(Pin::new(&mut *stream).poll_read(cx, buf))?;
         let read = &buf.filled()[before..];

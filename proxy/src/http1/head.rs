@@ -30,7 +30,9 @@ pub(super) fn with_repaired_target(head: &[u8]) -> Option<Vec<u8>> {
     let target = path_and_query(head)?;
     match percent_encode_refused(&head[target.clone()]) {
         Cow::Borrowed(_) => None,
-        Cow::Owned(repaired) => Some([&head[..target.start], &repaired, &head[target.end..]].concat()),
+        Cow::Owned(repaired) => {
+            Some([&head[..target.start], &repaired, &head[target.end..]].concat())
+        }
     }
 }
 
@@ -79,7 +81,12 @@ fn start_line(head: &[u8]) -> &[u8] {
 /// The field lines with their line ends, each beside its name in lower case.
 fn field_lines(head: &[u8]) -> impl Iterator<Item = (Vec<u8>, &[u8])> {
     let lines = head.split_inclusive(|byte| *byte == b'\n').skip(1);
-    lines.filter_map(|line| Some((line[..memchr::memchr(b':', line)?].to_ascii_lowercase(), line)))
+    lines.filter_map(|line| {
+        Some((
+            line[..memchr::memchr(b':', line)?].to_ascii_lowercase(),
+            line,
+        ))
+    })
 }
 
 /// In a message's extensions: its head as received, when hyper would not write it the same way.
@@ -106,7 +113,10 @@ impl OriginalHead {
         let mut place = 0;
         let mut lines: Vec<_> = field_lines(written)
             .map(|(name, line)| {
-                place = places.get_mut(&name).and_then(VecDeque::pop_front).unwrap_or(place);
+                place = places
+                    .get_mut(&name)
+                    .and_then(VecDeque::pop_front)
+                    .unwrap_or(place);
                 (place, line)
             })
             .collect();
@@ -114,7 +124,9 @@ impl OriginalHead {
 
         let mut head = self.restore_start_line(start_line(written));
         head.extend_from_slice(b"\r\n");
-        lines.iter().for_each(|(_, line)| head.extend_from_slice(line));
+        lines
+            .iter()
+            .for_each(|(_, line)| head.extend_from_slice(line));
         head.extend_from_slice(b"\r\n");
         head
     }
@@ -124,13 +136,18 @@ impl OriginalHead {
         const STATUS: Range<usize> = VERSION..VERSION + " 200 ".len();
         let original = start_line(&self.0);
         if written.starts_with(b"HTTP/") {
-            return match original.get(STATUS).is_some_and(|status| Some(status) == written.get(STATUS)) {
+            return match original
+                .get(STATUS)
+                .is_some_and(|status| Some(status) == written.get(STATUS))
+            {
                 true => [&written[..VERSION], &original[VERSION..]].concat(),
                 false => written.to_vec(),
             };
         }
         match (path_and_query(original), path_and_query(written)) {
-            (Some(sent), Some(at)) if *percent_encode_refused(&original[sent.clone()]) == written[at.clone()] => {
+            (Some(sent), Some(at))
+                if *percent_encode_refused(&original[sent.clone()]) == written[at.clone()] =>
+            {
                 [&written[..at.start], &original[sent], &written[at.end..]].concat()
             }
             _ => written.to_vec(),
@@ -151,7 +168,11 @@ pub(super) fn encode_fields(headers: &HeaderMap, out: &mut Vec<u8>) {
     for (name, value) in headers {
         let mut starts_word = true;
         for byte in name.as_str().bytes() {
-            out.push(if starts_word { byte.to_ascii_uppercase() } else { byte });
+            out.push(if starts_word {
+                byte.to_ascii_uppercase()
+            } else {
+                byte
+            });
             starts_word = byte == b'-';
         }
         out.extend_from_slice(b": ");

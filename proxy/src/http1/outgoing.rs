@@ -39,7 +39,12 @@ impl Framing {
 
 impl Outgoing {
     pub(super) fn new(body: Body, notes: Notes, framing: Framing) -> Self {
-        Self { body, notes, framing, error: None }
+        Self {
+            body,
+            notes,
+            framing,
+            error: None,
+        }
     }
 }
 

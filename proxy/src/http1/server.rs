@@ -17,7 +17,7 @@ use super::gate::Gate;
 use super::head::OriginalHead;
 use super::outgoing::{Framing, Outgoing};
 use super::wire::{Notes, Progress, Wire};
-use crate::body::{self, Body};
+use crate::body::Body;
 use crate::config::Limits;
 use crate::exchange;
 use crate::failure::{Cause, Failure};
@@ -29,7 +29,13 @@ pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
     let limits = &link.proxy.config.limits;
     let notes = Notes::default();
     let wire = Wire::new(stream, Gate::new(limits.clone()), notes.clone());
-    let service = service_fn(|request| Box::pin(answer(link.clone(), notes.clone(), receive(request, &notes))));
+    let service = service_fn(|request| {
+        Box::pin(answer(
+            link.clone(),
+            notes.clone(),
+            receive(request, &notes),
+        ))
+    });
     let mut connection = Builder::new()
         .preserve_header_case(true)
         .title_case_headers(true)
@@ -41,9 +47,17 @@ pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
     let result = (&mut connection).await;
     let mut wire = connection.into_parts().io.into_inner();
 
-    let refusal = wire.side.refusal.take().or_else(|| parse_failure(result.as_ref().err()?, &notes, limits));
+    let refusal = wire
+        .side
+        .refusal
+        .take()
+        .or_else(|| parse_failure(result.as_ref().err()?, &notes, limits));
     if let Some(failure) = refusal {
-        link.proxy.config.log.warn(format_args!("refused a request from {}: {}", link.peer, failure.summary()));
+        link.proxy.config.log.warn(format_args!(
+            "refused a request from {}: {}",
+            link.peer,
+            failure.summary()
+        ));
         return refuse(wire.stream, &failure).await;
     }
     if result.is_err() {
@@ -73,15 +87,33 @@ fn receive(mut request: Request<Incoming>, notes: &Notes) -> Request<Body> {
     let mut state = notes.lock();
     state.progress = Progress::Open;
     state.body_length = Some(request.body().size_hint().exact());
-    if let Some(original) = state.received_head.take().and_then(|head| OriginalHead::if_needed(head, request.headers())) {
+    if let Some(original) = state
+        .received_head
+        .take()
+        .and_then(|head| OriginalHead::if_needed(head, request.headers()))
+    {
         request.extensions_mut().insert(original);
     }
-    request.map(|body| if body.is_end_stream() { Body::default() } else { body::boxed(body) })
+    request.map(|body| {
+        if body.is_end_stream() {
+            Body::default()
+        } else {
+            Body::new(body)
+        }
+    })
 }
 
-async fn answer(link: Arc<Link>, notes: Notes, request: Request<Body>) -> Result<Response<Outgoing>, Infallible> {
+async fn answer(
+    link: Arc<Link>,
+    notes: Notes,
+    request: Request<Body>,
+) -> Result<Response<Outgoing>, Infallible> {
     let is_old = request.version() < Version::HTTP_11;
-    let interim = if is_old { Interim::Unwelcome } else { Interim::Http1(notes.clone()) };
+    let interim = if is_old {
+        Interim::Unwelcome
+    } else {
+        Interim::Http1(notes.clone())
+    };
     let (mut head, body) = exchange::handle(link, request, interim).await.into_parts();
 
     head.version = Version::HTTP_11;
@@ -89,7 +121,10 @@ async fn answer(link: Arc<Link>, notes: Notes, request: Request<Body>) -> Result
         // hyper would write "<none>".
         head.extensions.insert(ReasonPhrase::from_static(b""));
     }
-    let has_no_body = matches!(head.status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED);
+    let has_no_body = matches!(
+        head.status,
+        StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED
+    );
     let framing = match Framing::of(&head.headers, &body) {
         _ if has_no_body && head.headers.contains_key(CONTENT_LENGTH) => Framing::LengthOnly,
         framing => framing,
@@ -100,20 +135,32 @@ async fn answer(link: Arc<Link>, notes: Notes, request: Request<Body>) -> Result
     state.takeover = head.extensions.remove();
     state.ends_by_closing = ends_by_closing;
     drop(state);
-    let framing = if ends_by_closing { Framing::Plain } else { framing };
+    let framing = if ends_by_closing {
+        Framing::Plain
+    } else {
+        framing
+    };
     if ends_by_closing {
         head.version = Version::HTTP_10;
     }
-    Ok(Response::from_parts(head, Outgoing::new(body, notes, framing)))
+    Ok(Response::from_parts(
+        head,
+        Outgoing::new(body, notes, framing),
+    ))
 }
 
 fn parse_failure(error: &hyper::Error, notes: &Notes, limits: &Limits) -> Option<Failure> {
-    let head = notes.lock().received_head.take().filter(|_| error.is_parse())?;
+    let head = notes
+        .lock()
+        .received_head
+        .take()
+        .filter(|_| error.is_parse())?;
     let fields = memchr::memchr_iter(b'\n', &head).count().saturating_sub(2);
     Some(if fields > limits.header_fields {
         Failure::too_many_fields(limits.header_fields)
     } else if error.is_parse_too_large() {
-        Cause::LongTarget.because("the request's target or one of its header names is longer than 65,534 bytes")
+        Cause::LongTarget
+            .because("the request's target or one of its header names is longer than 65,534 bytes")
     } else {
         Cause::BadRequest.because(format!("the request is not valid HTTP/1: {error}"))
     })

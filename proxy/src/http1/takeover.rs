@@ -18,7 +18,9 @@ impl Takeover {
     where
         F: Future<Output = ()> + Send + 'static,
     {
-        Self(Arc::new(Mutex::new(Some(Box::new(|stream| Box::pin(successor(stream)))))))
+        Self(Arc::new(Mutex::new(Some(Box::new(|stream| {
+            Box::pin(successor(stream))
+        })))))
     }
 
     /// Runs as a task of its own, so that the memory of the HTTP connection is given back.

@@ -31,7 +31,13 @@ pub(super) struct Wire<S> {
 
 /// What differs between facing a client and facing a server.
 pub(super) trait Side: Unpin {
-    fn poll_read(&mut self, stream: &mut Stream, notes: &Notes, cx: &mut Context<'_>, buf: &mut ReadBuf<'_>) -> Poll<io::Result<()>>;
+    fn poll_read(
+        &mut self,
+        stream: &mut Stream,
+        notes: &Notes,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>>;
 
     /// Sees the result of each write, and may replace it.
     fn wrote(&mut self, result: io::Result<usize>) -> Poll<io::Result<usize>>;
@@ -86,7 +92,9 @@ impl Notes {
     pub(crate) fn send_interim(&self, status: StatusCode, headers: &HeaderMap) {
         let mut state = self.lock();
         if state.interim.len() < MOST_INTERIM_BYTES {
-            state.interim.extend(head::encode_response_head(status, headers));
+            state
+                .interim
+                .extend(head::encode_response_head(status, headers));
         }
         if let Some(writer) = state.writer.take() {
             writer.wake();
@@ -97,7 +105,10 @@ impl Notes {
 impl State {
     fn amends(&self) -> bool {
         // hyper does not flush before it gives up a connection, so that last write must not wait.
-        self.original_head.is_some() || self.trailers.is_some() || !self.interim.is_empty() || self.takeover.is_some()
+        self.original_head.is_some()
+            || self.trailers.is_some()
+            || !self.interim.is_empty()
+            || self.takeover.is_some()
     }
 
     fn amend(&mut self, written: &[u8]) -> Vec<u8> {
@@ -128,7 +139,13 @@ impl State {
 
 impl<S: Side> Wire<S> {
     pub(super) fn new(stream: Stream, side: S, notes: Notes) -> Self {
-        Self { stream, side, notes, captured: Vec::new(), amended: Bytes::new() }
+        Self {
+            stream,
+            side,
+            notes,
+            captured: Vec::new(),
+            amended: Bytes::new(),
+        }
     }
 
     fn poll_send_amended(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
@@ -144,18 +161,30 @@ impl<S: Side> Wire<S> {
 }
 
 impl<S: Side> AsyncRead for Wire<S> {
-    fn poll_read(self: Pin<&mut Self>, cx: &mut Context<'_>, buf: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+    fn poll_read(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         let this = self.get_mut();
         this.side.poll_read(&mut this.stream, &this.notes, cx, buf)
     }
 }
 
 impl<S: Side> AsyncWrite for Wire<S> {
-    fn poll_write(self: Pin<&mut Self>, cx: &mut Context<'_>, buf: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buf: &[u8],
+    ) -> Poll<io::Result<usize>> {
         self.poll_write_vectored(cx, &[IoSlice::new(buf)])
     }
 
-    fn poll_write_vectored(self: Pin<&mut Self>, cx: &mut Context<'_>, bufs: &[IoSlice<'_>]) -> Poll<io::Result<usize>> {
+    fn poll_write_vectored(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        bufs: &[IoSlice<'_>],
+    ) -> Poll<io::Result<usize>> {
         let this = self.get_mut();
         ready!(this.poll_send_amended(cx))?;
         let state = this.notes.lock();
@@ -167,7 +196,8 @@ impl<S: Side> AsyncWrite for Wire<S> {
         }
         // hyper's refusals are bare; the server writes one that names the cause instead.
         if !refusing {
-            bufs.iter().for_each(|buf| this.captured.extend_from_slice(buf));
+            bufs.iter()
+                .for_each(|buf| this.captured.extend_from_slice(buf));
         }
         Poll::Ready(Ok(bufs.iter().map(|buf| buf.len()).sum()))
     }

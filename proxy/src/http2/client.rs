@@ -47,7 +47,11 @@ impl Connection {
             let _ = connection.await;
             flag.store(true, Ordering::Relaxed);
         });
-        Ok(Self { sender, closed, users: Arc::new(()) })
+        Ok(Self {
+            sender,
+            closed,
+            users: Arc::new(()),
+        })
     }
 
     pub(crate) fn is_closed(&self) -> bool {
@@ -59,7 +63,11 @@ impl Connection {
     }
 
     pub(crate) fn has_room(&self) -> bool {
-        self.requests_under_way() < self.sender.current_max_send_streams().min(super::MOST_STREAMS as usize)
+        self.requests_under_way()
+            < self
+                .sender
+                .current_max_send_streams()
+                .min(super::MOST_STREAMS as usize)
     }
 
     /// Takes the connection out of use. Requests under way go on.
@@ -67,23 +75,44 @@ impl Connection {
         self.closed.store(true, Ordering::Relaxed);
     }
 
-    pub(crate) async fn send(mut self, head: request::Parts, scheme: Scheme, body: Body, interim: &InterimRelay, limits: &Limits) -> Result<Response<Body>, SendError> {
+    pub(crate) async fn send(
+        mut self,
+        head: request::Parts,
+        scheme: Scheme,
+        body: Body,
+        interim: &InterimRelay,
+        limits: &Limits,
+    ) -> Result<Response<Body>, SendError> {
         let request = adapt(head, scheme)?;
         let ends = body.is_end_stream();
-        let opened = poll_fn(|cx| self.sender.poll_ready(cx)).await.and_then(|()| self.sender.send_request(request, ends));
-        let (mut pending, stream) = opened.map_err(|error| self.describe(&error, Reached::Nothing))?;
-        let mut upload = Upload((!ends).then(|| tokio::spawn(flow::send(stream, body)).abort_handle()));
+        let opened = poll_fn(|cx| self.sender.poll_ready(cx))
+            .await
+            .and_then(|()| self.sender.send_request(request, ends));
+        let (mut pending, stream) =
+            opened.map_err(|error| self.describe(&error, Reached::Nothing))?;
+        let mut upload =
+            Upload((!ends).then(|| tokio::spawn(flow::send(stream, body)).abort_handle()));
 
         while let Some(Ok(response)) = poll_fn(|cx| pending.poll_informational(cx)).await {
             interim.pass(response.status(), response.headers());
         }
-        let response = pending.await.map_err(|error| self.describe(&error, Reached::Unknown))?;
-        if response.headers().len() > limits.header_fields || super::header_size(response.headers()) > limits.header_size {
+        let response = pending
+            .await
+            .map_err(|error| self.describe(&error, Reached::Unknown))?;
+        if response.headers().len() > limits.header_fields
+            || super::header_size(response.headers()) > limits.header_size
+        {
             return Err(SendError::large_head());
         }
         // An upload may outlast the response. From here on it ends with the client's stream.
         upload.0 = None;
-        Ok(response.map(|stream| Body::new(Received { stream, on_first_read: None::<fn()>, _alive: self.users })))
+        Ok(response.map(|stream| {
+            Body::new(Received {
+                stream,
+                on_first_read: None::<fn()>,
+                _alive: self.users,
+            })
+        }))
     }
 
     fn describe(&self, error: &h2::Error, reached: Reached) -> SendError {
@@ -91,10 +120,19 @@ impl Connection {
             self.retire();
         }
         // RFC 9113, section 8.7: these streams are known not to have been processed.
-        let unprocessed = error.is_remote() && (error.reason() == Some(Reason::REFUSED_STREAM) || error.is_go_away() && error.reason() == Some(Reason::NO_ERROR));
+        let unprocessed = error.is_remote()
+            && (error.reason() == Some(Reason::REFUSED_STREAM)
+                || error.is_go_away() && error.reason() == Some(Reason::NO_ERROR));
         SendError {
-            failure: Cause::Terminated.because(format!("ended the HTTP/2 stream before it answered: {}", root_cause(error))),
-            reached: if unprocessed { Reached::Nothing } else { reached },
+            failure: Cause::Terminated.because(format!(
+                "ended the HTTP/2 stream before it answered: {}",
+                root_cause(error)
+            )),
+            reached: if unprocessed {
+                Reached::Nothing
+            } else {
+                reached
+            },
         }
     }
 }
@@ -112,7 +150,10 @@ impl Drop for Upload {
 fn adapt(mut head: request::Parts, scheme: Scheme) -> Result<Request<()>, SendError> {
     let mut uri = head.uri.into_parts();
     uri.scheme = Some(scheme);
-    uri.authority = head.headers.get(HOST).and_then(|host| Authority::try_from(host.as_bytes()).ok());
+    uri.authority = head
+        .headers
+        .get(HOST)
+        .and_then(|host| Authority::try_from(host.as_bytes()).ok());
     head.uri = Uri::from_parts(uri).map_err(|_| SendError {
         failure: Cause::BadRequest.because("speaks HTTP/2, which needs a valid Host"),
         reached: Reached::Answered,

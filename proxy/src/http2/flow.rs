@@ -45,7 +45,9 @@ impl<F: FnOnce() + Unpin, G: Unpin> http_body::Body for Received<F, G> {
 pub(super) async fn send(mut stream: SendStream<Bytes>, mut body: Body) -> Result<(), h2::Error> {
     loop {
         let next = poll_fn(|cx| match stream.poll_reset(cx) {
-            Poll::Ready(reset) => Poll::Ready(Err(reset.map_or_else(|error| error, h2::Error::from))),
+            Poll::Ready(reset) => {
+                Poll::Ready(Err(reset.map_or_else(|error| error, h2::Error::from)))
+            }
             Poll::Pending => Pin::new(&mut body).poll_frame(cx).map(Ok),
         });
         let frame = match next.await? {
@@ -69,7 +71,9 @@ async fn send_data(stream: &mut SendStream<Bytes>, mut data: Bytes) -> Result<()
     while !data.is_empty() {
         stream.reserve_capacity(data.len());
         while stream.capacity() == 0 {
-            poll_fn(|cx| stream.poll_capacity(cx)).await.ok_or(Reason::CANCEL)??;
+            poll_fn(|cx| stream.poll_capacity(cx))
+                .await
+                .ok_or(Reason::CANCEL)??;
         }
         stream.send_data(data.split_to(stream.capacity().min(data.len())), false)?;
     }
@@ -79,7 +83,13 @@ async fn send_data(stream: &mut SendStream<Bytes>, mut data: Bytes) -> Result<()
 async fn abort(mut stream: SendStream<Bytes>, error: &BodyError) -> Result<(), h2::Error> {
     // A reset discards what is still queued, and `h2` does not say when that has been written.
     tokio::time::sleep(std::time::Duration::from_millis(10)).await;
-    let reason = error.downcast_ref::<h2::Error>().and_then(h2::Error::reason);
-    stream.send_reset(reason.filter(|reason| *reason != Reason::NO_ERROR).unwrap_or(Reason::INTERNAL_ERROR));
+    let reason = error
+        .downcast_ref::<h2::Error>()
+        .and_then(h2::Error::reason);
+    stream.send_reset(
+        reason
+            .filter(|reason| *reason != Reason::NO_ERROR)
+            .unwrap_or(Reason::INTERNAL_ERROR),
+    );
     Ok(())
 }

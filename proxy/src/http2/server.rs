@@ -36,7 +36,11 @@ pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
         return;
     };
     while let Some(Ok((request, responder))) = connection.accept().await {
-        tokio::spawn(answer(link.clone(), request, Responder(Arc::new(Mutex::new((responder, 0))))));
+        tokio::spawn(answer(
+            link.clone(),
+            request,
+            Responder(Arc::new(Mutex::new((responder, 0)))),
+        ));
     }
 }
 
@@ -58,7 +62,11 @@ impl Responder {
     }
 }
 
-async fn answer(link: Arc<Link>, request: Request<RecvStream>, responder: Responder) -> Result<(), h2::Error> {
+async fn answer(
+    link: Arc<Link>,
+    request: Request<RecvStream>,
+    responder: Responder,
+) -> Result<(), h2::Error> {
     let is_head = request.method() == Method::HEAD;
     let response = match check_limits(request.headers(), &link.proxy.config.limits) {
         Err(failure) => failure.response(),
@@ -72,8 +80,16 @@ async fn answer(link: Arc<Link>, request: Request<RecvStream>, responder: Respon
     head.version = Version::HTTP_2;
     super::remove_connection_fields(&mut head.headers);
     let ends = is_head || body.is_end_stream();
-    let stream = responder.0.lock().0.send_response(Response::from_parts(head, ()), ends)?;
-    if ends { Ok(()) } else { flow::send(stream, body).await }
+    let stream = responder
+        .0
+        .lock()
+        .0
+        .send_response(Response::from_parts(head, ()), ends)?;
+    if ends {
+        Ok(())
+    } else {
+        flow::send(stream, body).await
+    }
 }
 
 fn check_limits(headers: &HeaderMap, limits: &Limits) -> Result<(), Failure> {
@@ -93,6 +109,10 @@ fn receive(request: Request<RecvStream>, responder: &Responder) -> Request<Body>
     });
     request.map(|stream| match stream.is_end_stream() {
         true => Body::default(),
-        false => Body::new(Received { stream, on_first_read, _alive: () }),
+        false => Body::new(Received {
+            stream,
+            on_first_read,
+            _alive: (),
+        }),
     })
 }

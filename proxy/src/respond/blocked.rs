@@ -20,20 +20,37 @@ pub(super) fn explain(exchange: &Exchange) -> Failure {
             let mut checks = stub.stub().when.explain(&request);
             if stub.is_used_up() {
                 let (expected, actual) = (format!("at most {}", stub.hits()), "used up".to_owned());
-                checks.push(Check { field: "times".into(), expected, actual, verdict: Verdict::No, hint: None });
+                checks.push(Check {
+                    field: "times".into(),
+                    expected,
+                    actual,
+                    verdict: Verdict::No,
+                    hint: None,
+                });
             }
-            NearMiss { candidate: stub, checks }
+            NearMiss {
+                candidate: stub,
+                checks,
+            }
         });
         closest(misses, SHOWN)
     });
 
-    let mut message = format!("no stub matches, and unmatched requests are blocked\n\n  {} {}\n", exchange.head.method, exchange.target.url);
+    let mut message = format!(
+        "no stub matches, and unmatched requests are blocked\n\n  {} {}\n",
+        exchange.head.method, exchange.target.url
+    );
     if misses.is_empty() {
         message += "\nThere are no stubs.";
     }
     for (place, miss) in misses.iter().enumerate() {
         let lead = if place == 0 { "Closest" } else { "Next" };
-        let _ = write!(message, "\n{lead}: {}\n{}\n", miss.candidate, render_checks(&miss.checks, 2).trim_end());
+        let _ = write!(
+            message,
+            "\n{lead}: {}\n{}\n",
+            miss.candidate,
+            render_checks(&miss.checks, 2).trim_end()
+        );
     }
     Cause::Unmatched.because(message)
 }

@@ -18,7 +18,7 @@ use tokio_util::io::ReaderStream;
 
 use super::Answer;
 use super::range::{self, Wanted};
-use crate::body::{self, Body};
+use crate::body::Body;
 use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
 use crate::table::Mounted;
@@ -31,23 +31,37 @@ pub(super) async fn respond(exchange: &mut Exchange, stub: &Arc<Mounted>, path: 
 }
 
 /// Serves the file that `locate` names. It runs where it may block.
-pub(super) async fn serve(exchange: &mut Exchange, stub: &Arc<Mounted>, locate: impl FnOnce() -> Result<PathBuf, Failure> + Send + 'static) -> Answer {
+pub(super) async fn serve(
+    exchange: &mut Exchange,
+    stub: &Arc<Mounted>,
+    locate: impl FnOnce() -> Result<PathBuf, Failure> + Send + 'static,
+) -> Answer {
     let (proxy, stub) = (exchange.link.proxy.clone(), stub.clone());
     // A part of an error page would be no use.
     let takes_range = stub.stub().respond.status.is_none();
-    let request = if takes_range { exchange.head.headers.clone() } else { HeaderMap::new() };
+    let request = if takes_range {
+        exchange.head.headers.clone()
+    } else {
+        HeaderMap::new()
+    };
     let serving = tokio::task::spawn_blocking(move || {
         let path = locate()?;
-        stub.files.check(&path, &proxy.authority).map_err(|why| Cause::Denied.because(why))?;
+        stub.files
+            .check(&path, &proxy.authority)
+            .map_err(|why| Cause::Denied.because(why))?;
         open(&path, &request).map_err(|error| unreadable(&path, &error))
     });
-    serving.await.map_err(|error| Cause::Internal.because(error.to_string()))?
+    serving
+        .await
+        .map_err(|error| Cause::Internal.because(error.to_string()))?
 }
 
 pub(super) fn unreadable(path: &Path, error: &io::Error) -> Failure {
     use io::ErrorKind::{InvalidFilename, InvalidInput, NotADirectory, NotFound};
     match error.kind() {
-        NotFound | NotADirectory | InvalidFilename | InvalidInput => Cause::MissingFile.because(format!("there is no file {}", path.display())),
+        NotFound | NotADirectory | InvalidFilename | InvalidInput => {
+            Cause::MissingFile.because(format!("there is no file {}", path.display()))
+        }
         _ => Cause::UnreadableFile.because(format!("cannot read {}: {error}", path.display())),
     }
 }
@@ -61,8 +75,16 @@ fn open(path: &Path, request: &HeaderMap) -> io::Result<Response<Body>> {
     let size = file.metadata()?.len();
     let (status, part, content_range) = match range::wanted(request, size) {
         Wanted::Whole => (StatusCode::OK, 0..size, None),
-        Wanted::Part(part) => (StatusCode::PARTIAL_CONTENT, part.clone(), Some(format!("bytes {}-{}/{size}", part.start, part.end - 1))),
-        Wanted::PastTheEnd => (StatusCode::RANGE_NOT_SATISFIABLE, 0..0, Some(format!("bytes */{size}"))),
+        Wanted::Part(part) => (
+            StatusCode::PARTIAL_CONTENT,
+            part.clone(),
+            Some(format!("bytes {}-{}/{size}", part.start, part.end - 1)),
+        ),
+        Wanted::PastTheEnd => (
+            StatusCode::RANGE_NOT_SATISFIABLE,
+            0..0,
+            Some(format!("bytes */{size}")),
+        ),
     };
     let mut response = Response::new(read(file, part.clone())?);
     *response.status_mut() = status;
@@ -70,7 +92,9 @@ fn open(path: &Path, request: &HeaderMap) -> io::Result<Response<Body>> {
     headers.insert(CONTENT_TYPE, content_type(path));
     headers.insert(CONTENT_LENGTH, (part.end - part.start).into());
     headers.insert(ACCEPT_RANGES, HeaderValue::from_static("bytes"));
-    headers.extend(content_range.and_then(|text| Some((CONTENT_RANGE, HeaderValue::try_from(text).ok()?))));
+    headers.extend(
+        content_range.and_then(|text| Some((CONTENT_RANGE, HeaderValue::try_from(text).ok()?))),
+    );
     Ok(response)
 }
 
@@ -80,15 +104,21 @@ fn read(mut file: File, part: Range<u64>) -> io::Result<Body> {
     if length <= PIECE as u64 {
         let mut bytes = Vec::with_capacity(length as usize);
         file.take(length).read_to_end(&mut bytes)?;
-        return Ok(body::full(bytes));
+        return Ok(Body::whole(bytes));
     }
     let pieces = ReaderStream::with_capacity(tokio::fs::File::from_std(file).take(length), PIECE);
-    Ok(body::boxed(StreamBody::new(pieces.map_ok(Frame::data))))
+    Ok(Body::new(StreamBody::new(pieces.map_ok(Frame::data))))
 }
 
 fn content_type(path: &Path) -> HeaderValue {
-    let guess = mime_guess::from_path(path).first_raw().unwrap_or("application/octet-stream");
+    let guess = mime_guess::from_path(path)
+        .first_raw()
+        .unwrap_or("application/octet-stream");
     // Without this, browsers read text as a legacy code page.
-    let with_charset = guess.starts_with("text/").then(|| HeaderValue::try_from(format!("{guess}; charset=utf-8")).ok());
-    with_charset.flatten().unwrap_or(HeaderValue::from_static(guess))
+    let with_charset = guess
+        .starts_with("text/")
+        .then(|| HeaderValue::try_from(format!("{guess}; charset=utf-8")).ok());
+    with_charset
+        .flatten()
+        .unwrap_or(HeaderValue::from_static(guess))
 }

@@ -1,8 +1,12 @@
 //! `forward` and pass-through: the real server's answer, with only hop-by-hop fields changed.
 
-use http::header::{ALT_SVC, AUTHORIZATION, CONNECTION, HOST, MAX_FORWARDS, PROXY_AUTHORIZATION, TE, UPGRADE};
+use http::header::{
+    ALT_SVC, AUTHORIZATION, CONNECTION, HOST, MAX_FORWARDS, PROXY_AUTHORIZATION, TE, UPGRADE,
+};
 use http::uri::Authority;
-use http::{HeaderMap, HeaderName, HeaderValue, Method, Response, StatusCode, Uri, Version, request};
+use http::{
+    HeaderMap, HeaderName, HeaderValue, Method, Response, StatusCode, Uri, Version, request,
+};
 use http_body::Body as _;
 use mock_asap_rules::{Forward, Origin, Scheme};
 
@@ -23,11 +27,15 @@ pub(super) async fn respond(exchange: &mut Exchange, rule: Option<&Forward>) -> 
 }
 
 /// The head for the real server.
-pub(super) fn outbound_head(exchange: &mut Exchange, rule: Option<&Forward>) -> Result<request::Parts, Failure> {
+pub(super) fn outbound_head(
+    exchange: &mut Exchange,
+    rule: Option<&Forward>,
+) -> Result<request::Parts, Failure> {
     let (mut head, ()) = http::Request::new(()).into_parts();
     head.method = exchange.head.method.clone();
     head.version = exchange.head.version;
-    head.uri = Uri::try_from(exchange.target.url.target()).map_err(|error| Cause::BadRequest.because(format!("the target is not valid: {error}")))?;
+    head.uri = Uri::try_from(exchange.target.url.target())
+        .map_err(|error| Cause::BadRequest.because(format!("the target is not valid: {error}")))?;
     head.extensions = std::mem::take(&mut exchange.head.extensions);
     head.headers = exchange.head.headers.clone();
 
@@ -41,7 +49,10 @@ pub(super) fn outbound_head(exchange: &mut Exchange, rule: Option<&Forward>) -> 
         keep.extend([CONNECTION, UPGRADE]);
     }
     fields::remove_hop_by_hop(headers, &keep);
-    if let Some(connection) = headers.get_mut(CONNECTION).filter(|value| !value.as_bytes().eq_ignore_ascii_case(b"upgrade")) {
+    if let Some(connection) = headers
+        .get_mut(CONNECTION)
+        .filter(|value| !value.as_bytes().eq_ignore_ascii_case(b"upgrade"))
+    {
         *connection = HeaderValue::from_static("Upgrade");
     }
     if exchange.link.tunnel.is_none() {
@@ -58,7 +69,10 @@ pub(super) fn outbound_head(exchange: &mut Exchange, rule: Option<&Forward>) -> 
 
 /// After an upgrade to h2c the proxy could not read, and so not mock, the requests that follow.
 fn asks_to_upgrade(head: &request::Parts) -> bool {
-    head.version == Version::HTTP_11 && head.headers.contains_key(UPGRADE) && fields::lists(&head.headers, &CONNECTION, "upgrade") && !fields::lists(&head.headers, &UPGRADE, "h2c")
+    head.version == Version::HTTP_11
+        && head.headers.contains_key(UPGRADE)
+        && fields::lists(&head.headers, &CONNECTION, "upgrade")
+        && !fields::lists(&head.headers, &UPGRADE, "h2c")
 }
 
 /// The `Host` to send, unless the client's own stands.
@@ -71,14 +85,30 @@ fn changed_host(exchange: &Exchange, to: Option<&Origin>) -> Option<String> {
         return (!head.headers.contains_key(HOST)).then(|| url.authority().to_owned());
     };
     // The target overrules the field (RFC 9112, section 3.2.2); one that agrees keeps its spelling.
-    let sent = head.headers.get(HOST).and_then(|value| Authority::try_from(value.as_bytes()).ok());
-    let port = |authority| target::port_of(authority).ok().map(|port| port.unwrap_or(url.scheme().default_port()));
-    let agrees = sent.as_ref().is_some_and(|sent| sent.host().eq_ignore_ascii_case(named.host()) && port(sent) == port(named));
-    named.as_str().rsplit('@').next().filter(|_| !agrees).map(str::to_owned)
+    let sent = head
+        .headers
+        .get(HOST)
+        .and_then(|value| Authority::try_from(value.as_bytes()).ok());
+    let port = |authority| {
+        target::port_of(authority)
+            .ok()
+            .map(|port| port.unwrap_or(url.scheme().default_port()))
+    };
+    let agrees = sent.as_ref().is_some_and(|sent| {
+        sent.host().eq_ignore_ascii_case(named.host()) && port(sent) == port(named)
+    });
+    named
+        .as_str()
+        .rsplit('@')
+        .next()
+        .filter(|_| !agrees)
+        .map(str::to_owned)
 }
 
 fn set_host(headers: &mut HeaderMap, host: &str) {
-    let Ok(host) = HeaderValue::try_from(host) else { return };
+    let Ok(host) = HeaderValue::try_from(host) else {
+        return;
+    };
     if let Some(present) = headers.get_mut(HOST) {
         *present = host;
         return;
@@ -88,7 +118,11 @@ fn set_host(headers: &mut HeaderMap, host: &str) {
     headers.extend(others);
 }
 
-pub(super) async fn send(exchange: &mut Exchange, rule: Option<&Forward>, mut head: request::Parts) -> Answer {
+pub(super) async fn send(
+    exchange: &mut Exchange,
+    rule: Option<&Forward>,
+    mut head: request::Parts,
+) -> Answer {
     if !count_hop(&mut head) {
         return Ok(Response::new(Body::default()));
     }
@@ -100,7 +134,14 @@ pub(super) async fn send(exchange: &mut Exchange, rule: Option<&Forward>, mut he
     let destination = destination(exchange, rule.and_then(|rule| rule.to.as_ref()), &head);
     let may_upgrade = destination.offer == Offer::Upgrade;
     let (timeout, retries) = rule.map_or((None, 0), |rule| (rule.timeout, rule.retries));
-    let outbound = Outbound { destination, head, body: Replay::new(body), interim, timeout, retries };
+    let outbound = Outbound {
+        destination,
+        head,
+        body: Replay::new(body),
+        interim,
+        timeout,
+        retries,
+    };
     let mut response = outbound.send(&exchange.link.proxy).await?;
 
     let keep: &[HeaderName] = match response.status() {
@@ -108,7 +149,9 @@ pub(super) async fn send(exchange: &mut Exchange, rule: Option<&Forward>, mut he
             join_connections(exchange.link.reset.clone(), &mut response);
             &[CONNECTION, UPGRADE]
         }
-        StatusCode::SWITCHING_PROTOCOLS => return Err(Cause::BadResponse.because("the server switched protocols unasked")),
+        StatusCode::SWITCHING_PROTOCOLS => {
+            return Err(Cause::BadResponse.because("the server switched protocols unasked"));
+        }
         StatusCode::UPGRADE_REQUIRED => &[UPGRADE],
         _ => &[],
     };
@@ -122,7 +165,10 @@ pub(super) async fn send(exchange: &mut Exchange, rule: Option<&Forward>, mut he
 fn count_hop(head: &mut request::Parts) -> bool {
     if matches!(head.method, Method::OPTIONS | Method::TRACE)
         && let Some(value) = head.headers.get_mut(MAX_FORWARDS)
-        && let Some(hops) = value.to_str().ok().and_then(|hops| hops.parse::<u64>().ok())
+        && let Some(hops) = value
+            .to_str()
+            .ok()
+            .and_then(|hops| hops.parse::<u64>().ok())
     {
         *value = hops.saturating_sub(1).into();
         return hops > 0;
@@ -134,11 +180,23 @@ fn destination(exchange: &Exchange, to: Option<&Origin>, head: &request::Parts) 
     let (link, url) = (&exchange.link, &exchange.target.url);
     let (scheme, (host, port), asked_name) = match to {
         Some(to) => (to.scheme, (to.host.as_str(), to.port), None),
-        None => (url.scheme(), exchange.target.endpoint(link), link.tunnel.as_ref().and(link.tls.as_ref()).and_then(|tls| tls.server_name.as_deref())),
+        None => (
+            url.scheme(),
+            exchange.target.endpoint(link),
+            link.tunnel
+                .as_ref()
+                .and(link.tls.as_ref())
+                .and_then(|tls| tls.server_name.as_deref()),
+        ),
     };
-    let is_grpc = || fields::media_type(&head.headers).split('+').next() == Some("application/grpc");
+    let is_grpc =
+        || fields::media_type(&head.headers).split('+').next() == Some("application/grpc");
     let offer = match head.version {
-        Version::HTTP_2 if scheme == Scheme::Http && ((link.tls.is_none() && to.is_none()) || is_grpc()) => Offer::Http2,
+        Version::HTTP_2
+            if scheme == Scheme::Http && ((link.tls.is_none() && to.is_none()) || is_grpc()) =>
+        {
+            Offer::Http2
+        }
         Version::HTTP_2 => Offer::Either,
         _ if asks_to_upgrade(head) => Offer::Upgrade,
         _ => Offer::Http1,
@@ -157,17 +215,26 @@ fn destination(exchange: &Exchange, to: Option<&Origin>, head: &request::Parts) 
 }
 
 fn logs_in_connection(headers: &HeaderMap) -> bool {
-    let scheme = headers.get(AUTHORIZATION).and_then(|value| value.as_bytes().split(|byte| *byte == b' ').next());
-    scheme.is_some_and(|scheme| scheme.eq_ignore_ascii_case(b"ntlm") || scheme.eq_ignore_ascii_case(b"negotiate"))
+    let scheme = headers
+        .get(AUTHORIZATION)
+        .and_then(|value| value.as_bytes().split(|byte| *byte == b' ').next());
+    scheme.is_some_and(|scheme| {
+        scheme.eq_ignore_ascii_case(b"ntlm") || scheme.eq_ignore_ascii_case(b"negotiate")
+    })
 }
 
 /// Live WebSockets are relayed as bytes, so subprotocols and compression need no support here.
 fn join_connections(client_reset: ResetSwitch, response: &mut Response<Body>) {
-    let server_reset = response.extensions_mut().remove::<ResetSwitch>().unwrap_or_default();
+    let server_reset = response
+        .extensions_mut()
+        .remove::<ResetSwitch>()
+        .unwrap_or_default();
     let upgrade = hyper::upgrade::on(&mut *response);
-    response.extensions_mut().insert(Takeover::new(move |client| async move {
-        if let Some(server) = http1::client::upgraded(upgrade).await {
-            relay(client, server, [client_reset, server_reset]).await;
-        }
-    }));
+    response
+        .extensions_mut()
+        .insert(Takeover::new(move |client| async move {
+            if let Some(server) = http1::client::upgraded(upgrade).await {
+                relay(client, server, [client_reset, server_reset]).await;
+            }
+        }));
 }

@@ -15,7 +15,9 @@ pub(super) enum Wanted {
 /// What a request wants of `size` bytes. A server may ignore a range, and this one ignores several
 /// at once, a malformed one, and one with `If-Range`, as it sends no validators.
 pub(super) fn wanted(headers: &HeaderMap, size: u64) -> Wanted {
-    let range = headers.get(RANGE).filter(|_| !headers.contains_key(IF_RANGE));
+    let range = headers
+        .get(RANGE)
+        .filter(|_| !headers.contains_key(IF_RANGE));
     match range.and_then(|range| parse(range.to_str().ok()?, size)) {
         None => Wanted::Whole,
         Some(range) if range.is_empty() => Wanted::PastTheEnd,
@@ -25,8 +27,14 @@ pub(super) fn wanted(headers: &HeaderMap, size: u64) -> Wanted {
 
 fn parse(text: &str, size: u64) -> Option<Range<u64>> {
     let (unit, range) = text.split_once('=')?;
-    let (first, last) = range.trim().split_once('-').filter(|_| unit.eq_ignore_ascii_case("bytes"))?;
-    let number = |digits: &str| (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())).then(|| digits.parse().unwrap_or(u64::MAX));
+    let (first, last) = range
+        .trim()
+        .split_once('-')
+        .filter(|_| unit.eq_ignore_ascii_case("bytes"))?;
+    let number = |digits: &str| {
+        (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()))
+            .then(|| digits.parse().unwrap_or(u64::MAX))
+    };
     match (first, last) {
         ("", _) if size == 0 => None,
         ("", count) => Some(size.saturating_sub(number(count)?)..size),
@@ -57,7 +65,11 @@ mod tests {
             ("lines=1-2", Wanted::Whole),
         ];
         for (text, expected) in cases {
-            assert_eq!(wanted(&HeaderMap::from_iter([(RANGE, text.parse().unwrap())]), 10), expected, "{text}");
+            assert_eq!(
+                wanted(&HeaderMap::from_iter([(RANGE, text.parse().unwrap())]), 10),
+                expected,
+                "{text}"
+            );
         }
     }
 }

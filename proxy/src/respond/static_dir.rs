@@ -11,25 +11,49 @@ use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
 use crate::table::Mounted;
 
-pub(super) async fn respond(exchange: &mut Exchange, stub: &Arc<Mounted>, folder: &StaticDir) -> Answer {
+pub(super) async fn respond(
+    exchange: &mut Exchange,
+    stub: &Arc<Mounted>,
+    folder: &StaticDir,
+) -> Answer {
     let path = percent_decode_str(exchange.target.url.path()).decode_utf8_lossy();
     let strip = percent_decode_str(&folder.strip).decode_utf8_lossy();
     let (path, strip) = (path.trim_start_matches('/'), strip.trim_matches('/'));
-    let inside = PathBuf::from(path.strip_prefix(strip).unwrap_or(path).trim_start_matches('/'));
+    let inside = PathBuf::from(
+        path.strip_prefix(strip)
+            .unwrap_or(path)
+            .trim_start_matches('/'),
+    );
     let dir = folder.dir.clone();
     file::serve(exchange, stub, move || locate(&dir, &inside)).await
 }
 
 fn locate(dir: &Path, inside: &Path) -> Result<PathBuf, Failure> {
-    let outside = || Cause::MissingFile.because(format!("{} leads outside the folder {}", inside.display(), dir.display()));
-    if !inside.components().all(|component| matches!(component, Component::Normal(_) | Component::CurDir)) {
+    let outside = || {
+        Cause::MissingFile.because(format!(
+            "{} leads outside the folder {}",
+            inside.display(),
+            dir.display()
+        ))
+    };
+    if !inside
+        .components()
+        .all(|component| matches!(component, Component::Normal(_) | Component::CurDir))
+    {
         return Err(outside());
     }
     let mut path = dir.join(inside);
     if path.is_dir() {
         path.push("index.html");
     }
-    let real = |path: &Path| path.canonicalize().map_err(|error| file::unreadable(path, &error));
+    let real = |path: &Path| {
+        path.canonicalize()
+            .map_err(|error| file::unreadable(path, &error))
+    };
     // The path is kept as asked for, because a link's own name says what type the file has.
-    if real(&path)?.starts_with(real(dir)?) { Ok(path) } else { Err(outside()) }
+    if real(&path)?.starts_with(real(dir)?) {
+        Ok(path)
+    } else {
+        Err(outside())
+    }
 }

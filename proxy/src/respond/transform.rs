@@ -17,45 +17,82 @@ use crate::table::Mounted;
 use crate::{fields, offload};
 
 /// With these the server could answer 304 or with a part, and there would be nothing to edit.
-const CONDITIONS: [&str; 6] = ["if-none-match", "if-modified-since", "if-match", "if-unmodified-since", "if-range", "range"];
+const CONDITIONS: [&str; 6] = [
+    "if-none-match",
+    "if-modified-since",
+    "if-match",
+    "if-unmodified-since",
+    "if-range",
+    "range",
+];
 /// What describes the bytes as they were, and would be false of the edited ones.
 const OUTDATED: [&str; 11] = [
-    "content-encoding", "transfer-encoding", "trailer", "etag", "last-modified", "accept-ranges", "content-range", "content-md5", "digest", "content-digest", "repr-digest",
+    "content-encoding",
+    "transfer-encoding",
+    "trailer",
+    "etag",
+    "last-modified",
+    "accept-ranges",
+    "content-range",
+    "content-md5",
+    "digest",
+    "content-digest",
+    "repr-digest",
 ];
 
 pub(super) async fn respond(exchange: &mut Exchange, stub: &Mounted, rule: &Forward) -> Answer {
     let mut head = forward::outbound_head(exchange, Some(rule))?;
     let link = exchange.link.clone();
-    let editor = |message, edit| Editor { stub, message, edit, proxy: &link.proxy };
+    let editor = |message, edit| Editor {
+        stub,
+        message,
+        edit,
+        proxy: &link.proxy,
+    };
 
     if let Some(edit) = &rule.request_edit
         && !exchange.body.is_end_stream()
     {
-        if let Edited::Untouched(why) = editor(Message::Request, edit).edit(&mut head.headers, &mut exchange.body).await? {
+        if let Edited::Untouched(why) = editor(Message::Request, edit)
+            .edit(&mut head.headers, &mut exchange.body)
+            .await?
+        {
             exchange.warn(format_args!("{stub} left the request as it is: {why}"));
         }
         // The client has been asked for its upload by now.
         fields::remove_where(&mut head.headers, |name| name == EXPECT);
     }
     if rule.response_edit.is_some() {
-        fields::remove_where(&mut head.headers, |name| CONDITIONS.contains(&name.as_str()));
+        fields::remove_where(&mut head.headers, |name| {
+            CONDITIONS.contains(&name.as_str())
+        });
         body::keep_decodable_offers(&mut head.headers);
     }
 
-    let (mut head, mut body) = forward::send(exchange, Some(rule), head).await?.into_parts();
+    let (mut head, mut body) = forward::send(exchange, Some(rule), head)
+        .await?
+        .into_parts();
     let mut is_changed = rule.request_edit.is_some();
     if let Some(edit) = &rule.response_edit {
         let edited = match head.status {
             _ if exchange.head.method == Method::HEAD && is_labelled_json(&head.headers) => {
-                fields::remove_where(&mut head.headers, |name| name == CONTENT_LENGTH || OUTDATED.contains(&name.as_str()));
+                fields::remove_where(&mut head.headers, |name| {
+                    name == CONTENT_LENGTH || OUTDATED.contains(&name.as_str())
+                });
                 Edited::Yes
             }
             StatusCode::PARTIAL_CONTENT => Edited::Untouched("it is only a part".into()),
-            _ => editor(Message::Response, edit).edit(&mut head.headers, &mut body).await?,
+            _ => {
+                editor(Message::Response, edit)
+                    .edit(&mut head.headers, &mut body)
+                    .await?
+            }
         };
         match edited {
             Edited::Yes => is_changed = true,
-            Edited::Untouched(why) => exchange.warn(format_args!("{stub} left the response as it is: {why}")),
+            Edited::Untouched(why) => {
+                exchange.warn(format_args!("{stub} left the response as it is: {why}"))
+            }
         }
     }
     let mut response = Response::from_parts(head, body);
@@ -94,26 +131,47 @@ impl Editor<'_> {
             return Ok(Edited::Untouched(format!("it is {media_type}, not JSON")));
         }
         let limit = self.proxy.config.limits.body_size;
-        let held = body::hold(std::mem::take(body), headers, limit, looks_like_json(is_labelled_json(headers))).await;
+        let held = body::hold(
+            std::mem::take(body),
+            headers,
+            limit,
+            looks_like_json(is_labelled_json(headers)),
+        )
+        .await;
         *body = held.original;
         let json = match held.decoded {
             Ok(json) => json,
-            Err(HoldError::Unwanted) => return Ok(Edited::Untouched("its body is not JSON".into())),
+            Err(HoldError::Unwanted) => {
+                return Ok(Edited::Untouched("its body is not JSON".into()));
+            }
             Err(HoldError::Undecodable(why)) => return Ok(Edited::Untouched(why)),
             Err(HoldError::TooLarge) => return Err(self.past_limit(too_large(self.name(), limit))),
             Err(HoldError::CutShort(why)) => return Err(self.cut_short(&why)),
         };
         let edited = match self.apply(&json).await {
             Ok(edited) => edited,
-            Err(EditError::NotJson(why)) => return Ok(Edited::Untouched(format!("its body is not JSON: {why}"))),
-            Err(EditError::TooDeep { limit }) => return Err(self.past_limit(too_deep(self.name(), limit))),
-            Err(EditError::TooLarge { limit }) => return Err(self.failed(&format!("it grew past the limit of {} (--max-body-size)", ByteSize(limit)))),
-            Err(EditError::TooSlow { limit }) => return Err(self.failed(&format!("the jq program ran past the limit of {limit:?} (--jq-timeout)"))),
+            Err(EditError::NotJson(why)) => {
+                return Ok(Edited::Untouched(format!("its body is not JSON: {why}")));
+            }
+            Err(EditError::TooDeep { limit }) => {
+                return Err(self.past_limit(too_deep(self.name(), limit)));
+            }
+            Err(EditError::TooLarge { limit }) => {
+                return Err(self.failed(&format!(
+                    "it grew past the limit of {} (--max-body-size)",
+                    ByteSize(limit)
+                )));
+            }
+            Err(EditError::TooSlow { limit }) => {
+                return Err(self.failed(&format!(
+                    "the jq program ran past the limit of {limit:?} (--jq-timeout)"
+                )));
+            }
             Err(EditError::Failed(why)) => return Err(self.failed(&why)),
         };
         fields::remove_where(headers, |name| OUTDATED.contains(&name.as_str()));
         headers.insert(CONTENT_LENGTH, edited.len().into());
-        *body = body::full(edited);
+        *body = Body::whole(edited);
         Ok(Edited::Yes)
     }
 
@@ -122,7 +180,9 @@ impl Editor<'_> {
             true => (usize::MAX, self.proxy.jq_turns.acquire().await.ok()),
             false => (json.len(), None),
         };
-        offload::in_place_if_large(cost, || self.edit.apply(json, &self.proxy.config.limits.for_edits()))
+        offload::in_place_if_large(cost, || {
+            self.edit.apply(json, &self.proxy.config.limits.for_edits())
+        })
     }
 
     fn name(&self) -> &'static str {
@@ -133,7 +193,11 @@ impl Editor<'_> {
     }
 
     fn failed(&self, why: &str) -> Failure {
-        Cause::Edit.because(format!("{} could not edit the {}: {why}", self.stub, self.name()))
+        Cause::Edit.because(format!(
+            "{} could not edit the {}: {why}",
+            self.stub,
+            self.name()
+        ))
     }
 
     fn past_limit(&self, why: String) -> Failure {
@@ -149,7 +213,11 @@ impl Editor<'_> {
             Message::Request => Cause::BadRequest,
             Message::Response => Cause::Terminated,
         };
-        cause.because(format!("the {}'s body broke off before {} could edit it: {why}", self.name(), self.stub))
+        cause.because(format!(
+            "the {}'s body broke off before {} could edit it: {why}",
+            self.name(),
+            self.stub
+        ))
     }
 }
 
@@ -160,9 +228,17 @@ fn is_labelled_json(headers: &HeaderMap) -> bool {
 
 /// Streams and media, whose head must not wait for a first byte.
 fn is_never_one_document(media_type: &str) -> bool {
-    const STARTS: [&str; 6] = ["text/event-stream", "application/grpc", "multipart/", "image/", "audio/", "video/"];
+    const STARTS: [&str; 6] = [
+        "text/event-stream",
+        "application/grpc",
+        "multipart/",
+        "image/",
+        "audio/",
+        "video/",
+    ];
     const ENDS: [&str; 4] = ["ndjson", "jsonl", "json-seq", "stream+json"];
-    STARTS.iter().any(|start| media_type.starts_with(start)) || ENDS.iter().any(|end| media_type.ends_with(end))
+    STARTS.iter().any(|start| media_type.starts_with(start))
+        || ENDS.iter().any(|end| media_type.ends_with(end))
 }
 
 /// Servers label JSON as anything. Unless it is labelled so, though, `42` is just text.
@@ -170,7 +246,11 @@ fn looks_like_json(is_labelled: bool) -> impl FnMut(&[u8]) -> bool {
     let mut sniffer = Sniffer::default();
     let mut has_begun = is_labelled;
     move |piece| {
-        if !has_begun && let Some(first) = piece.iter().find(|byte| !b" \t\r\n\xef\xbb\xbf".contains(byte)) {
+        if !has_begun
+            && let Some(first) = piece
+                .iter()
+                .find(|byte| !b" \t\r\n\xef\xbb\xbf".contains(byte))
+        {
             has_begun = true;
             if !matches!(first, b'{' | b'[') {
                 return false;

@@ -12,16 +12,29 @@ use crate::http1::Takeover;
 use crate::link::{Endpoint, Link};
 use crate::relay::relay;
 
-pub(crate) async fn answer(link: &Link, target: &Uri, version: Version) -> Result<Response<Body>, Failure> {
+pub(crate) async fn answer(
+    link: &Link,
+    target: &Uri,
+    version: Version,
+) -> Result<Response<Body>, Failure> {
     if version == Version::HTTP_2 || link.tunnel.is_some() {
-        return Err(Cause::Unsupported.because("CONNECT is served over HTTP/1 only, and not inside another tunnel"));
+        return Err(Cause::Unsupported
+            .because("CONNECT is served over HTTP/1 only, and not inside another tunnel"));
     }
-    let (Some(host), Some(port)) = (target.host().filter(|host| !host.is_empty()), target.port_u16()) else {
+    let (Some(host), Some(port)) = (
+        target.host().filter(|host| !host.is_empty()),
+        target.port_u16(),
+    ) else {
         return Err(Cause::BadRequest.because(format!("CONNECT needs HOST:PORT, not {target}")));
     };
     let endpoint = Endpoint::new(host, port);
     let stays_encrypted = HostRule::any_matches(&link.proxy.config.tunnels, &endpoint.host, port);
-    let inside = Link { tunnel: Some(endpoint), tls: None, owner: OnceLock::new(), ..link.clone() };
+    let inside = Link {
+        tunnel: Some(endpoint),
+        tls: None,
+        owner: OnceLock::new(),
+        ..link.clone()
+    };
 
     // Other hosts are not dialled yet: stubs may answer all that the client asks.
     let takeover = if stays_encrypted {

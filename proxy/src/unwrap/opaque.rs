@@ -40,7 +40,10 @@ pub(super) async fn until_client_speaks(link: &Link, mut client: Stream) -> Opti
 
 async fn server_speaks(link: &Link) -> (Stream, ResetSwitch) {
     sleep(CLIENT_FIRST).await;
-    if link.tunnel.as_ref().is_some_and(|endpoint| !is_for_http(link, endpoint))
+    if link
+        .tunnel
+        .as_ref()
+        .is_some_and(|endpoint| !is_for_http(link, endpoint))
         && let Ok((mut server, reset)) = Box::pin(dial(link)).await
         && let Ok(true) = server.look_further().await
     {
@@ -53,7 +56,11 @@ async fn server_speaks(link: &Link) -> (Stream, ResetSwitch) {
 /// Whether silence means an early browser, for whom nothing may be dialled.
 fn is_for_http(link: &Link, endpoint: &Endpoint) -> bool {
     let table = link.proxy.table.index();
-    let is_mocked = || table.iter().any(|stub| !is_forward(stub) && stub.stub().when.names_host(&endpoint.host, endpoint.port));
+    let is_mocked = || {
+        table.iter().any(|stub| {
+            !is_forward(stub) && stub.stub().when.names_host(&endpoint.host, endpoint.port)
+        })
+    };
     matches!(endpoint.port, 80 | 443) || is_mocked()
 }
 
@@ -93,11 +100,16 @@ async fn dial(link: &Link) -> Result<(Stream, ResetSwitch), Failure> {
 
 /// Whether a plain `forward` stub takes this host, which is asked as a CONNECT request.
 fn is_let_through(link: &Link, endpoint: &Endpoint) -> bool {
-    let (url, headers) = (Url::new(Scheme::Https, &endpoint.host, endpoint.port, "/"), HeaderMap::new());
+    let (url, headers) = (
+        Url::new(Scheme::Https, &endpoint.host, endpoint.port, "/"),
+        HeaderMap::new(),
+    );
     let request = Request::new(&Method::CONNECT, &url, &headers);
     let is_plain = |stub: &Mounted| matches!(&stub.stub().respond.source, Source::Forward(rule) if rule.to.is_none());
     let table = link.proxy.table.index();
-    table.candidates(&request).any(|stub| is_plain(stub) && stub.stub().when.test(&request) == Verdict::Yes)
+    table
+        .candidates(&request)
+        .any(|stub| is_plain(stub) && stub.stub().when.test(&request) == Verdict::Yes)
 }
 
 fn report(link: &Link, started: Instant, failure: Option<&Failure>) {

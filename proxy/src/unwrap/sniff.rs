@@ -8,7 +8,18 @@ use tokio::time::timeout;
 use crate::stream::Stream;
 
 const HTTP2_PREFACE: &[u8] = b"PRI * HTTP/2.0";
-const COMMON_METHODS: [&[u8]; 10] = [b"GET ", b"POST ", b"PUT ", b"HEAD ", b"DELETE ", b"PATCH ", b"OPTIONS ", b"TRACE ", b"QUERY ", b"PRI "];
+const COMMON_METHODS: [&[u8]; 10] = [
+    b"GET ",
+    b"POST ",
+    b"PUT ",
+    b"HEAD ",
+    b"DELETE ",
+    b"PATCH ",
+    b"OPTIONS ",
+    b"TRACE ",
+    b"QUERY ",
+    b"PRI ",
+];
 const LONGEST_METHOD: usize = 32;
 /// A target that is still going after this much is taken for HTTP's, whose limits then apply.
 const LONGEST_LOOK: usize = 2048;
@@ -32,7 +43,9 @@ pub(super) async fn sniff(stream: &mut Stream, in_tunnel: bool) -> io::Result<Op
             return Ok(Some(protocol));
         }
         let more = match in_tunnel && !is_promising(start) {
-            true => timeout(DOUBT, stream.look_further()).await.unwrap_or(Ok(false))?,
+            true => timeout(DOUBT, stream.look_further())
+                .await
+                .unwrap_or(Ok(false))?,
             false => stream.look_further().await?,
         };
         if !more {
@@ -55,10 +68,18 @@ fn recognise(start: &[u8], in_tunnel: bool) -> Option<Protocol> {
     match start {
         [] | [0x16] => None,
         [0x16, 0x03, ..] => Some(Protocol::Tls),
-        _ if agree(start, HTTP2_PREFACE) => (start.len() >= HTTP2_PREFACE.len()).then_some(Protocol::Http2),
+        _ if agree(start, HTTP2_PREFACE) => {
+            (start.len() >= HTTP2_PREFACE.len()).then_some(Protocol::Http2)
+        }
         // The client is talking to a further proxy.
         _ if in_tunnel && start.starts_with(b"CONNECT ") => Some(Protocol::Other),
-        _ => is_request_line(start).map(|is_http| if is_http { Protocol::Http1 } else { Protocol::Other }),
+        _ => is_request_line(start).map(|is_http| {
+            if is_http {
+                Protocol::Http1
+            } else {
+                Protocol::Other
+            }
+        }),
     }
 }
 
@@ -106,9 +127,18 @@ mod tests {
             (b"CONNECT a.test:443 HTTP/1.1\r\n", Protocol::Other),
         ];
         for (greeting, protocol) in greetings {
-            assert_eq!(recognise(greeting, true), Some(protocol), "{}", greeting.escape_ascii());
+            assert_eq!(
+                recognise(greeting, true),
+                Some(protocol),
+                "{}",
+                greeting.escape_ascii()
+            );
             for end in 0..greeting.len() {
-                assert!(recognise(&greeting[..end], true).is_none_or(|early| early == protocol), "{}", greeting[..end].escape_ascii());
+                assert!(
+                    recognise(&greeting[..end], true).is_none_or(|early| early == protocol),
+                    "{}",
+                    greeting[..end].escape_ascii()
+                );
             }
         }
     }

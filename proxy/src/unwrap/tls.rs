@@ -51,18 +51,32 @@ async fn handshake(link: &mut Link, mut stream: Stream) -> Option<Accepted> {
         }
     };
     let hello = accepted.client_hello();
-    if hello.alpn().is_some_and(|mut offers| !offers.any(|offer| HTTP_PROTOCOLS.contains(&offer))) {
+    if hello
+        .alpn()
+        .is_some_and(|mut offers| !offers.any(|offer| HTTP_PROTOCOLS.contains(&offer)))
+    {
         return Some(Accepted::NotForHttp(stream));
     }
     let server_name = hello.server_name().map(str::to_owned);
-    let host = server_name.clone().or_else(|| Some(link.tunnel.as_ref()?.host.clone())).unwrap_or_else(|| link.local.ip().to_string());
-    let leaf = link.proxy.authority.leaf(&host).inspect_err(|error| log.warn(error)).ok()?;
+    let host = server_name
+        .clone()
+        .or_else(|| Some(link.tunnel.as_ref()?.host.clone()))
+        .unwrap_or_else(|| link.local.ip().to_string());
+    let leaf = link
+        .proxy
+        .authority
+        .leaf(&host)
+        .inspect_err(|error| log.warn(error))
+        .ok()?;
 
     // A resolver sees only the hello, which has no name when the target is an address.
     let mut config = link.proxy.terminator.0.clone();
     config.cert_resolver = Arc::new(SingleCertAndKey::from(leaf));
     stream.take_ahead(length);
-    match StartHandshake::from_parts(accepted, stream).into_stream(Arc::new(config)).await {
+    match StartHandshake::from_parts(accepted, stream)
+        .into_stream(Arc::new(config))
+        .await
+    {
         Ok(decrypted) => {
             link.tls = Some(Tls { server_name });
             Some(Accepted::Decrypted(Stream::new(decrypted)))
@@ -76,7 +90,9 @@ async fn handshake(link: &mut Link, mut stream: Stream) -> Option<Accepted> {
 
 /// The client's hello and how many bytes rustls took for it, all of which stay in the stream.
 /// `None` if the client leaves first.
-async fn read_hello(stream: &mut Stream) -> Option<Result<(rustls::server::Accepted, usize), rustls::Error>> {
+async fn read_hello(
+    stream: &mut Stream,
+) -> Option<Result<(rustls::server::Accepted, usize), rustls::Error>> {
     let (mut acceptor, mut taken) = (Acceptor::default(), 0);
     loop {
         if taken == stream.ahead().len() && !stream.look_further().await.ok()? {
@@ -96,7 +112,12 @@ fn explain(link: &Link, host: &str, error: &io::Error) -> String {
     use AlertDescription::{BadCertificate, CertificateUnknown, DecryptError, UnknownCA};
     let what = match error.get_ref().and_then(|inner| inner.downcast_ref()) {
         // OpenSSL sends its alert unencrypted, which rustls then fails to decrypt.
-        Some(rustls::Error::AlertReceived(UnknownCA | BadCertificate | CertificateUnknown | DecryptError) | rustls::Error::DecryptError) => "does not trust",
+        Some(
+            rustls::Error::AlertReceived(
+                UnknownCA | BadCertificate | CertificateUnknown | DecryptError,
+            )
+            | rustls::Error::DecryptError,
+        ) => "does not trust",
         None => "hung up during the handshake, as many do when they do not trust",
         Some(other) => return format!("the TLS handshake with a client of {host} failed: {other}"),
     };

@@ -36,7 +36,10 @@ impl Destination {
         Self {
             host: endpoint.host.clone(),
             port: endpoint.port,
-            tls_name: link.tls.as_ref().map(|tls| tls.server_name.as_ref().unwrap_or(&endpoint.host).clone()),
+            tls_name: link
+                .tls
+                .as_ref()
+                .map(|tls| tls.server_name.as_ref().unwrap_or(&endpoint.host).clone()),
             offer: Offer::Opaque,
             chosen_remotely: link.is_from_another_machine(),
             owner: None,
@@ -44,7 +47,11 @@ impl Destination {
     }
 
     pub(super) fn uri_scheme(&self) -> http::uri::Scheme {
-        if self.tls_name.is_some() { http::uri::Scheme::HTTPS } else { http::uri::Scheme::HTTP }
+        if self.tls_name.is_some() {
+            http::uri::Scheme::HTTPS
+        } else {
+            http::uri::Scheme::HTTP
+        }
     }
 }
 

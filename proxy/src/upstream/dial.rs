@@ -29,7 +29,11 @@ pub(crate) struct Dialled {
 pub(crate) async fn dial(proxy: &Proxy, destination: &Destination) -> Result<Dialled, Failure> {
     let limit = proxy.config.limits.connect_timeout;
     let dialling = timeout(limit, dial_without_limit(proxy, destination));
-    dialling.await.map_err(|_| Cause::ConnectTimeout.because(format!("connecting to {destination} timed out after {limit:?} (--connect-timeout)")))?
+    dialling.await.map_err(|_| {
+        Cause::ConnectTimeout.because(format!(
+            "connecting to {destination} timed out after {limit:?} (--connect-timeout)"
+        ))
+    })?
 }
 
 async fn dial_without_limit(proxy: &Proxy, destination: &Destination) -> Result<Dialled, Failure> {
@@ -41,11 +45,35 @@ async fn dial_without_limit(proxy: &Proxy, destination: &Destination) -> Result<
     loop {
         let (stream, reset) = reach(proxy, destination).await?;
         let Some(name) = &destination.tls_name else {
-            return Ok(Dialled { stream, reset, speaks_http2: destination.offer == Offer::Http2 });
+            return Ok(Dialled {
+                stream,
+                reset,
+                speaks_http2: destination.offer == Offer::Http2,
+            });
         };
-        match proxy.upstream.tls.connect(&proxy.config.upstream, name, destination.port, protocols, stream).await {
-            Ok((stream, speaks_http2)) => return Ok(Dialled { stream, reset, speaks_http2 }),
-            Err(HandshakeError { refused_protocols: true, .. }) if destination.offer == Offer::Http1 && protocols != [b"h2"] => protocols = &[b"h2"],
+        match proxy
+            .upstream
+            .tls
+            .connect(
+                &proxy.config.upstream,
+                name,
+                destination.port,
+                protocols,
+                stream,
+            )
+            .await
+        {
+            Ok((stream, speaks_http2)) => {
+                return Ok(Dialled {
+                    stream,
+                    reset,
+                    speaks_http2,
+                });
+            }
+            Err(HandshakeError {
+                refused_protocols: true,
+                ..
+            }) if destination.offer == Offer::Http1 && protocols != [b"h2"] => protocols = &[b"h2"],
             Err(error) => return Err(error.failure),
         }
     }
@@ -58,16 +86,29 @@ async fn reach(proxy: &Proxy, destination: &Destination) -> Result<(Stream, Rese
         return connect(proxy, &endpoint, destination.chosen_remotely).await;
     };
     if destination.chosen_remotely {
-        lookup::refuse_private(&endpoint, &lookup::addresses_without_dns(&endpoint.host, endpoint.port).unwrap_or_default())?;
+        lookup::refuse_private(
+            &endpoint,
+            &lookup::addresses_without_dns(&endpoint.host, endpoint.port).unwrap_or_default(),
+        )?;
     }
     let blame = |mut failure: Failure| {
-        failure.message.insert_str(0, "the upstream proxy (--upstream-proxy) cannot be used: ");
+        failure
+            .message
+            .insert_str(0, "the upstream proxy (--upstream-proxy) cannot be used: ");
         failure
     };
     let origin = &via.origin;
-    let (mut stream, reset) = connect(proxy, &Endpoint::new(&origin.host, origin.port), false).await.map_err(blame)?;
+    let (mut stream, reset) = connect(proxy, &Endpoint::new(&origin.host, origin.port), false)
+        .await
+        .map_err(blame)?;
     if origin.scheme == mock_asap_rules::Scheme::Https {
-        let securing = proxy.upstream.tls.connect(&proxy.config.upstream, &origin.host, origin.port, &[b"http/1.1"], stream);
+        let securing = proxy.upstream.tls.connect(
+            &proxy.config.upstream,
+            &origin.host,
+            origin.port,
+            &[b"http/1.1"],
+            stream,
+        );
         (stream, _) = securing.await.map_err(|error| blame(error.failure))?;
     }
     if via_proxy::for_plain_requests(&proxy.config.upstream, destination).is_none() {
@@ -76,7 +117,11 @@ async fn reach(proxy: &Proxy, destination: &Destination) -> Result<(Stream, Rese
     Ok((stream, reset))
 }
 
-async fn connect(proxy: &Proxy, endpoint: &Endpoint, chosen_remotely: bool) -> Result<(Stream, ResetSwitch), Failure> {
+async fn connect(
+    proxy: &Proxy,
+    endpoint: &Endpoint,
+    chosen_remotely: bool,
+) -> Result<(Stream, ResetSwitch), Failure> {
     let addresses = lookup::addresses(proxy, endpoint, chosen_remotely).await?;
     first_to_connect(addresses).await.map(socket::into_stream).map_err(|error| {
         let (cause, what) = match error.kind() {

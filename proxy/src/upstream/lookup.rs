@@ -3,6 +3,7 @@
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 
+use crate::config::Resolve;
 use crate::failure::{Cause, Failure};
 use crate::link::Endpoint;
 use crate::proxy::Proxy;
@@ -14,7 +15,12 @@ pub(crate) fn addresses_without_dns(host: &str, port: u16) -> Option<Vec<SocketA
     }
     // RFC 6761, section 6.3.
     let is_localhost = host.trim_end_matches('.').rsplit('.').next() == Some("localhost");
-    is_localhost.then(|| vec![(Ipv4Addr::LOCALHOST, port).into(), (Ipv6Addr::LOCALHOST, port).into()])
+    is_localhost.then(|| {
+        vec![
+            (Ipv4Addr::LOCALHOST, port).into(),
+            (Ipv6Addr::LOCALHOST, port).into(),
+        ]
+    })
 }
 
 pub(crate) async fn look_up(host: &str, port: u16) -> io::Result<Vec<SocketAddr>> {
@@ -25,12 +31,16 @@ pub(crate) async fn look_up(host: &str, port: u16) -> io::Result<Vec<SocketAddr>
 }
 
 /// The addresses to try for `endpoint`, in order.
-pub(super) async fn addresses(proxy: &Proxy, endpoint: &Endpoint, chosen_remotely: bool) -> Result<Vec<SocketAddr>, Failure> {
+pub(super) async fn addresses(
+    proxy: &Proxy,
+    endpoint: &Endpoint,
+    chosen_remotely: bool,
+) -> Result<Vec<SocketAddr>, Failure> {
     let Endpoint { host, port } = endpoint;
-    let configured = proxy.config.upstream.resolve.iter().rev().find_map(|rule| rule.addresses_for(host, *port));
+    let configured = Resolve::find(&proxy.config.upstream.resolve, host, *port);
     let is_configured = configured.is_some();
     let addresses = match configured {
-        Some(addresses) => addresses,
+        Some(address) => vec![address],
         None => look_up(host, *port).await.map_err(|error| {
             Cause::Dns.because(format!(
                 "DNS has no address for {host}: {error}\n\n\
@@ -38,7 +48,10 @@ pub(super) async fn addresses(proxy: &Proxy, endpoint: &Endpoint, chosen_remotel
             ))
         })?,
     };
-    if addresses.iter().any(|address| proxy.own_addresses.contains(*address)) {
+    if addresses
+        .iter()
+        .any(|address| proxy.own_addresses.contains(*address))
+    {
         return Err(Cause::Loop.because(format!(
             "{endpoint} is this proxy itself, so the request would come back for ever\n\n\
              Add a stub that answers it, or send it to the real server with forward.to or --resolve {host}:{port}:ADDR.\n\
@@ -52,7 +65,10 @@ pub(super) async fn addresses(proxy: &Proxy, endpoint: &Endpoint, chosen_remotel
 }
 
 pub(super) fn refuse_private(endpoint: &Endpoint, addresses: &[SocketAddr]) -> Result<(), Failure> {
-    if !addresses.iter().any(|address| is_private_to_this_machine(address.ip())) {
+    if !addresses
+        .iter()
+        .any(|address| is_private_to_this_machine(address.ip()))
+    {
         return Ok(());
     }
     Err(Cause::ProhibitedAddress.because(format!(
@@ -74,11 +90,26 @@ mod tests {
 
     #[test]
     fn every_spelling_of_loopback_and_link_local_is_private() {
-        for private in ["127.0.0.1", "127.9.9.9", "0.0.0.0", "169.254.0.7", "::1", "::", "::ffff:127.0.0.1", "fe80::1"] {
-            assert!(is_private_to_this_machine(private.parse().unwrap()), "{private}");
+        for private in [
+            "127.0.0.1",
+            "127.9.9.9",
+            "0.0.0.0",
+            "169.254.0.7",
+            "::1",
+            "::",
+            "::ffff:127.0.0.1",
+            "fe80::1",
+        ] {
+            assert!(
+                is_private_to_this_machine(private.parse().unwrap()),
+                "{private}"
+            );
         }
         for shared in ["203.0.113.1", "2001:db8::1"] {
-            assert!(!is_private_to_this_machine(shared.parse().unwrap()), "{shared}");
+            assert!(
+                !is_private_to_this_machine(shared.parse().unwrap()),
+                "{shared}"
+            );
         }
     }
 }

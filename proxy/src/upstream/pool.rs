@@ -58,7 +58,11 @@ impl Pool {
         pool
     }
 
-    pub(super) async fn take(&self, destination: &Destination, can_repeat: bool) -> Option<Connection> {
+    pub(super) async fn take(
+        &self,
+        destination: &Destination,
+        can_repeat: bool,
+    ) -> Option<Connection> {
         loop {
             let mut connection = self.0.lock().take(destination, can_repeat)?;
             if let Connection::Http1(http1) = &mut connection
@@ -71,17 +75,27 @@ impl Pool {
     }
 
     pub(super) fn share(&self, destination: &Destination, connection: http2::client::Connection) {
-        self.0.lock().put(destination, Connection::Http2(connection));
+        self.0
+            .lock()
+            .put(destination, Connection::Http2(connection));
     }
 
     /// The response, whose connection comes back to the pool when its body has been read.
-    pub(super) fn lend(self: &Arc<Self>, destination: &Destination, connection: http1::client::Connection, mut response: Response<Incoming>) -> Response<Body> {
+    pub(super) fn lend(
+        self: &Arc<Self>,
+        destination: &Destination,
+        connection: http1::client::Connection,
+        mut response: Response<Incoming>,
+    ) -> Response<Body> {
         if response.status() == StatusCode::SWITCHING_PROTOCOLS {
             response.extensions_mut().insert(connection.reset);
             return response.map(|_| Body::default());
         }
         response.map(|body| {
-            let mut body = Lent { body, loan: Some((self.clone(), destination.clone(), connection)) };
+            let mut body = Lent {
+                body,
+                loan: Some((self.clone(), destination.clone(), connection)),
+            };
             if body.is_end_stream() {
                 body.give_back();
             }
@@ -99,10 +113,16 @@ impl Shelves {
         let shelf = self.by_destination.get_mut(destination)?;
         let now = Instant::now();
         let at = shelf.iter().rposition(|kept| match &kept.connection {
-            Connection::Http1(_) => can_repeat || now - kept.last_used < LONGEST_IDLE_FOR_UNREPEATABLE,
+            Connection::Http1(_) => {
+                can_repeat || now - kept.last_used < LONGEST_IDLE_FOR_UNREPEATABLE
+            }
             Connection::Http2(connection) => !connection.is_closed() && connection.has_room(),
         })?;
-        if let Kept { connection: Connection::Http2(connection), last_used } = &mut shelf[at] {
+        if let Kept {
+            connection: Connection::Http2(connection),
+            last_used,
+        } = &mut shelf[at]
+        {
             *last_used = now;
             return Some(Connection::Http2(connection.clone()));
         }
@@ -118,7 +138,10 @@ impl Shelves {
             return;
         }
         self.count += 1;
-        let kept = Kept { connection, last_used: Instant::now() };
+        let kept = Kept {
+            connection,
+            last_used: Instant::now(),
+        };
         match self.by_destination.get_mut(destination) {
             Some(shelf) => shelf.push(kept),
             None => _ = self.by_destination.insert(destination.clone(), vec![kept]),
@@ -152,8 +175,14 @@ struct Lent {
 
 impl Lent {
     fn give_back(&mut self) {
-        if let Some((pool, destination, connection)) = self.loan.take().filter(|(.., connection)| !connection.is_closed()) {
-            pool.0.lock().put(&destination, Connection::Http1(connection));
+        if let Some((pool, destination, connection)) = self
+            .loan
+            .take()
+            .filter(|(.., connection)| !connection.is_closed())
+        {
+            pool.0
+                .lock()
+                .put(&destination, Connection::Http1(connection));
         }
     }
 }

@@ -32,36 +32,72 @@ pub(super) struct HandshakeError {
 
 impl From<Failure> for HandshakeError {
     fn from(failure: Failure) -> Self {
-        Self { failure, refused_protocols: false }
+        Self {
+            failure,
+            refused_protocols: false,
+        }
     }
 }
 
 impl Connector {
     pub(super) fn new(provider: Arc<CryptoProvider>) -> Self {
-        Self { provider, verifying: OnceCell::new(), trusting: OnceCell::new() }
+        Self {
+            provider,
+            verifying: OnceCell::new(),
+            trusting: OnceCell::new(),
+        }
     }
 
     /// The encrypted stream, and whether the server chose HTTP/2.
-    pub(super) async fn connect(&self, config: &UpstreamConfig, name: &str, port: u16, protocols: &[&[u8]], stream: Stream) -> Result<(Stream, bool), HandshakeError> {
-        let server_name = ServerName::try_from(name.to_owned()).map_err(|_| Cause::Tls.because(format!("{name:?} is not a name that TLS can ask for")))?;
-        let connector = self.connector(config, HostRule::any_matches(&config.insecure, name, port)).await?;
-        let connecting = connector.with_alpn(protocols.iter().map(|protocol| protocol.to_vec()).collect()).connect(server_name, stream);
+    pub(super) async fn connect(
+        &self,
+        config: &UpstreamConfig,
+        name: &str,
+        port: u16,
+        protocols: &[&[u8]],
+        stream: Stream,
+    ) -> Result<(Stream, bool), HandshakeError> {
+        let server_name = ServerName::try_from(name.to_owned()).map_err(|_| {
+            Cause::Tls.because(format!("{name:?} is not a name that TLS can ask for"))
+        })?;
+        let connector = self
+            .connector(config, HostRule::any_matches(&config.insecure, name, port))
+            .await?;
+        let connecting = connector
+            .with_alpn(protocols.iter().map(|protocol| protocol.to_vec()).collect())
+            .connect(server_name, stream);
         let tls = connecting.await.map_err(|error| explain(name, &error))?;
         let speaks_http2 = tls.get_ref().1.alpn_protocol() == Some(b"h2");
         Ok((Stream::new(tls), speaks_http2))
     }
 
-    async fn connector(&self, config: &UpstreamConfig, insecure: bool) -> Result<&TlsConnector, Failure> {
-        let unusable = |error: &dyn std::fmt::Display| Cause::Internal.because(format!("cannot set up TLS: {error}"));
-        let cell = if insecure { &self.trusting } else { &self.verifying };
+    async fn connector(
+        &self,
+        config: &UpstreamConfig,
+        insecure: bool,
+    ) -> Result<&TlsConnector, Failure> {
+        let unusable = |error: &dyn std::fmt::Display| {
+            Cause::Internal.because(format!("cannot set up TLS: {error}"))
+        };
+        let cell = if insecure {
+            &self.trusting
+        } else {
+            &self.verifying
+        };
         cell.get_or_try_init(|| async move {
             let (provider, extra_roots) = (self.provider.clone(), config.extra_roots.clone());
             let verifier = match insecure {
                 true => Verifier::trusting_all(provider),
-                false => tokio::task::spawn_blocking(|| Verifier::new(provider, extra_roots)).await.map_err(|error| unusable(&error))?,
+                false => tokio::task::spawn_blocking(|| Verifier::new(provider, extra_roots))
+                    .await
+                    .map_err(|error| unusable(&error))?,
             };
-            let builder = ClientConfig::builder_with_provider(self.provider.clone()).with_safe_default_protocol_versions();
-            let builder = builder.map_err(|error| unusable(&error))?.dangerous().with_custom_certificate_verifier(Arc::new(verifier));
+            let builder = ClientConfig::builder_with_provider(self.provider.clone())
+                .with_safe_default_protocol_versions();
+            let builder = builder
+                .map_err(|error| unusable(&error))?
+                .dangerous()
+                .with_custom_certificate_verifier(Arc::new(verifier));
             Ok(Arc::new(builder.with_no_client_auth()).into())
         })
         .await
@@ -69,7 +105,9 @@ impl Connector {
 }
 
 fn explain(name: &str, error: &io::Error) -> HandshakeError {
-    let tls_error = error.get_ref().and_then(|inner| inner.downcast_ref::<rustls::Error>());
+    let tls_error = error
+        .get_ref()
+        .and_then(|inner| inner.downcast_ref::<rustls::Error>());
     let failure = match tls_error {
         Some(rustls::Error::InvalidCertificate(why)) => {
             let why = match why {
@@ -86,5 +124,11 @@ fn explain(name: &str, error: &io::Error) -> HandshakeError {
              If the server wants a client certificate or TLS older than 1.2, leave it to the client with --tunnel {name}"
         )),
     };
-    HandshakeError { failure, refused_protocols: tls_error == Some(&rustls::Error::AlertReceived(AlertDescription::NoApplicationProtocol)) }
+    HandshakeError {
+        failure,
+        refused_protocols: tls_error
+            == Some(&rustls::Error::AlertReceived(
+                AlertDescription::NoApplicationProtocol,
+            )),
+    }
 }

@@ -26,17 +26,34 @@ enum Trust {
 impl Verifier {
     /// Reads the system's roots, which blocks.
     pub(super) fn new(provider: Arc<CryptoProvider>, extra: Vec<CertificateDer<'static>>) -> Self {
-        let platform = rustls_platform_verifier::Verifier::new_with_extra_roots(extra.clone(), provider.clone()).ok();
-        Self { provider, trust: Trust::Roots { platform, extra } }
+        let platform = rustls_platform_verifier::Verifier::new_with_extra_roots(
+            extra.clone(),
+            provider.clone(),
+        )
+        .ok();
+        Self {
+            provider,
+            trust: Trust::Roots { platform, extra },
+        }
     }
 
     pub(super) fn trusting_all(provider: Arc<CryptoProvider>) -> Self {
-        Self { provider, trust: Trust::All }
+        Self {
+            provider,
+            trust: Trust::All,
+        }
     }
 }
 
 impl ServerCertVerifier for Verifier {
-    fn verify_server_cert(&self, leaf: &CertificateDer<'_>, intermediates: &[CertificateDer<'_>], name: &ServerName<'_>, ocsp: &[u8], now: UnixTime) -> Result<ServerCertVerified, Error> {
+    fn verify_server_cert(
+        &self,
+        leaf: &CertificateDer<'_>,
+        intermediates: &[CertificateDer<'_>],
+        name: &ServerName<'_>,
+        ocsp: &[u8],
+        now: UnixTime,
+    ) -> Result<ServerCertVerified, Error> {
         match &self.trust {
             Trust::All => Ok(ServerCertVerified::assertion()),
             // `openssl req -x509` marks its certificates as CAs, which webpki refuses from a server
@@ -45,27 +62,52 @@ impl ServerCertVerifier for Verifier {
                 rustls::client::verify_server_name(&ParsedCertificate::try_from(leaf)?, name)?;
                 Ok(ServerCertVerified::assertion())
             }
-            Trust::Roots { platform: Some(platform), .. } => platform.verify_server_cert(leaf, intermediates, name, ocsp, now),
+            Trust::Roots {
+                platform: Some(platform),
+                ..
+            } => platform.verify_server_cert(leaf, intermediates, name, ocsp, now),
             Trust::Roots { platform: None, .. } => Err(CertificateError::UnknownIssuer.into()),
         }
     }
 
-    fn verify_tls12_signature(&self, message: &[u8], cert: &CertificateDer<'_>, signed: &DigitallySignedStruct) -> Result<HandshakeSignatureValid, Error> {
+    fn verify_tls12_signature(
+        &self,
+        message: &[u8],
+        cert: &CertificateDer<'_>,
+        signed: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
         match self.trust {
             // Checking would parse the certificate, and an old self-signed one may not parse.
             Trust::All => Ok(HandshakeSignatureValid::assertion()),
-            Trust::Roots { .. } => crypto::verify_tls12_signature(message, cert, signed, &self.provider.signature_verification_algorithms),
+            Trust::Roots { .. } => crypto::verify_tls12_signature(
+                message,
+                cert,
+                signed,
+                &self.provider.signature_verification_algorithms,
+            ),
         }
     }
 
-    fn verify_tls13_signature(&self, message: &[u8], cert: &CertificateDer<'_>, signed: &DigitallySignedStruct) -> Result<HandshakeSignatureValid, Error> {
+    fn verify_tls13_signature(
+        &self,
+        message: &[u8],
+        cert: &CertificateDer<'_>,
+        signed: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
         match self.trust {
             Trust::All => Ok(HandshakeSignatureValid::assertion()),
-            Trust::Roots { .. } => crypto::verify_tls13_signature(message, cert, signed, &self.provider.signature_verification_algorithms),
+            Trust::Roots { .. } => crypto::verify_tls13_signature(
+                message,
+                cert,
+                signed,
+                &self.provider.signature_verification_algorithms,
+            ),
         }
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.provider.signature_verification_algorithms.supported_schemes()
+        self.provider
+            .signature_verification_algorithms
+            .supported_schemes()
     }
 }

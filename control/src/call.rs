@@ -1,0 +1,92 @@
+//! One request to the control API, as its handler sees it.
+
+use std::sync::Arc;
+
+use bytes::Bytes;
+use http::{Request, StatusCode, request};
+use mock_asap_proxy::Proxy;
+use mock_asap_proxy::body::{self, Body, HoldError};
+use mock_asap_proxy::config::ByteSize;
+
+use crate::Settings;
+use crate::problem::Problem;
+
+pub(crate) struct Call {
+    pub(crate) settings: Arc<Settings>,
+    pub(crate) proxy: Arc<Proxy>,
+    pub(crate) head: request::Parts,
+    /// What stood for `{id}` in the route.
+    pub(crate) id: String,
+    body: Body,
+}
+
+impl Call {
+    pub(crate) fn new(
+        settings: Arc<Settings>,
+        request: Request<Body>,
+        id: String,
+    ) -> Result<Self, Problem> {
+        let (mut head, body) = request.into_parts();
+        let proxy = head
+            .extensions
+            .remove()
+            .ok_or_else(|| Problem::internal("the request did not come through a proxy"))?;
+        Ok(Self {
+            settings,
+            proxy,
+            head,
+            id,
+            body,
+        })
+    }
+
+    pub(crate) async fn body(&mut self) -> Result<Bytes, Problem> {
+        let limit = self.proxy.config.limits.body_size;
+        body::read_decoded(std::mem::take(&mut self.body), &self.head.headers, limit)
+            .await
+            .map_err(|error| match error {
+                HoldError::CutShort(why) | HoldError::Undecodable(why) => {
+                    Problem::bad_request(format!("the request's body cannot be read: {why}"))
+                }
+                HoldError::TooLarge | HoldError::Unwanted => Problem::new(
+                    StatusCode::PAYLOAD_TOO_LARGE,
+                    format!(
+                        "the request's body is past the limit of {} (--max-body-size)",
+                        ByteSize(limit)
+                    ),
+                ),
+            })
+    }
+
+    /// The values of the query's parameters, in the order of `names`. Any other is an error, so
+    /// that a misspelling does not pass for the default.
+    pub(crate) fn query<const N: usize>(
+        &self,
+        names: [&str; N],
+    ) -> Result<[Option<String>; N], Problem> {
+        let mut values = [const { None }; N];
+        for (name, value) in
+            form_urlencoded::parse(self.head.uri.query().unwrap_or_default().as_bytes())
+        {
+            let known = names.iter().position(|known| *known == name);
+            let at = known.ok_or_else(|| {
+                Problem::bad_request(format!(
+                    "unknown query parameter {name:?}; this route takes {}",
+                    names.join(", ")
+                ))
+            })?;
+            values[at] = Some(value.into_owned());
+        }
+        Ok(values)
+    }
+
+    /// Runs work that reads files or grows with the number of stubs where it holds up no request.
+    pub(crate) async fn blocking<T: Send + 'static>(
+        self,
+        work: impl FnOnce(Self) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        tokio::task::spawn_blocking(|| work(self))
+            .await
+            .map_err(Problem::internal)?
+    }
+}

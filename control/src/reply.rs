@@ -1,0 +1,45 @@
+//! Successful responses.
+
+use bytes::Bytes;
+use http::header::{CACHE_CONTROL, CONTENT_LENGTH, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
+use http::{HeaderValue, Response, StatusCode};
+use mock_asap_proxy::body::Body;
+use serde::Serialize;
+
+use crate::problem::Problem;
+
+pub(crate) type Reply = Result<Response<Body>, Problem>;
+
+pub(crate) fn json(status: StatusCode, value: &impl Serialize) -> Reply {
+    let mut text = serde_json::to_vec(value).map_err(Problem::internal)?;
+    text.push(b'\n');
+    Ok(bytes(status, "application/json", text))
+}
+
+pub(crate) fn bytes(
+    status: StatusCode,
+    content_type: &'static str,
+    content: impl Into<Bytes>,
+) -> Response<Body> {
+    let content = content.into();
+    let length = content.len();
+    let mut response = typed(content_type, Body::whole(content));
+    *response.status_mut() = status;
+    response.headers_mut().insert(CONTENT_LENGTH, length.into());
+    response
+}
+
+pub(crate) fn typed(content_type: &'static str, body: Body) -> Response<Body> {
+    let mut response = Response::new(body);
+    let headers = response.headers_mut();
+    headers.insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
+    headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    response
+}
+
+pub(crate) fn no_content() -> Response<Body> {
+    let mut response = Response::new(Body::default());
+    *response.status_mut() = StatusCode::NO_CONTENT;
+    response
+}

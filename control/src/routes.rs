@@ -1,0 +1,101 @@
+//! The routes, as a table: few enough to need no framework, and there to be listed.
+
+mod about;
+mod reset;
+mod stubs;
+
+use std::pin::Pin;
+
+use http::header::ALLOW;
+use http::{Method, StatusCode};
+use mock_asap_proxy::CONTROL_PREFIX;
+
+use crate::call::Call;
+use crate::problem::Problem;
+use crate::reply::Reply;
+
+pub(crate) struct Route {
+    method: &'static str,
+    path: &'static str,
+    /// Needs no token.
+    pub(crate) is_open: bool,
+    pub(crate) handler: Handler,
+}
+
+type Handler = fn(Call) -> Pin<Box<dyn Future<Output = Reply> + Send>>;
+
+static ROUTES: &[Route] = &[
+    route("GET", "/health", |_| Box::pin(about::health())).open(),
+    route("GET", "/ca.pem", |call| Box::pin(about::ca(call))).open(),
+    route("GET", "/stubs", |call| Box::pin(stubs::list(call))),
+    route("POST", "/stubs", |call| Box::pin(stubs::add(call))),
+    route("PUT", "/stubs", |call| Box::pin(stubs::replace(call))),
+    route("DELETE", "/stubs/{id}", |call| {
+        Box::pin(stubs::remove(call))
+    }),
+    route("POST", "/reset", |call| Box::pin(reset::reset(call))),
+];
+
+const fn route(method: &'static str, path: &'static str, handler: Handler) -> Route {
+    Route {
+        method,
+        path,
+        is_open: false,
+        handler,
+    }
+}
+
+/// The route for a request, and what stands for its `{id}`.
+pub(crate) fn find(method: &Method, full_path: &str) -> Result<(&'static Route, String), Problem> {
+    let path = full_path
+        .strip_prefix(CONTROL_PREFIX)
+        .unwrap_or(full_path)
+        .trim_end_matches('/');
+    let asked = if method == Method::HEAD {
+        "GET"
+    } else {
+        method.as_str()
+    };
+    let mut allowed = Vec::new();
+    for route in ROUTES {
+        match route.id_in(path) {
+            Some(id) if route.method == asked => return Ok((route, id.to_owned())),
+            Some(_) => allowed.push(route.method),
+            None => {}
+        }
+    }
+    if allowed.is_empty() {
+        let routes: Vec<_> = ROUTES
+            .iter()
+            .map(|route| format!("{} {CONTROL_PREFIX}{}", route.method, route.path))
+            .collect();
+        return Err(
+            Problem::not_found(format!("the control API has no route {full_path}"))
+                .with("routes", routes),
+        );
+    }
+    let allowed = allowed.join(", ");
+    Err(Problem::new(
+        StatusCode::METHOD_NOT_ALLOWED,
+        format!("{full_path} takes {allowed}, not {method}"),
+    )
+    .with_header(ALLOW, &allowed))
+}
+
+impl Route {
+    const fn open(mut self) -> Self {
+        self.is_open = true;
+        self
+    }
+
+    /// If `path` is this route's, what stands for its `{id}`; empty if it has none.
+    fn id_in<'a>(&self, path: &'a str) -> Option<&'a str> {
+        match self.path.split_once("{id}") {
+            None => (path == self.path.trim_end_matches('/')).then_some(""),
+            Some((before, after)) => path
+                .strip_prefix(before)?
+                .strip_suffix(after)
+                .filter(|id| !id.is_empty() && !id.contains('/')),
+        }
+    }
+}

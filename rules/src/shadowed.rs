@@ -1,0 +1,30 @@
+//! Finds stubs that can never win.
+
+use std::cmp::Reverse;
+
+use crate::Stub;
+
+/// Each stub is held against this many of the very highest, and as many just above it, so that the
+/// work stays linear in a generated file.
+const COMPARED: usize = 1000;
+
+/// Each stub that never gets a request, beside one that takes them all. `stubs` is in the order of
+/// adding, and so is the result.
+pub fn shadowed(stubs: &[Stub]) -> Vec<(&Stub, &Stub)> {
+    let mut ranked: Vec<(usize, &Stub)> = stubs.iter().enumerate().collect();
+    ranked.sort_by_key(|(at, stub)| Reverse((stub.priority, *at)));
+    // One that runs out lets others through in the end.
+    let mut lasting: Vec<&Stub> = Vec::new();
+    let mut found = Vec::new();
+    for (at, stub) in ranked {
+        let (highest, others) = lasting.split_at(lasting.len().min(COMPARED));
+        let mut rivals = highest.iter().chain(others.iter().rev().take(COMPARED));
+        match rivals.find(|rival| rival.when.covers(&stub.when)) {
+            Some(winner) => found.push((at, (stub, *winner))),
+            None if stub.times.is_none() => lasting.push(stub),
+            None => {}
+        }
+    }
+    found.sort_by_key(|(at, _)| *at);
+    found.into_iter().map(|(_, pair)| pair).collect()
+}

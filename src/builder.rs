@@ -1,0 +1,198 @@
+//! A proxy's settings. Each has the name and the meaning of a command-line flag.
+
+mod limits;
+mod start;
+
+use std::fmt::Display;
+use std::net::IpAddr;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use mock_asap_proxy::config::{Config, parse_network};
+use mock_asap_proxy::log::Log;
+use mock_asap_rules::Origin;
+
+use crate::error::{Error, ErrorKind};
+use crate::log::LogLine;
+
+/// The settings of a proxy that is yet to start. A bad one is reported by [`Builder::start`].
+///
+/// Methods that name hosts take `example.com`, `*.example.com`, `.example.com` (the domain and all
+/// under it), `*`, an address or a range, each with an optional `:port`.
+#[derive(Default)]
+#[must_use]
+pub struct Builder {
+    config: Config,
+    ports: Vec<u16>,
+    ca: Ca,
+    rules: Vec<PathBuf>,
+    upstream_ca_files: Vec<PathBuf>,
+    token: Option<String>,
+    allowed_files: Vec<PathBuf>,
+    allowed_origins: Vec<Origin>,
+    threads: Option<usize>,
+    first_error: Option<Error>,
+}
+
+#[derive(Default)]
+enum Ca {
+    #[default]
+    InMemory,
+    Folder(PathBuf),
+    Files {
+        cert: PathBuf,
+        key: PathBuf,
+    },
+}
+
+impl Builder {
+    /// Adds a port to listen on; 0 picks a free one, as does giving none.
+    pub fn port(mut self, port: u16) -> Self {
+        self.ports.push(port);
+        self
+    }
+
+    /// The address to listen on, instead of 127.0.0.1. Off loopback the control API needs a token.
+    pub fn host(mut self, host: impl Into<IpAddr>) -> Self {
+        self.config.host = host.into();
+        self
+    }
+
+    /// Keeps the CA in this folder, as `ca.pem` and `ca.key`, and makes it if it is not there.
+    pub fn ca_dir(mut self, dir: impl Into<PathBuf>) -> Self {
+        self.ca = Ca::Folder(dir.into());
+        self
+    }
+
+    /// Uses your own CA, from PEM files.
+    pub fn ca_files(mut self, cert: impl Into<PathBuf>, key: impl Into<PathBuf>) -> Self {
+        self.ca = Ca::Files {
+            cert: cert.into(),
+            key: key.into(),
+        };
+        self
+    }
+
+    /// Adds a rule file, or a folder of them.
+    pub fn rules(mut self, path: impl Into<PathBuf>) -> Self {
+        self.rules.push(path.into());
+        self
+    }
+
+    /// Answers requests that match no stub with 501 and the closest stubs, and forwards none.
+    pub fn block_unmatched(mut self) -> Self {
+        self.config.block_unmatched = true;
+        self
+    }
+
+    /// Trusts the certificates in this PEM file for real servers, besides the system's roots.
+    pub fn upstream_ca(mut self, file: impl Into<PathBuf>) -> Self {
+        self.upstream_ca_files.push(file.into());
+        self
+    }
+
+    /// Does not verify these hosts' certificates.
+    pub fn insecure_upstream(self, hosts: &str) -> Self {
+        self.parsed("--insecure-upstream", hosts, |this, hosts| {
+            this.config.upstream.insecure.push(hosts)
+        })
+    }
+
+    /// Reaches real servers through another proxy: `http://user:password@host:port`.
+    pub fn upstream_proxy(self, url: &str) -> Self {
+        self.parsed("--upstream-proxy", url, |this, proxy| {
+            this.config.upstream.proxy = Some(proxy)
+        })
+    }
+
+    /// Reaches these hosts without the upstream proxy.
+    pub fn no_proxy(self, hosts: &str) -> Self {
+        self.parsed("--no-proxy", hosts, |this, hosts| {
+            this.config.upstream.no_proxy.push(hosts)
+        })
+    }
+
+    /// Dials an address instead of asking DNS: `HOST:PORT:ADDR`, where `PORT` may be `*` and `ADDR`
+    /// may have a port of its own.
+    pub fn resolve(self, rule: &str) -> Self {
+        self.parsed("--resolve", rule, |this, rule| {
+            this.config.upstream.resolve.push(rule)
+        })
+    }
+
+    /// Relays these hosts without decrypting them, so no stub applies to them.
+    pub fn tunnel(self, hosts: &str) -> Self {
+        self.parsed("--tunnel", hosts, |this, hosts| {
+            this.config.tunnels.push(hosts)
+        })
+    }
+
+    /// Makes the control API ask for `Authorization: Bearer` with this token.
+    pub fn token(self, token: &str) -> Self {
+        let is_valid = !token.is_empty() && token.bytes().all(|byte| byte.is_ascii_graphic());
+        let token = is_valid
+            .then(|| token.to_owned())
+            .ok_or("a token is one or more ASCII characters, without spaces");
+        self.checked("--token", token, |this, token| this.token = Some(token))
+    }
+
+    /// Lets stubs added over HTTP read files under this folder, instead of the rule files' folders.
+    pub fn allow_files(mut self, dir: impl Into<PathBuf>) -> Self {
+        self.allowed_files.push(dir.into());
+        self
+    }
+
+    /// Lets web pages of this origin use the control API.
+    pub fn allow_origin(self, origin: &str) -> Self {
+        self.parsed("--allow-origin", origin, |this, origin| {
+            this.allowed_origins.push(origin)
+        })
+    }
+
+    /// Serves clients in this range, besides those with loopback and private addresses.
+    pub fn allow_client(self, range: &str) -> Self {
+        self.checked(
+            "--allow-client",
+            parse_network(range.trim()),
+            |this, range| this.config.allowed_clients.push(range),
+        )
+    }
+
+    /// The number of threads that serve requests, instead of two.
+    pub fn threads(mut self, count: std::num::NonZeroUsize) -> Self {
+        self.threads = Some(count.get());
+        self
+    }
+
+    /// Hands each log line to `sink`, which runs on the proxy's threads and should not block.
+    pub fn log(mut self, sink: impl Fn(&LogLine<'_>) + Send + Sync + 'static) -> Self {
+        self.config.log = Log::to(move |line| sink(&LogLine(line)));
+        self
+    }
+
+    fn parsed<T: FromStr<Err: Display>>(
+        self,
+        flag: &str,
+        text: &str,
+        set: impl FnOnce(&mut Self, T),
+    ) -> Self {
+        self.checked(flag, text.trim().parse(), set)
+    }
+
+    fn checked<T>(
+        mut self,
+        flag: &str,
+        value: Result<T, impl Display>,
+        set: impl FnOnce(&mut Self, T),
+    ) -> Self {
+        match value {
+            Ok(value) => set(&mut self, value),
+            Err(why) => {
+                _ = self
+                    .first_error
+                    .get_or_insert(ErrorKind::Setting.because(format_args!("{flag}: {why}")))
+            }
+        }
+        self
+    }
+}

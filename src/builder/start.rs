@@ -1,0 +1,158 @@
+//! From settings to a proxy that serves.
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::path::{Path, PathBuf};
+
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use mock_asap_certs::Authority;
+use mock_asap_control::Settings;
+use mock_asap_proxy::{FileAccess, Listener, Proxy};
+use rustls::RootCertStore;
+use rustls::pki_types::CertificateDer;
+use rustls::pki_types::pem::PemObject;
+
+use super::{Builder, Ca};
+use crate::error::{Error, ErrorKind};
+use crate::mock_proxy::{MockProxy, Started};
+use crate::runtime::Runtime;
+
+/// Two, so that one slow closure does not stop the proxy, and a hundred proxies are still light.
+const DEFAULT_THREADS: usize = 2;
+
+impl Builder {
+    /// Starts the proxy. It accepts requests when this returns.
+    pub async fn start(mut self) -> Result<MockProxy, Error> {
+        if let Some(error) = self.first_error.take() {
+            return Err(error);
+        }
+        self.config
+            .limits
+            .check()
+            .map_err(|why| ErrorKind::Setting.because(why))?;
+        let (runtime, started) =
+            Runtime::start(self.threads.unwrap_or(DEFAULT_THREADS), || self.set_up()).await?;
+        Ok(MockProxy {
+            started,
+            _runtime: runtime,
+        })
+    }
+
+    fn set_up(mut self) -> Result<Started, Error> {
+        let loaded = mock_asap_rules::load(&self.rules, &self.config.limits.for_rules())
+            .map_err(|error| ErrorKind::Rules.because(error))?;
+        for file in &self.upstream_ca_files {
+            self.config.upstream.extra_roots.extend(read_roots(file)?);
+        }
+        let authority = match &self.ca {
+            Ca::InMemory => Authority::in_memory(),
+            Ca::Folder(dir) => Authority::open_or_create(dir),
+            Ca::Files { cert, key } => Authority::from_files(cert, key),
+        };
+        let authority = authority.map_err(|error| ErrorKind::Certificates.because(error))?;
+        let settings = self.control_settings()?;
+        let token = settings.token.clone();
+
+        let proxy = Proxy::new(self.config, authority, mock_asap_control::service(settings))
+            .map_err(|error| ErrorKind::System.because(error))?;
+        proxy.table.load_files(loaded.stubs);
+        if self.ports.is_empty() {
+            self.ports.push(0);
+        }
+        let listeners: Result<Vec<_>, _> = self
+            .ports
+            .iter()
+            .map(|port| Listener::open(proxy.clone(), *port))
+            .collect();
+        let listeners = listeners.map_err(|error| ErrorKind::System.because(error))?;
+        let addresses: Vec<_> = listeners.iter().map(Listener::address).collect();
+        for listener in listeners {
+            tokio::spawn(listener.serve());
+        }
+        loaded
+            .warnings
+            .iter()
+            .for_each(|warning| proxy.config.log.warn(warning));
+        Ok(Started {
+            proxy,
+            url: local_url(addresses[0]),
+            addresses,
+            token,
+        })
+    }
+
+    fn control_settings(&mut self) -> Result<Settings, Error> {
+        let token = match self.token.take() {
+            None if !self.config.host.is_loopback() => Some(new_token()?),
+            token => token,
+        };
+        let folders: Vec<&Path> = match self.allowed_files.is_empty() {
+            true => self.rules.iter().map(|path| folder_of(path)).collect(),
+            false => self.allowed_files.iter().map(PathBuf::as_path).collect(),
+        };
+        let real = |dir: &Path| {
+            dir.canonicalize().map_err(|error| {
+                ErrorKind::Setting
+                    .because(format_args!("--allow-files: {}: {error}", dir.display()))
+            })
+        };
+        let allowed: Vec<PathBuf> = folders.into_iter().map(real).collect::<Result<_, _>>()?;
+        let forbidden = match &self.ca {
+            Ca::Folder(dir) => dir.canonicalize().ok().map(Into::into),
+            Ca::InMemory | Ca::Files { .. } => None,
+        };
+        Ok(Settings {
+            token,
+            allowed_origins: std::mem::take(&mut self.allowed_origins),
+            base_dir: allowed.first().cloned().unwrap_or_else(|| ".".into()),
+            files: FileAccess::Confined {
+                allowed: allowed.into(),
+                forbidden,
+            },
+        })
+    }
+}
+
+fn folder_of(rules: &Path) -> &Path {
+    match rules.parent() {
+        _ if rules.is_dir() => rules,
+        Some(parent) if !parent.as_os_str().is_empty() => parent,
+        _ => Path::new("."),
+    }
+}
+
+fn read_roots(file: &Path) -> Result<Vec<CertificateDer<'static>>, Error> {
+    let unusable = |why: &dyn std::fmt::Display| {
+        ErrorKind::Setting.because(format_args!("--upstream-ca: {}: {why}", file.display()))
+    };
+    let pem = std::fs::read(file).map_err(|error| unusable(&error))?;
+    let pem = pem.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&pem);
+    let roots: Vec<_> = CertificateDer::pem_slice_iter(pem)
+        .collect::<Result<_, _>>()
+        .map_err(|error| unusable(&error))?;
+    if roots.is_empty() {
+        return Err(unusable(&"it holds no PEM certificate"));
+    }
+    let mut store = RootCertStore::empty();
+    roots
+        .iter()
+        .try_for_each(|root| store.add(root.clone()))
+        .map_err(|error| unusable(&error))?;
+    Ok(roots)
+}
+
+fn new_token() -> Result<String, Error> {
+    let mut bytes = [0; 24];
+    getrandom::fill(&mut bytes)
+        .map_err(|error| ErrorKind::System.because(format_args!("cannot make a token: {error}")))?;
+    Ok(BASE64_URL_SAFE_NO_PAD.encode(bytes))
+}
+
+fn local_url(mut address: SocketAddr) -> String {
+    match address.ip() {
+        IpAddr::V4(Ipv4Addr::UNSPECIFIED) => address.set_ip(Ipv4Addr::LOCALHOST.into()),
+        IpAddr::V6(Ipv6Addr::UNSPECIFIED) => address.set_ip(Ipv6Addr::LOCALHOST.into()),
+        _ => {}
+    }
+    format!("http://{address}")
+}

@@ -1,0 +1,71 @@
+//! The command line's grammar. Doc comments here are the text of `--help`.
+
+mod address;
+mod ca;
+mod limits;
+mod proxy;
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+pub(crate) use self::address::{AddressOptions, DEFAULT_PORT};
+pub(crate) use self::ca::{CaOptions, CaSource};
+use self::limits::DocumentLimits;
+pub(crate) use self::proxy::{LogFormat, LogOptions, ProxyOptions};
+
+const EXAMPLES: &str = "\
+Examples:
+  mock-asap rules.yaml                     Serve these stubs; pass everything else through
+  mock-asap mocks/ --unmatched block       Serve a folder; refuse everything else, and say why
+  curl -x localhost:8889 --cacert \"$(mock-asap ca --path)\" https://example.com/
+
+A flag that can be repeated also takes a comma-separated list, as does its variable.";
+
+/// An HTTP and HTTPS mocking proxy: it answers what your stubs match, and passes the rest through.
+#[derive(Parser)]
+#[command(name = "mock-asap", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES, max_term_width = 110)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Option<Command>,
+    #[command(flatten)]
+    pub(crate) serve: ProxyOptions,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Validate rule files, and warn of stubs that can never win
+    Check(CheckCommand),
+    /// Print the CA certificate that clients must trust; it is made on first use
+    Ca(CaCommand),
+    /// Exit 0 if a proxy is serving at --host and --port
+    Health(AddressOptions),
+    /// Print the JSON Schema of rule files, for editors
+    Schema,
+    /// Print a script that completes this command in a shell
+    Completions {
+        /// The shell to complete in
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub(crate) struct CheckCommand {
+    /// Rule files, or folders of them
+    #[arg(required = true)]
+    pub(crate) rules: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(crate) limits: DocumentLimits,
+}
+
+#[derive(Args)]
+pub(crate) struct CaCommand {
+    /// Print the certificate's path instead
+    #[arg(long, conflicts_with = "spki")]
+    pub(crate) path: bool,
+    /// Print the hash for Chromium's --ignore-certificate-errors-spki-list instead
+    #[arg(long)]
+    pub(crate) spki: bool,
+    #[command(flatten)]
+    pub(crate) ca: CaOptions,
+}

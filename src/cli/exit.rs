@@ -1,0 +1,54 @@
+//! How a command ends.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use mock_asap::ErrorKind;
+
+/// An error to print, and the status to exit with.
+pub(crate) struct Exit {
+    status: u8,
+    message: String,
+}
+
+impl Exit {
+    pub(crate) fn failure(cause: impl Display) -> Self {
+        Self {
+            status: 1,
+            message: cause.to_string(),
+        }
+    }
+
+    /// Bad usage or bad rules.
+    pub(crate) fn usage(cause: impl Display) -> Self {
+        Self {
+            status: 2,
+            message: cause.to_string(),
+        }
+    }
+
+    pub(crate) fn report(self) -> ExitCode {
+        let _ = writeln!(io::stderr(), "error: {}", self.message.trim_end());
+        self.status.into()
+    }
+}
+
+impl From<mock_asap::Error> for Exit {
+    fn from(error: mock_asap::Error) -> Self {
+        match error.kind() {
+            ErrorKind::System => Self::failure(error),
+            _ => Self::usage(error),
+        }
+    }
+}
+
+/// Like `println!`, which would panic when a reader such as `head` has had enough.
+pub(crate) fn print(line: impl Display) -> Result<(), Exit> {
+    match writeln!(io::stdout(), "{line}") {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Exit::failure(
+            format_args!("cannot write to standard output: {error}"),
+        )),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,39 @@
+//! `mock-asap health`: asks a running proxy whether it serves.
+
+use std::io::{self, Read, Write};
+use std::net::{SocketAddr, TcpStream};
+use std::time::Duration;
+
+use crate::args::AddressOptions;
+use crate::exit::{Exit, print};
+
+const PATIENCE: Duration = Duration::from_secs(3);
+
+pub(crate) fn probe(options: &AddressOptions) -> Result<(), Exit> {
+    get(options.to_dial(), "health")?;
+    print("ok")
+}
+
+/// The body of one of the control API's open routes. One fixed request needs no HTTP client.
+pub(crate) fn get(address: SocketAddr, route: &str) -> Result<String, Exit> {
+    let ask = || {
+        let mut stream = TcpStream::connect_timeout(&address, PATIENCE)?;
+        stream.set_read_timeout(Some(PATIENCE))?;
+        stream.write_all(
+            format!("GET /__mock/{route} HTTP/1.1\r\nHost: {address}\r\nConnection: close\r\n\r\n")
+                .as_bytes(),
+        )?;
+        let mut response = String::new();
+        stream.take(1 << 20).read_to_string(&mut response)?;
+        io::Result::Ok(response)
+    };
+    let response = ask()
+        .map_err(|error| Exit::failure(format_args!("no proxy answers at {address}: {error}")))?;
+    match response.split_once("\r\n\r\n") {
+        Some((head, body)) if head.starts_with("HTTP/1.1 200") => Ok(body.to_owned()),
+        _ => Err(Exit::failure(format_args!(
+            "what answers at {address} is not mock-asap: {:?}",
+            response.lines().next().unwrap_or_default()
+        ))),
+    }
+}

@@ -1,0 +1,122 @@
+//! Writes the log to standard error from a thread of its own, so that a slow or unread pipe never
+//! holds up a request.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::thread;
+use std::time::Duration;
+
+use mock_asap::LogLine;
+
+use crate::args::{LogFormat, LogOptions};
+
+const MOST_WAITING: usize = 16 * 1024;
+/// A longer line of text loses its middle.
+const LONGEST_LINE: usize = 16 * 1024;
+/// Lines that come this close together are written at once.
+const GATHER: Duration = Duration::from_millis(2);
+const FLUSH_PATIENCE: Duration = Duration::from_millis(300);
+
+#[derive(Clone)]
+pub(crate) struct Logger {
+    options: LogOptions,
+    queue: SyncSender<Entry>,
+    dropped: Arc<AtomicUsize>,
+}
+
+enum Entry {
+    Line(String),
+    /// Dropped once all before it is written.
+    Flush(#[expect(dead_code, reason = "only its drop is observed")] mpsc::Sender<()>),
+}
+
+impl Logger {
+    pub(crate) fn start(options: LogOptions) -> io::Result<Self> {
+        let (queue, entries) = mpsc::sync_channel(MOST_WAITING);
+        let dropped = Arc::new(AtomicUsize::new(0));
+        let count = dropped.clone();
+        thread::Builder::new()
+            .name("log".into())
+            .spawn(move || write_all(&entries, &count, options.log_format))?;
+        Ok(Self {
+            options,
+            queue,
+            dropped,
+        })
+    }
+
+    pub(crate) fn line(&self, line: &LogLine<'_>) {
+        if self.options.quiet && !line.is_warning() {
+            return;
+        }
+        match self.options.log_format {
+            LogFormat::Text => self.send(shortened(line.to_string())),
+            LogFormat::Json => self.send(line.to_json()),
+        }
+    }
+
+    /// Says something that is neither a request nor a warning, even when quiet.
+    pub(crate) fn notice(&self, message: &str) {
+        self.send(notice(self.options.log_format, message));
+    }
+
+    pub(crate) fn flush(&self) {
+        let (done, is_done) = mpsc::channel();
+        if self.queue.try_send(Entry::Flush(done)).is_ok() {
+            let _ = is_done.recv_timeout(FLUSH_PATIENCE);
+        }
+    }
+
+    fn send(&self, line: String) {
+        if self.queue.try_send(Entry::Line(line)).is_err() {
+            self.dropped.fetch_add(1, Ordering::Relaxed);
+        }
+    }
+}
+
+fn shortened(line: String) -> String {
+    if line.len() <= LONGEST_LINE {
+        return line;
+    }
+    // The end says what became of the request.
+    let (start, end) = (
+        line.floor_char_boundary(LONGEST_LINE / 2),
+        line.floor_char_boundary(line.len() - LONGEST_LINE / 2),
+    );
+    format!("{}[...]{}", &line[..start], &line[end..])
+}
+
+fn notice(format: LogFormat, message: &str) -> String {
+    match format {
+        LogFormat::Text => message.to_owned(),
+        LogFormat::Json => serde_json::json!({ "level": "info", "message": message }).to_string(),
+    }
+}
+
+fn write_all(entries: &Receiver<Entry>, dropped: &AtomicUsize, format: LogFormat) {
+    let mut out = io::BufWriter::with_capacity(64 * 1024, io::stderr());
+    for first in entries {
+        for entry in std::iter::once(first).chain(entries.try_iter()) {
+            let _ = match &entry {
+                Entry::Line(line) => writeln!(out, "{line}"),
+                Entry::Flush(_) => out.flush(),
+            };
+        }
+        if let count @ 1.. = dropped.swap(0, Ordering::Relaxed) {
+            let _ = writeln!(
+                out,
+                "{}",
+                notice(
+                    format,
+                    &format!(
+                        "{count} log lines were dropped, as standard error was not read fast enough"
+                    )
+                )
+            );
+        }
+        let _ = out.flush();
+        thread::sleep(GATHER);
+    }
+}

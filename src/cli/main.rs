@@ -1,0 +1,45 @@
+//! The `mock-asap` command.
+
+mod args;
+mod ca;
+mod check;
+mod exit;
+mod health;
+mod logger;
+mod serve;
+mod signals;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use self::args::{Arguments, Command};
+use self::exit::{Exit, print};
+
+fn main() -> ExitCode {
+    run(Arguments::parse()).unwrap_or_else(Exit::report)
+}
+
+fn run(arguments: Arguments) -> Result<ExitCode, Exit> {
+    match arguments.command {
+        None => return block_on(serve::serve(arguments.serve)),
+        Some(Command::Check(options)) => check::check(&options)?,
+        Some(Command::Ca(options)) => ca::show(&options)?,
+        Some(Command::Health(options)) => health::probe(&options)?,
+        Some(Command::Schema) => print(mock_asap_rules::SCHEMA.trim_end())?,
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "mock-asap", &mut script);
+            print(String::from_utf8_lossy(&script).trim_end())?;
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// The proxy brings its own threads; this runtime only waits.
+fn block_on(command: impl Future<Output = Result<ExitCode, Exit>>) -> Result<ExitCode, Exit> {
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build();
+    runtime.map_err(Exit::failure)?.block_on(command)
+}

@@ -1,0 +1,43 @@
+//! Serving: the command with no subcommand.
+
+use std::process::ExitCode;
+
+use mock_asap::MockProxy;
+
+use crate::args::{DEFAULT_PORT, ProxyOptions};
+use crate::exit::{Exit, print};
+use crate::logger::Logger;
+use crate::signals::StopSignals;
+
+pub(crate) async fn serve(options: ProxyOptions) -> Result<ExitCode, Exit> {
+    let mut stop = StopSignals::listen().map_err(Exit::failure)?;
+    // The usual 1,024 would be some 500 connections. If this fails, that limit stands.
+    let _ = rlimit::increase_nofile_limit(1 << 20);
+    let (proxy, logger) = start(&options, DEFAULT_PORT).await?;
+    for address in proxy.addresses() {
+        print(format_args!("listening on http://{address}"))?;
+    }
+    stop.next().await;
+    drop(proxy);
+    logger.flush();
+    Ok(ExitCode::SUCCESS)
+}
+
+pub(crate) async fn start(
+    options: &ProxyOptions,
+    default_port: u16,
+) -> Result<(MockProxy, Logger), Exit> {
+    let logger = Logger::start(options.log).map_err(Exit::failure)?;
+    let sink = logger.clone();
+    let proxy = options
+        .builder(default_port)?
+        .log(move |line| sink.line(line))
+        .start()
+        .await?;
+    if let Some(token) = proxy.token().filter(|_| options.access.token.is_none()) {
+        logger.notice(&format!("control API token: {token}"));
+    }
+    // Whoever waits for the `listening` line can then read all that was logged at the start.
+    logger.flush();
+    Ok((proxy, logger))
+}

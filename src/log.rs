@@ -1,0 +1,26 @@
+use std::fmt;
+
+use mock_asap_proxy::log::Line;
+
+/// One line of the proxy's log: a request and what became of it, or a warning.
+///
+/// `Display` gives it as text, with no line break or other control character in it.
+pub struct LogLine<'a>(pub(crate) &'a Line<'a>);
+
+impl LogLine<'_> {
+    /// Whether this is a warning, rather than the line of a request.
+    pub fn is_warning(&self) -> bool {
+        matches!(self.0, Line::Warning(_))
+    }
+
+    /// The line as one JSON object.
+    pub fn to_json(&self) -> String {
+        self.0.to_json()
+    }
+}
+
+impl fmt::Display for LogLine<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
