@@ -1,0 +1,13 @@
+import js from "@eslint/js";
+import { defineConfig, globalIgnores } from "eslint/config";
+import globals from "globals";
+
+const pageScripts = ["**/site/**"];
+
+export default defineConfig(
+  globalIgnores(["**/target/"]),
+  js.configs.recommended,
+  { rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error" } },
+  { ignores: pageScripts, languageOptions: { globals: globals.node } },
+  { files: pageScripts, languageOptions: { globals: globals.browser } },
+);

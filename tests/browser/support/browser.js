@@ -1,0 +1,27 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+
+/** A page in a new headless Chromium that goes through `proxy` and trusts the CA of its `spki`. */
+export async function openPage(t, { url, spki }) {
+  const browser = await chromium.launch({
+    executablePath: findChromium(),
+    args: [
+      `--proxy-server=${url}`,
+      "--proxy-bypass-list=<-loopback>",
+      `--ignore-certificate-errors-spki-list=${spki}`,
+      // With the proxy doing all look-ups, any that Chromium makes is its own background traffic.
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+      "--disable-quic",
+    ],
+  });
+  t.after(() => browser.close());
+  return browser.newPage();
+}
+
+function findChromium() {
+  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
+  const found = process.env.CHROMIUM || onPath.find(existsSync);
+  if (!found) throw new Error("chromium is not on PATH; install it, or set CHROMIUM to its path");
+  return found;
+}
