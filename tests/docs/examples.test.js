@@ -1,0 +1,44 @@
+// Mark a fence `sh test` (must succeed), `sh serve` (starts a proxy), `sh manual` or `yaml file=NAME` (saved).
+// A `text output` fence after `sh test` is all that it must print, where `...` stands for any text.
+
+import assert from "node:assert/strict";
+import { readFileSync, readdirSync } from "node:fs";
+import { test } from "node:test";
+import { inRepository } from "../browser/support/paths.js";
+import { fencesOf, patternFor } from "./page.js";
+import { openTerminal } from "./terminal.js";
+
+const SHELLS = ["sh", "bash", "shell", "console"];
+const docs = readdirSync(inRepository("docs"), { recursive: true }).filter((name) => name.endsWith(".md"));
+
+for (const page of ["README.md", ...docs.map((name) => `docs/${name}`)]) {
+  const fences = fencesOf(readFileSync(inRepository(page), "utf8"));
+  if (!fences.some(({ language }) => SHELLS.includes(language))) continue;
+
+  test(`the examples in ${page} do what it shows`, async (t) => {
+    const terminal = await openTerminal(t);
+    for (const [index, { language, mark, text, line }] of fences.entries()) {
+      const place = `${page}:${line}`;
+      if (mark.startsWith("file=")) {
+        terminal.save(mark.replace("file=", ""), text);
+      } else if (mark === "serve") {
+        await terminal.serve(text);
+      } else if (mark === "test") {
+        const shown = fences[index + 1]?.mark === "output" ? fences[index + 1].text : "...";
+        const { failure, printed } = await terminal.run(text);
+        assert.ok(!failure, `${place} failed with ${failure}:\n${printed}`);
+        assert.match(printed.trim(), patternFor(shown), `${place} shows\n${shown}\nbut printed\n${printed}`);
+      } else if (mark === "output") {
+        assert.equal(fences[index - 1]?.mark, "test", `${place} is the output of no example`);
+      } else if (SHELLS.includes(language)) {
+        assert.equal(mark, "manual", `${place}: mark this example as test, serve or manual`);
+      }
+    }
+  });
+}
+
+test("shown output must fit in full, but for its dots", () => {
+  assert.match("a.b (1)\nc", patternFor("a.b ...\nc\n"));
+  assert.doesNotMatch("axb", patternFor("a.b"));
+  assert.doesNotMatch("a.b\nmore", patternFor("a.b"));
+});
