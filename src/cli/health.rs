@@ -4,13 +4,22 @@ use std::io::{self, Read, Write};
 use std::net::{SocketAddr, TcpStream};
 use std::time::Duration;
 
+use serde_json::Value;
+
 use crate::args::AddressOptions;
 use crate::exit::{Exit, print};
 
 const PATIENCE: Duration = Duration::from_secs(3);
 
 pub(crate) fn probe(options: &AddressOptions) -> Result<(), Exit> {
-    get(options.to_dial(), "health")?;
+    let address = options.to_dial();
+    // Development servers answer every path with a 200, so the status alone proves nothing.
+    let health: Value = serde_json::from_str(&get(address, "health")?).unwrap_or_default();
+    if health["status"] != "ok" || !health["version"].is_string() {
+        return Err(Exit::failure(format_args!(
+            "what answers at {address} is not mock-asap: it sent no health report"
+        )));
+    }
     print("ok")
 }
 
