@@ -4,4 +4,14 @@
 
 mod support;
 
+mod command_line;
+mod control;
+mod cors;
+mod documented_rules;
+mod files;
+mod guards;
+mod log;
+mod matching;
 mod pass_through;
+mod responders;
+mod transform;
