@@ -33,7 +33,7 @@ async fn every_rule_block_passes_check() {
 /// Each block, with the line of its opening fence.
 fn rule_blocks(page: &str) -> Vec<(usize, String)> {
     let (mut lines, mut blocks) = (page.lines().zip(1..), Vec::new());
-    while let Some((fence, number)) = lines.find(|(line, _)| line.trim() == "```yaml") {
+    while let Some((fence, number)) = lines.find(|(line, _)| line.trim().starts_with("```yaml")) {
         let indent = fence.len() - fence.trim_start().len();
         let block: Vec<&str> = lines
             .by_ref()
