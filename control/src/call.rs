@@ -4,16 +4,20 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use http::{Request, StatusCode, request};
-use mock_asap_proxy::Proxy;
 use mock_asap_proxy::body::{self, Body, HoldError};
 use mock_asap_proxy::config::ByteSize;
+use mock_asap_proxy::journal::Entry;
+use mock_asap_proxy::{Presence, Proxy, in_place_if_large};
+use mock_asap_rules::document::{Invalid, Node};
 
 use crate::Settings;
 use crate::problem::Problem;
+use crate::routes::Found;
 
 pub(crate) struct Call {
     pub(crate) settings: Arc<Settings>,
     pub(crate) proxy: Arc<Proxy>,
+    pub(crate) scope: Presence,
     pub(crate) head: request::Parts,
     /// What stood for `{id}` in the route.
     pub(crate) id: String,
@@ -24,19 +28,48 @@ impl Call {
     pub(crate) fn new(
         settings: Arc<Settings>,
         request: Request<Body>,
-        id: String,
+        found: Found,
     ) -> Result<Self, Problem> {
         let (mut head, body) = request.into_parts();
-        let proxy = head
+        let from_proxy = head
             .extensions
-            .remove()
+            .remove::<Arc<Proxy>>()
+            .zip(head.extensions.remove());
+        let (proxy, addressed) = from_proxy
             .ok_or_else(|| Problem::internal("the request did not come through a proxy"))?;
+        let scope = match found.scope {
+            Some(id) => proxy
+                .scopes
+                .get(&id)
+                .ok_or_else(|| Problem::no_scope(&id))?,
+            None => addressed,
+        };
         Ok(Self {
             settings,
             proxy,
+            scope,
             head,
-            id,
+            id: found.id,
             body,
+        })
+    }
+
+    /// Reads the body as one JSON or YAML document. No body is an empty map.
+    pub(crate) async fn document<T>(
+        &mut self,
+        read: impl FnOnce(&Node) -> Result<T, Invalid>,
+    ) -> Result<T, Problem> {
+        let text = self.body().await?;
+        let limits = self.proxy.config.limits.for_rules();
+        Ok(in_place_if_large(text.len(), || {
+            mock_asap_rules::parse_with(&text, "request", &limits, read)
+        })?)
+    }
+
+    pub(crate) fn entry(&self, id: &str) -> Result<Arc<Entry>, Problem> {
+        let entry = id.parse().ok().and_then(|id| self.scope.journal.get(id));
+        entry.ok_or_else(|| {
+            Problem::not_found(format!("the journal has no request with the id {id:?}"))
         })
     }
 

@@ -62,9 +62,9 @@ async fn answer(
 
 async fn dispatch(settings: Arc<Settings>, request: Request<Body>) -> reply::Reply {
     let found = routes::find(request.method(), request.uri().path());
-    if !found.as_ref().is_ok_and(|(route, _)| route.is_open) {
+    if !found.as_ref().is_ok_and(|found| found.route.is_open) {
         guard::check_token(&settings, request.headers())?;
     }
-    let (route, id) = found?;
-    (route.handler)(Call::new(settings, request, id)?).await
+    let found = found?;
+    (found.route.handler)(Call::new(settings, request, found)?).await
 }

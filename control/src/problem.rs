@@ -38,6 +38,12 @@ impl Problem {
         Self::new(StatusCode::NOT_FOUND, detail)
     }
 
+    pub(crate) fn no_scope(id: &str) -> Self {
+        Self::not_found(format!(
+            "there is no scope {id:?}: it never existed, was deleted, or has expired"
+        ))
+    }
+
     pub(crate) fn internal(cause: impl ToString) -> Self {
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, cause.to_string())
     }

@@ -1,8 +1,13 @@
 //! Successful responses.
 
+use std::convert::Infallible;
+
 use bytes::Bytes;
+use futures_util::{StreamExt, stream};
 use http::header::{CACHE_CONTROL, CONTENT_LENGTH, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
 use http::{HeaderValue, Response, StatusCode};
+use http_body::Frame;
+use http_body_util::StreamBody;
 use mock_asap_proxy::body::Body;
 use serde::Serialize;
 
@@ -36,6 +41,15 @@ pub(crate) fn typed(content_type: &'static str, body: Body) -> Response<Body> {
     headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
     headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
     response
+}
+
+/// A body that is made as it is sent.
+pub(crate) fn in_pieces(pieces: impl Iterator<Item = String> + Send + 'static) -> Body {
+    let frames = stream::iter(pieces).then(async |piece| {
+        tokio::task::consume_budget().await;
+        Ok::<_, Infallible>(Frame::data(Bytes::from(piece)))
+    });
+    Body::new(StreamBody::new(frames))
 }
 
 pub(crate) fn no_content() -> Response<Body> {

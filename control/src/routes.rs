@@ -1,8 +1,12 @@
 //! The routes, as a table: few enough to need no framework, and there to be listed.
 
 mod about;
+mod explain;
+mod requests;
 mod reset;
+mod scopes;
 mod stubs;
+mod verify;
 
 use std::pin::Pin;
 
@@ -34,6 +38,16 @@ static ROUTES: &[Route] = &[
         Box::pin(stubs::remove(call))
     }),
     route("POST", "/reset", |call| Box::pin(reset::reset(call))),
+    route("GET", "/requests", |call| Box::pin(requests::list(call))),
+    route("GET", "/requests/{id}", |call| {
+        Box::pin(requests::one(call))
+    }),
+    route("GET", "/events", |call| Box::pin(requests::events(call))),
+    route("POST", "/verify", |call| Box::pin(verify::verify(call))),
+    route("POST", "/explain", |call| Box::pin(explain::explain(call))),
+    route("GET", "/scopes", |call| Box::pin(scopes::list(call))),
+    route("POST", "/scopes", |call| Box::pin(scopes::create(call))),
+    route("DELETE", "/scopes/{id}", |call| Box::pin(scopes::end(call))),
 ];
 
 const fn route(method: &'static str, path: &'static str, handler: Handler) -> Route {
@@ -45,12 +59,27 @@ const fn route(method: &'static str, path: &'static str, handler: Handler) -> Ro
     }
 }
 
-/// The route for a request, and what stands for its `{id}`.
-pub(crate) fn find(method: &Method, full_path: &str) -> Result<(&'static Route, String), Problem> {
-    let path = full_path
-        .strip_prefix(CONTROL_PREFIX)
-        .unwrap_or(full_path)
-        .trim_end_matches('/');
+/// A request's route, and what its path names.
+pub(crate) struct Found {
+    pub(crate) route: &'static Route,
+    /// The id in a `/scopes/{id}` before the route's own path.
+    pub(crate) scope: Option<String>,
+    /// What stands for the route's `{id}`.
+    pub(crate) id: String,
+}
+
+pub(crate) fn find(method: &Method, full_path: &str) -> Result<Found, Problem> {
+    let path = full_path.strip_prefix(CONTROL_PREFIX).unwrap_or(full_path);
+    let (scope, path) = match path
+        .strip_prefix("/scopes/")
+        .and_then(|rest| Some(rest.split_at(rest.find('/')?)))
+    {
+        Some((scope, rest)) if rest != "/" || method != Method::DELETE => {
+            (Some(scope.to_owned()), rest)
+        }
+        _ => (None, path),
+    };
+    let path = path.trim_end_matches('/');
     let asked = if method == Method::HEAD {
         "GET"
     } else {
@@ -59,7 +88,13 @@ pub(crate) fn find(method: &Method, full_path: &str) -> Result<(&'static Route, 
     let mut allowed = Vec::new();
     for route in ROUTES {
         match route.id_in(path) {
-            Some(id) if route.method == asked => return Ok((route, id.to_owned())),
+            Some(id) if route.method == asked => {
+                return Ok(Found {
+                    route,
+                    scope,
+                    id: id.to_owned(),
+                });
+            }
             Some(_) => allowed.push(route.method),
             None => {}
         }

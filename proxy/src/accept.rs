@@ -15,6 +15,7 @@ pub(crate) use self::own_addresses::OwnAddresses;
 use crate::failure::Cause;
 use crate::link::Link;
 use crate::proxy::Proxy;
+use crate::scope::Scope;
 use crate::{http1, socket, unwrap};
 
 const BACKLOG: i32 = 4096;
@@ -69,12 +70,21 @@ impl Listener {
 
     /// Accepts connections until it is dropped.
     pub async fn serve(self) {
+        self.serve_scope(None).await;
+    }
+
+    pub(crate) async fn serve_scope(self, scope: Option<Arc<Scope>>) {
         let mut warned = false;
         loop {
             match self.tcp.accept().await {
                 Ok((tcp, peer)) => {
                     warned = false;
-                    tokio::spawn(serve_connection(self.proxy.clone(), tcp, peer));
+                    tokio::spawn(serve_connection(
+                        self.proxy.clone(),
+                        scope.clone(),
+                        tcp,
+                        peer,
+                    ));
                 }
                 Err(error)
                     if matches!(
@@ -119,7 +129,12 @@ fn bind(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
     Ok((listener, address))
 }
 
-async fn serve_connection(proxy: Arc<Proxy>, tcp: TcpStream, peer: SocketAddr) {
+async fn serve_connection(
+    proxy: Arc<Proxy>,
+    scope: Option<Arc<Scope>>,
+    tcp: TcpStream,
+    peer: SocketAddr,
+) {
     let Ok(local) = tcp.local_addr() else { return };
     let [peer, local] =
         [peer, local].map(|address| SocketAddr::new(address.ip().to_canonical(), address.port()));
@@ -132,6 +147,7 @@ async fn serve_connection(proxy: Arc<Proxy>, tcp: TcpStream, peer: SocketAddr) {
         peer,
         local,
         reset,
+        scope,
         tunnel: None,
         tls: None,
         owner: OnceLock::new(),

@@ -13,7 +13,7 @@ use http_body::{Frame, SizeHint};
 use http_body_util::BodyExt;
 use http_body_util::combinators::UnsyncBoxBody;
 
-pub(crate) use self::coding::keep_decodable_offers;
+pub(crate) use self::coding::{decode_start, keep_decodable_offers};
 pub(crate) use self::discard::discard;
 pub(crate) use self::hold::hold;
 pub use self::hold::{HoldError, read_decoded};
@@ -43,6 +43,14 @@ impl Body {
         body: impl http_body::Body<Data = Bytes, Error: Into<BodyError>> + Send + 'static,
     ) -> Self {
         Self(Content::Streamed(body.map_err(Into::into).boxed_unsync()))
+    }
+
+    /// Its bytes, if they are all there.
+    pub(crate) fn as_whole(&self) -> Option<&Bytes> {
+        match &self.0 {
+            Content::Whole(bytes) => Some(bytes),
+            Content::Streamed(_) => None,
+        }
     }
 }
 

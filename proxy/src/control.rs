@@ -15,7 +15,8 @@ use crate::upstream;
 /// Where the control API lives on the proxy's own address.
 pub const CONTROL_PREFIX: &str = "/__mock";
 
-/// The control API. Each request has a `Host`, and carries the `Arc<Proxy>` in its extensions.
+/// The control API. Each request has a `Host`, and carries in its extensions the `Arc<Proxy>` and
+/// the [`Presence`](crate::Presence) of the scope whose port it was addressed to.
 pub type ControlService = BoxCloneSyncService<Request<Body>, Response<Body>, Infallible>;
 
 pub(crate) async fn is_addressed(link: &Link, target: &Target) -> bool {
@@ -50,6 +51,15 @@ pub(crate) async fn call(
     if let Ok(host) = HeaderValue::try_from(target.url.authority()) {
         request.headers_mut().insert(http::header::HOST, host);
     }
+    let port = if target.is_direct {
+        link.local.port()
+    } else {
+        target.endpoint(link).1
+    };
+    let scopes = &link.proxy.scopes;
+    request
+        .extensions_mut()
+        .insert(scopes.on_port(port).unwrap_or_else(|| scopes.top()));
     request.extensions_mut().insert(link.proxy.clone());
     let Ok(response) = link.proxy.control.clone().oneshot(request).await;
     response

@@ -8,11 +8,15 @@ use bytes::Bytes;
 use http::{Method, Request, Response, request};
 
 use crate::body::{self, Body};
+use crate::callback::Snapshot;
 use crate::failure::Failure;
 use crate::interim::{Interim, expects_continue};
+use crate::journal::Recording;
 use crate::link::Link;
 use crate::log::{Line, Outcome, RequestLine};
 use crate::matching::{self, Match};
+use crate::scope::{self, Epoch, Presence};
+use crate::table::{Label, Mounted};
 use crate::target::Target;
 use crate::unwrap::connect;
 use crate::{control, respond};
@@ -20,13 +24,22 @@ use crate::{control, respond};
 /// A request under way.
 pub(crate) struct Exchange {
     pub(crate) link: Arc<Link>,
+    pub(crate) scope: Presence,
+    pub(crate) epoch: Arc<Epoch>,
     pub(crate) head: request::Parts,
     pub(crate) target: Target,
     /// The body as the client sent it, from its start, until a responder takes it.
     pub(crate) body: Body,
     /// The body without its content coding, once a stub has needed it.
     pub(crate) held: Option<Bytes>,
+    /// The stubs whose closures have said no.
+    pub(crate) refused_by: Vec<u64>,
     pub(crate) interim: Interim,
+    /// Who answers, if nothing fails. `Pending` once it has been reported.
+    pub(crate) outcome: Outcome,
+    stub: Option<Arc<Label>>,
+    started: Instant,
+    recording: Option<Recording>,
 }
 
 pub(crate) async fn handle(
@@ -34,23 +47,27 @@ pub(crate) async fn handle(
     request: Request<Body>,
     interim: Interim,
 ) -> Response<Body> {
-    let started = Instant::now();
     let (head, body) = request.into_parts();
+    let refuse = |failure: Failure| {
+        link.proxy.config.log.warn(format_args!(
+            "refused a request from {}: {}",
+            link.peer,
+            failure.summary()
+        ));
+        failure.response()
+    };
+    let scope = match scope::enter(&link, &head.headers) {
+        Ok(scope) => scope,
+        Err(failure) => return refuse(failure),
+    };
     if head.method == Method::CONNECT {
-        return Box::pin(connect::answer(&link, &head.uri, head.version))
+        return Box::pin(connect::answer(&link, &scope, &head.uri, head.version))
             .await
             .unwrap_or_else(|failure| failure.response());
     }
     let target = match Target::of(&head, &link) {
         Ok(target) => target,
-        Err(failure) => {
-            link.proxy.config.log.warn(format_args!(
-                "refused a request from {}: {}",
-                link.peer,
-                failure.summary()
-            ));
-            return failure.response();
-        }
+        Err(failure) => return refuse(failure),
     };
     if control::is_addressed(&link, &target).await {
         return Box::pin(control::call(
@@ -60,30 +77,114 @@ pub(crate) async fn handle(
         ))
         .await;
     }
-
-    let mut exchange = Exchange {
-        link,
-        head,
-        target,
-        body,
-        held: None,
-        interim,
-    };
-    let (matched, answer) = match matching::find(&mut exchange).await {
-        Ok(matched) => {
-            let answer = respond::respond(&mut exchange, &matched).await;
-            (matched, answer)
-        }
-        Err(failure) => (Match::Nothing, Err(failure)),
-    };
-    exchange.report(&matched, &answer, started);
-    match answer {
-        Ok(response) => response,
-        Err(failure) => exchange.fail(&failure).await,
-    }
+    Exchange::new(link, scope, head, target, body, interim)
+        .run()
+        .await
 }
 
 impl Exchange {
+    pub(crate) fn new(
+        link: Arc<Link>,
+        scope: Presence,
+        head: request::Parts,
+        target: Target,
+        body: Body,
+        interim: Interim,
+    ) -> Self {
+        let epoch = scope.epoch();
+        let (held, refused_by, stub, recording) = (None, Vec::new(), None, None);
+        Self {
+            link,
+            scope,
+            epoch,
+            head,
+            target,
+            body,
+            held,
+            refused_by,
+            interim,
+            outcome: Outcome::Pending,
+            stub,
+            started: Instant::now(),
+            recording,
+        }
+    }
+
+    async fn run(&mut self) -> Response<Body> {
+        let matched = matching::find(self).await;
+        self.begin(matched.as_ref().unwrap_or(&Match::Nothing));
+        let answer = match matched {
+            Ok(matched) => respond::respond(self, &matched).await,
+            Err(failure) => Err(failure),
+        };
+        let (mut response, failure) = match answer {
+            Ok(response) => (response, None),
+            Err(failure) => (Box::pin(self.fail(&failure)).await, Some(failure)),
+        };
+        self.report(Some(&mut response), failure.as_ref());
+        response
+    }
+
+    /// Enters the request in the journal.
+    pub(crate) fn begin(&mut self, matched: &Match) {
+        self.outcome = match matched {
+            Match::Stub(_) => Outcome::Stubbed,
+            Match::Preflight(_) => Outcome::Preflight,
+            Match::Nothing => Outcome::Passed,
+        };
+        self.stub = matched.stub().map(|stub| stub.label.clone());
+        self.recording = Recording::begin(
+            &self.scope,
+            self.epoch.number,
+            self.started,
+            &self.head,
+            &self.target.url,
+            &mut self.body,
+            matched,
+        );
+    }
+
+    /// Tells the journal and the log what became of the request.
+    pub(crate) fn report(
+        &mut self,
+        response: Option<&mut Response<Body>>,
+        failure: Option<&Failure>,
+    ) {
+        let outcome = failure.map_or(self.outcome, Failure::outcome);
+        self.outcome = Outcome::Pending;
+        let (method, url, error) = (
+            &self.head.method,
+            &self.target.url,
+            failure.map(Failure::summary),
+        );
+        if let Some(failure) = failure.filter(|failure| failure.is_of_callback()) {
+            self.scope.journal.note_callback_failure(
+                self.epoch.number,
+                format!("{method} {url}: {}", failure.summary()),
+            );
+        }
+        let status = response.as_ref().map(|response| response.status().as_u16());
+        match (self.recording, response) {
+            (Some(recording), Some(response)) => {
+                recording.answered(&self.scope, method, outcome, error, response)
+            }
+            (Some(recording), None) => recording.unanswered(&self.scope, outcome, error),
+            (None, _) => {}
+        }
+        let (stub, scope) = (self.stub.as_deref(), self.scope.id());
+        let line = RequestLine {
+            method: method.as_str(),
+            url: url.as_str(),
+            status,
+            outcome,
+            stub,
+            scope,
+            error,
+            started: self.started,
+        };
+        self.link.proxy.config.log.write(&Line::Request(line));
+    }
+
     /// The request as stubs see it.
     pub(crate) fn view(&self) -> mock_asap_rules::Request<'_> {
         let view =
@@ -91,6 +192,17 @@ impl Exchange {
         match &self.held {
             Some(body) => view.with_body(body, self.link.proxy.config.limits.json_depth),
             None => view,
+        }
+    }
+
+    /// The request as test code sees it, with its body if that has been read.
+    pub(crate) fn snapshot(&self, stub: &Mounted) -> Snapshot {
+        Snapshot {
+            method: self.head.method.clone(),
+            url: self.target.url.clone(),
+            headers: self.head.headers.clone(),
+            body: self.held.clone().unwrap_or_default(),
+            params: stub.stub.when.path_params(&self.view()),
         }
     }
 
@@ -113,37 +225,23 @@ impl Exchange {
     async fn fail(&mut self, failure: &Failure) -> Response<Body> {
         // A client that is waiting to be asked for its upload is spared it.
         if !expects_continue(&self.head.headers) {
-            body::discard(std::mem::take(&mut self.body), 0).await;
+            body::discard(
+                std::mem::take(&mut self.body),
+                self.link.proxy.config.limits.journal_body,
+            )
+            .await;
         }
         let mut response = failure.response();
         respond::cors::allow(self, &mut response);
         response
     }
+}
 
-    fn report(&self, matched: &Match, answer: &Result<Response<Body>, Failure>, started: Instant) {
-        let (stub, outcome) = match matched {
-            Match::Stub(stub) => (Some(&**stub), Outcome::Stubbed),
-            Match::Preflight(stub) => (Some(&**stub), Outcome::Preflight),
-            Match::Nothing => (None, Outcome::Passed),
-        };
-        let failure = answer.as_ref().err();
-        self.link
-            .proxy
-            .config
-            .log
-            .write(&Line::Request(RequestLine {
-                method: self.head.method.as_str(),
-                url: self.target.url.as_str(),
-                status: Some(
-                    answer
-                        .as_ref()
-                        .map_or_else(Failure::status, Response::status)
-                        .as_u16(),
-                ),
-                outcome: failure.map_or(outcome, Failure::outcome),
-                stub,
-                error: failure.map(Failure::summary),
-                elapsed: started.elapsed(),
-            }));
+impl Drop for Exchange {
+    fn drop(&mut self) {
+        if self.outcome != Outcome::Pending {
+            self.outcome = Outcome::Abandoned;
+            self.report(None, None);
+        }
     }
 }

@@ -26,6 +26,7 @@ pub(crate) enum Cause {
     LongTarget,
     LargeRequest,
     Denied,
+    UnknownScope,
     ProhibitedAddress,
     Loop,
     // The real server's.
@@ -46,6 +47,11 @@ pub(crate) enum Cause {
     UnreadableFile,
     Edit,
     UpstreamProxy,
+    Withdrawn,
+    // The test code's.
+    CallbackFailed,
+    CallbackLost,
+    CallbackSilent,
     // Ours.
     Unsupported,
     Internal,
@@ -73,6 +79,11 @@ impl Cause {
             Self::LargeRequest => (Status::PAYLOAD_TOO_LARGE, "http_request_error"),
             Self::Denied => (Status::FORBIDDEN, "http_request_denied"),
             Self::ProhibitedAddress => (Status::FORBIDDEN, "destination_ip_prohibited"),
+            Self::UnknownScope => (Status::PROXY_AUTHENTICATION_REQUIRED, "http_request_denied"),
+            Self::Withdrawn => (Status::SERVICE_UNAVAILABLE, "destination_unavailable"),
+            Self::CallbackFailed => (Status::INTERNAL_SERVER_ERROR, "proxy_internal_error"),
+            Self::CallbackLost => (Status::BAD_GATEWAY, "destination_unavailable"),
+            Self::CallbackSilent => (Status::GATEWAY_TIMEOUT, "http_response_timeout"),
             Self::Loop => (Status::LOOP_DETECTED, "proxy_loop_detected"),
             Self::Dns => (Status::BAD_GATEWAY, "dns_error"),
             Self::Refused => (Status::BAD_GATEWAY, "connection_refused"),
@@ -115,16 +126,19 @@ impl Failure {
         ))
     }
 
-    pub(crate) fn status(&self) -> StatusCode {
-        self.cause.on_the_wire().0
-    }
-
     pub(crate) fn outcome(&self) -> Outcome {
         if self.cause == Cause::Unmatched {
             Outcome::Blocked
         } else {
             Outcome::Failed
         }
+    }
+
+    pub(crate) fn is_of_callback(&self) -> bool {
+        matches!(
+            self.cause,
+            Cause::CallbackFailed | Cause::CallbackLost | Cause::CallbackSilent
+        )
     }
 
     pub(crate) fn summary(&self) -> &str {
@@ -159,6 +173,12 @@ impl Failure {
         headers.insert(CONTENT_LENGTH, length.into());
         headers.insert(X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
         headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
+        if self.cause == Cause::UnknownScope {
+            headers.insert(
+                http::header::PROXY_AUTHENTICATE,
+                HeaderValue::from_static("Basic realm=\"mock-asap scope\""),
+            );
+        }
         if let Ok(value) = HeaderValue::try_from(format!("mock-asap; error={error}")) {
             headers.insert("proxy-status", value);
         }

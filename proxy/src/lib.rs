@@ -4,19 +4,22 @@
 //!
 //! Every request takes one path, whatever protocol brought it: `accept` takes the connection,
 //! `unwrap` opens tunnels and TLS, `http1` or `http2` reads requests, and `exchange` takes each
-//! through `matching` and `respond`, which may go `upstream`.
+//! through `matching` and `respond`, which may go `upstream`, and into the `journal` of its `scope`.
 
 mod accept;
 pub mod body;
+pub mod callback;
 pub mod config;
 mod control;
 mod exchange;
+mod explain;
 mod failure;
 mod fields;
 mod files;
 mod http1;
 mod http2;
 mod interim;
+pub mod journal;
 mod link;
 pub mod log;
 mod matching;
@@ -24,17 +27,23 @@ mod offload;
 mod proxy;
 mod relay;
 mod respond;
+mod scope;
 mod socket;
 mod stream;
 mod table;
 mod target;
 mod unwrap;
 mod upstream;
+mod usage;
 
 pub use self::accept::{ListenError, Listener};
 pub use self::control::{CONTROL_PREFIX, ControlService};
+pub use self::explain::Explanation;
 pub use self::files::FileAccess;
 pub use self::http1::Takeover;
+pub use self::offload::in_place_if_large;
 pub use self::proxy::Proxy;
+pub use self::scope::{Presence, Scope, ScopeError, Scopes};
 pub use self::stream::Stream;
-pub use self::table::{Mounted, Table};
+pub use self::table::{Label, Mounted, Table};
+pub use self::usage::Usage;

@@ -4,6 +4,7 @@ use std::net::SocketAddr;
 use std::sync::{Arc, OnceLock};
 
 use crate::proxy::Proxy;
+use crate::scope::Scope;
 use crate::socket::ResetSwitch;
 
 /// One client connection, with the layers that have been unwrapped so far.
@@ -13,6 +14,8 @@ pub(crate) struct Link {
     pub(crate) peer: SocketAddr,
     pub(crate) local: SocketAddr,
     pub(crate) reset: ResetSwitch,
+    /// The scope of its port, or the one that its tunnel was opened in.
+    pub(crate) scope: Option<Arc<Scope>>,
     /// Where the client asked to be connected.
     pub(crate) tunnel: Option<Endpoint>,
     /// Set once the proxy has answered the client's TLS handshake.

@@ -2,9 +2,11 @@
 
 use std::fmt::{self, Write};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::Instant;
 
 use serde_json::json;
+
+use crate::table::Label;
 
 /// Where log lines go; by default, nowhere.
 #[derive(Clone, Default)]
@@ -44,9 +46,10 @@ pub struct RequestLine<'a> {
     pub(crate) url: &'a str,
     pub(crate) status: Option<u16>,
     pub(crate) outcome: Outcome,
-    pub(crate) stub: Option<&'a crate::table::Mounted>,
+    pub(crate) stub: Option<&'a Label>,
+    pub(crate) scope: Option<&'a str>,
     pub(crate) error: Option<&'a str>,
-    pub(crate) elapsed: Duration,
+    pub(crate) started: Instant,
 }
 
 /// Who answered a request.
@@ -64,6 +67,10 @@ pub enum Outcome {
     Blocked,
     /// The proxy, with an error of its own.
     Failed,
+    /// Nobody, as the client left first.
+    Abandoned,
+    /// Nobody yet.
+    Pending,
 }
 
 impl Outcome {
@@ -76,7 +83,16 @@ impl Outcome {
             Self::Tunnelled => "tunnelled",
             Self::Blocked => "blocked",
             Self::Failed => "failed",
+            Self::Abandoned => "abandoned",
+            Self::Pending => "pending",
         }
+    }
+
+    /// `stubbed by stub 3`.
+    pub(crate) fn describe(self, stub: Option<&Label>, out: &mut impl Write) -> fmt::Result {
+        out.write_str(self.as_str())?;
+        let joint = if self == Self::Stubbed { "by" } else { "for" };
+        stub.map_or(Ok(()), |stub| write!(out, " {joint} {stub}"))
     }
 }
 
@@ -91,10 +107,11 @@ impl Line<'_> {
                 "url": line.url,
                 "status": line.status,
                 "outcome": line.outcome.as_str(),
-                "stub": line.stub.map(|stub| stub.id().to_string()),
-                "stub_name": line.stub.and_then(|stub| stub.stub().name.as_deref()),
+                "stub": line.stub.map(|stub| stub.id.to_string()),
+                "stub_name": line.stub.and_then(|stub| stub.name.as_deref()),
+                "scope": line.scope,
                 "error": line.error,
-                "ms": line.elapsed.as_micros() as f64 / 1000.0,
+                "ms": line.started.elapsed().as_micros() as f64 / 1000.0,
             }),
         }
         .to_string()
@@ -112,25 +129,19 @@ impl fmt::Display for Line<'_> {
             Some(status) => write!(out, "{status}")?,
             None => out.write_str("---")?,
         }
-        write!(
-            out,
-            " {} {}  {}",
-            line.method,
-            line.url,
-            line.outcome.as_str()
-        )?;
-        if let Some(stub) = line.stub {
-            let joint = if line.outcome == Outcome::Stubbed {
-                "by"
-            } else {
-                "for"
-            };
-            write!(out, " {joint} {stub}")?;
+        write!(out, " {} {}  ", line.method, line.url)?;
+        line.outcome.describe(line.stub, out)?;
+        if let Some(scope) = line.scope {
+            write!(out, " in scope {scope}")?;
         }
         if let Some(error) = line.error {
             write!(out, ": {error}")?;
         }
-        write!(out, "  {:.1} ms", line.elapsed.as_secs_f64() * 1000.0)
+        write!(
+            out,
+            "  {:.1} ms",
+            line.started.elapsed().as_secs_f64() * 1000.0
+        )
     }
 }
 

@@ -1,30 +1,48 @@
 //! Finds the stub for a request, reading its body only if a candidate needs it.
 
+mod preflight;
+
 use std::sync::Arc;
 
 use bytes::Bytes;
-use http::Method;
 use http_body::Body as _;
-use mock_asap_rules::{Request, Source, Verdict};
+use mock_asap_rules::Verdict;
 
 use crate::body::{self, HoldError};
 use crate::config::ByteSize;
 use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
-use crate::offload;
-use crate::respond::cors;
 use crate::table::Mounted;
+use crate::usage::Usage;
+use crate::{callback, offload};
 
 pub(crate) enum Match {
-    Stub(Arc<Mounted>),
+    Stub(Hit),
     /// The request is a CORS preflight, and this stub would get the request that it announces.
     Preflight(Arc<Mounted>),
     Nothing,
 }
 
+impl Match {
+    pub(crate) fn stub(&self) -> Option<&Mounted> {
+        match self {
+            Self::Stub(Hit { stub, .. }) | Self::Preflight(stub) => Some(stub),
+            Self::Nothing => None,
+        }
+    }
+}
+
+/// A stub's taking of one request.
+pub(crate) struct Hit {
+    pub(crate) stub: Arc<Mounted>,
+    pub(crate) usage: Arc<Usage>,
+}
+
+/// A search never waits. It says what it lacks, and is made again once that is there.
 enum Search {
-    Done(Option<Arc<Mounted>>),
+    Done(Option<Hit>),
     NeedsBody,
+    NeedsClosures(Arc<Mounted>),
     JsonTooDeep,
 }
 
@@ -32,14 +50,19 @@ pub(crate) async fn find(exchange: &mut Exchange) -> Result<Match, Failure> {
     if exchange.body.is_end_stream() {
         exchange.held = Some(Bytes::new());
     }
-    if let Some(stub) = announced_stub(exchange) {
+    if let Some(stub) = preflight::announced_stub(exchange) {
         return Ok(Match::Preflight(stub));
     }
+    let mut accepted_by = None;
     loop {
         let size = exchange.held.as_ref().map_or(0, Bytes::len);
-        match offload::in_place_if_large(size, || search(exchange)) {
-            Search::Done(stub) => return Ok(stub.map_or(Match::Nothing, Match::Stub)),
-            Search::NeedsBody => Box::pin(hold_body(exchange)).await?,
+        match offload::in_place_if_large(size, || search(exchange, accepted_by)) {
+            Search::Done(hit) => return Ok(hit.map_or(Match::Nothing, Match::Stub)),
+            Search::NeedsBody => _ = Box::pin(hold_body(exchange)).await?,
+            Search::NeedsClosures(stub) => match Box::pin(ask_closures(exchange, &stub)).await? {
+                true => accepted_by = Some(stub.id()),
+                false => exchange.refused_by.push(stub.id()),
+            },
             Search::JsonTooDeep => {
                 return Err(Cause::LargeRequest.because(too_deep(
                     "request",
@@ -50,69 +73,63 @@ pub(crate) async fn find(exchange: &mut Exchange) -> Result<Match, Failure> {
     }
 }
 
-fn search(exchange: &Exchange) -> Search {
+fn search(exchange: &Exchange, accepted_by: Option<u64>) -> Search {
     let request = exchange.view();
-    let table = exchange.link.proxy.table.index();
-    for stub in table.candidates(&request).filter(|stub| !stub.is_used_up()) {
-        match stub.stub().when.test(&request) {
+    let layers = exchange.scope.layers();
+    for stub in layers
+        .candidates(&request)
+        .filter(|stub| !is_used_up(exchange, stub) && !exchange.refused_by.contains(&stub.id()))
+    {
+        match stub.stub.when.test(&request) {
             _ if request.json_too_deep() => return Search::JsonTooDeep,
             Verdict::Unknown if exchange.held.is_none() => return Search::NeedsBody,
-            Verdict::Yes if stub.try_hit() => return Search::Done(Some(stub.clone())),
+            Verdict::Yes
+                if !stub.attachments.predicates.is_empty() && accepted_by != Some(stub.id()) =>
+            {
+                return Search::NeedsClosures(stub.clone());
+            }
+            Verdict::Yes => {
+                let usage = exchange.scope.usage_in(&exchange.epoch, stub);
+                if usage.try_hit(stub.stub.times).is_some() {
+                    return Search::Done(Some(Hit {
+                        stub: stub.clone(),
+                        usage,
+                    }));
+                }
+            }
             _ => {}
         }
     }
     Search::Done(None)
 }
 
-/// The stub on whose behalf a preflight is handled, unless one is written for OPTIONS itself.
-fn announced_stub(exchange: &Exchange) -> Option<Arc<Mounted>> {
-    let method = cors::announced_method(exchange)?;
-    let table = exchange.link.proxy.table.index();
-    let preflight = exchange.view();
-    let is_for_options = |stub: &Arc<Mounted>| {
-        stub.stub().when.names_method(&Method::OPTIONS)
-            && stub.stub().when.test(&preflight) == Verdict::Yes
-    };
-    if table
-        .candidates(&preflight)
-        .any(|stub| !stub.is_used_up() && is_for_options(stub))
-    {
-        return None;
-    }
-    // Whether a stub matches may hang on what only the real request will show. If any that might
-    // match is local, the browser has to be let through to find out.
-    let announced = Request::announced(&method, &exchange.target.url, &exchange.head.headers);
-    let mut forwarding = None;
-    for stub in table
-        .candidates(&announced)
-        .filter(|stub| !stub.is_used_up())
-    {
-        let (respond, verdict) = (&stub.stub().respond, stub.stub().when.test(&announced));
-        match (verdict, &respond.source) {
-            (Verdict::No, _) => continue,
-            (_, Source::Forward(_)) => _ = forwarding.get_or_insert_with(|| stub.clone()),
-            _ if respond.cors => return Some(stub.clone()),
-            _ => {}
-        }
-        if verdict == Verdict::Yes {
-            break;
-        }
-    }
-    forwarding
+fn is_used_up(exchange: &Exchange, stub: &Mounted) -> bool {
+    stub.stub
+        .times
+        .is_some_and(|times| exchange.scope.usage_in(&exchange.epoch, stub).hits() >= times)
 }
 
-async fn hold_body(exchange: &mut Exchange) -> Result<(), Failure> {
+async fn ask_closures(exchange: &mut Exchange, stub: &Mounted) -> Result<bool, Failure> {
+    hold_body(exchange).await?;
+    let holds = callback::all_hold(&stub.attachments.predicates, exchange.snapshot(stub)).await;
+    holds.map_err(|why| {
+        Cause::CallbackFailed.because(format!("the matching closure of {stub} failed: {why}"))
+    })
+}
+
+/// Reads the request's body, unless that has been done, and gives it without content coding.
+pub(crate) async fn hold_body(exchange: &mut Exchange) -> Result<Bytes, Failure> {
     let limit = exchange.link.proxy.config.limits.body_size;
     let mut headers = &exchange.head.headers;
     let uncoded = http::HeaderMap::new();
     loop {
+        if let Some(decoded) = &exchange.held {
+            return Ok(decoded.clone());
+        }
         let held = body::hold(std::mem::take(&mut exchange.body), headers, limit, |_| true).await;
         exchange.body = held.original;
         match held.decoded {
-            Ok(decoded) => {
-                exchange.held = Some(decoded);
-                return Ok(());
-            }
+            Ok(decoded) => exchange.held = Some(decoded),
             // What cannot be decoded is matched as it was sent.
             Err(HoldError::Undecodable(_) | HoldError::Unwanted) => headers = &uncoded,
             Err(HoldError::TooLarge) => {

@@ -3,9 +3,12 @@
 /// Work on fewer bytes than this takes about a millisecond or less.
 const LARGE: usize = 128 * 1024;
 
+/// Explaining one stub or request costs about as much as work on this many bytes.
+pub(crate) const ONE_EXPLANATION: usize = 1024;
+
 /// Runs work whose cost grows with `size`. For a large one, the runtime first moves its other
 /// tasks to another thread; it must be the multi-threaded runtime.
-pub(crate) fn in_place_if_large<T>(size: usize, work: impl FnOnce() -> T) -> T {
+pub fn in_place_if_large<T>(size: usize, work: impl FnOnce() -> T) -> T {
     if size < LARGE {
         work()
     } else {

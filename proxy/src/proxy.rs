@@ -8,7 +8,7 @@ use tokio::sync::Semaphore;
 use crate::accept::OwnAddresses;
 use crate::config::Config;
 use crate::control::ControlService;
-use crate::table::Table;
+use crate::scope::Scopes;
 use crate::unwrap::Terminator;
 use crate::upstream::Upstream;
 
@@ -22,8 +22,8 @@ pub struct Proxy {
     pub config: Config,
     /// The authority that signs its certificates.
     pub authority: Authority,
-    /// Its stubs.
-    pub table: Table,
+    /// Its stubs and journals.
+    pub scopes: Scopes,
     pub(crate) control: ControlService,
     pub(crate) own_addresses: OwnAddresses,
     pub(crate) terminator: Terminator,
@@ -42,7 +42,7 @@ impl Proxy {
         // Passed explicitly everywhere: a library user's build may enable a second provider.
         let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
         Ok(Arc::new(Self {
-            table: Table::default(),
+            scopes: Scopes::new(&config.limits),
             own_addresses: OwnAddresses::default(),
             terminator: Terminator::new(provider.clone())?,
             upstream: Upstream::new(provider),

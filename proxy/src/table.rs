@@ -1,14 +1,17 @@
 //! The stubs in force. Requests read them without a lock.
 
+mod mounted;
+
 use std::collections::BTreeMap;
-use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use arc_swap::{ArcSwap, Guard};
-use mock_asap_rules::{Index, Indexed, Stub, When};
+use mock_asap_rules::{Index, Stub};
 use parking_lot::Mutex;
 
+pub use self::mounted::{Label, Mounted};
+use crate::callback::Attachments;
 use crate::files::FileAccess;
 
 /// A set of stubs. Each change is in force, whole, when its call returns.
@@ -16,166 +19,138 @@ use crate::files::FileAccess;
 pub struct Table {
     index: ArcSwap<Index<Mounted>>,
     ledger: Mutex<Ledger>,
+    /// Shared by all tables of a proxy, so that an id names one stub.
+    last_id: Arc<AtomicU64>,
+    is_overlay: bool,
 }
 
 #[derive(Default)]
 struct Ledger {
-    last_id: u64,
     mounted: BTreeMap<u64, Arc<Mounted>>,
     /// What the rule files say, to return to after a reset.
     from_files: Vec<Arc<Stub>>,
 }
 
-/// A stub in a table, with its count of hits.
-pub struct Mounted {
-    id: u64,
-    stub: Arc<Stub>,
-    hits: AtomicU64,
-    pub(crate) files: FileAccess,
-}
-
 impl Table {
-    /// Makes these the stubs of the rule files, and the only ones.
-    pub fn load_files(&self, stubs: Vec<Stub>) {
-        self.ledger.lock().from_files = stubs.into_iter().map(Arc::new).collect();
-        self.return_to_files();
+    /// An empty table for a scope that lies over this one.
+    pub(crate) fn overlay(&self) -> Self {
+        Self {
+            last_id: self.last_id.clone(),
+            is_overlay: true,
+            ..Self::default()
+        }
     }
 
-    /// Leaves only the stubs of the rule files, with no hits.
-    pub fn return_to_files(&self) {
+    /// Makes these the stubs of the rule files, in place of those before. Other stubs stay.
+    pub fn load_files(&self, stubs: Vec<Stub>) {
         let mut ledger = self.ledger.lock();
-        let stubs = ledger.from_files.clone();
-        ledger.mounted.clear();
-        self.mount(&mut ledger, &Index::default(), stubs, &FileAccess::Anywhere);
+        ledger.from_files = stubs.into_iter().map(Arc::new).collect();
+        let mut kept = self.mount_files(&ledger);
+        kept.extend(
+            ledger
+                .mounted
+                .values()
+                .filter(|stub| !stub.is_from_file)
+                .cloned(),
+        );
+        self.keep_only(&mut ledger, kept);
+    }
+
+    pub(crate) fn clear(&self, keep_files: bool) {
+        let mut ledger = self.ledger.lock();
+        let kept = if keep_files {
+            self.mount_files(&ledger)
+        } else {
+            Vec::new()
+        };
+        self.keep_only(&mut ledger, kept);
     }
 
     /// Adds stubs that win over all earlier ones of their priority.
-    pub fn add(&self, stubs: Vec<Stub>, files: &FileAccess) -> Vec<Arc<Mounted>> {
+    pub fn add(&self, stubs: Vec<Stub>, attachments: &Attachments) -> Vec<Arc<Mounted>> {
         let mut ledger = self.ledger.lock();
-        self.mount(
-            &mut ledger,
-            &self.index.load(),
-            stubs.into_iter().map(Arc::new),
-            files,
-        )
+        let added = self.mount(stubs.into_iter().map(Arc::new), attachments, false);
+        ledger
+            .mounted
+            .extend(added.iter().map(|stub| (stub.id(), stub.clone())));
+        self.index
+            .store(Arc::new(self.index.load().with(added.clone())));
+        added
     }
 
     /// Makes these the only stubs.
-    pub fn replace(&self, stubs: Vec<Stub>, files: &FileAccess) -> Vec<Arc<Mounted>> {
+    pub fn replace(&self, stubs: Vec<Stub>, attachments: &Attachments) -> Vec<Arc<Mounted>> {
         let mut ledger = self.ledger.lock();
-        ledger.mounted.clear();
-        self.mount(
-            &mut ledger,
-            &Index::default(),
-            stubs.into_iter().map(Arc::new),
-            files,
-        )
+        let added = self.mount(stubs.into_iter().map(Arc::new), attachments, false);
+        self.keep_only(&mut ledger, added.clone());
+        added
     }
 
     /// Removes one stub. False if there is none with that id.
     pub fn remove(&self, id: u64) -> bool {
         let mut ledger = self.ledger.lock();
-        let removed = ledger.mounted.remove(&id);
-        removed
-            .inspect(|removed| {
-                self.index
-                    .store(Arc::new(self.index.load().without(removed)))
-            })
-            .is_some()
+        let Some(removed) = ledger.mounted.remove(&id) else {
+            return false;
+        };
+        self.index
+            .store(Arc::new(self.index.load().without(&removed)));
+        removed.usage.over.cancel();
+        true
     }
 
-    /// The stubs, oldest first.
+    /// The stubs in the order of adding, the rule files' first.
     pub fn list(&self) -> Vec<Arc<Mounted>> {
-        self.ledger.lock().mounted.values().cloned().collect()
+        let mut stubs: Vec<_> = self.ledger.lock().mounted.values().cloned().collect();
+        stubs.sort_by_key(|stub| !stub.is_from_file);
+        stubs
+    }
+
+    pub(crate) fn get(&self, id: u64) -> Option<Arc<Mounted>> {
+        self.ledger.lock().mounted.get(&id).cloned()
     }
 
     pub(crate) fn index(&self) -> Guard<Arc<Index<Mounted>>> {
         self.index.load()
     }
 
+    fn mount_files(&self, ledger: &Ledger) -> Vec<Arc<Mounted>> {
+        self.mount(
+            ledger.from_files.iter().cloned(),
+            &FileAccess::Anywhere.into(),
+            true,
+        )
+    }
+
     fn mount(
         &self,
-        ledger: &mut Ledger,
-        onto: &Index<Mounted>,
-        stubs: impl IntoIterator<Item = Arc<Stub>>,
-        files: &FileAccess,
+        stubs: impl Iterator<Item = Arc<Stub>>,
+        attachments: &Attachments,
+        is_from_file: bool,
     ) -> Vec<Arc<Mounted>> {
-        let mount_one = |stub| {
-            ledger.last_id += 1;
-            let mounted = Arc::new(Mounted {
-                id: ledger.last_id,
+        let mount = |stub| {
+            let id = self.last_id.fetch_add(1, Ordering::Relaxed) + 1;
+            Arc::new(Mounted::new(
+                id,
                 stub,
-                hits: AtomicU64::new(0),
-                files: files.clone(),
-            });
-            ledger.mounted.insert(mounted.id, mounted.clone());
-            mounted
+                attachments.clone(),
+                is_from_file,
+                !self.is_overlay,
+            ))
         };
-        let added: Vec<_> = stubs.into_iter().map(mount_one).collect();
-        self.index.store(Arc::new(onto.with(added.clone())));
-        added
-    }
-}
-
-impl Mounted {
-    /// Its id, which is never used again.
-    pub fn id(&self) -> u64 {
-        self.id
+        stubs.map(mount).collect()
     }
 
-    /// What it says.
-    pub fn stub(&self) -> &Stub {
-        &self.stub
-    }
-
-    /// How many requests it has taken.
-    pub fn hits(&self) -> u64 {
-        self.hits.load(Ordering::Relaxed)
-    }
-
-    /// Its rule file and line, if it came from one.
-    pub fn file_place(&self) -> Option<String> {
-        let place = self
-            .stub
-            .place
-            .as_ref()
-            .filter(|_| matches!(self.files, FileAccess::Anywhere))?;
-        Some(format!("{}:{}", place.file, place.line))
-    }
-
-    pub(crate) fn is_used_up(&self) -> bool {
-        self.stub.times.is_some_and(|times| self.hits() >= times)
-    }
-
-    /// Counts a hit, unless other requests have used up `times` meanwhile.
-    pub(crate) fn try_hit(&self) -> bool {
-        let times = self.stub.times.unwrap_or(u64::MAX);
-        self.hits
-            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |hits| {
-                (hits < times).then_some(hits + 1)
-            })
-            .is_ok()
-    }
-}
-
-impl Indexed for Mounted {
-    fn when(&self) -> &When {
-        &self.stub.when
-    }
-
-    fn rank(&self) -> (i64, u64) {
-        (self.stub.priority, self.id)
-    }
-}
-
-/// How messages name a stub: `stub 3 "logo" (shop.yaml:12)`.
-impl fmt::Display for Mounted {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "stub {}", self.id)?;
-        if let Some(name) = &self.stub.name {
-            write!(f, " {name:?}")?;
+    fn keep_only(&self, ledger: &mut Ledger, kept: Vec<Arc<Mounted>>) {
+        let before = std::mem::replace(
+            &mut ledger.mounted,
+            kept.iter().map(|stub| (stub.id(), stub.clone())).collect(),
+        );
+        self.index.store(Arc::new(Index::default().with(kept)));
+        for stub in before
+            .values()
+            .filter(|stub| !ledger.mounted.contains_key(&stub.id()))
+        {
+            stub.usage.over.cancel();
         }
-        self.file_place()
-            .map_or(Ok(()), |place| write!(f, " ({place})"))
     }
 }

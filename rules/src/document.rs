@@ -114,6 +114,11 @@ impl Node {
             })
     }
 
+    /// A time such as `250ms`, or a bare number of milliseconds.
+    pub fn duration(&self) -> Result<std::time::Duration, Invalid> {
+        crate::parse_duration(self.text()?).map_err(|message| self.invalid(message))
+    }
+
     /// The items of a list.
     pub fn list(&self) -> Result<&[Node], Invalid> {
         match &self.value {

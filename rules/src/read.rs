@@ -6,7 +6,7 @@ mod tests;
 
 use std::path::Path;
 
-use crate::document::{Invalid, Node, encoding, jsonc, yaml};
+use crate::document::{Invalid, Node, Value, encoding, jsonc, yaml};
 use crate::json::Json;
 use crate::place::Locator;
 use crate::{ReadLimits, RuleError, Stub};
@@ -28,25 +28,49 @@ pub fn parse(
 ///
 /// Relative paths start at `base`. Nesting is held to the default [`ReadLimits`].
 pub fn from_json(document: &Json, base: &Path) -> Result<Vec<Stub>, RuleError> {
+    from_json_with(document, |root| {
+        shape::stubs(root)?
+            .iter()
+            .map(|node| Stub::read(node, base))
+            .collect()
+    })
+}
+
+/// Like [`parse`], for one document of another shape, which `read` knows. Empty text is `{}`.
+pub fn parse_with<T>(
+    bytes: &[u8],
+    name: &str,
+    limits: &ReadLimits,
+    read: impl FnOnce(&Node) -> Result<T, Invalid>,
+) -> Result<T, RuleError> {
+    let text = Text::decode(bytes, name, limits)?;
+    let read = match &text.documents(None, limits)?[..] {
+        [] => read(&Node::new(Value::Map(Vec::new()), 0..0)),
+        [document] => read(document),
+        [_, second, ..] => Err(second.invalid("expected one document, found another")),
+    };
+    read.map_err(|invalid| text.error(invalid))
+}
+
+/// Like [`from_json`], for a document of another shape, which `read` knows.
+pub fn from_json_with<T>(
+    document: &Json,
+    read: impl FnOnce(&Node) -> Result<T, Invalid>,
+) -> Result<T, RuleError> {
     let limits = ReadLimits::default();
     if is_deeper(document, limits.depth()) {
         return Err(RuleError::new(&limits.too_deep(0..0).message));
     }
     let root = Node::from_json(document);
-    let read = || -> Result<_, Invalid> {
-        root.refuse_duplicates()?;
-        shape::stubs(&root)?
-            .iter()
-            .map(|node| Stub::read(node, base))
-            .collect()
-    };
-    read().map_err(|invalid| {
-        let error = match root.path_to(invalid.span.start) {
-            path if path.is_empty() => RuleError::new(&invalid.message),
-            path => RuleError::new(&format!("{path}: {}", invalid.message)),
-        };
-        error.with_hint(invalid.hint.as_deref())
-    })
+    root.refuse_duplicates()
+        .and_then(|()| read(&root))
+        .map_err(|invalid| {
+            let error = match root.path_to(invalid.span.start) {
+                path if path.is_empty() => RuleError::new(&invalid.message),
+                path => RuleError::new(&format!("{path}: {}", invalid.message)),
+            };
+            error.with_hint(invalid.hint.as_deref())
+        })
 }
 
 fn is_deeper(json: &Json, levels: usize) -> bool {

@@ -1,5 +1,6 @@
 //! What a stub answers with: one source, and modifiers.
 
+mod callback;
 mod forward;
 mod headers;
 mod inline;
@@ -15,6 +16,7 @@ pub use self::forward::Forward;
 pub use self::headers::HeaderEdits;
 pub use self::inline::Inline;
 pub use self::static_dir::StaticDir;
+pub use self::transform::Transform;
 use crate::document::{Fields, Invalid, Node};
 
 pub(crate) const FIELDS: &[&str] = &[
@@ -26,6 +28,7 @@ pub(crate) const FIELDS: &[&str] = &[
     "static",
     "forward",
     "transform",
+    "callback",
     "status",
     "headers",
     "cors",
@@ -55,6 +58,8 @@ pub enum Source {
     Static(StaticDir),
     /// A real server.
     Forward(Forward),
+    /// The test code that serves this name.
+    Callback(String),
 }
 
 impl Default for Respond {
@@ -69,7 +74,17 @@ impl Default for Respond {
 }
 
 impl Respond {
-    pub(crate) fn read(node: &Node, base: &Path) -> Result<Self, Invalid> {
+    /// The file or folder that it reads.
+    pub fn path(&self) -> Option<&Path> {
+        match &self.source {
+            Source::File(file) => Some(file),
+            Source::Static(folder) => Some(&folder.dir),
+            _ => None,
+        }
+    }
+
+    /// Reads one `respond`. Relative paths start at `base`.
+    pub fn read(node: &Node, base: &Path) -> Result<Self, Invalid> {
         let fields = node.fields(FIELDS)?;
         let source = Source::read(fields, base)?;
         Ok(Self {
@@ -98,6 +113,7 @@ impl Source {
                 "transform" if fields.get("forward").is_none() => {
                     Self::Forward(Forward::default().transformed(node)?)
                 }
+                "callback" => Self::Callback(callback::name(node)?),
                 _ => continue,
             };
             if let Some((first, _)) = chosen {
@@ -115,7 +131,7 @@ impl Source {
         match self {
             Self::Inline(inline) => !inline.body.is_empty(),
             Self::File(_) | Self::Static(_) => true,
-            Self::Forward(_) => false,
+            Self::Forward(_) | Self::Callback(_) => false,
         }
     }
 }

@@ -3,7 +3,7 @@ use std::path::Path;
 use crate::Place;
 use crate::document::{Invalid, Key, Node};
 use crate::json::Json;
-use crate::respond::{self, Respond, Source};
+use crate::respond::{self, Respond};
 use crate::when::{self, When};
 
 pub(crate) const FIELDS: &[&str] = &["name", "when", "respond", "priority", "times"];
@@ -30,12 +30,7 @@ pub struct Stub {
 impl Stub {
     /// The files and folders that it reads.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        let path = match &self.respond.source {
-            Source::File(file) => Some(file.as_path()),
-            Source::Static(folder) => Some(folder.dir.as_path()),
-            Source::Inline(_) | Source::Forward(_) => None,
-        };
-        path.into_iter()
+        self.respond.path().into_iter()
     }
 
     /// Relative paths start at `base`.

@@ -46,4 +46,40 @@ impl Builder {
         self.config.limits.jq_timeout = time;
         self
     }
+
+    /// The time a peer of the control API may take over a callback, instead of 30 seconds.
+    pub fn callback_timeout(mut self, time: Duration) -> Self {
+        self.config.limits.callback_timeout = time;
+        self
+    }
+
+    /// The requests in one journal, instead of 10,000.
+    pub fn max_journal_requests(mut self, count: usize) -> Self {
+        self.config.limits.journal_requests = count;
+        self
+    }
+
+    /// The size of one journal, instead of 64 MiB.
+    pub fn max_journal_size(mut self, bytes: usize) -> Self {
+        self.config.limits.journal_size = bytes;
+        self
+    }
+
+    /// How much of each body the journal keeps, instead of 1 MiB.
+    pub fn max_journal_body(mut self, bytes: usize) -> Self {
+        self.config.limits.journal_body = bytes;
+        self
+    }
+
+    /// The scopes at one time, instead of 1,000.
+    pub fn max_scopes(mut self, count: usize) -> Self {
+        self.config.limits.scopes = count;
+        self
+    }
+
+    /// The time a scope may be unused before it ends, instead of 10 minutes.
+    pub fn scope_timeout(mut self, time: Duration) -> Self {
+        self.config.limits.scope_timeout = time;
+        self
+    }
 }

@@ -55,7 +55,7 @@ impl Builder {
 
         let proxy = Proxy::new(self.config, authority, mock_asap_control::service(settings))
             .map_err(|error| ErrorKind::System.because(error))?;
-        proxy.table.load_files(loaded.stubs);
+        proxy.scopes.top().table.load_files(loaded.stubs);
         if self.ports.is_empty() {
             self.ports.push(0);
         }

@@ -15,11 +15,11 @@ use crate::reply::{self, Reply};
 pub(super) async fn list(call: Call) -> Reply {
     call.blocking(|call| {
         let stubs = call
-            .proxy
+            .scope
             .table
             .list()
             .iter()
-            .map(|stub| describe(stub))
+            .map(|stub| describe(&call, stub))
             .collect();
         reply::json(
             StatusCode::OK,
@@ -35,9 +35,9 @@ pub(super) async fn add(mut call: Call) -> Reply {
         ids(
             StatusCode::CREATED,
             &call
-                .proxy
+                .scope
                 .table
-                .add(read(&call, &document)?, &call.settings.files),
+                .add(read(&call, &document)?, &call.settings.files.clone().into()),
         )
     })
     .await
@@ -49,9 +49,9 @@ pub(super) async fn replace(mut call: Call) -> Reply {
         ids(
             StatusCode::OK,
             &call
-                .proxy
+                .scope
                 .table
-                .replace(read(&call, &document)?, &call.settings.files),
+                .replace(read(&call, &document)?, &call.settings.files.clone().into()),
         )
     })
     .await
@@ -59,7 +59,7 @@ pub(super) async fn replace(mut call: Call) -> Reply {
 
 pub(super) async fn remove(call: Call) -> Reply {
     call.blocking(
-        |call| match call.id.parse().is_ok_and(|id| call.proxy.table.remove(id)) {
+        |call| match call.id.parse().is_ok_and(|id| call.scope.table.remove(id)) {
             true => Ok(reply::no_content()),
             false => Err(Problem::not_found(format!(
                 "there is no stub with the id {:?}",
@@ -97,16 +97,20 @@ fn ids(status: StatusCode, stubs: &[Arc<Mounted>]) -> Reply {
     reply::json(status, &json!({ "ids": ids }))
 }
 
-fn describe(stub: &Mounted) -> Json {
+fn describe(call: &Call, stub: &Mounted) -> Json {
     let mut members = vec![
         ("id".into(), Json::String(stub.id().to_string())),
-        ("hits".into(), Json::Number(stub.hits().to_string().into())),
+        (
+            "hits".into(),
+            Json::Number(call.scope.usage(stub).hits().to_string().into()),
+        ),
     ];
     members.extend(
-        stub.file_place()
+        stub.label
+            .source()
             .map(|place| ("source".into(), Json::String(place))),
     );
-    if let Json::Object(written) = &stub.stub().definition {
+    if let Json::Object(written) = &stub.stub.definition {
         members.extend_from_slice(written);
     }
     Json::Object(members)

@@ -6,9 +6,10 @@ use std::pin::Pin;
 use async_compression::tokio::bufread::{
     BrotliDecoder, DeflateDecoder, GzipDecoder, ZlibDecoder, ZstdDecoder,
 };
+use futures_util::FutureExt;
 use http::header::{ACCEPT_ENCODING, CONTENT_ENCODING};
 use http::{HeaderMap, HeaderValue};
-use tokio::io::{AsyncBufRead, AsyncBufReadExt, AsyncRead, BufReader};
+use tokio::io::{AsyncBufRead, AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
 
 use crate::fields;
 
@@ -98,4 +99,23 @@ pub(crate) fn keep_decodable_offers(headers: &mut HeaderMap) {
         ACCEPT_ENCODING,
         value.unwrap_or(HeaderValue::from_static("identity")),
     );
+}
+
+/// As much of the start of a coded body as can be decoded, up to `limit` bytes. `None` if it has no
+/// coding, or nothing comes of it.
+pub(crate) fn decode_start(coded: &[u8], headers: &HeaderMap, limit: usize) -> Option<Vec<u8>> {
+    let codings = Coding::of(headers)
+        .ok()
+        .filter(|codings| !codings.is_empty())?;
+    let mut decoded = Vec::new();
+    let decoding = async {
+        let mut reader: Reader<'_> = Box::pin(coded);
+        for coding in codings.iter().rev() {
+            reader = coding.decoder(reader).await?;
+        }
+        reader.take(limit as u64).read_to_end(&mut decoded).await
+    };
+    // Reading from a slice never waits.
+    let is_sound = decoding.now_or_never()?.is_ok();
+    (is_sound || !decoded.is_empty()).then_some(decoded)
 }

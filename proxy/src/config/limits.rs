@@ -21,6 +21,18 @@ pub struct Limits {
     pub connect_timeout: Duration,
     /// How long one run of a jq program may take.
     pub jq_timeout: Duration,
+    /// How long a peer of the control API may take over a callback.
+    pub callback_timeout: Duration,
+    /// The requests in one scope's journal.
+    pub journal_requests: usize,
+    /// The size of one scope's journal.
+    pub journal_size: usize,
+    /// How much of each body the journal keeps.
+    pub journal_body: usize,
+    /// The number of scopes.
+    pub scopes: usize,
+    /// How long a scope may be unused before it ends.
+    pub scope_timeout: Duration,
 }
 
 impl Default for Limits {
@@ -33,6 +45,12 @@ impl Default for Limits {
             head_timeout: Duration::from_secs(30),
             connect_timeout: Duration::from_secs(10),
             jq_timeout: Duration::from_secs(2),
+            callback_timeout: Duration::from_secs(30),
+            journal_requests: 10_000,
+            journal_size: 64 << 20,
+            journal_body: 1 << 20,
+            scopes: 1000,
+            scope_timeout: Duration::from_secs(600),
         }
     }
 }
@@ -45,7 +63,7 @@ impl Limits {
             ("--max-header-size", self.header_size, 1024, 64 << 20),
             ("--max-header-fields", self.header_fields, 1, 20_000),
             ("--max-body-size", self.body_size, 1, usize::MAX / 4),
-            ("--max-json-depth", self.json_depth, 8, 512),
+            ("--max-json-depth", self.json_depth, 8, 255),
         ];
         for (flag, value, least, most) in ranges {
             if !(least..=most).contains(&value) {
@@ -58,6 +76,8 @@ impl Limits {
             ("--head-timeout", self.head_timeout),
             ("--connect-timeout", self.connect_timeout),
             ("--jq-timeout", self.jq_timeout),
+            ("--callback-timeout", self.callback_timeout),
+            ("--scope-timeout", self.scope_timeout),
         ];
         for (flag, time) in times {
             if time.is_zero() || time > Duration::from_secs(86_400) {

@@ -1,56 +1,31 @@
 //! The refusal of a request that no stub matches, with the stubs that came closest.
 
-use std::fmt::Write;
-
-use mock_asap_rules::{Check, NearMiss, Verdict, closest, render_checks};
+use http::header::CONTENT_LENGTH;
 
 use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
-use crate::offload;
+use crate::interim::expects_continue;
+use crate::matching;
 
 const SHOWN: usize = 3;
-/// Explaining one stub costs about as much as reading this many bytes.
-const COST_OF_A_STUB: usize = 1024;
+/// A body up to this size is read for the sake of the explanation.
+const WORTH_READING: u64 = 1 << 20;
 
-pub(super) fn explain(exchange: &Exchange) -> Failure {
-    let table = exchange.link.proxy.table.index();
-    let misses = offload::in_place_if_large(table.len() * COST_OF_A_STUB, || {
-        let request = exchange.view();
-        let misses = table.iter().map(|stub| {
-            let mut checks = stub.stub().when.explain(&request);
-            if stub.is_used_up() {
-                let (expected, actual) = (format!("at most {}", stub.hits()), "used up".to_owned());
-                checks.push(Check {
-                    field: "times".into(),
-                    expected,
-                    actual,
-                    verdict: Verdict::No,
-                    hint: None,
-                });
-            }
-            NearMiss {
-                candidate: stub,
-                checks,
-            }
-        });
-        closest(misses, SHOWN)
-    });
-
-    let mut message = format!(
-        "no stub matches, and unmatched requests are blocked\n\n  {} {}\n",
-        exchange.head.method, exchange.target.url
-    );
-    if misses.is_empty() {
-        message += "\nThere are no stubs.";
+pub(super) async fn explain(exchange: &mut Exchange) -> Failure {
+    let headers = &exchange.head.headers;
+    let length = headers
+        .get(CONTENT_LENGTH)
+        .and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
+    if length.is_some_and(|length| length <= WORTH_READING) && !expects_continue(headers) {
+        // Without it, the explanation says that it does not know the body.
+        let _ = matching::hold_body(exchange).await;
     }
-    for (place, miss) in misses.iter().enumerate() {
-        let lead = if place == 0 { "Closest" } else { "Next" };
-        let _ = write!(
-            message,
-            "\n{lead}: {}\n{}\n",
-            miss.candidate,
-            render_checks(&miss.checks, 2).trim_end()
-        );
-    }
-    Cause::Unmatched.because(message)
+    let explanation = exchange
+        .scope
+        .explain_knowing(&exchange.view(), SHOWN, &exchange.refused_by);
+    let (method, url) = (&exchange.head.method, &exchange.target.url);
+    Cause::Unmatched.because(match &explanation.winner {
+        Some(winner) => format!("{} passed the request on, and unmatched requests are blocked\n\n  {method} {url}\n{explanation}", winner.candidate),
+        None => format!("no stub matches, and unmatched requests are blocked\n\n  {method} {url}\n{explanation}"),
+    })
 }

@@ -6,7 +6,6 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use futures_util::TryStreamExt;
 use http::header::{ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_RANGE, CONTENT_TYPE};
@@ -16,29 +15,28 @@ use http_body_util::StreamBody;
 use tokio::io::AsyncReadExt;
 use tokio_util::io::ReaderStream;
 
-use super::Answer;
 use super::range::{self, Wanted};
+use super::{Answer, Plan};
 use crate::body::Body;
 use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
-use crate::table::Mounted;
 
 /// A file is read in pieces of this size; one that fits is read as it is opened.
 const PIECE: usize = 256 * 1024;
 
-pub(super) async fn respond(exchange: &mut Exchange, stub: &Arc<Mounted>, path: PathBuf) -> Answer {
-    serve(exchange, stub, move || Ok(path)).await
+pub(super) async fn respond(exchange: &mut Exchange, plan: &Plan<'_>, path: PathBuf) -> Answer {
+    serve(exchange, plan, move || Ok(path)).await
 }
 
 /// Serves the file that `locate` names. It runs where it may block.
 pub(super) async fn serve(
     exchange: &mut Exchange,
-    stub: &Arc<Mounted>,
+    plan: &Plan<'_>,
     locate: impl FnOnce() -> Result<PathBuf, Failure> + Send + 'static,
 ) -> Answer {
-    let (proxy, stub) = (exchange.link.proxy.clone(), stub.clone());
+    let (proxy, files) = (exchange.link.proxy.clone(), plan.attachments.files.clone());
     // A part of an error page would be no use.
-    let takes_range = stub.stub().respond.status.is_none();
+    let takes_range = plan.respond.status.is_none();
     let request = if takes_range {
         exchange.head.headers.clone()
     } else {
@@ -46,7 +44,7 @@ pub(super) async fn serve(
     };
     let serving = tokio::task::spawn_blocking(move || {
         let path = locate()?;
-        stub.files
+        files
             .check(&path, &proxy.authority)
             .map_err(|why| Cause::Denied.because(why))?;
         open(&path, &request).map_err(|error| unreadable(&path, &error))

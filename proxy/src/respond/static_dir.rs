@@ -1,19 +1,17 @@
 //! `static`: a file from a folder, and never from outside it.
 
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
 
 use mock_asap_rules::StaticDir;
 use percent_encoding::percent_decode_str;
 
-use super::{Answer, file};
+use super::{Answer, Plan, file};
 use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
-use crate::table::Mounted;
 
 pub(super) async fn respond(
     exchange: &mut Exchange,
-    stub: &Arc<Mounted>,
+    plan: &Plan<'_>,
     folder: &StaticDir,
 ) -> Answer {
     let path = percent_decode_str(exchange.target.url.path()).decode_utf8_lossy();
@@ -25,7 +23,7 @@ pub(super) async fn respond(
             .trim_start_matches('/'),
     );
     let dir = folder.dir.clone();
-    file::serve(exchange, stub, move || locate(&dir, &inside)).await
+    file::serve(exchange, plan, move || locate(&dir, &inside)).await
 }
 
 fn locate(dir: &Path, inside: &Path) -> Result<PathBuf, Failure> {

@@ -1,19 +1,22 @@
 //! `transform`: the real exchange, with its JSON edited on the way.
 
+use std::sync::Arc;
+
+use bytes::Bytes;
 use http::header::*;
 use http::{Method, Response, StatusCode};
 use http_body::Body as _;
-use mock_asap_rules::Forward;
 use mock_asap_rules::json::{Edit, EditError, Sniffer};
+use mock_asap_rules::{Forward, Transform};
 
-use super::{Answer, forward};
+use super::{Answer, Plan, callback, forward};
 use crate::body::{self, Body, HoldError};
+use crate::callback::{Callback, CallbackError, EditTask, Snapshot, contain};
 use crate::config::ByteSize;
 use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
 use crate::matching::{too_deep, too_large};
 use crate::proxy::Proxy;
-use crate::table::Mounted;
 use crate::{fields, offload};
 
 /// With these the server could answer 304 or with a part, and there would be nothing to edit.
@@ -40,23 +43,22 @@ const OUTDATED: [&str; 11] = [
     "repr-digest",
 ];
 
-pub(super) async fn respond(exchange: &mut Exchange, stub: &Mounted, rule: &Forward) -> Answer {
+pub(super) async fn respond(exchange: &mut Exchange, plan: &Plan<'_>, rule: &Forward) -> Answer {
     let mut head = forward::outbound_head(exchange, Some(rule))?;
     let link = exchange.link.clone();
-    let editor = |message, edit| Editor {
-        stub,
+    let stub = plan.stub;
+    let editor = |exchange: &Exchange, message, transform| Editor {
+        plan,
         message,
-        edit,
+        how: How::of(exchange, plan, transform),
         proxy: &link.proxy,
     };
 
     if let Some(edit) = &rule.request_edit
         && !exchange.body.is_end_stream()
     {
-        if let Edited::Untouched(why) = editor(Message::Request, edit)
-            .edit(&mut head.headers, &mut exchange.body)
-            .await?
-        {
+        let editor = editor(exchange, Message::Request, edit);
+        if let Edited::Untouched(why) = editor.edit(&mut head.headers, &mut exchange.body).await? {
             exchange.warn(format_args!("{stub} left the request as it is: {why}"));
         }
         // The client has been asked for its upload by now.
@@ -83,9 +85,8 @@ pub(super) async fn respond(exchange: &mut Exchange, stub: &Mounted, rule: &Forw
             }
             StatusCode::PARTIAL_CONTENT => Edited::Untouched("it is only a part".into()),
             _ => {
-                editor(Message::Response, edit)
-                    .edit(&mut head.headers, &mut body)
-                    .await?
+                let editor = editor(exchange, Message::Response, edit);
+                editor.edit(&mut head.headers, &mut body).await?
             }
         };
         match edited {
@@ -115,10 +116,32 @@ enum Edited {
 }
 
 struct Editor<'a> {
-    stub: &'a Mounted,
+    plan: &'a Plan<'a>,
     message: Message,
-    edit: &'a Edit,
+    how: How<'a>,
     proxy: &'a Proxy,
+}
+
+enum How<'a> {
+    Declared(&'a Edit),
+    Callback {
+        name: &'a str,
+        callback: Option<Arc<dyn Callback>>,
+        request: Box<Snapshot>,
+    },
+}
+
+impl<'a> How<'a> {
+    fn of(exchange: &Exchange, plan: &Plan<'_>, transform: &'a Transform) -> Self {
+        match transform {
+            Transform::Declared(edit) => Self::Declared(edit),
+            Transform::Callback(name) => Self::Callback {
+                name,
+                callback: callback::find(exchange, plan, name),
+                request: Box::new(exchange.snapshot(plan.stub)),
+            },
+        }
+    }
 }
 
 impl Editor<'_> {
@@ -148,7 +171,7 @@ impl Editor<'_> {
             Err(HoldError::TooLarge) => return Err(self.past_limit(too_large(self.name(), limit))),
             Err(HoldError::CutShort(why)) => return Err(self.cut_short(&why)),
         };
-        let edited = match self.apply(&json).await {
+        let edited = match self.apply(json).await? {
             Ok(edited) => edited,
             Err(EditError::NotJson(why)) => {
                 return Ok(Edited::Untouched(format!("its body is not JSON: {why}")));
@@ -175,14 +198,54 @@ impl Editor<'_> {
         Ok(Edited::Yes)
     }
 
-    async fn apply(&self, json: &[u8]) -> Result<Vec<u8>, EditError> {
-        let (cost, _turn) = match self.edit.is_slow() {
-            true => (usize::MAX, self.proxy.jq_turns.acquire().await.ok()),
-            false => (json.len(), None),
+    /// The outer error is a callback's own.
+    async fn apply(&self, json: Bytes) -> Result<Result<Vec<u8>, EditError>, Failure> {
+        let limits = &self.proxy.config.limits;
+        let (name, edited) = match &self.how {
+            How::Declared(edit) => {
+                let (cost, _turn) = match edit.is_slow() {
+                    true => (usize::MAX, self.proxy.jq_turns.acquire().await.ok()),
+                    false => (json.len(), None),
+                };
+                return Ok(offload::in_place_if_large(cost, || {
+                    edit.apply(&json, &limits.for_edits())
+                }));
+            }
+            How::Callback {
+                name,
+                callback: None,
+                ..
+            } => (name, Err(CallbackError::Lost)),
+            How::Callback {
+                name,
+                callback: Some(callback),
+                request,
+            } => {
+                let editing = contain(|| {
+                    callback.edit(
+                        name,
+                        EditTask {
+                            message: self.name(),
+                            json,
+                            request,
+                            limits,
+                        },
+                    )
+                });
+                (
+                    name,
+                    self.plan
+                        .unless_over(editing)
+                        .await?
+                        .unwrap_or_else(|panic| Err(CallbackError::Failed(panic))),
+                )
+            }
         };
-        offload::in_place_if_large(cost, || {
-            self.edit.apply(json, &self.proxy.config.limits.for_edits())
-        })
+        match edited {
+            Ok(edited) => Ok(Ok(edited)),
+            Err(CallbackError::Json(error)) => Ok(Err(error)),
+            Err(error) => Err(error.into_failure(name, self.plan.stub, limits)),
+        }
     }
 
     fn name(&self) -> &'static str {
@@ -195,7 +258,7 @@ impl Editor<'_> {
     fn failed(&self, why: &str) -> Failure {
         Cause::Edit.because(format!(
             "{} could not edit the {}: {why}",
-            self.stub,
+            self.plan.stub,
             self.name()
         ))
     }
@@ -205,7 +268,7 @@ impl Editor<'_> {
             Message::Request => Cause::LargeRequest,
             Message::Response => Cause::LargeResponse,
         };
-        cause.because(format!("{why}\n\nThe stub is {}.", self.stub))
+        cause.because(format!("{why}\n\nThe stub is {}.", self.plan.stub))
     }
 
     fn cut_short(&self, why: &str) -> Failure {
@@ -216,7 +279,7 @@ impl Editor<'_> {
         cause.because(format!(
             "the {}'s body broke off before {} could edit it: {why}",
             self.name(),
-            self.stub
+            self.plan.stub
         ))
     }
 }

@@ -11,9 +11,11 @@ use crate::failure::{Cause, Failure};
 use crate::http1::Takeover;
 use crate::link::{Endpoint, Link};
 use crate::relay::relay;
+use crate::scope::Presence;
 
 pub(crate) async fn answer(
     link: &Link,
+    scope: &Presence,
     target: &Uri,
     version: Version,
 ) -> Result<Response<Body>, Failure> {
@@ -30,6 +32,7 @@ pub(crate) async fn answer(
     let endpoint = Endpoint::new(host, port);
     let stays_encrypted = HostRule::any_matches(&link.proxy.config.tunnels, &endpoint.host, port);
     let inside = Link {
+        scope: scope.id().map(|_| scope.scope().clone()),
         tunnel: Some(endpoint),
         tls: None,
         owner: OnceLock::new(),

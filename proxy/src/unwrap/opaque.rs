@@ -1,19 +1,26 @@
 //! Tunnels that carry something other than HTTP, and are relayed unread.
 
 use std::future::pending;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Duration;
 
 use http::{HeaderMap, Method};
 use mock_asap_rules::{Request, Scheme, Source, Url, Verdict};
 use tokio::time::{sleep, timeout};
 
+use crate::body::Body;
+use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
+use crate::interim::Interim;
 use crate::link::{Endpoint, Link};
-use crate::log::{Line, Outcome, RequestLine};
+use crate::log::Outcome;
+use crate::matching::Match;
 use crate::relay::relay;
+use crate::scope::{self, Presence};
 use crate::socket::ResetSwitch;
 use crate::stream::Stream;
 use crate::table::Mounted;
+use crate::target::Target;
 use crate::upstream::{self, Destination};
 
 /// How long a client may be silent before the server is given the chance to speak first.
@@ -31,7 +38,7 @@ pub(super) async fn until_client_speaks(link: &Link, mut client: Stream) -> Opti
         biased;
         spoke = timeout(LONGEST_SILENCE, client.look_further()) => spoke.ok()?.ok()?.then_some(client),
         (server, reset) = server_speaks(link) => {
-            report(link, Instant::now(), None);
+            report(link, None);
             relay(client, server, [link.reset.clone(), reset]).await;
             None
         }
@@ -55,17 +62,19 @@ async fn server_speaks(link: &Link) -> (Stream, ResetSwitch) {
 
 /// Whether silence means an early browser, for whom nothing may be dialled.
 fn is_for_http(link: &Link, endpoint: &Endpoint) -> bool {
-    let table = link.proxy.table.index();
+    let Some(table) = scope_of(link).map(|scope| scope.layers()) else {
+        return true;
+    };
     let is_mocked = || {
         table.iter().any(|stub| {
-            !is_forward(stub) && stub.stub().when.names_host(&endpoint.host, endpoint.port)
+            !is_forward(stub) && stub.stub.when.names_host(&endpoint.host, endpoint.port)
         })
     };
     matches!(endpoint.port, 80 | 443) || is_mocked()
 }
 
 fn is_forward(stub: &Mounted) -> bool {
-    matches!(stub.stub().respond.source, Source::Forward(_))
+    matches!(stub.stub.respond.source, Source::Forward(_))
 }
 
 pub(super) async fn serve(link: &Link, client: Stream) {
@@ -77,9 +86,8 @@ pub(super) async fn serve(link: &Link, client: Stream) {
 
 /// Connects to the far end of the link's tunnel, and logs how that went.
 pub(super) async fn open(link: &Link) -> Result<(Stream, ResetSwitch), Failure> {
-    let started = Instant::now();
     let opened = dial(link).await;
-    report(link, started, opened.as_ref().err());
+    report(link, opened.as_ref().err());
     opened
 }
 
@@ -105,22 +113,42 @@ fn is_let_through(link: &Link, endpoint: &Endpoint) -> bool {
         HeaderMap::new(),
     );
     let request = Request::new(&Method::CONNECT, &url, &headers);
-    let is_plain = |stub: &Mounted| matches!(&stub.stub().respond.source, Source::Forward(rule) if rule.to.is_none());
-    let table = link.proxy.table.index();
+    let is_plain = |stub: &Mounted| matches!(&stub.stub.respond.source, Source::Forward(rule) if rule.to.is_none());
+    let Some(table) = scope_of(link).map(|scope| scope.layers()) else {
+        return false;
+    };
     table
         .candidates(&request)
-        .any(|stub| is_plain(stub) && stub.stub().when.test(&request) == Verdict::Yes)
+        .any(|stub| is_plain(stub) && stub.stub.when.test(&request) == Verdict::Yes)
 }
 
-fn report(link: &Link, started: Instant, failure: Option<&Failure>) {
-    let Some(endpoint) = &link.tunnel else { return };
-    link.proxy.config.log.write(&Line::Request(RequestLine {
-        method: "CONNECT",
-        url: &endpoint.to_string(),
-        status: Some(failure.map_or(200, |failure| failure.status().as_u16())),
-        outcome: failure.map_or(Outcome::Tunnelled, Failure::outcome),
-        stub: None,
-        error: failure.map(Failure::summary),
-        elapsed: started.elapsed(),
-    }));
+fn scope_of(link: &Link) -> Option<Presence> {
+    scope::enter(link, &HeaderMap::new()).ok()
+}
+
+/// Enters the tunnel in the journal and the log as a CONNECT request.
+fn report(link: &Link, failure: Option<&Failure>) {
+    let (Some(endpoint), Some(scope)) = (&link.tunnel, scope_of(link)) else {
+        return;
+    };
+    let (mut head, ()) = http::Request::new(()).into_parts();
+    head.method = Method::CONNECT;
+    let target = Target {
+        url: Url::new(Scheme::Https, &endpoint.host, endpoint.port, "*"),
+        is_direct: false,
+    };
+    let mut exchange = Exchange::new(
+        Arc::new(link.clone()),
+        scope,
+        head,
+        target,
+        Body::default(),
+        Interim::Unwelcome,
+    );
+    exchange.begin(&Match::Nothing);
+    exchange.outcome = Outcome::Tunnelled;
+    exchange.report(
+        Some(&mut failure.map(Failure::response).unwrap_or_default()),
+        failure,
+    );
 }

@@ -1,9 +1,9 @@
 use std::time::Duration;
 
-use super::{HeaderEdits, transform};
+use super::{HeaderEdits, Transform, transform};
 use crate::document::{Invalid, Node};
-use crate::json::Edit;
-use crate::{Origin, parse_duration};
+
+use crate::Origin;
 
 const FIELDS: &[&str] = &["to", "headers", "timeout", "retries"];
 
@@ -19,9 +19,9 @@ pub struct Forward {
     /// How many more attempts may follow a failed one.
     pub retries: u32,
     /// The change to the request's JSON.
-    pub request_edit: Option<Edit>,
+    pub request_edit: Option<Transform>,
     /// The change to the response's JSON.
-    pub response_edit: Option<Edit>,
+    pub response_edit: Option<Transform>,
 }
 
 impl Forward {
@@ -69,9 +69,8 @@ fn origin(node: &Node) -> Result<Origin, Invalid> {
 }
 
 fn timeout(node: &Node) -> Result<Duration, Invalid> {
-    match parse_duration(node.text()?) {
-        Ok(Duration::ZERO) => Err(node.invalid("a time-out of zero would fail every request")),
-        Ok(timeout) => Ok(timeout),
-        Err(message) => Err(node.invalid(message)),
+    match node.duration()? {
+        Duration::ZERO => Err(node.invalid("a time-out of zero would fail every request")),
+        timeout => Ok(timeout),
     }
 }

@@ -12,7 +12,8 @@ const MAX_NAMES: usize = 1000;
 pub struct HeaderEdits(pub Vec<(HeaderName, Vec<HeaderValue>)>);
 
 impl HeaderEdits {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+    /// Reads a map of names to a value, a list of values, or null.
+    pub fn read(node: &Node) -> Result<Self, Invalid> {
         let entries = node.map()?;
         if entries.len() > MAX_NAMES {
             return Err(node.invalid(format!("more than the limit of {MAX_NAMES} headers")));

@@ -4,12 +4,21 @@ use crate::document::{Invalid, Node};
 use crate::json::Edit;
 
 pub(super) const FIELDS: &[&str] = &["request", "response"];
-const EDIT_FIELDS: &[&str] = &["merge", "patch", "jq"];
+const EDIT_FIELDS: &[&str] = &["merge", "patch", "jq", "callback"];
 
-pub(super) fn edit(node: &Node) -> Result<Edit, Invalid> {
+/// How one message's JSON is changed.
+#[derive(Debug)]
+pub enum Transform {
+    /// As the stub says.
+    Declared(Edit),
+    /// By the test code that serves this name.
+    Callback(String),
+}
+
+pub(super) fn edit(node: &Node) -> Result<Transform, Invalid> {
     let mut given = node.fields(EDIT_FIELDS)?.iter();
     let Some((key, value)) = given.next() else {
-        return Err(node.invalid("an edit needs one of `merge`, `patch` and `jq`"));
+        return Err(node.invalid("an edit needs one of `merge`, `patch`, `jq` and `callback`"));
     };
     if let Some((second, _)) = given.next() {
         let message = format!(
@@ -21,9 +30,10 @@ pub(super) fn edit(node: &Node) -> Result<Edit, Invalid> {
             .hint("keep one; `patch` and `jq` can take several steps"));
     }
     match &*key.name {
-        "merge" => Ok(Edit::merge(value.to_json()?)),
-        "patch" => patch(value),
-        _ => jq(value),
+        "merge" => Ok(Transform::Declared(Edit::merge(value.to_json()?))),
+        "patch" => patch(value).map(Transform::Declared),
+        "jq" => jq(value).map(Transform::Declared),
+        _ => super::callback::name(value).map(Transform::Callback),
     }
 }
 

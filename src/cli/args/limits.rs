@@ -37,6 +37,24 @@ pub(super) struct LimitOptions {
     /// The time one run of a jq program may take [default: 2s]
     #[arg(long, env = "MOCK_ASAP_JQ_TIMEOUT", value_name = "TIME", value_parser = parse_duration)]
     jq_timeout: Option<Duration>,
+    /// The time a peer of the control API may take over a callback [default: 30s]
+    #[arg(long, env = "MOCK_ASAP_CALLBACK_TIMEOUT", value_name = "TIME", value_parser = parse_duration)]
+    callback_timeout: Option<Duration>,
+    /// The requests in one journal [default: 10000]
+    #[arg(long, env = "MOCK_ASAP_MAX_JOURNAL_REQUESTS", value_name = "N")]
+    max_journal_requests: Option<usize>,
+    /// The size of one journal [default: 64MiB]
+    #[arg(long, env = "MOCK_ASAP_MAX_JOURNAL_SIZE", value_name = "SIZE", value_parser = parse_size)]
+    max_journal_size: Option<usize>,
+    /// How much of each body the journal keeps [default: 1MiB]
+    #[arg(long, env = "MOCK_ASAP_MAX_JOURNAL_BODY", value_name = "SIZE", value_parser = parse_size)]
+    max_journal_body: Option<usize>,
+    /// The scopes at one time [default: 1000]
+    #[arg(long, env = "MOCK_ASAP_MAX_SCOPES", value_name = "N")]
+    max_scopes: Option<usize>,
+    /// The time a scope may be unused before it ends [default: 10m]
+    #[arg(long, env = "MOCK_ASAP_SCOPE_TIMEOUT", value_name = "TIME", value_parser = parse_duration)]
+    scope_timeout: Option<Duration>,
 }
 
 impl LimitOptions {
@@ -49,6 +67,12 @@ impl LimitOptions {
             .given(self.head_timeout, Builder::head_timeout)
             .given(self.connect_timeout, Builder::connect_timeout)
             .given(self.jq_timeout, Builder::jq_timeout)
+            .given(self.callback_timeout, Builder::callback_timeout)
+            .given(self.max_journal_requests, Builder::max_journal_requests)
+            .given(self.max_journal_size, Builder::max_journal_size)
+            .given(self.max_journal_body, Builder::max_journal_body)
+            .given(self.max_scopes, Builder::max_scopes)
+            .given(self.scope_timeout, Builder::scope_timeout)
     }
 }
 

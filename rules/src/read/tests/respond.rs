@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use super::*;
-use crate::json::{Edit, EditLimits};
+use crate::json::EditLimits;
 use crate::{Forward, Origin};
 
 fn forward(text: &str) -> Forward {
@@ -171,10 +171,11 @@ fn forward_and_transform_combine_in_either_order() {
     let to = "forward: {to: 'https://b.test:8443', timeout: 1.5s, retries: 2, headers: {a: null}}";
     let edits =
         "transform: {request: {patch: [{op: remove, path: /a}]}, response: {merge: {p: 1.10}}}";
-    let apply = |edit: Option<Edit>| {
-        edit.unwrap()
-            .apply(br#"{"a":1}"#, &EditLimits::default())
-            .unwrap()
+    let apply = |edit| match edit {
+        Some(crate::Transform::Declared(edit)) => {
+            edit.apply(br#"{"a":1}"#, &EditLimits::default()).unwrap()
+        }
+        other => panic!("{other:?}"),
     };
     for text in [
         format!("respond: {{{to}, {edits}}}"),

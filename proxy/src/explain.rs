@@ -1,0 +1,128 @@
+//! Which stub a request would get, and why not the others.
+
+use std::fmt;
+use std::sync::Arc;
+
+use mock_asap_rules::{Check, NearMiss, Request, Verdict, closest, render_checks};
+
+use crate::offload;
+use crate::scope::Scope;
+use crate::table::Mounted;
+
+/// How a request stands with a scope's stubs. `Display` lists those that do not get it.
+pub struct Explanation {
+    /// The stub that would take it. One with a closure takes it only if that agrees.
+    pub winner: Option<NearMiss<Arc<Mounted>>>,
+    /// Others that match too, but have a lower precedence.
+    pub outranked: Vec<NearMiss<Arc<Mounted>>>,
+    /// The closest of those that do not match.
+    pub near_misses: Vec<NearMiss<Arc<Mounted>>>,
+    has_stubs: bool,
+}
+
+impl Scope {
+    /// Explains a request without counting a hit, with at most `keep` stubs in each list. Call it on
+    /// the proxy's runtime.
+    pub fn explain(&self, request: &Request<'_>, keep: usize) -> Explanation {
+        self.explain_knowing(request, keep, &[])
+    }
+
+    /// `refused` are the stubs whose closures have said no to this request.
+    pub(crate) fn explain_knowing(
+        &self,
+        request: &Request<'_>,
+        keep: usize,
+        refused: &[u64],
+    ) -> Explanation {
+        let layers = self.layers();
+        let mut matching = Vec::new();
+        let misses = layers.iter().filter_map(|stub| {
+            let compared = NearMiss {
+                checks: self.checks(stub, request, refused),
+                candidate: stub.clone(),
+            };
+            if !compared.checks.iter().all(|check| {
+                check.verdict == Verdict::Yes
+                    || (check.field == CLOSURE && check.verdict == Verdict::Unknown)
+            }) {
+                return Some(compared);
+            }
+            if matching.len() <= keep {
+                matching.push(compared);
+            }
+            None
+        });
+        let near_misses =
+            offload::in_place_if_large(layers.len() * offload::ONE_EXPLANATION, || {
+                closest(misses, keep)
+            });
+        let mut matching = matching.into_iter();
+        Explanation {
+            winner: matching.next(),
+            outranked: matching.collect(),
+            near_misses,
+            has_stubs: layers.len() > 0,
+        }
+    }
+
+    fn checks(&self, stub: &Mounted, request: &Request<'_>, refused: &[u64]) -> Vec<Check> {
+        let mut checks = stub.stub.when.explain(request);
+        if let Some(times) = stub
+            .stub
+            .times
+            .filter(|times| self.usage(stub).hits() >= *times)
+        {
+            checks.push(Check::new(
+                "times",
+                format!("at most {times}"),
+                "used up",
+                Verdict::No,
+            ));
+        }
+        if refused.contains(&stub.id()) {
+            checks.push(Check::new(CLOSURE, "true", "false", Verdict::No));
+        } else if !stub.attachments.predicates.is_empty() {
+            checks.push(Check::new(CLOSURE, "true", "not asked", Verdict::Unknown));
+        }
+        checks
+    }
+}
+
+const CLOSURE: &str = "closure";
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.has_stubs {
+            return writeln!(f, "\nThere are no stubs.");
+        }
+        if let Some(winner) = &self.winner {
+            for loser in self.outranked.iter().map(|loser| &loser.candidate) {
+                writeln!(
+                    f,
+                    "\nOutranked: {loser} matches too, but {}.",
+                    why_outranked(loser, &winner.candidate)
+                )?;
+            }
+        }
+        for (place, miss) in self.near_misses.iter().enumerate() {
+            let lead = if place == 0 { "Closest" } else { "Next" };
+            write!(
+                f,
+                "\n{lead}: {}\n{}",
+                miss.candidate,
+                render_checks(&miss.checks, 2)
+            )?;
+        }
+        Ok(())
+    }
+}
+
+fn why_outranked(loser: &Mounted, winner: &Mounted) -> &'static str {
+    if loser.is_top_level != winner.is_top_level {
+        "the scope's own stubs come first"
+    } else if loser.stub.priority < winner.stub.priority {
+        "has a lower priority"
+    } else {
+        "was added earlier"
+    }
+}

@@ -1,0 +1,104 @@
+use std::fmt;
+use std::sync::Arc;
+use std::time::{Duration, SystemTime};
+
+use http::{Method, StatusCode, Version};
+use mock_asap_rules::Url;
+
+use super::Message;
+use crate::callback::Snapshot;
+use crate::log::Outcome;
+use crate::table::Label;
+
+/// One request, and as much of its response as there is yet.
+#[derive(Clone)]
+pub struct Entry {
+    /// Counts up within a scope, across resets.
+    pub id: u64,
+    /// When its head had arrived.
+    pub started: SystemTime,
+    /// Its method.
+    pub method: Method,
+    /// Its URL.
+    pub url: Url,
+    /// Its HTTP version.
+    pub version: Version,
+    /// Its header fields and body.
+    pub request: Message,
+    /// The stub that took it.
+    pub stub: Option<Arc<Label>>,
+    /// The stub did not take it, but would take the request that it announces.
+    pub(super) is_preflight: bool,
+    /// Who answered it.
+    pub outcome: Outcome,
+    /// The proxy's own error, if that is what it got.
+    pub error: Option<Box<str>>,
+    /// Its response, from when that has a head.
+    pub response: Option<Response>,
+}
+
+/// A response in the journal.
+#[derive(Clone)]
+pub struct Response {
+    /// Its status.
+    pub status: StatusCode,
+    /// Its header fields and body.
+    pub message: Message,
+    /// From the request's head to the response's.
+    pub waited: Duration,
+    /// From the request's head to the response's end, once it has ended.
+    pub took: Option<Duration>,
+}
+
+impl Entry {
+    /// The request, with as much of its body as is kept.
+    pub fn snapshot(&self) -> Snapshot {
+        let headers = self.request.headers();
+        let body = self.request.content(&headers).bytes;
+        Snapshot {
+            method: self.method.clone(),
+            url: self.url.clone(),
+            headers,
+            body,
+            params: Vec::new(),
+        }
+    }
+
+    /// Whether it is one of this stub's hits.
+    pub fn was_taken_by(&self, stub: u64) -> bool {
+        self.stub.as_ref().is_some_and(|label| label.id == stub) && !self.is_preflight
+    }
+
+    /// The memory that it takes, roughly.
+    pub(super) fn weight(&self) -> usize {
+        let response = self
+            .response
+            .as_ref()
+            .map_or(0, |response| response.message.weight());
+        size_of::<Self>()
+            + self.url.as_str().len()
+            + self.request.weight()
+            + response
+            + self.error.as_ref().map_or(0, |error| error.len())
+    }
+}
+
+/// One line: `#3 GET https://a.test/ -> 200, stubbed by stub 1`.
+impl fmt::Display for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const LONGEST_URL: usize = 200;
+        let url = self.url.as_str();
+        let shown = &url[..url.floor_char_boundary(LONGEST_URL)];
+        write!(
+            f,
+            "#{} {} {shown}{} -> ",
+            self.id,
+            self.method,
+            if shown == url { "" } else { "..." }
+        )?;
+        if let Some(response) = &self.response {
+            write!(f, "{}, ", response.status.as_u16())?;
+        }
+        self.outcome.describe(self.stub.as_deref(), f)
+    }
+}

@@ -1,0 +1,128 @@
+//! An entry as the control API shows it.
+
+use std::time::Duration;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use http::{HeaderMap, HeaderValue};
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use super::{Entry, Message};
+
+#[derive(Serialize)]
+struct EntryJson<'a> {
+    id: u64,
+    time: String,
+    method: &'a str,
+    url: &'a str,
+    version: String,
+    #[serde(flatten)]
+    request: MessageJson,
+    stub: Option<String>,
+    stub_name: Option<&'a str>,
+    outcome: &'a str,
+    error: Option<&'a str>,
+    response: Option<ResponseJson>,
+}
+
+#[derive(Serialize)]
+struct ResponseJson {
+    status: u16,
+    #[serde(flatten)]
+    message: MessageJson,
+    wait_ms: f64,
+    total_ms: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct MessageJson {
+    #[serde(flatten)]
+    content: Option<ContentJson>,
+    body_size: u64,
+}
+
+#[derive(Serialize)]
+struct ContentJson {
+    headers: Map<String, Value>,
+    body: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    body_base64: Option<String>,
+    body_truncated: bool,
+}
+
+impl Entry {
+    /// The entry for serde; in brief, without header fields and bodies.
+    pub fn to_json(&self, brief: bool) -> impl Serialize + '_ {
+        let milliseconds = |time: Duration| time.as_micros() as f64 / 1000.0;
+        let message = |message: &Message| MessageJson {
+            content: (!brief).then(|| content(message)),
+            body_size: message.size(),
+        };
+        EntryJson {
+            id: self.id,
+            time: humantime::format_rfc3339_millis(self.started.max(std::time::UNIX_EPOCH))
+                .to_string(),
+            method: self.method.as_str(),
+            url: self.url.as_str(),
+            version: format!("{:?}", self.version),
+            request: message(&self.request),
+            stub: self.stub.as_ref().map(|stub| stub.id.to_string()),
+            stub_name: self.stub.as_ref().and_then(|stub| stub.name.as_deref()),
+            outcome: self.outcome.as_str(),
+            error: self.error.as_deref(),
+            response: self.response.as_ref().map(|response| ResponseJson {
+                status: response.status.as_u16(),
+                message: message(&response.message),
+                wait_ms: milliseconds(response.waited),
+                total_ms: response.took.map(milliseconds),
+            }),
+        }
+    }
+}
+
+fn content(message: &Message) -> ContentJson {
+    let headers = message.headers();
+    let content = message.content(&headers);
+    let text = match str::from_utf8(&content.bytes) {
+        Ok(text) => Some(text),
+        // Only its last character is cut.
+        Err(error) if !content.is_whole && error.error_len().is_none() => {
+            str::from_utf8(&content.bytes[..error.valid_up_to()]).ok()
+        }
+        Err(_) => None,
+    };
+    ContentJson {
+        headers: headers_json(&headers),
+        body: text.map(str::to_owned),
+        body_base64: text
+            .is_none()
+            .then(|| BASE64_STANDARD.encode(&content.bytes)),
+        body_truncated: !content.is_whole,
+    }
+}
+
+/// Header fields as rules write them: a name in lower case, and a text, or a list if it is repeated.
+pub fn headers_json(headers: &HeaderMap) -> Map<String, Value> {
+    // Bytes that are not UTF-8 are read as Latin-1, as the matchers do.
+    let text = |value: &HeaderValue| match str::from_utf8(value.as_bytes()) {
+        Ok(text) => text.to_owned(),
+        Err(_) => value.as_bytes().iter().copied().map(char::from).collect(),
+    };
+    let member = |name: &http::HeaderName| {
+        let mut values: Vec<String> = headers.get_all(name).iter().map(text).collect();
+        // HTTP/2 sends each cookie as a field of its own.
+        if name == http::header::COOKIE {
+            values = vec![values.join("; ")];
+        }
+        (
+            name.to_string(),
+            if values.len() == 1 {
+                values.remove(0).into()
+            } else {
+                values.into()
+            },
+        )
+    };
+    headers.keys().map(member).collect()
+}

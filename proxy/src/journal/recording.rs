@@ -1,0 +1,201 @@
+//! Follows one request, and keeps its entry up to date.
+
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+use std::time::{Instant, SystemTime};
+
+use bytes::Bytes;
+use http::header::CONTENT_LENGTH;
+use http::{HeaderMap, Method, request};
+use http_body::{Body as _, SizeHint};
+use mock_asap_rules::Url;
+
+use super::message::Flow;
+use super::{Change, Entry, Message, Response};
+use crate::body::{Body, BodyError, PolledFrame};
+use crate::log::Outcome;
+use crate::matching::Match;
+use crate::scope::{Presence, Scope};
+
+/// A request's place in its scope's journal.
+#[derive(Clone, Copy)]
+pub(crate) struct Recording {
+    id: u64,
+    started: Instant,
+}
+
+impl Recording {
+    /// Enters a request, whose body is from then on copied as it is read. `None` if there has been
+    /// a reset since `epoch`.
+    pub(crate) fn begin(
+        scope: &Presence,
+        epoch: u64,
+        started: Instant,
+        head: &request::Parts,
+        url: &Url,
+        body: &mut Body,
+        matched: &Match,
+    ) -> Option<Self> {
+        let flow = if body.is_end_stream() {
+            Flow::Ended
+        } else {
+            Flow::Open
+        };
+        let entry = Entry {
+            id: 0,
+            started: SystemTime::now() - started.elapsed(),
+            method: head.method.clone(),
+            url: url.clone(),
+            version: head.version,
+            request: Message::new(&head.headers, flow),
+            stub: matched.stub().map(|stub| stub.label.clone()),
+            is_preflight: matches!(matched, Match::Preflight(_)),
+            outcome: Outcome::Pending,
+            error: None,
+            response: None,
+        };
+        let recording = Self {
+            id: scope.journal.add(epoch, entry)?,
+            started,
+        };
+        if flow == Flow::Open {
+            recording.tee(scope, Side::Request, &head.headers, body);
+        }
+        Some(recording)
+    }
+
+    /// Enters the response, before the client can see any of it.
+    pub(crate) fn answered(
+        self,
+        scope: &Presence,
+        method: &Method,
+        outcome: Outcome,
+        error: Option<&str>,
+        response: &mut http::Response<Body>,
+    ) {
+        let mut message = Message::new(response.headers(), Flow::Ended);
+        match response.body().as_whole() {
+            _ if method == Method::HEAD || response.body().is_end_stream() => {}
+            Some(body) => message.set_whole(body, scope.journal.body_prefix),
+            None => message.flow = Flow::Open,
+        }
+        let (waited, is_open) = (self.started.elapsed(), message.is_open());
+        let recorded = Response {
+            status: response.status(),
+            message,
+            waited,
+            took: (!is_open).then_some(waited),
+        };
+        self.conclude(scope, outcome, error, Some(recorded));
+        if is_open {
+            let mut body = std::mem::take(response.body_mut());
+            self.tee(scope, Side::Response, response.headers(), &mut body);
+            *response.body_mut() = body;
+        }
+    }
+
+    /// Says that there will be no response.
+    pub(crate) fn unanswered(self, scope: &Scope, outcome: Outcome, error: Option<&str>) {
+        self.conclude(scope, outcome, error, None);
+    }
+
+    fn conclude(
+        self,
+        scope: &Scope,
+        outcome: Outcome,
+        error: Option<&str>,
+        response: Option<Response>,
+    ) {
+        scope
+            .journal
+            .update(self.id, Some(Change::Answered(self.id)), |entry| {
+                (entry.outcome, entry.error, entry.response) =
+                    (outcome, error.map(Box::from), response);
+            });
+    }
+
+    fn tee(self, scope: &Presence, side: Side, headers: &HeaderMap, body: &mut Body) {
+        let declared = || headers.get(CONTENT_LENGTH)?.to_str().ok()?.parse().ok();
+        let left = body.size_hint().exact().or_else(declared);
+        *body = Body::new(Tee {
+            body: std::mem::take(body),
+            recording: self,
+            scope: Some(scope.clone()),
+            side,
+            left,
+        });
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Side {
+    Request,
+    Response,
+}
+
+struct Tee {
+    body: Body,
+    recording: Recording,
+    /// Until the body's end is entered.
+    scope: Option<Presence>,
+    side: Side,
+    /// hyper stops reading at the length, so the end may never be seen otherwise.
+    left: Option<u64>,
+}
+
+impl Tee {
+    fn enter(&mut self, data: &[u8], flow: Flow) {
+        let Some(scope) = &self.scope else { return };
+        let (Recording { id, started }, has_ended) = (self.recording, flow != Flow::Open);
+        scope
+            .journal
+            .update(id, has_ended.then_some(Change::Progressed(id)), |entry| {
+                let message = match (self.side, &mut entry.response) {
+                    (Side::Response, Some(response)) => {
+                        response.took = has_ended.then(|| started.elapsed());
+                        &mut response.message
+                    }
+                    _ => &mut entry.request,
+                };
+                message.append(data, scope.journal.body_prefix);
+                message.flow = flow;
+            });
+        self.scope.take_if(|_| has_ended);
+    }
+}
+
+impl http_body::Body for Tee {
+    type Data = Bytes;
+    type Error = BodyError;
+
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> PolledFrame {
+        let next = ready!(Pin::new(&mut self.body).poll_frame(cx));
+        match next
+            .as_ref()
+            .map(|frame| frame.as_ref().map(http_body::Frame::data_ref))
+        {
+            Some(Ok(Some(data))) => {
+                self.left = self.left.map(|left| left.saturating_sub(data.len() as u64));
+                let is_last = self.left == Some(0) || self.body.is_end_stream();
+                self.enter(data, if is_last { Flow::Ended } else { Flow::Open });
+            }
+            None | Some(Ok(None)) => self.enter(&[], Flow::Ended),
+            Some(Err(_)) => self.enter(&[], Flow::BrokenOff),
+        }
+        Poll::Ready(next)
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.body.is_end_stream()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        self.body.size_hint()
+    }
+}
+
+impl Drop for Tee {
+    fn drop(&mut self) {
+        self.enter(&[], Flow::BrokenOff);
+    }
+}
