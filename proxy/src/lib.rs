@@ -35,6 +35,7 @@ mod target;
 mod unwrap;
 mod upstream;
 mod usage;
+pub mod websocket;
 
 pub use self::accept::{ListenError, Listener};
 pub use self::control::{CONTROL_PREFIX, ControlService};
