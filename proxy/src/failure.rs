@@ -53,6 +53,7 @@ pub(crate) enum Cause {
     CallbackLost,
     CallbackSilent,
     // Ours.
+    OutOfDescriptors,
     Unsupported,
     Internal,
 }
@@ -100,6 +101,7 @@ impl Cause {
             Self::MissingFile => (Status::NOT_FOUND, "proxy_internal_response"),
             Self::UnreadableFile => (Status::INTERNAL_SERVER_ERROR, "proxy_configuration_error"),
             Self::Edit | Self::UpstreamProxy => (Status::BAD_GATEWAY, "proxy_configuration_error"),
+            Self::OutOfDescriptors => (Status::SERVICE_UNAVAILABLE, "connection_limit_reached"),
             Self::Unsupported => (Status::NOT_IMPLEMENTED, "http_request_error"),
             Self::Internal => (Status::INTERNAL_SERVER_ERROR, "proxy_internal_error"),
         }

@@ -1,5 +1,6 @@
 //! Sends requests to real servers.
 
+mod descriptors;
 mod destination;
 mod dial;
 mod lookup;
@@ -210,17 +211,18 @@ impl Attempt<'_> {
                 if let Some(via) = via {
                     via_proxy::address(&mut head, via, destination);
                 }
-                match connection.send(head, body, self.interim).await {
-                    Ok(response)
-                        if via.is_some()
-                            && response.status() == StatusCode::PROXY_AUTHENTICATION_REQUIRED =>
+                match (connection.send(head, body, self.interim).await, via) {
+                    (Ok(response), Some(via))
+                        if response.status() == StatusCode::PROXY_AUTHENTICATION_REQUIRED =>
                     {
                         return Err(SendError {
-                            failure: via_proxy::refusal(response.status(), destination),
+                            failure: via_proxy::refusal(response.status(), via, destination),
                             reached: Reached::Answered,
                         });
                     }
-                    result => result.map(|response| pool.lend(destination, connection, response)),
+                    (result, _) => {
+                        result.map(|response| pool.lend(destination, connection, response))
+                    }
                 }
             }
         };
@@ -229,6 +231,7 @@ impl Attempt<'_> {
                 .failure
                 .message
                 .insert_str(0, &format!("{destination} "));
+            tls::explain_late_alert(&mut error.failure, destination);
             error
         })
     }

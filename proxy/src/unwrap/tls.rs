@@ -38,7 +38,14 @@ pub(super) enum Accepted {
 
 pub(super) async fn accept(link: &mut Link, stream: Stream) -> Option<Accepted> {
     let limit = link.proxy.config.limits.head_timeout;
-    timeout(limit, handshake(link, stream)).await.ok().flatten()
+    let accepted = timeout(limit, handshake(link, stream)).await;
+    accepted.unwrap_or_else(|_| {
+        link.proxy.config.log.warn(format_args!(
+            "the TLS handshake of {} was not complete after {limit:?} (--head-timeout)",
+            link.peer
+        ));
+        None
+    })
 }
 
 async fn handshake(link: &mut Link, mut stream: Stream) -> Option<Accepted> {

@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use futures_util::StreamExt;
 use futures_util::stream::FuturesUnordered;
+use socket2::{SockRef, TcpKeepalive};
 use tokio::net::TcpStream;
 use tokio::time::timeout;
 
 use super::tls::HandshakeError;
-use super::{Destination, Offer, lookup, via_proxy};
+use super::{Destination, Offer, descriptors, lookup, via_proxy};
 use crate::failure::{Cause, Failure};
 use crate::link::Endpoint;
 use crate::proxy::Proxy;
@@ -19,6 +20,10 @@ use crate::stream::Stream;
 
 /// How long one address is tried alone before the next joins it (RFC 8305, section 5).
 const HEAD_START: Duration = Duration::from_millis(250);
+/// Closed connections give their descriptors back when their tasks next run.
+const CLOSING: Duration = Duration::from_millis(50);
+/// Finds servers that vanished under a stream or a tunnel.
+const KEEPALIVE: TcpKeepalive = TcpKeepalive::new().with_time(Duration::from_secs(60));
 
 pub(crate) struct Dialled {
     pub(crate) stream: Stream,
@@ -28,10 +33,24 @@ pub(crate) struct Dialled {
 
 pub(crate) async fn dial(proxy: &Proxy, destination: &Destination) -> Result<Dialled, Failure> {
     let limit = proxy.config.limits.connect_timeout;
-    let dialling = timeout(limit, dial_without_limit(proxy, destination));
+    let dialling = timeout(limit, async {
+        let mut may_make_room = true;
+        loop {
+            match dial_without_limit(proxy, destination).await {
+                Err(failure) if failure.cause == Cause::OutOfDescriptors && may_make_room => {
+                    may_make_room = false;
+                    proxy.upstream.close_idle();
+                    tokio::time::sleep(CLOSING).await;
+                }
+                result => return result,
+            }
+        }
+    });
     dialling.await.map_err(|_| {
+        let route = via_proxy::chosen(&proxy.config.upstream, destination)
+            .map_or("", |_| " through --upstream-proxy");
         Cause::ConnectTimeout.because(format!(
-            "connecting to {destination} timed out after {limit:?} (--connect-timeout)"
+            "connecting to {destination}{route} timed out after {limit:?} (--connect-timeout)"
         ))
     })?
 }
@@ -124,6 +143,9 @@ async fn connect(
 ) -> Result<(Stream, ResetSwitch), Failure> {
     let addresses = lookup::addresses(proxy, endpoint, chosen_remotely).await?;
     first_to_connect(addresses).await.map(socket::into_stream).map_err(|error| {
+        if let Some(lack) = descriptors::lacking(&error) {
+            return lack;
+        }
         let (cause, what) = match error.kind() {
             io::ErrorKind::ConnectionRefused => (Cause::Refused, "refused the connection".to_owned()),
             io::ErrorKind::TimedOut => (Cause::ConnectTimeout, "did not take the connection in time".to_owned()),
@@ -142,7 +164,11 @@ async fn first_to_connect(addresses: Vec<SocketAddr>) -> io::Result<TcpStream> {
     loop {
         trying.extend(waiting.next().map(TcpStream::connect));
         match timeout(HEAD_START, trying.next()).await {
-            Ok(Some(Ok(tcp))) => return Ok(tcp),
+            Ok(Some(Ok(tcp))) => {
+                // Failing here means the server has gone, which the first read reports.
+                let _ = SockRef::from(&tcp).set_tcp_keepalive(&KEEPALIVE);
+                return Ok(tcp);
+            }
             Ok(Some(Err(error))) => _ = first_error.get_or_insert(error),
             Ok(None) => return Err(first_error.unwrap_or(io::ErrorKind::AddrNotAvailable.into())),
             Err(_) => {}

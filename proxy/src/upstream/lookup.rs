@@ -3,6 +3,7 @@
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 
+use super::descriptors;
 use crate::config::Resolve;
 use crate::failure::{Cause, Failure};
 use crate::link::Endpoint;
@@ -42,6 +43,9 @@ pub(super) async fn addresses(
     let addresses = match configured {
         Some(address) => vec![address],
         None => look_up(host, *port).await.map_err(|error| {
+            if let Err(lack) = descriptors::check_spare() {
+                return lack;
+            }
             Cause::Dns.because(format!(
                 "DNS has no address for {host}: {error}\n\n\
                  Add a stub that answers this request, or give the address with --resolve {host}:{port}:ADDR"

@@ -112,9 +112,11 @@ impl Shelves {
     fn take(&mut self, destination: &Destination, can_repeat: bool) -> Option<Connection> {
         let shelf = self.by_destination.get_mut(destination)?;
         let now = Instant::now();
+        // A login is lost with its connection, so no other would do.
+        let takes_any_age = can_repeat || destination.owner.is_some();
         let at = shelf.iter().rposition(|kept| match &kept.connection {
             Connection::Http1(_) => {
-                can_repeat || now - kept.last_used < LONGEST_IDLE_FOR_UNREPEATABLE
+                takes_any_age || now - kept.last_used < LONGEST_IDLE_FOR_UNREPEATABLE
             }
             Connection::Http2(connection) => !connection.is_closed() && connection.has_room(),
         })?;

@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use rustls::crypto::CryptoProvider;
 use rustls::pki_types::ServerName;
-use rustls::{AlertDescription, CertificateError, ClientConfig};
+use rustls::{AlertDescription, CertificateError, ClientConfig, InvalidMessage};
 use tokio::sync::OnceCell;
 use tokio_rustls::TlsConnector;
 
-use self::verifier::Verifier;
+use self::verifier::{NoRoots, Verifier};
+use super::{Destination, descriptors};
 use crate::config::{HostRule, UpstreamConfig};
 use crate::failure::{Cause, Failure};
 use crate::stream::Stream;
@@ -88,9 +89,13 @@ impl Connector {
             let (provider, extra_roots) = (self.provider.clone(), config.extra_roots.clone());
             let verifier = match insecure {
                 true => Verifier::trusting_all(provider),
-                false => tokio::task::spawn_blocking(|| Verifier::new(provider, extra_roots))
-                    .await
-                    .map_err(|error| unusable(&error))?,
+                false => {
+                    // Roots that could not be opened just now would be missing for good.
+                    descriptors::check_spare()?;
+                    tokio::task::spawn_blocking(|| Verifier::new(provider, extra_roots))
+                        .await
+                        .map_err(|error| unusable(&error))?
+                }
             };
             let builder = ClientConfig::builder_with_provider(self.provider.clone())
                 .with_safe_default_protocol_versions();
@@ -109,16 +114,11 @@ fn explain(name: &str, error: &io::Error) -> HandshakeError {
         .get_ref()
         .and_then(|inner| inner.downcast_ref::<rustls::Error>());
     let failure = match tls_error {
-        Some(rustls::Error::InvalidCertificate(why)) => {
-            let why = match why {
-                CertificateError::UnknownIssuer => "its issuer is unknown".to_owned(),
-                CertificateError::Other(other) if other.to_string().contains("CaUsedAsEndEntity") => "it is self-signed".to_owned(),
-                other => other.to_string(),
-            };
-            Cause::Certificate.because(format!(
-                "the certificate of {name} is not trusted: {why}\n\nTrust its issuer with --upstream-ca FILE, or skip the check with --insecure-upstream {name}"
-            ))
-        }
+        Some(rustls::Error::InvalidCertificate(why)) => distrust(name, why),
+        Some(rustls::Error::InvalidMessage(InvalidMessage::InvalidContentType)) => Cause::Tls.because(format!(
+            "the TLS handshake with {name} failed: its answer is not TLS\n\n\
+             If it speaks plain HTTP on this port, use http:// in the URL or in forward.to"
+        )),
         _ => Cause::Tls.because(format!(
             "the TLS handshake with {name} failed: {error}\n\n\
              If the server wants a client certificate or TLS older than 1.2, leave it to the client with --tunnel {name}"
@@ -130,5 +130,45 @@ fn explain(name: &str, error: &io::Error) -> HandshakeError {
             == Some(&rustls::Error::AlertReceived(
                 AlertDescription::NoApplicationProtocol,
             )),
+    }
+}
+
+fn distrust(name: &str, why: &CertificateError) -> Failure {
+    const TRUST: &str = "Trust its issuer with --upstream-ca FILE";
+    let (why, help) = match why {
+        CertificateError::UnknownIssuer => ("its issuer is unknown".to_owned(), TRUST),
+        CertificateError::Other(other) if other.0.is::<NoRoots>() => (
+            other.to_string(),
+            "Install the system's CA certificates, trust its issuer with --upstream-ca FILE",
+        ),
+        CertificateError::Other(other) if other.to_string().contains("CaUsedAsEndEntity") => {
+            ("it is self-signed".to_owned(), TRUST)
+        }
+        CertificateError::Expired | CertificateError::ExpiredContext { .. } => {
+            ("it has expired".to_owned(), "Renew it")
+        }
+        CertificateError::NotValidYet | CertificateError::NotValidYetContext { .. } => (
+            "it is not valid yet".to_owned(),
+            "Check this machine's clock",
+        ),
+        CertificateError::NotValidForName | CertificateError::NotValidForNameContext { .. } => {
+            (why.to_string(), "Use a name that it lists")
+        }
+        other => (other.to_string(), TRUST),
+    };
+    Cause::Certificate.because(format!(
+        "the certificate of {name} is not trusted: {why}\n\n{help}, or skip the check with --insecure-upstream {name}"
+    ))
+}
+
+/// In TLS 1.3 a server asks for a client certificate in vain only after the client's handshake is
+/// over. By then the alert has come through hyper or h2, and the latter keeps only its words.
+pub(super) fn explain_late_alert(failure: &mut Failure, destination: &Destination) {
+    let alert = rustls::Error::AlertReceived(AlertDescription::CertificateRequired);
+    if failure.message.contains(&alert.to_string()) {
+        *failure = Cause::Tls.because(format!(
+            "{destination} wants a client certificate\n\nLeave the handshake to the client with --tunnel {}",
+            destination.host
+        ));
     }
 }

@@ -89,7 +89,7 @@ pub(super) async fn open_tunnel(
             match status {
                 _ if status.is_informational() => continue,
                 _ if status.is_success() => return Ok(()),
-                _ => return Err(refusal(status, to)),
+                _ => return Err(refusal(status, via, to)),
             }
         }
         if stream.ahead().len() > LARGEST_ANSWER
@@ -103,8 +103,12 @@ pub(super) async fn open_tunnel(
     }
 }
 
-pub(super) fn refusal(status: StatusCode, to: &Destination) -> Failure {
+pub(super) fn refusal(status: StatusCode, via: &UpstreamProxy, to: &Destination) -> Failure {
     let help = match status {
+        StatusCode::PROXY_AUTHENTICATION_REQUIRED if via.authorization.is_some() => {
+            "It refused the credentials in --upstream-proxy, which are sent with the Basic scheme"
+                .to_owned()
+        }
         StatusCode::PROXY_AUTHENTICATION_REQUIRED => {
             "Give its credentials as --upstream-proxy http://USER:PASSWORD@HOST:PORT".to_owned()
         }

@@ -4,7 +4,7 @@ use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, Server
 use rustls::crypto::{self, CryptoProvider};
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
-use rustls::{CertificateError, DigitallySignedStruct, Error, SignatureScheme};
+use rustls::{CertificateError, DigitallySignedStruct, Error, OtherError, SignatureScheme};
 
 /// The platform's verifier, with the cases that it has no answer for.
 #[derive(Debug)]
@@ -22,6 +22,10 @@ enum Trust {
         extra: Vec<CertificateDer<'static>>,
     },
 }
+
+#[derive(Debug, thiserror::Error)]
+#[error("this machine has no root certificates")]
+pub(super) struct NoRoots;
 
 impl Verifier {
     /// Reads the system's roots, which blocks.
@@ -60,13 +64,16 @@ impl ServerCertVerifier for Verifier {
             // even when the user has trusted that very certificate.
             Trust::Roots { extra, .. } if extra.contains(leaf) => {
                 rustls::client::verify_server_name(&ParsedCertificate::try_from(leaf)?, name)?;
+                check_dates(leaf, now)?;
                 Ok(ServerCertVerified::assertion())
             }
             Trust::Roots {
                 platform: Some(platform),
                 ..
             } => platform.verify_server_cert(leaf, intermediates, name, ocsp, now),
-            Trust::Roots { platform: None, .. } => Err(CertificateError::UnknownIssuer.into()),
+            Trust::Roots { platform: None, .. } => {
+                Err(CertificateError::Other(OtherError(Arc::new(NoRoots))).into())
+            }
         }
     }
 
@@ -109,5 +116,16 @@ impl ServerCertVerifier for Verifier {
         self.provider
             .signature_verification_algorithms
             .supported_schemes()
+    }
+}
+
+fn check_dates(cert: &CertificateDer<'_>, now: UnixTime) -> Result<(), CertificateError> {
+    let (_, cert) =
+        x509_parser::parse_x509_certificate(cert).map_err(|_| CertificateError::BadEncoding)?;
+    let validity = cert.validity();
+    match i64::try_from(now.as_secs()).unwrap_or(i64::MAX) {
+        now if now < validity.not_before.timestamp() => Err(CertificateError::NotValidYet),
+        now if now > validity.not_after.timestamp() => Err(CertificateError::Expired),
+        _ => Ok(()),
     }
 }
