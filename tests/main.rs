@@ -4,14 +4,19 @@
 
 mod support;
 
+mod certificates;
 mod command_line;
 mod control;
 mod cors;
 mod documented_rules;
 mod files;
 mod guards;
+mod life_cycle;
+mod limits;
 mod log;
 mod matching;
 mod pass_through;
 mod responders;
+mod saved_rules;
 mod transform;
+mod upstream;

@@ -86,6 +86,17 @@ impl Reply {
         str::from_utf8(&self.body).unwrap()
     }
 
+    /// Checks that this is the proxy's own error of this RFC 9209 type, and says all of `parts`.
+    #[track_caller]
+    pub(crate) fn assert_error(&self, status: u16, error: &str, parts: &[&str]) {
+        let expected = format!("mock-asap; error={error}");
+        let actual = (self.status, self.header("proxy-status"));
+        assert_eq!(actual, (status, Some(&*expected)), "{self:?}");
+        for part in parts {
+            assert!(self.text().contains(part), "no {part:?} in {self:?}");
+        }
+    }
+
     #[track_caller]
     pub(crate) fn json(&self) -> Value {
         match serde_json::from_slice(&self.body) {
