@@ -158,6 +158,12 @@ impl Builder {
         )
     }
 
+    /// Makes delays that are drawn from a range the same in each run.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.config.seed = seed;
+        self
+    }
+
     /// The number of threads that serve requests, instead of two.
     pub fn threads(mut self, count: std::num::NonZeroUsize) -> Self {
         self.threads = Some(count.get());

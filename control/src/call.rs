@@ -7,7 +7,7 @@ use http::{Request, StatusCode, request};
 use mock_asap_proxy::body::{self, Body, HoldError};
 use mock_asap_proxy::config::ByteSize;
 use mock_asap_proxy::journal::Entry;
-use mock_asap_proxy::{Presence, Proxy, in_place_if_large};
+use mock_asap_proxy::{Mounted, Presence, Proxy, in_place_if_large};
 use mock_asap_rules::document::{Invalid, Node};
 
 use crate::Settings;
@@ -64,6 +64,15 @@ impl Call {
         Ok(in_place_if_large(text.len(), || {
             mock_asap_rules::parse_with(&text, "request", &limits, read)
         })?)
+    }
+
+    /// The stub that the route's `{id}` names: the scope's own, or the top level's.
+    pub(crate) fn stub(&self) -> Result<Arc<Mounted>, Problem> {
+        self.id
+            .parse()
+            .ok()
+            .and_then(|id| self.scope.stub(id))
+            .ok_or_else(|| Problem::no_stub(&self.id))
     }
 
     pub(crate) fn entry(&self, id: &str) -> Result<Arc<Entry>, Problem> {

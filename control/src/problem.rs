@@ -38,6 +38,10 @@ impl Problem {
         Self::new(StatusCode::NOT_FOUND, detail)
     }
 
+    pub(crate) fn no_stub(id: &str) -> Self {
+        Self::not_found(format!("there is no stub with the id {id:?}"))
+    }
+
     pub(crate) fn no_scope(id: &str) -> Self {
         Self::not_found(format!(
             "there is no scope {id:?}: it never existed, was deleted, or has expired"

@@ -2,9 +2,11 @@
 
 mod about;
 mod explain;
+mod release;
 mod requests;
 mod reset;
 mod scopes;
+mod state;
 mod stubs;
 mod verify;
 
@@ -37,6 +39,11 @@ static ROUTES: &[Route] = &[
     route("DELETE", "/stubs/{id}", |call| {
         Box::pin(stubs::remove(call))
     }),
+    route("POST", "/stubs/{id}/release", |call| {
+        Box::pin(release::release(call))
+    }),
+    route("GET", "/state", |call| Box::pin(state::get(call))),
+    route("PUT", "/state", |call| Box::pin(state::replace(call))),
     route("POST", "/reset", |call| Box::pin(reset::reset(call))),
     route("GET", "/requests", |call| Box::pin(requests::list(call))),
     route("GET", "/requests/{id}", |call| {

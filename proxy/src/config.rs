@@ -30,6 +30,8 @@ pub struct Config {
     pub upstream: UpstreamConfig,
     /// The bounds on what is held and waited for.
     pub limits: Limits,
+    /// What delays are drawn from.
+    pub seed: u64,
     /// Where log lines go.
     pub log: Log,
 }
@@ -43,6 +45,7 @@ impl Default for Config {
             allowed_clients: Vec::new(),
             upstream: UpstreamConfig::default(),
             limits: Limits::default(),
+            seed: getrandom::u64().unwrap_or_default(),
             log: Log::default(),
         }
     }

@@ -9,13 +9,14 @@ use http::{Method, Request, Response, request};
 
 use crate::body::{self, Body};
 use crate::callback::Snapshot;
-use crate::failure::Failure;
+use crate::failure::{Failure, HangUp};
 use crate::interim::{Interim, expects_continue};
-use crate::journal::Recording;
+use crate::journal::{Arrival, Recording};
 use crate::link::Link;
 use crate::log::{Line, Outcome, RequestLine};
 use crate::matching::{self, Match};
 use crate::scope::{self, Epoch, Presence};
+use crate::shape::Admission;
 use crate::table::{Label, Mounted};
 use crate::target::Target;
 use crate::unwrap::connect;
@@ -35,6 +36,8 @@ pub(crate) struct Exchange {
     /// The stubs whose closures have said no.
     pub(crate) refused_by: Vec<u64>,
     pub(crate) interim: Interim,
+    /// Until the stub's own `respond` takes it.
+    pub(crate) admission: Option<Admission>,
     /// Who answers, if nothing fails. `Pending` once it has been reported.
     pub(crate) outcome: Outcome,
     stub: Option<Arc<Label>>,
@@ -46,7 +49,7 @@ pub(crate) async fn handle(
     link: Arc<Link>,
     request: Request<Body>,
     interim: Interim,
-) -> Response<Body> {
+) -> Result<Response<Body>, HangUp> {
     let (head, body) = request.into_parts();
     let refuse = |failure: Failure| {
         link.proxy.config.log.warn(format_args!(
@@ -54,28 +57,27 @@ pub(crate) async fn handle(
             link.peer,
             failure.summary()
         ));
-        failure.response()
+        Ok(failure.response())
     };
     let scope = match scope::enter(&link, &head.headers) {
         Ok(scope) => scope,
         Err(failure) => return refuse(failure),
     };
     if head.method == Method::CONNECT {
-        return Box::pin(connect::answer(&link, &scope, &head.uri, head.version))
-            .await
-            .unwrap_or_else(|failure| failure.response());
+        let answer = Box::pin(connect::answer(&link, &scope, &head.uri, head.version)).await;
+        return Ok(answer.unwrap_or_else(|failure| failure.response()));
     }
     let target = match Target::of(&head, &link) {
         Ok(target) => target,
         Err(failure) => return refuse(failure),
     };
     if control::is_addressed(&link, &target).await {
-        return Box::pin(control::call(
+        return Ok(Box::pin(control::call(
             &link,
             &target,
             Request::from_parts(head, body),
         ))
-        .await;
+        .await);
     }
     Exchange::new(link, scope, head, target, body, interim)
         .run()
@@ -103,6 +105,7 @@ impl Exchange {
             held,
             refused_by,
             interim,
+            admission: None,
             outcome: Outcome::Pending,
             stub,
             started: Instant::now(),
@@ -110,7 +113,7 @@ impl Exchange {
         }
     }
 
-    async fn run(&mut self) -> Response<Body> {
+    async fn run(&mut self) -> Result<Response<Body>, HangUp> {
         let matched = matching::find(self).await;
         self.begin(matched.as_ref().unwrap_or(&Match::Nothing));
         let answer = match matched {
@@ -119,10 +122,16 @@ impl Exchange {
         };
         let (mut response, failure) = match answer {
             Ok(response) => (response, None),
-            Err(failure) => (Box::pin(self.fail(&failure)).await, Some(failure)),
+            Err(failure) => match failure.hang_up() {
+                None => (Box::pin(self.fail(&failure)).await, Some(failure)),
+                Some(hang_up) => {
+                    self.report(None, Some(&failure));
+                    return Err(hang_up);
+                }
+            },
         };
         self.report(Some(&mut response), failure.as_ref());
-        response
+        Ok(response)
     }
 
     /// Enters the request in the journal.
@@ -133,15 +142,33 @@ impl Exchange {
             Match::Nothing => Outcome::Passed,
         };
         self.stub = matched.stub().map(|stub| stub.label.clone());
-        self.recording = Recording::begin(
-            &self.scope,
-            self.epoch.number,
-            self.started,
-            &self.head,
-            &self.target.url,
-            &mut self.body,
+        if let Match::Stub(hit) = matched {
+            self.admission = hit
+                .stub
+                .stub
+                .response(hit.number)
+                .shape
+                .as_ref()
+                .map(|shape| Admission::at_once(shape, &hit.usage));
+        }
+        let ticket = self
+            .admission
+            .as_ref()
+            .and_then(|admission| admission.ticket.as_ref());
+        let arrival = Arrival {
+            epoch: self.epoch.number,
+            started: self.started,
+            head: &self.head,
+            url: &self.target.url,
             matched,
-        );
+            ticket,
+        };
+        self.recording = Recording::begin(&self.scope, arrival, &mut self.body);
+    }
+
+    /// Its id in the journal, unless it began before a reset.
+    pub(crate) fn request_id(&self) -> Option<u64> {
+        self.recording.map(|recording| recording.id)
     }
 
     /// Tells the journal and the log what became of the request.

@@ -34,7 +34,8 @@ impl Scope {
         keep: usize,
         refused: &[u64],
     ) -> Explanation {
-        let layers = self.layers();
+        let (layers, state) = (self.layers(), self.state());
+        let request = &request.in_state(&state);
         let mut matching = Vec::new();
         let misses = layers.iter().filter_map(|stub| {
             let compared = NearMiss {

@@ -48,6 +48,8 @@ pub(crate) enum Cause {
     Edit,
     UpstreamProxy,
     Withdrawn,
+    ResetFault,
+    CloseFault,
     // The test code's.
     CallbackFailed,
     CallbackLost,
@@ -56,6 +58,14 @@ pub(crate) enum Cause {
     OutOfDescriptors,
     Unsupported,
     Internal,
+}
+
+/// An end without a response: of the connection on HTTP/1, and of the stream on HTTP/2.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("a stub's fault")]
+pub(crate) enum HangUp {
+    Reset,
+    Close,
 }
 
 impl Cause {
@@ -81,7 +91,9 @@ impl Cause {
             Self::Denied => (Status::FORBIDDEN, "http_request_denied"),
             Self::ProhibitedAddress => (Status::FORBIDDEN, "destination_ip_prohibited"),
             Self::UnknownScope => (Status::PROXY_AUTHENTICATION_REQUIRED, "http_request_denied"),
-            Self::Withdrawn => (Status::SERVICE_UNAVAILABLE, "destination_unavailable"),
+            Self::Withdrawn | Self::ResetFault | Self::CloseFault => {
+                (Status::SERVICE_UNAVAILABLE, "destination_unavailable")
+            }
             Self::CallbackFailed => (Status::INTERNAL_SERVER_ERROR, "proxy_internal_error"),
             Self::CallbackLost => (Status::BAD_GATEWAY, "destination_unavailable"),
             Self::CallbackSilent => (Status::GATEWAY_TIMEOUT, "http_response_timeout"),
@@ -129,10 +141,19 @@ impl Failure {
     }
 
     pub(crate) fn outcome(&self) -> Outcome {
-        if self.cause == Cause::Unmatched {
-            Outcome::Blocked
-        } else {
-            Outcome::Failed
+        match self.cause {
+            Cause::Unmatched => Outcome::Blocked,
+            Cause::ResetFault | Cause::CloseFault => Outcome::Stubbed,
+            _ => Outcome::Failed,
+        }
+    }
+
+    /// How the client is cut off, if it is to get no response.
+    pub(crate) fn hang_up(&self) -> Option<HangUp> {
+        match self.cause {
+            Cause::ResetFault => Some(HangUp::Reset),
+            Cause::CloseFault => Some(HangUp::Close),
+            _ => None,
         }
     }
 

@@ -16,7 +16,7 @@ use tokio::sync::broadcast;
 pub use self::entry::{Entry, Response};
 pub use self::json::headers_json;
 pub use self::message::{Content, Message};
-pub(crate) use self::recording::Recording;
+pub(crate) use self::recording::{Arrival, Recording};
 pub use self::report::Report;
 use crate::config::Limits;
 
@@ -111,8 +111,9 @@ impl Journal {
         book.epoch
     }
 
-    /// Gives the entry its id, unless its request began before the last reset.
-    fn add(&self, epoch: u64, mut entry: Entry) -> Option<u64> {
+    /// Gives the entry its id, unless its request began before the last reset. `numbered` learns the
+    /// id before any reader can.
+    fn add(&self, epoch: u64, mut entry: Entry, numbered: impl FnOnce(u64)) -> Option<u64> {
         let mut book = self.book.lock();
         if book.epoch != epoch {
             return None;
@@ -120,6 +121,7 @@ impl Journal {
         book.last_id += 1;
         let id = book.last_id;
         entry.id = id;
+        numbered(id);
         book.bytes += entry.weight();
         book.entries.push_back(Arc::new(entry));
         self.trim(&mut book);

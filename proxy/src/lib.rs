@@ -4,7 +4,7 @@
 //!
 //! Every request takes one path, whatever protocol brought it: `accept` takes the connection,
 //! `unwrap` opens tunnels and TLS, `http1` or `http2` reads requests, and `exchange` takes each
-//! through `matching` and `respond`, which may go `upstream`, and into the `journal` of its `scope`.
+//! through `matching` and `respond`, which may go `upstream`, then `shape`, and into the `journal` of its `scope`.
 
 mod accept;
 pub mod body;
@@ -28,6 +28,7 @@ mod proxy;
 mod relay;
 mod respond;
 mod scope;
+mod shape;
 mod socket;
 mod stream;
 mod table;
@@ -45,6 +46,7 @@ pub use self::http1::Takeover;
 pub use self::offload::in_place_if_large;
 pub use self::proxy::Proxy;
 pub use self::scope::{Presence, Scope, ScopeError, Scopes};
+pub use self::shape::hold::{Holds, Release};
 pub use self::stream::Stream;
 pub use self::table::{Label, Mounted, Table};
 pub use self::usage::Usage;

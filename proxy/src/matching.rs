@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use http_body::Body as _;
-use mock_asap_rules::Verdict;
+use mock_asap_rules::{State, Verdict};
 
 use crate::body::{self, HoldError};
 use crate::config::ByteSize;
@@ -19,14 +19,14 @@ use crate::{callback, offload};
 pub(crate) enum Match {
     Stub(Hit),
     /// The request is a CORS preflight, and this stub would get the request that it announces.
-    Preflight(Arc<Mounted>),
+    Preflight(Hit),
     Nothing,
 }
 
 impl Match {
     pub(crate) fn stub(&self) -> Option<&Mounted> {
         match self {
-            Self::Stub(Hit { stub, .. }) | Self::Preflight(stub) => Some(stub),
+            Self::Stub(Hit { stub, .. }) | Self::Preflight(Hit { stub, .. }) => Some(stub),
             Self::Nothing => None,
         }
     }
@@ -36,12 +36,17 @@ impl Match {
 pub(crate) struct Hit {
     pub(crate) stub: Arc<Mounted>,
     pub(crate) usage: Arc<Usage>,
+    /// How many hits came before.
+    pub(crate) number: u64,
+    /// The state as this hit left it, if the search read it.
+    pub(crate) state: Option<Arc<State>>,
 }
 
 /// A search never waits. It says what it lacks, and is made again once that is there.
 enum Search {
     Done(Option<Hit>),
     NeedsBody,
+    NeedsState,
     NeedsClosures(Arc<Mounted>),
     JsonTooDeep,
 }
@@ -50,14 +55,15 @@ pub(crate) async fn find(exchange: &mut Exchange) -> Result<Match, Failure> {
     if exchange.body.is_end_stream() {
         exchange.held = Some(Bytes::new());
     }
-    if let Some(stub) = preflight::announced_stub(exchange) {
-        return Ok(Match::Preflight(stub));
+    if let Some(hit) = preflight::announced_hit(exchange) {
+        return Ok(Match::Preflight(hit));
     }
-    let mut accepted_by = None;
+    let (mut accepted_by, mut with_state) = (None, false);
     loop {
         let size = exchange.held.as_ref().map_or(0, Bytes::len);
-        match offload::in_place_if_large(size, || search(exchange, accepted_by)) {
+        match offload::in_place_if_large(size, || search(exchange, accepted_by, with_state)) {
             Search::Done(hit) => return Ok(hit.map_or(Match::Nothing, Match::Stub)),
+            Search::NeedsState => with_state = true,
             Search::NeedsBody => _ = Box::pin(hold_body(exchange)).await?,
             Search::NeedsClosures(stub) => match Box::pin(ask_closures(exchange, &stub)).await? {
                 true => accepted_by = Some(stub.id()),
@@ -73,15 +79,43 @@ pub(crate) async fn find(exchange: &mut Exchange) -> Result<Match, Failure> {
     }
 }
 
-fn search(exchange: &Exchange, accepted_by: Option<u64>) -> Search {
-    let request = exchange.view();
+/// Only a request that comes near a stateful stub takes the state's lock.
+fn search(exchange: &Exchange, accepted_by: Option<u64>, with_state: bool) -> Search {
+    if !with_state {
+        return first_match(exchange, &exchange.view(), accepted_by, false);
+    }
+    let mut state = exchange.epoch.state.lock();
+    let mut found = first_match(
+        exchange,
+        &exchange.view().in_state(&state),
+        accepted_by,
+        true,
+    );
+    if let Search::Done(Some(hit)) = &mut found {
+        if !hit.stub.stub.set_state.is_empty() {
+            Arc::make_mut(&mut state).apply(&hit.stub.stub.set_state);
+        }
+        hit.state = Some(state.clone());
+    }
+    found
+}
+
+fn first_match(
+    exchange: &Exchange,
+    request: &mock_asap_rules::Request<'_>,
+    accepted_by: Option<u64>,
+    with_state: bool,
+) -> Search {
     let layers = exchange.scope.layers();
     for stub in layers
-        .candidates(&request)
+        .candidates(request)
         .filter(|stub| !is_used_up(exchange, stub) && !exchange.refused_by.contains(&stub.id()))
     {
-        match stub.stub.when.test(&request) {
+        match stub.stub.when.test(request) {
             _ if request.json_too_deep() => return Search::JsonTooDeep,
+            Verdict::Yes | Verdict::Unknown if !with_state && stub.stub.is_stateful() => {
+                return Search::NeedsState;
+            }
             Verdict::Unknown if exchange.held.is_none() => return Search::NeedsBody,
             Verdict::Yes
                 if !stub.attachments.predicates.is_empty() && accepted_by != Some(stub.id()) =>
@@ -90,10 +124,12 @@ fn search(exchange: &Exchange, accepted_by: Option<u64>) -> Search {
             }
             Verdict::Yes => {
                 let usage = exchange.scope.usage_in(&exchange.epoch, stub);
-                if usage.try_hit(stub.stub.times).is_some() {
+                if let Some(number) = usage.try_hit(stub.stub.times) {
                     return Search::Done(Some(Hit {
                         stub: stub.clone(),
                         usage,
+                        number,
+                        state: None,
                     }));
                 }
             }

@@ -1,63 +1,40 @@
 //! Makes the response: one module for each source.
 
+mod backdoor;
 mod blocked;
 mod callback;
 pub(crate) mod cors;
 mod file;
 mod forward;
 mod inline;
+mod plan;
 mod range;
 mod static_dir;
 mod transform;
 
+use futures_util::future::BoxFuture;
 use http::header::{CACHE_CONTROL, CONTENT_LENGTH, TRANSFER_ENCODING};
 use http::{HeaderValue, Method, Response, StatusCode};
 use http_body::Body as _;
 use mock_asap_rules::{Respond, Source};
 
+pub(crate) use self::plan::Plan;
 use crate::body::Body;
 use crate::callback::Attachments;
 use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
 use crate::fields;
 use crate::matching::Match;
-use crate::table::Mounted;
-use crate::usage::Usage;
 
 type Answer = Result<Response<Body>, Failure>;
 
-/// One `respond` to follow: a stub's own, or the one that its callback chose.
-struct Plan<'a> {
-    stub: &'a Mounted,
-    usage: &'a Usage,
-    respond: &'a Respond,
-    attachments: &'a Attachments,
-}
-
-impl<'a> Plan<'a> {
-    fn of(stub: &'a Mounted, usage: &'a Usage) -> Self {
-        Self {
-            stub,
-            usage,
-            respond: &stub.stub.respond,
-            attachments: &stub.attachments,
-        }
-    }
-
-    /// Waits for `work`, unless the stub is removed or its scope reset first.
-    async fn unless_over<T>(&self, work: impl Future<Output = T>) -> Result<T, Failure> {
-        tokio::select! {
-            biased;
-            done = work => Ok(done),
-            () = self.usage.over.cancelled() => Err(Cause::Withdrawn.because(format!("{} was removed or reset while the request waited for it", self.stub))),
-        }
-    }
-}
+/// A callback may choose a backdoor, whose answer may be a callback.
+const DEEPEST_CHOICE: u8 = 4;
 
 pub(crate) async fn respond(exchange: &mut Exchange, matched: &Match) -> Answer {
     match matched {
-        Match::Stub(hit) => follow(exchange, &Plan::of(&hit.stub, &hit.usage), None).await,
-        Match::Preflight(stub) => Box::pin(preflight(exchange, stub)).await,
+        Match::Stub(hit) => follow(exchange, &Plan::of(hit), None).await,
+        Match::Preflight(hit) => Box::pin(preflight(exchange, &Plan::of(hit))).await,
         Match::Nothing => unmatched(exchange).await,
     }
 }
@@ -69,20 +46,64 @@ async fn unmatched(exchange: &mut Exchange) -> Answer {
     }
 }
 
-async fn preflight(exchange: &mut Exchange, stub: &Mounted) -> Answer {
-    let usage = exchange.scope.usage_in(&exchange.epoch, stub);
-    let plan = Plan::of(stub, &usage);
+async fn preflight(exchange: &mut Exchange, plan: &Plan<'_>) -> Answer {
     match &plan.respond.source {
         Source::Forward(rule) => forward::respond(exchange, Some(rule)).await,
-        Source::Callback(name) => callback::screen_preflight(exchange, &plan, name).await,
+        Source::Callback(name) => callback::screen_preflight(exchange, plan, name).await,
         _ => Ok(cors::answer_preflight(exchange)),
     }
 }
 
 /// `stream` takes the place of an inline body.
 async fn follow(exchange: &mut Exchange, plan: &Plan<'_>, stream: Option<Body>) -> Answer {
+    let Some(shape) = &plan.respond.shape else {
+        return make(exchange, plan, stream).await;
+    };
+    Box::pin(async {
+        let admission = exchange
+            .admission
+            .take()
+            .unwrap_or_default()
+            .complete(exchange, plan, shape)
+            .await?;
+        let response = make(exchange, plan, stream).await?;
+        admission.shape(exchange, plan, shape, response).await
+    })
+    .await
+}
+
+/// Follows the `respond` that a callback or a backdoor chose. The stub's own modifiers then apply too.
+fn follow_nested<'a>(
+    exchange: &'a mut Exchange,
+    outer: &Plan<'a>,
+    respond: &'a Respond,
+    attachments: &'a Attachments,
+    stream: Option<Body>,
+) -> BoxFuture<'a, Answer> {
+    let plan = Plan {
+        respond,
+        attachments,
+        depth: outer.depth + 1,
+        cors: outer.cors && respond.cors,
+        ..*outer
+    };
+    Box::pin(async move {
+        if plan.depth > DEEPEST_CHOICE {
+            return Err(Cause::CallbackFailed.because(format!(
+                "the callbacks of {} keep handing the request to one another",
+                plan.stub
+            )));
+        }
+        follow(exchange, &plan, stream).await
+    })
+}
+
+async fn make(exchange: &mut Exchange, plan: &Plan<'_>, stream: Option<Body>) -> Answer {
     let respond = plan.respond;
-    let is_local = !matches!(respond.source, Source::Forward(_) | Source::Callback(_));
+    let is_local = !matches!(
+        respond.source,
+        Source::Forward(_) | Source::Callback(_) | Source::Backdoor(_)
+    );
     if is_local {
         exchange.discard_body().await;
     }
@@ -91,6 +112,7 @@ async fn follow(exchange: &mut Exchange, plan: &Plan<'_>, stream: Option<Body>) 
         Source::File(path) => Box::pin(file::respond(exchange, plan, path.clone())).await?,
         Source::Static(folder) => Box::pin(static_dir::respond(exchange, plan, folder)).await?,
         Source::Forward(rule) => Box::pin(transform::respond(exchange, plan, rule)).await?,
+        Source::Backdoor(rule) => Box::pin(backdoor::respond(exchange, plan, rule)).await?,
         Source::Callback(name) => Box::pin(callback::respond(exchange, plan, name)).await?,
     };
     if is_local {
@@ -99,7 +121,7 @@ async fn follow(exchange: &mut Exchange, plan: &Plan<'_>, stream: Option<Body>) 
     }
     override_status(exchange, respond, &mut response);
     fields::apply(&respond.headers, response.headers_mut());
-    if is_local && respond.cors && exchange.head.headers.contains_key(http::header::ORIGIN) {
+    if is_local && plan.cors && exchange.head.headers.contains_key(http::header::ORIGIN) {
         cors::allow(exchange, &mut response);
         // The stub's own word on CORS is the last.
         fields::apply(&respond.headers, response.headers_mut());

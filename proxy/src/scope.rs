@@ -11,6 +11,7 @@ mod registry;
 use std::sync::Arc;
 
 use arc_swap::ArcSwap;
+use mock_asap_rules::State;
 use parking_lot::Mutex;
 use tokio_util::sync::CancellationToken;
 
@@ -75,7 +76,7 @@ impl Scope {
         self.nested.as_ref().map(|nested| nested.port)
     }
 
-    /// Forgets its stubs, counters and journal; with `keep_files`, the rule files' stubs start anew.
+    /// Forgets its stubs, state, counters and journal; with `keep_files`, the rule files' stubs start anew.
     pub fn reset(&self, keep_files: bool) {
         let _one_at_a_time = self.resetting.lock();
         self.table.clear(keep_files);
@@ -86,6 +87,16 @@ impl Scope {
     /// Completes once the scope has been deleted, or has expired.
     pub async fn ended(&self) {
         self.ended.cancelled().await;
+    }
+
+    /// Its state as it is now.
+    pub fn state(&self) -> Arc<State> {
+        self.epoch.load().state.lock().clone()
+    }
+
+    /// Changes its state in one step.
+    pub fn change_state(&self, change: impl FnOnce(&mut State)) {
+        change(Arc::make_mut(&mut self.epoch.load().state.lock()));
     }
 
     /// One of its own stubs, or one of the top level's.

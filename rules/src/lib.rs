@@ -24,6 +24,7 @@ mod request;
 mod respond;
 mod schema;
 mod shadowed;
+mod state;
 mod stub;
 mod units;
 mod url;
@@ -38,9 +39,13 @@ pub use self::load::{Loaded, load};
 pub use self::place::Place;
 pub use self::read::{from_json, from_json_with, parse, parse_with};
 pub use self::request::Request;
-pub use self::respond::{Forward, HeaderEdits, Inline, Respond, Source, StaticDir, Transform};
+pub use self::respond::{
+    Backdoor, Delay, Fault, Forward, HeaderEdits, Inline, Input, Respond, Shape, Source, StaticDir,
+    Transform,
+};
 pub use self::schema::SCHEMA;
 pub use self::shadowed::shadowed;
+pub use self::state::{State, StateChange};
 pub use self::stub::Stub;
 pub use self::units::{parse_duration, parse_size};
 pub use self::url::{HostPattern, Origin, Scheme, Url};

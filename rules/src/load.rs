@@ -49,7 +49,7 @@ fn load_file(path: &Path, limits: &ReadLimits) -> Result<Loaded, RuleError> {
     let documents = text.documents(format_of(path), limits)?;
     let stubs = text.stubs(&documents, path.parent().unwrap_or(Path::new("")))?;
     let mut warnings = Vec::from_iter(warnings::curly_quotes(&documents, &text));
-    warnings.extend(stubs.iter().filter_map(warnings::missing_path));
+    warnings.extend(stubs.iter().flat_map(warnings::missing_paths));
     Ok(Loaded { stubs, warnings })
 }
 

@@ -15,6 +15,7 @@ use http::{HeaderMap, Method};
 pub(crate) use self::graphql::Operation;
 pub(crate) use self::pairs::Pairs;
 use crate::json::{Json, JsonError};
+use crate::state::State;
 use crate::url::{self, Url};
 
 /// Applies to JSON in the query string, until a body brings the configured limit.
@@ -31,6 +32,7 @@ pub struct Request<'a> {
     /// The headers are those of a preflight, not of the request itself.
     announced: bool,
     body: Option<&'a [u8]>,
+    state: Option<&'a State>,
     max_json_depth: usize,
     json_too_deep: AtomicBool,
     decoded: Decoded<'a>,
@@ -56,6 +58,7 @@ impl<'a> Request<'a> {
             headers,
             announced: false,
             body: None,
+            state: None,
             max_json_depth: DEFAULT_JSON_DEPTH,
             json_too_deep: AtomicBool::new(false),
             decoded: Decoded::default(),
@@ -78,9 +81,28 @@ impl<'a> Request<'a> {
         Self {
             announced: self.announced,
             body: Some(decoded),
+            state: self.state,
             max_json_depth,
             ..Self::new(self.method, self.url, self.headers)
         }
+    }
+
+    /// The same request, in a scope with this state.
+    pub fn in_state<'b>(&self, state: &'b State) -> Request<'b>
+    where
+        'a: 'b,
+    {
+        Request {
+            announced: self.announced,
+            body: self.body,
+            state: Some(state),
+            max_json_depth: self.max_json_depth,
+            ..Request::new(self.method, self.url, self.headers)
+        }
+    }
+
+    pub(crate) fn state(&self) -> Option<&'a State> {
+        self.state
     }
 
     /// Whether a matcher wanted JSON that is nested past the limit, and took it for no JSON.

@@ -1,10 +1,12 @@
 //! What a stub answers with: one source, and modifiers.
 
+mod backdoor;
 mod callback;
 mod forward;
 mod headers;
 mod inline;
 mod path;
+mod shape;
 mod static_dir;
 mod transform;
 
@@ -12,9 +14,11 @@ use std::path::{Path, PathBuf};
 
 use http::StatusCode;
 
+pub use self::backdoor::{Backdoor, Input};
 pub use self::forward::Forward;
 pub use self::headers::HeaderEdits;
 pub use self::inline::Inline;
+pub use self::shape::{Delay, Fault, Shape};
 pub use self::static_dir::StaticDir;
 pub use self::transform::Transform;
 use crate::document::{Fields, Invalid, Node};
@@ -28,9 +32,15 @@ pub(crate) const FIELDS: &[&str] = &[
     "static",
     "forward",
     "transform",
+    "backdoor",
     "callback",
     "status",
     "headers",
+    "delay",
+    "throttle",
+    "fault",
+    "hold",
+    "concurrency",
     "cors",
 ];
 
@@ -45,6 +55,8 @@ pub struct Respond {
     pub headers: HeaderEdits,
     /// Whether cross-origin requests are allowed automatically.
     pub cors: bool,
+    /// When and how it is sent, if not at once and whole.
+    pub shape: Option<Box<Shape>>,
 }
 
 /// Where a response comes from.
@@ -60,6 +72,8 @@ pub enum Source {
     Forward(Forward),
     /// The test code that serves this name.
     Callback(String),
+    /// A canned answer for a cheat code, and else a real server.
+    Backdoor(Box<Backdoor>),
 }
 
 impl Default for Respond {
@@ -69,18 +83,33 @@ impl Default for Respond {
             status: None,
             headers: HeaderEdits::default(),
             cors: true,
+            shape: None,
         }
     }
 }
 
 impl Respond {
-    /// The file or folder that it reads.
-    pub fn path(&self) -> Option<&Path> {
+    /// The file or folder that it reads itself.
+    pub(crate) fn path(&self) -> Option<&Path> {
         match &self.source {
             Source::File(file) => Some(file),
             Source::Static(folder) => Some(&folder.dir),
             _ => None,
         }
+    }
+
+    /// Every file and folder that it may read.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.with_nested().filter_map(Self::path)
+    }
+
+    /// Itself, and the answers of its backdoor.
+    pub(crate) fn with_nested(&self) -> impl Iterator<Item = &Self> {
+        let nested = match &self.source {
+            Source::Backdoor(backdoor) => Some([&backdoor.resolved, &backdoor.rejected]),
+            _ => None,
+        };
+        std::iter::once(self).chain(nested.into_iter().flatten())
     }
 
     /// Reads one `respond`. Relative paths start at `base`.
@@ -93,6 +122,7 @@ impl Respond {
                 .read_with("headers", HeaderEdits::read)?
                 .unwrap_or_default(),
             cors: fields.read_with("cors", Node::boolean)?.unwrap_or(true),
+            shape: Shape::read(fields)?,
             source,
         })
     }
@@ -113,6 +143,7 @@ impl Source {
                 "transform" if fields.get("forward").is_none() => {
                     Self::Forward(Forward::default().transformed(node)?)
                 }
+                "backdoor" => Self::Backdoor(Box::new(Backdoor::read(node, base)?)),
                 "callback" => Self::Callback(callback::name(node)?),
                 _ => continue,
             };
@@ -131,7 +162,7 @@ impl Source {
         match self {
             Self::Inline(inline) => !inline.body.is_empty(),
             Self::File(_) | Self::Static(_) => true,
-            Self::Forward(_) | Self::Callback(_) => false,
+            Self::Forward(_) | Self::Callback(_) | Self::Backdoor(_) => false,
         }
     }
 }

@@ -21,6 +21,8 @@ mod tests {
         ("static", "respond: {static: @}"),
         ("forward", "respond: {forward: @}"),
         ("transform", "respond: {transform: @}"),
+        ("backdoor", "respond: {backdoor: @}"),
+        ("input", "respond: {backdoor: {input: @}}"),
         ("edit", "respond: {transform: {request: @}}"),
     ];
 

@@ -1,12 +1,12 @@
 use std::path::Path;
 
-use crate::Place;
 use crate::document::{Invalid, Key, Node};
 use crate::json::Json;
 use crate::respond::{self, Respond};
 use crate::when::{self, When};
+use crate::{Place, StateChange};
 
-pub(crate) const FIELDS: &[&str] = &["name", "when", "respond", "priority", "times"];
+pub(crate) const FIELDS: &[&str] = &["name", "when", "respond", "priority", "times", "set_state"];
 
 /// One rule: which requests it takes, and how it answers them.
 #[derive(Debug)]
@@ -15,12 +15,16 @@ pub struct Stub {
     pub name: Option<String>,
     /// The requests that it takes.
     pub when: When,
-    /// Its answer.
+    /// The answers to its first hits, if it has a sequence.
+    pub opening: Vec<Respond>,
+    /// Its answer from then on.
     pub respond: Respond,
     /// Of the stubs that match, the highest wins.
     pub priority: i64,
     /// How many hits it takes before it stops matching. Never zero.
     pub times: Option<u64>,
+    /// What each hit does to the state.
+    pub set_state: StateChange,
     /// Where it was written, if it was read from text.
     pub place: Option<Place>,
     /// The stub as written, with aliases expanded.
@@ -30,7 +34,25 @@ pub struct Stub {
 impl Stub {
     /// The files and folders that it reads.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.respond.path().into_iter()
+        self.responses().flat_map(Respond::paths)
+    }
+
+    /// Its answer after `hits` earlier hits.
+    pub fn response(&self, hits: u64) -> &Respond {
+        usize::try_from(hits)
+            .ok()
+            .and_then(|hits| self.opening.get(hits))
+            .unwrap_or(&self.respond)
+    }
+
+    /// Each answer of its sequence.
+    pub fn responses(&self) -> impl Iterator<Item = &Respond> {
+        self.opening.iter().chain([&self.respond])
+    }
+
+    /// Whether matching it reads or changes the state.
+    pub fn is_stateful(&self) -> bool {
+        !self.set_state.is_empty() || self.when.reads_state()
     }
 
     /// Relative paths start at `base`.
@@ -40,11 +62,20 @@ impl Stub {
             return Err(invalid);
         }
         let fields = node.fields(FIELDS)?;
+        let name = fields.read_with("name", name)?;
+        let when = fields.read_with("when", When::read)?.unwrap_or_default();
+        let mut opening = fields
+            .read_with("respond", |node| sequence(node, base))?
+            .unwrap_or_default();
+        let respond = opening.pop().unwrap_or_default();
+        opening.shrink_to_fit();
         Ok(Self {
-            name: fields.read_with("name", name)?,
-            when: fields.read_with("when", When::read)?.unwrap_or_default(),
-            respond: fields
-                .read_with("respond", |node| Respond::read(node, base))?
+            name,
+            when,
+            opening,
+            respond,
+            set_state: fields
+                .read_with("set_state", StateChange::read)?
                 .unwrap_or_default(),
             priority: fields
                 .read_with("priority", |node| node.integer(i64::MIN..=i64::MAX))?
@@ -53,6 +84,13 @@ impl Stub {
             place: None,
             definition: node.to_json_or_text()?,
         })
+    }
+}
+
+fn sequence(node: &Node, base: &Path) -> Result<Vec<Respond>, Invalid> {
+    match node.list().unwrap_or(std::slice::from_ref(node)) {
+        [] => Err(node.invalid("a sequence needs at least one response")),
+        steps => steps.iter().map(|step| Respond::read(step, base)).collect(),
     }
 }
 

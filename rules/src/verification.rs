@@ -35,13 +35,22 @@ impl Verification {
     pub fn read(node: &Node) -> Result<Self, Invalid> {
         let fields = node.fields(FIELDS)?;
         Ok(Self {
-            when: fields.read_with("when", When::read)?.unwrap_or_default(),
+            when: fields.read_with("when", read_when)?.unwrap_or_default(),
             stub: fields.read_with("stub", |node| node.integer(1..=u64::MAX))?,
             count: fields.read_with("count", Count::read)?.unwrap_or_default(),
             within: fields
                 .read_with("within", Node::duration)?
                 .unwrap_or_default(),
         })
+    }
+}
+
+fn read_when(node: &Node) -> Result<When, Invalid> {
+    match When::read(node)? {
+        when if when.reads_state() => Err(node
+            .invalid("`state` cannot be verified: the journal does not keep it")
+            .hint("read the state itself, or verify by `stub`")),
+        when => Ok(when),
     }
 }
 

@@ -14,6 +14,7 @@ mod named;
 mod port;
 mod scheme;
 mod shadow;
+mod state;
 mod text;
 mod verdict;
 
@@ -32,6 +33,7 @@ use self::method::MethodTest;
 use self::named::{Map, NamedTest};
 use self::port::PortTest;
 use self::scheme::SchemeTest;
+use self::state::StateTest;
 pub use self::verdict::Verdict;
 use crate::document::{Invalid, Node};
 use crate::explain::Check;
@@ -41,7 +43,7 @@ use crate::request::Request;
 /// The fields of a `when`, in the order that they are tested and explained: the cheap ones first.
 pub(crate) const FIELDS: &[&str] = &[
     "method", "scheme", "host", "port", "url", "target", "path", "query", "headers", "cookies",
-    "form", "body", "json", "graphql", "all", "any", "not",
+    "state", "form", "body", "json", "graphql", "all", "any", "not",
 ];
 
 /// Conditions that a request must all meet. The default has none, and matches every request.
@@ -58,6 +60,7 @@ enum Matcher {
     Port(PortTest),
     Address(AddressTest),
     Named(Box<NamedTest>),
+    State(Box<StateTest>),
     Body(BodyTest),
     Json(JsonTest),
     Graphql(Box<GraphqlTest>),
@@ -107,6 +110,16 @@ impl When {
             condition.explain(request, &mut checks);
         }
         checks
+    }
+
+    /// Whether it has a `state` test.
+    pub fn reads_state(&self) -> bool {
+        self.matchers.iter().any(|matcher| match matcher {
+            Matcher::State(_) => true,
+            Matcher::Any(any) => any.branches().any(When::reads_state),
+            Matcher::Not(not) => not.0.reads_state(),
+            _ => false,
+        })
     }
 
     /// Whether a `method` test singles this method out.
@@ -190,6 +203,14 @@ impl Matcher {
             "query" => return named(Map::Query),
             "headers" => return named(Map::Headers),
             "cookies" => return named(Map::Cookies),
+            "state" => {
+                let test = |(key, node): &(_, _)| StateTest::read(key, node).map(Box::new);
+                return node
+                    .map()?
+                    .iter()
+                    .map(|entry| test(entry).map(Self::State))
+                    .collect();
+            }
             "form" => return named(Map::Form),
             "body" => Self::Body(BodyTest::read(node)?),
             "json" => Self::Json(JsonTest::read(node)?),
@@ -209,6 +230,7 @@ impl Matcher {
             Self::Port(test) => test,
             Self::Address(test) => test,
             Self::Named(test) => &**test,
+            Self::State(test) => &**test,
             Self::Body(test) => test,
             Self::Json(test) => test,
             Self::Graphql(test) => &**test,

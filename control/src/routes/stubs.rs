@@ -61,10 +61,7 @@ pub(super) async fn remove(call: Call) -> Reply {
     call.blocking(
         |call| match call.id.parse().is_ok_and(|id| call.scope.table.remove(id)) {
             true => Ok(reply::no_content()),
-            false => Err(Problem::not_found(format!(
-                "there is no stub with the id {:?}",
-                call.id
-            ))),
+            false => Err(Problem::no_stub(&call.id)),
         },
     )
     .await
@@ -110,6 +107,14 @@ fn describe(call: &Call, stub: &Mounted) -> Json {
             .source()
             .map(|place| ("source".into(), Json::String(place))),
     );
+    let held: Vec<_> = call
+        .scope
+        .usage(stub)
+        .held()
+        .iter()
+        .map(|id| Json::Number(id.to_string().into()))
+        .collect();
+    members.extend((!held.is_empty()).then(|| ("held".into(), Json::Array(held))));
     if let Json::Object(written) = &stub.stub.definition {
         members.extend_from_slice(written);
     }

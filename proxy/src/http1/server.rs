@@ -1,6 +1,5 @@
 //! Serves a client's HTTP/1 connection.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 
 use http::header::CONTENT_LENGTH;
@@ -20,7 +19,7 @@ use super::wire::{Notes, Progress, Wire};
 use crate::body::Body;
 use crate::config::Limits;
 use crate::exchange;
-use crate::failure::{Cause, Failure};
+use crate::failure::{Cause, Failure, HangUp};
 use crate::interim::Interim;
 use crate::link::Link;
 use crate::stream::Stream;
@@ -107,14 +106,18 @@ async fn answer(
     link: Arc<Link>,
     notes: Notes,
     request: Request<Body>,
-) -> Result<Response<Outgoing>, Infallible> {
+) -> Result<Response<Outgoing>, HangUp> {
     let is_old = request.version() < Version::HTTP_11;
     let interim = if is_old {
         Interim::Unwelcome
     } else {
         Interim::Http1(notes.clone())
     };
-    let (mut head, body) = exchange::handle(link, request, interim).await.into_parts();
+    let answer = exchange::handle(link.clone(), request, interim).await;
+    if matches!(answer, Err(HangUp::Reset)) {
+        link.reset.arm();
+    }
+    let (mut head, body) = answer?.into_parts();
 
     head.version = Version::HTTP_11;
     if head.status.canonical_reason().is_none() && head.extensions.get::<ReasonPhrase>().is_none() {

@@ -14,7 +14,7 @@ use super::flow::{self, Received};
 use crate::body::Body;
 use crate::config::Limits;
 use crate::exchange;
-use crate::failure::Failure;
+use crate::failure::{Failure, HangUp};
 use crate::interim::{Interim, expects_continue};
 use crate::link::Link;
 use crate::stream::Stream;
@@ -68,15 +68,27 @@ async fn answer(
     responder: Responder,
 ) -> Result<(), h2::Error> {
     let is_head = request.method() == Method::HEAD;
-    let response = match check_limits(request.headers(), &link.proxy.config.limits) {
-        Err(failure) => failure.response(),
+    let answer = match check_limits(request.headers(), &link.proxy.config.limits) {
+        Err(failure) => Ok(failure.response()),
         Ok(()) => tokio::select! {
             biased;
             response = exchange::handle(link, receive(request, &responder), Interim::Http2(responder.clone())) => response,
             _ = poll_fn(|cx| responder.0.lock().0.poll_reset(cx)) => return Ok(()),
         },
     };
-    let (mut head, body) = response.into_parts();
+    let (mut head, body) = match answer {
+        Ok(response) => response.into_parts(),
+        Err(hang_up) => {
+            // Neither invites the client to try again, as REFUSED_STREAM would.
+            let reason = if hang_up == HangUp::Reset {
+                h2::Reason::INTERNAL_ERROR
+            } else {
+                h2::Reason::CANCEL
+            };
+            responder.0.lock().0.send_reset(reason);
+            return Ok(());
+        }
+    };
     head.version = Version::HTTP_2;
     super::remove_connection_fields(&mut head.headers);
     let ends = is_head || body.is_end_stream();

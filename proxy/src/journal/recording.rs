@@ -16,26 +16,37 @@ use crate::body::{Body, BodyError, PolledFrame};
 use crate::log::Outcome;
 use crate::matching::Match;
 use crate::scope::{Presence, Scope};
+use crate::shape::hold::Ticket;
 
 /// A request's place in its scope's journal.
 #[derive(Clone, Copy)]
 pub(crate) struct Recording {
-    id: u64,
+    pub(crate) id: u64,
     started: Instant,
+}
+
+/// A request that has been matched.
+pub(crate) struct Arrival<'a> {
+    pub(crate) epoch: u64,
+    pub(crate) started: Instant,
+    pub(crate) head: &'a request::Parts,
+    pub(crate) url: &'a Url,
+    pub(crate) matched: &'a Match,
+    pub(crate) ticket: Option<&'a Ticket>,
 }
 
 impl Recording {
     /// Enters a request, whose body is from then on copied as it is read. `None` if there has been
-    /// a reset since `epoch`.
-    pub(crate) fn begin(
-        scope: &Presence,
-        epoch: u64,
-        started: Instant,
-        head: &request::Parts,
-        url: &Url,
-        body: &mut Body,
-        matched: &Match,
-    ) -> Option<Self> {
+    /// a reset since it began.
+    pub(crate) fn begin(scope: &Presence, arrival: Arrival<'_>, body: &mut Body) -> Option<Self> {
+        let Arrival {
+            epoch,
+            started,
+            head,
+            url,
+            matched,
+            ticket,
+        } = arrival;
         let flow = if body.is_end_stream() {
             Flow::Ended
         } else {
@@ -55,7 +66,11 @@ impl Recording {
             response: None,
         };
         let recording = Self {
-            id: scope.journal.add(epoch, entry)?,
+            id: scope.journal.add(epoch, entry, |id| {
+                ticket
+                    .iter()
+                    .for_each(|ticket| ticket.set_request(Some(id)))
+            })?,
             started,
         };
         if flow == Flow::Open {

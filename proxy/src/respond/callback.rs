@@ -16,14 +16,8 @@ pub(super) async fn respond(exchange: &mut Exchange, plan: &Plan<'_>, name: &str
         exchange.outcome = Outcome::Passed;
         return super::unmatched(exchange).await;
     };
-    chosen.respond.cors &= plan.respond.cors;
     let stream = chosen.stream.take();
-    let plan = Plan {
-        respond: &chosen.respond,
-        attachments: &chosen.attachments,
-        ..*plan
-    };
-    Box::pin(super::follow(exchange, &plan, stream)).await
+    super::follow_nested(exchange, plan, &chosen.respond, &chosen.attachments, stream).await
 }
 
 /// A preflight gets what suits the response that the announced request would get.

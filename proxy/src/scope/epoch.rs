@@ -1,6 +1,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use mock_asap_rules::State;
 use parking_lot::Mutex;
 
 use crate::table::Mounted;
@@ -11,6 +12,8 @@ use crate::usage::Usage;
 #[derive(Default)]
 pub(crate) struct Epoch {
     pub(crate) number: u64,
+    /// Locked while a stub that uses it is matched, so that testing and setting are one step.
+    pub(crate) state: Mutex<Arc<State>>,
     inherited: Mutex<Inherited>,
 }
 

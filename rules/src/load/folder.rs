@@ -77,7 +77,9 @@ fn served_files(rules: &Loaded) -> impl Iterator<Item = PathBuf> {
     rules
         .stubs
         .iter()
-        .filter_map(|stub| match &stub.respond.source {
+        .flat_map(crate::Stub::responses)
+        .flat_map(crate::Respond::with_nested)
+        .filter_map(|respond| match &respond.source {
             Source::File(path) => fs::canonicalize(path).ok(),
             _ => None,
         })

@@ -6,12 +6,18 @@ use crate::document::{CURLY_QUOTES, Node, Value};
 use crate::error::printable;
 use crate::place::Locator;
 use crate::read::Text;
-use crate::{Source, Stub};
+use crate::{Respond, Source, Stub};
 
 /// A `file` or `dir` that cannot be served now. It is no error, as a build may yet make it.
-pub(super) fn missing_path(stub: &Stub) -> Option<String> {
-    let path = stub.paths().next()?;
-    let wants_folder = matches!(stub.respond.source, Source::Static(_));
+pub(super) fn missing_paths(stub: &Stub) -> impl Iterator<Item = String> {
+    stub.responses()
+        .flat_map(Respond::with_nested)
+        .filter_map(|respond| missing_path(stub, respond))
+}
+
+fn missing_path(stub: &Stub, respond: &Respond) -> Option<String> {
+    let path = respond.path()?;
+    let wants_folder = matches!(respond.source, Source::Static(_));
     let problem = match fs::metadata(path) {
         Ok(found) if found.is_dir() == wants_folder => return None,
         Ok(_) if wants_folder => "is not a folder; serve one file with `file`".to_owned(),

@@ -42,6 +42,9 @@ fn follows(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
         (Matcher::Named(wide), Matcher::Named(narrow)) => {
             wide.name == narrow.name && wide.test.covers(&narrow.test)
         }
+        (Matcher::State(wide), Matcher::State(narrow)) => {
+            wide.name == narrow.name && wide.test.covers(&narrow.test)
+        }
         (Matcher::Body(wide), Matcher::Body(narrow)) => match wide.0.kind() {
             // An empty body counts as absent, yet can pass a test of its text.
             Kind::Present => narrow.0.kind() != Kind::Absent && !narrow.0.matches(""),

@@ -25,6 +25,9 @@ pub(crate) struct ProxyOptions {
         default_value = "forward"
     )]
     pub(crate) unmatched: Unmatched,
+    /// Make delays that are drawn from a range the same in each run
+    #[arg(long, env = "MOCK_ASAP_SEED", value_name = "N")]
+    seed: Option<u64>,
     #[command(flatten)]
     pub(crate) log: LogOptions,
     #[command(flatten)]
@@ -169,6 +172,7 @@ impl ProxyOptions {
                 builder.threads(cores.min(MOST_THREADS))
             })
             .given(&self.rules, Builder::rules)
+            .given(self.seed, Builder::seed)
             .given(
                 (self.unmatched == Unmatched::Block).then_some(()),
                 |builder, ()| builder.block_unmatched(),

@@ -1,0 +1,86 @@
+//! `throttle`: a body at so many bytes a second.
+
+use std::num::NonZeroU64;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+
+use bytes::Bytes;
+use http_body::{Frame, SizeHint};
+use tokio::time::{Instant, Sleep, sleep};
+
+use crate::body::{Body, BodyError, PolledFrame};
+
+const SLICES_A_SECOND: u64 = 50;
+/// Timers fire late. That much is made up for; a longer pause earns no burst.
+const MOST_CATCHING_UP: Duration = Duration::from_millis(20);
+
+pub(super) fn slow(body: Body, rate: NonZeroU64) -> Body {
+    Body::new(Throttled {
+        body,
+        rate: rate.get(),
+        waiting: Bytes::new(),
+        slice: Bytes::new(),
+        due: Box::pin(sleep(Duration::ZERO)),
+    })
+}
+
+struct Throttled {
+    body: Body,
+    rate: u64,
+    waiting: Bytes,
+    /// Sent when `due`, which is when a line of this speed would have carried it.
+    slice: Bytes,
+    due: Pin<Box<Sleep>>,
+}
+
+impl Throttled {
+    fn cut_slice(&mut self) {
+        let most = usize::try_from(self.rate.div_ceil(SLICES_A_SECOND)).unwrap_or(usize::MAX);
+        self.slice = self.waiting.split_to(most.min(self.waiting.len()));
+        let now = Instant::now();
+        let start = self
+            .due
+            .deadline()
+            .max(now.checked_sub(MOST_CATCHING_UP).unwrap_or(now));
+        self.due
+            .as_mut()
+            .reset(start + Duration::from_secs_f64(self.slice.len() as f64 / self.rate as f64));
+    }
+}
+
+impl http_body::Body for Throttled {
+    type Data = Bytes;
+    type Error = BodyError;
+
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> PolledFrame {
+        while self.slice.is_empty() {
+            if self.waiting.is_empty() {
+                match ready!(Pin::new(&mut self.body).poll_frame(cx))
+                    .transpose()?
+                    .map(Frame::into_data)
+                {
+                    Some(Ok(data)) => self.waiting = data,
+                    Some(Err(trailers)) => return Poll::Ready(Some(Ok(trailers))),
+                    None => return Poll::Ready(None),
+                }
+            }
+            self.cut_slice();
+        }
+        ready!(self.due.as_mut().poll(cx));
+        Poll::Ready(Some(Ok(Frame::data(std::mem::take(&mut self.slice)))))
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.slice.is_empty() && self.waiting.is_empty() && self.body.is_end_stream()
+    }
+
+    fn size_hint(&self) -> SizeHint {
+        let here = (self.slice.len() + self.waiting.len()) as u64;
+        self.body
+            .size_hint()
+            .exact()
+            .map(|rest| SizeHint::with_exact(here + rest))
+            .unwrap_or_default()
+    }
+}

@@ -1,0 +1,41 @@
+//! `state`.
+
+use super::text::{Kind, TextTest, Written};
+use super::{Condition, Verdict};
+use crate::document::{Invalid, Key, Node};
+use crate::explain::{self, Check};
+use crate::json::Json;
+use crate::request::Request;
+
+#[derive(Clone, Debug)]
+pub(super) struct StateTest {
+    pub(super) name: String,
+    pub(super) test: TextTest,
+}
+
+impl StateTest {
+    pub(super) fn read(key: &Key, node: &Node) -> Result<Self, Invalid> {
+        let unset = Node::from_json(&Json::Object(vec![("absent".into(), Json::Bool(true))]));
+        let test =
+            Written::read(if node.is_null() { &unset } else { node }, Kind::Equals)?.compile()?;
+        Ok(Self {
+            name: key.name.clone(),
+            test,
+        })
+    }
+}
+
+impl Condition for StateTest {
+    fn test(&self, request: &Request) -> Verdict {
+        request
+            .state()
+            .map(|state| self.test.accepts(state.text(&self.name).into_iter()))
+            .into()
+    }
+
+    fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
+        let value = request.state().and_then(|state| state.text(&self.name));
+        let field = format!("state.{}", explain::printable(&self.name));
+        checks.push(self.test.check(field, value.as_slice(), self.test(request)));
+    }
+}
