@@ -5,6 +5,7 @@ mod destination;
 mod dial;
 mod lookup;
 mod pool;
+mod scouts;
 mod tls;
 mod via_proxy;
 
@@ -19,6 +20,7 @@ pub(crate) use self::destination::{Destination, Offer};
 pub(crate) use self::dial::dial;
 pub(crate) use self::lookup::{addresses_without_dns, look_up};
 use self::pool::{Connection, Pool};
+use self::scouts::Scouts;
 use crate::body::{Body, Replay};
 use crate::failure::{Cause, Failure};
 use crate::interim::InterimRelay;
@@ -32,6 +34,7 @@ const RETRY_PAUSE: Duration = Duration::from_millis(100);
 /// A proxy's connections to real servers.
 pub(crate) struct Upstream {
     pool: Arc<Pool>,
+    scouts: Scouts,
     tls: tls::Connector,
     owners: AtomicU64,
 }
@@ -68,6 +71,7 @@ impl Upstream {
     pub(crate) fn new(provider: Arc<CryptoProvider>) -> Self {
         Self {
             pool: Pool::start(),
+            scouts: Scouts::default(),
             tls: tls::Connector::new(provider),
             owners: AtomicU64::new(0),
         }
@@ -178,21 +182,13 @@ impl Attempt<'_> {
     ) -> Result<Response<Body>, SendError> {
         let (proxy, destination) = (self.proxy, self.destination);
         let pool = &proxy.upstream.pool;
-        let pooled = if self.may_reuse {
-            pool.take(destination, head.method.is_idempotent()).await
-        } else {
-            None
-        };
-        self.reused = pooled.is_some();
-        let connection = match pooled {
-            Some(connection) => connection,
-            None => Box::pin(self.connect())
-                .await
-                .map_err(|failure| SendError {
-                    failure,
-                    reached: Reached::Nothing,
-                })?,
-        };
+        let connection = self
+            .connection(head.method.is_idempotent())
+            .await
+            .map_err(|failure| SendError {
+                failure,
+                reached: Reached::Nothing,
+            })?;
         self.sent = true;
         let result = match connection {
             Connection::Http2(connection) => {
@@ -234,6 +230,23 @@ impl Attempt<'_> {
             tls::explain_late_alert(&mut error.failure, destination);
             error
         })
+    }
+
+    async fn connection(&mut self, can_repeat: bool) -> Result<Connection, Failure> {
+        let (upstream, destination) = (&self.proxy.upstream, self.destination);
+        let mut _scout = None;
+        if self.may_reuse {
+            let mut pooled = upstream.pool.take(destination, can_repeat).await;
+            if pooled.is_none() && destination.may_speak_http2() {
+                _scout = Box::pin(upstream.scouts.lead_or_wait(destination)).await;
+                pooled = upstream.pool.take(destination, can_repeat).await;
+            }
+            if let Some(connection) = pooled {
+                self.reused = true;
+                return Ok(connection);
+            }
+        }
+        Box::pin(self.connect()).await
     }
 
     async fn connect(&self) -> Result<Connection, Failure> {

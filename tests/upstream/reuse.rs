@@ -1,9 +1,12 @@
-//! Pooled HTTP/1 connections.
+//! Pooled connections.
 
+use std::sync::Arc;
 use std::time::Duration;
 
+use futures_util::future::join_all;
 use http::Method;
 use tokio::join;
+use tokio::sync::Barrier;
 
 use super::*;
 
@@ -74,6 +77,30 @@ async fn a_connection_that_the_server_closed_while_idle_is_not_used() {
             answer(&mut origin.accept().await).await
         });
         assert_eq!((reply.text(), &*body), ("ok", &b"pay"[..]));
+    }
+}
+
+#[tokio::test]
+async fn a_burst_for_a_new_server_opens_one_connection_if_that_can_carry_it() {
+    const BURST: usize = 30;
+    for (alpn, connections) in [(H2, 1), (H1, BURST)] {
+        let all_arrived = Arc::new(Barrier::new(BURST));
+        let origin = Origin::tls(alpn, move |_| {
+            let all_arrived = all_arrived.clone();
+            async move {
+                all_arrived.wait().await;
+                text("real")
+            }
+        })
+        .await;
+        // Reading the system's roots would make the first connection slow on a busy machine.
+        let setup = Proxy::setup().args(["--insecure-upstream", "shop.test"]);
+        let proxy = setup.resolve("*:*", origin.port()).start().await;
+        let client = proxy.client(Via::Http2);
+        for reply in join_all((0..BURST).map(|_| client.get("https://shop.test/").fetch())).await {
+            assert_eq!(reply.text(), "real");
+        }
+        assert_eq!(origin.connections(), connections);
     }
 }
 

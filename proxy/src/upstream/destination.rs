@@ -46,6 +46,10 @@ impl Destination {
         }
     }
 
+    pub(super) fn may_speak_http2(&self) -> bool {
+        self.offer == Offer::Http2 || (self.offer == Offer::Either && self.tls_name.is_some())
+    }
+
     pub(super) fn uri_scheme(&self) -> http::uri::Scheme {
         if self.tls_name.is_some() {
             http::uri::Scheme::HTTPS
