@@ -24,6 +24,7 @@ export async function startProxy(t, args = []) {
   return {
     url,
     spki: execFileSync(binary, ["ca", "--spki"], { env, encoding: "utf8" }).trim(),
+    caPath: execFileSync(binary, ["ca", "--path"], { env, encoding: "utf8" }).trim(),
     control,
     stub: (...stubs) => control("POST", "/stubs", stubs),
     reset: () => control("POST", "/reset"),
