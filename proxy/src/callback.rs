@@ -110,6 +110,14 @@ impl Question<'_> {
             .map_err(|failure| CallbackError::Refused(Refusal(failure)))
     }
 
+    /// Whether the request has a body, or may have one that is yet to come.
+    pub fn has_body(&self) -> bool {
+        match &self.exchange.held {
+            Some(body) => !body.is_empty(),
+            None => !http_body::Body::is_end_stream(&self.exchange.body),
+        }
+    }
+
     /// Whether this is a CORS preflight, asking what the request that it announces would get.
     pub fn is_preflight(&self) -> bool {
         self.announced.is_some()
@@ -179,12 +187,17 @@ pub enum CallbackError {
 pub struct Refusal(pub(crate) Failure);
 
 impl CallbackError {
-    pub(crate) fn into_failure(self, name: &str, stub: &Mounted, limits: &Limits) -> Failure {
+    /// How messages name a callback.
+    pub(crate) fn subject(name: &str, stub: &Mounted) -> String {
         // The library's closures have no name of the user's choosing.
-        let subject = match name.starts_with("closure ") {
+        match name.starts_with("closure ") {
             true => format!("the closure of {stub}"),
             false => format!("the callback {name:?} of {stub}"),
-        };
+        }
+    }
+
+    pub(crate) fn into_failure(self, name: &str, stub: &Mounted, limits: &Limits) -> Failure {
+        let subject = Self::subject(name, stub);
         match self {
             Self::Failed(why) => Cause::CallbackFailed.because(format!("{subject} failed: {why}")),
             Self::Json(why) => Cause::CallbackFailed.because(format!("{subject} failed: {why}")),

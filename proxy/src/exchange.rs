@@ -9,7 +9,7 @@ use http::{Method, Request, Response, request};
 
 use crate::body::{self, Body};
 use crate::callback::Snapshot;
-use crate::failure::{Failure, HangUp};
+use crate::failure::{Cause, Failure, HangUp};
 use crate::interim::{Interim, expects_continue};
 use crate::journal::{Arrival, Recording};
 use crate::link::Link;
@@ -210,6 +210,23 @@ impl Exchange {
             started: self.started,
         };
         self.link.proxy.config.log.write(&Line::Request(line));
+    }
+
+    /// Gives the way to report why the body that the callback `subject` streams broke off.
+    pub(crate) fn late_failure(&self, subject: String) -> impl FnOnce(String) + Send + use<> {
+        let (link, scope) = (self.link.clone(), self.scope.clone());
+        let (epoch, recording) = (self.epoch.number, self.recording);
+        let request = format!("{} {}", self.head.method, self.target.url);
+        move |why| {
+            let failure =
+                Cause::CallbackFailed.because(format!("{subject} cut its body short: {why}"));
+            let line = format!("{request}: {}", failure.summary());
+            link.proxy.config.log.warn(format_args!("{line}"));
+            scope.journal.note_callback_failure(epoch, line);
+            if let Some(recording) = recording {
+                recording.failed_late(&scope, failure.outcome(), failure.summary());
+            }
+        }
     }
 
     /// The request as stubs see it.

@@ -41,7 +41,7 @@ pub use self::read::{from_json, from_json_with, parse, parse_with};
 pub use self::request::Request;
 pub use self::respond::{
     Backdoor, Delay, Fault, Forward, HeaderEdits, Inline, Input, Respond, Shape, Source, StaticDir,
-    Transform,
+    Transform, callback_name,
 };
 pub use self::schema::SCHEMA;
 pub use self::shadowed::shadowed;

@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 use http::StatusCode;
 
 pub use self::backdoor::{Backdoor, Input};
+pub use self::callback::name as callback_name;
 pub use self::forward::Forward;
 pub use self::headers::HeaderEdits;
 pub use self::inline::Inline;

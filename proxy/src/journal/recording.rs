@@ -114,6 +114,15 @@ impl Recording {
         self.conclude(scope, outcome, error, None);
     }
 
+    /// Marks a request whose response had begun well.
+    pub(crate) fn failed_late(self, scope: &Scope, outcome: Outcome, error: &str) {
+        scope
+            .journal
+            .update(self.id, Some(Change::Progressed(self.id)), |entry| {
+                (entry.outcome, entry.error) = (outcome, Some(error.into()));
+            });
+    }
+
     fn conclude(
         self,
         scope: &Scope,

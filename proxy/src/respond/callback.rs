@@ -1,5 +1,7 @@
 //! `callback`: whatever test code decides.
 
+mod watched;
+
 use std::sync::Arc;
 
 use http::Method;
@@ -16,7 +18,10 @@ pub(super) async fn respond(exchange: &mut Exchange, plan: &Plan<'_>, name: &str
         exchange.outcome = Outcome::Passed;
         return super::unmatched(exchange).await;
     };
-    let stream = chosen.stream.take();
+    let stream = chosen
+        .stream
+        .take()
+        .map(|body| watched::watch(body, exchange, plan, name));
     super::follow_nested(exchange, plan, &chosen.respond, &chosen.attachments, stream).await
 }
 

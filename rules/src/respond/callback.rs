@@ -3,7 +3,7 @@ use crate::document::{Invalid, Node};
 const LONGEST_NAME: usize = 200;
 
 /// The name under which test code serves a response or an edit.
-pub(super) fn name(node: &Node) -> Result<String, Invalid> {
+pub fn name(node: &Node) -> Result<String, Invalid> {
     match node.text()? {
         name if name.is_empty() || name.len() > LONGEST_NAME || name.contains(char::is_control) => {
             Err(node.invalid(format!(
