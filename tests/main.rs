@@ -4,6 +4,7 @@
 
 mod support;
 
+mod callbacks;
 mod certificates;
 mod command_line;
 mod control;

@@ -3,6 +3,7 @@
 //! This crate is a part of `mock-asap` and has no stable API of its own.
 
 mod call;
+mod callbacks;
 mod guard;
 mod problem;
 mod reply;

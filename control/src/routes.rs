@@ -17,6 +17,7 @@ use http::{Method, StatusCode};
 use mock_asap_proxy::CONTROL_PREFIX;
 
 use crate::call::Call;
+use crate::callbacks;
 use crate::problem::Problem;
 use crate::reply::Reply;
 
@@ -52,6 +53,7 @@ static ROUTES: &[Route] = &[
     route("GET", "/events", |call| Box::pin(requests::events(call))),
     route("POST", "/verify", |call| Box::pin(verify::verify(call))),
     route("POST", "/explain", |call| Box::pin(explain::explain(call))),
+    route("GET", "/callbacks", |call| Box::pin(callbacks::open(call))),
     route("GET", "/scopes", |call| Box::pin(scopes::list(call))),
     route("POST", "/scopes", |call| Box::pin(scopes::create(call))),
     route("DELETE", "/scopes/{id}", |call| Box::pin(scopes::end(call))),

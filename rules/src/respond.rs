@@ -105,7 +105,7 @@ impl Respond {
     }
 
     /// Itself, and the answers of its backdoor.
-    pub(crate) fn with_nested(&self) -> impl Iterator<Item = &Self> {
+    pub fn with_nested(&self) -> impl Iterator<Item = &Self> {
         let nested = match &self.source {
             Source::Backdoor(backdoor) => Some([&backdoor.resolved, &backdoor.rejected]),
             _ => None,
