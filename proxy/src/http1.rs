@@ -13,7 +13,7 @@ pub(crate) mod server;
 mod takeover;
 mod wire;
 
-pub(crate) use self::head::encode_response_head;
+pub(crate) use self::head::{encode_response_head, percent_encode_refused};
 pub use self::takeover::Takeover;
 pub(crate) use self::wire::Notes;
 

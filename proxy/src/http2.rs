@@ -5,6 +5,8 @@
 
 pub(crate) mod client;
 mod flow;
+mod huffman;
+mod path_repair;
 pub(crate) mod server;
 
 use http::HeaderMap;

@@ -4,7 +4,6 @@ use std::future::poll_fn;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use bytes::Bytes;
 use h2::Reason;
 use h2::client::{Builder, SendRequest};
 use http::header::HOST;
@@ -13,7 +12,7 @@ use http::{Request, Response, Uri, Version, request};
 use http_body::Body as _;
 use tokio::task::AbortHandle;
 
-use super::flow::{self, Received};
+use super::flow::{self, Piece, Received};
 use crate::body::Body;
 use crate::config::Limits;
 use crate::failure::{Cause, root_cause};
@@ -25,7 +24,7 @@ use crate::upstream::{Reached, SendError};
 /// A handle on a connection. Each clone beyond the pool's own stands for one request under way.
 #[derive(Clone)]
 pub(crate) struct Connection {
-    sender: SendRequest<Bytes>,
+    sender: SendRequest<Piece>,
     closed: Arc<AtomicBool>,
     users: Arc<()>,
 }

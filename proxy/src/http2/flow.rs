@@ -4,9 +4,10 @@ use std::future::poll_fn;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-use bytes::Bytes;
+use bytes::{Buf, Bytes};
 use h2::{Reason, RecvStream, SendStream};
 use http_body::{Body as _, Frame};
+use tokio::sync::watch;
 
 use crate::body::{Body, BodyError, PolledFrame};
 
@@ -42,54 +43,100 @@ impl<F: FnOnce() + Unpin, G: Unpin> http_body::Body for Received<F, G> {
 }
 
 /// Sends `body` until it ends, it fails or the peer resets the stream.
-pub(super) async fn send(mut stream: SendStream<Bytes>, mut body: Body) -> Result<(), h2::Error> {
+pub(super) async fn send(stream: SendStream<Piece>, mut body: Body) -> Result<(), h2::Error> {
+    let mut out = Sending {
+        stream,
+        queued: watch::Sender::new(()),
+        has_sent: false,
+    };
     loop {
-        let next = poll_fn(|cx| match stream.poll_reset(cx) {
+        let next = poll_fn(|cx| match out.stream.poll_reset(cx) {
             Poll::Ready(reset) => {
                 Poll::Ready(Err(reset.map_or_else(|error| error, h2::Error::from)))
             }
             Poll::Pending => Pin::new(&mut body).poll_frame(cx).map(Ok),
         });
         let frame = match next.await? {
-            None => return stream.send_data(Bytes::new(), true),
+            None => return out.queue(Bytes::new(), true),
             Some(Ok(frame)) => frame,
-            Some(Err(error)) => return abort(stream, &error).await,
+            Some(Err(error)) => return out.abort(&error).await,
         };
         match frame.into_data() {
-            Ok(data) if body.is_end_stream() => return stream.send_data(data, true),
-            Ok(data) => send_data(&mut stream, data).await?,
+            Ok(data) if body.is_end_stream() => return out.queue(data, true),
+            Ok(data) => out.send(data).await?,
             Err(frame) => {
                 let mut trailers = frame.into_trailers().unwrap_or_default();
                 super::remove_connection_fields(&mut trailers);
-                return stream.send_trailers(trailers);
+                return out.stream.send_trailers(trailers);
             }
         }
     }
 }
 
-async fn send_data(stream: &mut SendStream<Bytes>, mut data: Bytes) -> Result<(), h2::Error> {
-    while !data.is_empty() {
-        stream.reserve_capacity(data.len());
-        while stream.capacity() == 0 {
-            poll_fn(|cx| stream.poll_capacity(cx))
-                .await
-                .ok_or(Reason::CANCEL)??;
-        }
-        stream.send_data(data.split_to(stream.capacity().min(data.len())), false)?;
-    }
-    Ok(())
+/// A stream's outgoing half.
+struct Sending {
+    stream: SendStream<Piece>,
+    /// Has a receiver for each piece that `h2` has yet to write.
+    queued: watch::Sender<()>,
+    has_sent: bool,
 }
 
-async fn abort(mut stream: SendStream<Bytes>, error: &BodyError) -> Result<(), h2::Error> {
-    // A reset discards what is still queued, and `h2` does not say when that has been written.
-    tokio::time::sleep(std::time::Duration::from_millis(10)).await;
-    let reason = error
-        .downcast_ref::<h2::Error>()
-        .and_then(h2::Error::reason);
-    stream.send_reset(
-        reason
-            .filter(|reason| *reason != Reason::NO_ERROR)
-            .unwrap_or(Reason::INTERNAL_ERROR),
-    );
-    Ok(())
+impl Sending {
+    async fn send(&mut self, mut data: Bytes) -> Result<(), h2::Error> {
+        while !data.is_empty() {
+            self.stream.reserve_capacity(data.len());
+            while self.stream.capacity() == 0 {
+                poll_fn(|cx| self.stream.poll_capacity(cx))
+                    .await
+                    .ok_or(Reason::CANCEL)??;
+            }
+            self.queue(data.split_to(self.stream.capacity().min(data.len())), false)?;
+        }
+        Ok(())
+    }
+
+    fn queue(&mut self, data: Bytes, ends: bool) -> Result<(), h2::Error> {
+        self.has_sent = true;
+        let _queued = self.queued.subscribe();
+        self.stream.send_data(Piece { data, _queued }, ends)
+    }
+
+    /// Resets the stream once all before has been written, as a reset discards what is queued.
+    async fn abort(mut self, error: &BodyError) -> Result<(), h2::Error> {
+        if !self.has_sent {
+            // This leaves the queue right after the head.
+            self.queue(Bytes::new(), false)?;
+        }
+        tokio::select! {
+            () = self.queued.closed() => {}
+            _ = poll_fn(|cx| self.stream.poll_reset(cx)) => return Ok(()),
+        }
+        let reason = error
+            .downcast_ref::<h2::Error>()
+            .and_then(h2::Error::reason)
+            .filter(|reason| *reason != Reason::NO_ERROR);
+        self.stream
+            .send_reset(reason.unwrap_or(Reason::INTERNAL_ERROR));
+        Ok(())
+    }
+}
+
+/// Data in `h2`'s queue. Being dropped is the only sign that it has been written.
+pub(super) struct Piece {
+    data: Bytes,
+    _queued: watch::Receiver<()>,
+}
+
+impl Buf for Piece {
+    fn remaining(&self) -> usize {
+        self.data.len()
+    }
+
+    fn chunk(&self) -> &[u8] {
+        &self.data
+    }
+
+    fn advance(&mut self, count: usize) {
+        self.data.advance(count);
+    }
 }

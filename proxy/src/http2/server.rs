@@ -3,14 +3,14 @@
 use std::future::poll_fn;
 use std::sync::Arc;
 
-use bytes::Bytes;
 use h2::RecvStream;
 use h2::server::{Builder, SendResponse};
 use http::{HeaderMap, Method, Request, Response, StatusCode, Version};
 use http_body::Body as _;
 use parking_lot::Mutex;
 
-use super::flow::{self, Received};
+use super::flow::{self, Piece, Received};
+use super::path_repair::PathRepair;
 use crate::body::Body;
 use crate::config::Limits;
 use crate::exchange;
@@ -31,7 +31,7 @@ pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
         // A page that is left cancels all its requests at once.
         .max_pending_accept_reset_streams(super::MOST_STREAMS as usize)
         .max_header_list_size(super::header_list_size(limits))
-        .handshake(stream);
+        .handshake(PathRepair::new(stream));
     let Ok(Ok(mut connection)) = tokio::time::timeout(limits.head_timeout, handshake).await else {
         return;
     };
@@ -46,7 +46,7 @@ pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
 
 /// A stream's outgoing half before the final response, and how many interim ones it has carried.
 #[derive(Clone)]
-pub(crate) struct Responder(Arc<Mutex<(SendResponse<Bytes>, u16)>>);
+pub(crate) struct Responder(Arc<Mutex<(SendResponse<Piece>, u16)>>);
 
 impl Responder {
     pub(crate) fn send_interim(&self, status: StatusCode, mut headers: HeaderMap) {
