@@ -21,3 +21,4 @@ mod responders;
 mod saved_rules;
 mod transform;
 mod upstream;
+mod wire;

@@ -77,6 +77,12 @@ impl Wire {
         bytes
     }
 
+    /// Waits for input, and says how many bytes can be read at once: none if the peer has closed.
+    pub(crate) async fn peek(&mut self) -> usize {
+        let arrived = within("more bytes", self.stream.fill_buf()).await;
+        arrived.map_or(0, <[u8]>::len)
+    }
+
     /// Reads up to and including `end`.
     pub(crate) async fn read_until(&mut self, end: impl AsRef<[u8]>) -> Vec<u8> {
         let (end, mut bytes) = (end.as_ref(), Vec::new());

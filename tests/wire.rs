@@ -1,0 +1,12 @@
+//! Traffic that no stub answers arrives as if the proxy were not there.
+
+mod bodies;
+mod call;
+mod end;
+mod framing;
+mod heads;
+mod interim;
+mod line;
+mod splitting;
+mod targets;
+mod tunnels;
