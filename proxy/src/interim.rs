@@ -31,13 +31,16 @@ pub(crate) enum Interim {
 #[derive(Clone)]
 pub(crate) struct InterimRelay {
     client: Interim,
+    /// Such a client gets its one `100 Continue` when its upload is first read.
+    expects_continue: bool,
     proceed: Option<Arc<Notify>>,
 }
 
 impl InterimRelay {
-    pub(crate) fn new(client: Interim) -> Self {
+    pub(crate) fn new(client: Interim, request: &HeaderMap) -> Self {
         Self {
             client,
+            expects_continue: expects_continue(request),
             proceed: None,
         }
     }
@@ -57,7 +60,10 @@ impl InterimRelay {
 
     pub(crate) fn pass(&self, status: StatusCode, headers: &HeaderMap) {
         if status == StatusCode::CONTINUE {
-            return self.proceed.iter().for_each(|proceed| proceed.notify_one());
+            self.proceed.iter().for_each(|proceed| proceed.notify_one());
+            if self.expects_continue || self.proceed.is_some() {
+                return;
+            }
         }
         let mut headers = headers.clone();
         fields::remove_hop_by_hop(&mut headers, &[]);

@@ -104,6 +104,9 @@ impl Connection {
         {
             response.extensions_mut().insert(original);
         }
+        if crate::fields::lists(response.headers(), &CONNECTION, "close") {
+            response.extensions_mut().insert(LastResponse);
+        }
         // hyper accepts a length that is repeated, but no client has to (RFC 9110, section 8.6).
         if response.headers().contains_key(CONTENT_LENGTH)
             && crate::fields::list(response.headers(), &CONTENT_LENGTH)
@@ -116,6 +119,10 @@ impl Connection {
         Ok(response)
     }
 }
+
+/// In a response's extensions: the server closes its connection after this one.
+#[derive(Clone)]
+pub(super) struct LastResponse;
 
 /// The server's connection, once a response has ended HTTP on it.
 pub(crate) async fn upgraded(upgrade: hyper::upgrade::OnUpgrade) -> Option<Stream> {

@@ -84,7 +84,7 @@ impl Side for Gate {
                     Some(Some(left)) => self.at = Position::InBody { left },
                 },
                 Position::InBody { .. } | Position::InChunks(_) => {
-                    return self.poll_body(stream, cx, buf);
+                    return self.poll_body(stream, notes, cx, buf);
                 }
             }
         }
@@ -194,6 +194,7 @@ impl Gate {
     fn poll_body(
         &mut self,
         stream: &mut Stream,
+        notes: &Notes,
         cx: &mut Context<'_>,
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
@@ -212,6 +213,7 @@ impl Gate {
         if let Some(end) = end {
             stream.unread(&read[end..]);
             buf.set_filled(before + end);
+            notes.lock().is_uploading = false;
             self.at = NEXT_REQUEST;
         }
         Poll::Ready(Ok(()))

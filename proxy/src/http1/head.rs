@@ -60,6 +60,11 @@ pub(crate) fn percent_encode_refused(target: &[u8]) -> Cow<'_, [u8]> {
     Cow::Owned(repaired)
 }
 
+/// Whether a request's target lacks both a path and a query, which `Uri` does not tell from `/`.
+pub(super) fn has_no_path(head: &[u8]) -> bool {
+    path_and_query(head).is_none()
+}
+
 /// Where the path and query stand in a request line, after any scheme and authority.
 fn path_and_query(head: &[u8]) -> Option<Range<usize>> {
     let line = start_line(head);
@@ -144,13 +149,15 @@ impl OriginalHead {
                 false => written.to_vec(),
             };
         }
-        match (path_and_query(original), path_and_query(written)) {
-            (Some(sent), Some(at))
-                if *percent_encode_refused(&original[sent.clone()]) == written[at.clone()] =>
-            {
-                [&written[..at.start], &original[sent], &written[at.end..]].concat()
-            }
-            _ => written.to_vec(),
+        let (Some(sent), Some(at)) = (path_and_query(original), path_and_query(written)) else {
+            return written.to_vec();
+        };
+        let sent = &original[sent];
+        // `http://host?query` has been given a slash.
+        let start = at.start + usize::from(sent.starts_with(b"?") && written[at.start] == b'/');
+        match *percent_encode_refused(sent) == written[start..at.end] {
+            true => [&written[..start], sent, &written[at.end..]].concat(),
+            false => written.to_vec(),
         }
     }
 }

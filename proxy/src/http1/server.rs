@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use http::header::CONTENT_LENGTH;
-use http::{Request, Response, StatusCode, Version};
+use http::header::{CONNECTION, CONTENT_LENGTH, UPGRADE};
+use http::{HeaderValue, Method, Request, Response, StatusCode, Uri, Version};
 use http_body::Body as _;
 use hyper::body::Incoming;
 use hyper::ext::ReasonPhrase;
@@ -12,8 +12,9 @@ use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
 use tokio::io::AsyncWriteExt;
 
+use super::client::LastResponse;
 use super::gate::Gate;
-use super::head::OriginalHead;
+use super::head::{OriginalHead, has_no_path};
 use super::outgoing::{Framing, Outgoing};
 use super::wire::{Notes, Progress, Wire};
 use crate::body::Body;
@@ -86,12 +87,14 @@ fn receive(mut request: Request<Incoming>, notes: &Notes) -> Request<Body> {
     let mut state = notes.lock();
     state.progress = Progress::Open;
     state.body_length = Some(request.body().size_hint().exact());
-    if let Some(original) = state
-        .received_head
-        .take()
-        .and_then(|head| OriginalHead::if_needed(head, request.headers()))
-    {
-        request.extensions_mut().insert(original);
+    state.is_uploading = !request.body().is_end_stream();
+    if let Some(head) = state.received_head.take() {
+        if request.method() == Method::OPTIONS && has_no_path(&head) {
+            ask_of_whole_server(request.uri_mut());
+        }
+        if let Some(original) = OriginalHead::if_needed(head, request.headers()) {
+            request.extensions_mut().insert(original);
+        }
     }
     request.map(|body| {
         if body.is_end_stream() {
@@ -100,6 +103,15 @@ fn receive(mut request: Request<Incoming>, notes: &Notes) -> Request<Body> {
             Body::new(body)
         }
     })
+}
+
+/// `OPTIONS http://host` is how a proxy is asked for `OPTIONS *` (RFC 9112, section 3.2.4).
+fn ask_of_whole_server(uri: &mut Uri) {
+    let mut parts = uri.clone().into_parts();
+    parts.path_and_query = "*".parse().ok();
+    if let Ok(asterisk) = Uri::from_parts(parts) {
+        *uri = asterisk;
+    }
 }
 
 async fn answer(
@@ -133,7 +145,18 @@ async fn answer(
         framing => framing,
     };
     let ends_by_closing = is_old && framing == Framing::Chunked;
+    if head.headers.contains_key(UPGRADE) {
+        // RFC 9110, section 7.8.
+        head.headers
+            .entry(CONNECTION)
+            .or_insert(HeaderValue::from_static("Upgrade"));
+    }
     let mut state = notes.lock();
+    if state.is_uploading && head.extensions.get::<LastResponse>().is_some() {
+        // Nobody will read the rest of the upload, so the client must not count on this connection.
+        head.headers
+            .append(CONNECTION, HeaderValue::from_static("close"));
+    }
     state.original_head = head.extensions.remove();
     state.takeover = head.extensions.remove();
     state.ends_by_closing = ends_by_closing;

@@ -55,6 +55,8 @@ pub(super) struct State {
     pub(super) awaits_head: bool,
     /// How hyper frames the body after that head: `Some(None)` for chunks.
     pub(super) body_length: Option<Option<u64>>,
+    /// The end of that body is yet to be read.
+    pub(super) is_uploading: bool,
     pub(super) progress: Progress,
     /// To restore in the next head that is written.
     pub(super) original_head: Option<OriginalHead>,

@@ -3,8 +3,8 @@
 use std::future::poll_fn;
 use std::sync::Arc;
 
-use h2::RecvStream;
 use h2::server::{Builder, SendResponse};
+use h2::{RecvStream, SendStream};
 use http::{HeaderMap, Method, Request, Response, StatusCode, Version};
 use http_body::Body as _;
 use parking_lot::Mutex;
@@ -39,12 +39,12 @@ pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
         tokio::spawn(answer(
             link.clone(),
             request,
-            Responder(Arc::new(Mutex::new((responder, 0)))),
+            Responder(Arc::new(Mutex::new((responder, MOST_INTERIM)))),
         ));
     }
 }
 
-/// A stream's outgoing half before the final response, and how many interim ones it has carried.
+/// A stream's outgoing half before the final response, and how many interim ones may yet go.
 #[derive(Clone)]
 pub(crate) struct Responder(Arc<Mutex<(SendResponse<Piece>, u16)>>);
 
@@ -53,12 +53,23 @@ impl Responder {
         super::remove_connection_fields(&mut headers);
         let mut response = Response::new(());
         (*response.status_mut(), *response.headers_mut()) = (status, headers);
-        let (stream, sent) = &mut *self.0.lock();
-        if *sent < MOST_INTERIM {
-            *sent += 1;
+        let (stream, allowed) = &mut *self.0.lock();
+        if *allowed > 0 {
+            *allowed -= 1;
             // This fails only once it is too late to matter.
             let _ = stream.send_informational(response);
         }
+    }
+
+    fn send_final(
+        &self,
+        response: Response<()>,
+        ends: bool,
+    ) -> Result<SendStream<Piece>, h2::Error> {
+        let (stream, allowed) = &mut *self.0.lock();
+        // `h2` would send a late `100 Continue` too, which breaks the stream.
+        *allowed = 0;
+        stream.send_response(response, ends)
     }
 }
 
@@ -92,11 +103,7 @@ async fn answer(
     head.version = Version::HTTP_2;
     super::remove_connection_fields(&mut head.headers);
     let ends = is_head || body.is_end_stream();
-    let stream = responder
-        .0
-        .lock()
-        .0
-        .send_response(Response::from_parts(head, ()), ends)?;
+    let stream = responder.send_final(Response::from_parts(head, ()), ends)?;
     if ends {
         Ok(())
     } else {

@@ -126,7 +126,7 @@ pub(super) async fn send(
     if !count_hop(&mut head) {
         return Ok(Response::new(Body::default()));
     }
-    let mut interim = InterimRelay::new(exchange.interim.clone());
+    let mut interim = InterimRelay::new(exchange.interim.clone(), &exchange.head.headers);
     let mut body = std::mem::take(&mut exchange.body);
     if exchange.held.is_none() && !body.is_end_stream() && expects_continue(&head.headers) {
         body = interim.hold_back(body);
