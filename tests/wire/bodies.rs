@@ -31,6 +31,24 @@ async fn a_grpc_call_streams_both_ways_at_once_and_ends_with_its_status() {
 }
 
 #[tokio::test]
+async fn a_grpc_refusal_that_is_only_a_head_ends_a_call_that_is_still_open() {
+    let status: Fields = &[
+        ("content-type", b"application/grpc"),
+        ("grpc-status", b"12"),
+    ];
+    for pairing in &PAIRINGS[2..4] {
+        let mut call = Call::open(*pairing, &status[..1]).await;
+        call.server.respond_and_end(status);
+        drop(call.server);
+        assert_eq!(call.client.read_response().await, (200, map(status)));
+        assert_eq!(
+            call.client.read_rest().await,
+            (vec![], Some(HeaderMap::new()))
+        );
+    }
+}
+
+#[tokio::test]
 async fn trailers_pass_both_ways_announced_or_not() {
     let trailers: Fields = &[("x-sum", b"1"), ("x-other", b"\xe9"), ("x-sum", b"2")];
     for pairing in PAIRINGS {

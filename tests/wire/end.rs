@@ -114,6 +114,21 @@ impl End {
         }
     }
 
+    /// An HTTP/2 response that is one HEADERS frame.
+    pub(super) fn respond_and_end(&mut self, fields: Fields<'_>) {
+        let Self::Http2(halves) = self else {
+            unreachable!()
+        };
+        let mut response = Response::new(());
+        *response.headers_mut() = map(fields);
+        halves
+            .responder
+            .as_mut()
+            .unwrap()
+            .send_response(response, true)
+            .unwrap();
+    }
+
     async fn send_head(&mut self, start: &str, fields: Fields<'_>, has_body: bool) {
         let Self::Http1 {
             wire, sends_chunks, ..
@@ -265,10 +280,11 @@ impl End {
         match self {
             Self::Http1 { wire, .. } => assert_eq!(wire.read_to_end().await, b""),
             Self::Http2(halves) => {
-                let responder = halves.responder.as_mut().unwrap();
-                within("a reset", poll_fn(|cx| responder.poll_reset(cx)))
-                    .await
-                    .unwrap();
+                let reset = poll_fn(|cx| match &mut halves.outgoing {
+                    Some(stream) => stream.poll_reset(cx),
+                    None => halves.responder.as_mut().unwrap().poll_reset(cx),
+                });
+                within("a reset", reset).await.unwrap();
             }
         }
     }

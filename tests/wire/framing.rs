@@ -39,7 +39,8 @@ async fn messages_without_a_body_keep_their_framing() {
         expect(&mut server, request).await;
         let response = format!("HTTP/1.1 {status}\r\n{answered}\r\n");
         server.send(&response).await;
-        expect(&mut client, response).await;
+        // `Transfer-Encoding` speaks of one connection, and here it frames nothing.
+        expect(&mut client, response.replace(chunked, "")).await;
     }
     for body in ["0\r\n\r\n", "1\r\na\r\n0\r\n\r\n"] {
         let request = format!("GET / HTTP/1.1\r\nHost: shop.test\r\n{chunked}\r\n{body}");
@@ -136,6 +137,23 @@ async fn a_body_that_ends_with_its_connection_arrives_whole() {
     server.send("HTTP/1.0 200 OK\r\n\r\nall of it").await;
     drop(server);
     assert_eq!(client.read_response().await.1, b"all of it");
+}
+
+#[tokio::test]
+async fn the_last_response_on_a_connection_keeps_its_repeats_and_trailers() {
+    let line = Line::start().await;
+    let (mut client, mut server) = line
+        .send("GET / HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n")
+        .await;
+    server.read_head().await;
+    let start = "HTTP/1.1 103 Early Hints\r\n\r\nHTTP/1.1 200 OK\r\nA: 1\r\nB: 2\r\nA: 3\r\n";
+    let body = "2\r\nok\r\n0\r\nX-Sum: 1\r\n\r\n";
+    server
+        .send(format!("{start}Transfer-Encoding: chunked\r\n\r\n{body}"))
+        .await;
+    expect(&mut client, start).await;
+    assert_eq!(client.read_head().await.header("connection"), Some("close"));
+    assert_eq!(client.read_to_end().await, body.as_bytes());
 }
 
 #[tokio::test]

@@ -63,6 +63,18 @@ async fn an_upload_that_the_server_refuses_is_never_asked_for() {
 }
 
 #[tokio::test]
+async fn no_continue_follows_a_final_response() {
+    for pairing in PAIRINGS {
+        let mut call = Call::open(pairing, EXPECTING).await;
+        call.answer(200, &[]).await;
+        call.client.send(b"data").await;
+        call.server.expect(b"data").await;
+        call.server.send(b"done").await;
+        call.client.expect(b"done").await;
+    }
+}
+
+#[tokio::test]
 async fn an_http_1_0_client_gets_no_interim_response() {
     let line = Line::start().await;
     let (mut client, mut server) = line.send("GET / HTTP/1.0\r\n\r\n").await;

@@ -127,6 +127,25 @@ async fn connect_is_understood_as_old_and_hasty_clients_write_it() {
 }
 
 #[tokio::test]
+async fn a_tls_hello_may_come_with_the_connect_or_a_byte_at_a_time() {
+    let proxy = Proxy::blocking(MOCK).await;
+    for piece_size in [1, 4096] {
+        let (near, mut far) = tokio::io::duplex(piece_size);
+        let mut wire = proxy.wire().await;
+        tokio::spawn(async move {
+            let mut first = b"CONNECT shop.test:443 HTTP/1.1\r\n\r\n".to_vec();
+            first.reserve(piece_size);
+            far.read_buf(&mut first).await.unwrap();
+            wire.send(first).await;
+            wire.read_head().await;
+            tokio::io::copy_bidirectional(&mut far, &mut wire.into_stream()).await
+        });
+        let client = Wire::new(near, None).start_tls("shop.test", &proxy.ca_pem, H1);
+        assert_mocked(client.await.unwrap()).await;
+    }
+}
+
+#[tokio::test]
 async fn a_tunnel_may_lead_to_an_ipv6_address() {
     let proxy =
         Proxy::blocking("{ when: { url: 'https://[::1]/' }, respond: { text: mocked } }").await;
