@@ -13,6 +13,11 @@ impl LogLine<'_> {
         matches!(self.0, Line::Warning(_))
     }
 
+    /// The method and the URL, if this is a request that was blocked as unmatched.
+    pub fn blocked(&self) -> Option<(&str, &str)> {
+        self.0.blocked()
+    }
+
     /// The line as one JSON object.
     pub fn to_json(&self) -> String {
         self.0.to_json()

@@ -18,6 +18,8 @@ mod log;
 mod matching;
 mod pass_through;
 mod responders;
+#[cfg(unix)]
+mod run;
 mod saved_rules;
 mod transform;
 mod upstream;

@@ -97,6 +97,16 @@ impl Outcome {
 }
 
 impl Line<'_> {
+    /// The method and the URL, if this is a request that was blocked.
+    pub fn blocked(&self) -> Option<(&str, &str)> {
+        match self {
+            Self::Request(line) if line.outcome == Outcome::Blocked => {
+                Some((line.method, line.url))
+            }
+            _ => None,
+        }
+    }
+
     /// The line as one JSON object.
     pub fn to_json(&self) -> String {
         match self {

@@ -5,6 +5,7 @@ mod ca;
 mod limits;
 mod proxy;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
@@ -18,6 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   mock-asap rules.yaml                     Serve these stubs; pass everything else through
   mock-asap mocks/ --unmatched block       Serve a folder; refuse everything else, and say why
+  mock-asap run mocks/ -- pytest           Run a command with its requests sent through the proxy
   curl -x localhost:8889 --cacert \"$(mock-asap ca --path)\" https://example.com/
 
 A flag that can be repeated also takes a comma-separated list, as does its variable.";
@@ -34,6 +36,8 @@ pub(crate) struct Arguments {
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
+    /// Run a command with the proxy and its CA in its environment, and exit as it does
+    Run(Box<RunCommand>),
     /// Validate rule files, and warn of stubs that can never win
     Check(CheckCommand),
     /// Print the CA certificate that clients must trust; it is made on first use
@@ -47,6 +51,17 @@ pub(crate) enum Command {
         /// The shell to complete in
         shell: clap_complete::Shell,
     },
+}
+
+#[derive(Args)]
+// MOCK_ASAP_PORT is the port of a proxy that serves, which would be taken.
+#[command(mut_arg("port", |port| port.env(None).help("The proxy's port; repeatable [default: a free one]")))]
+pub(crate) struct RunCommand {
+    #[command(flatten)]
+    pub(crate) proxy: ProxyOptions,
+    /// The command and its arguments; no shell reads them
+    #[arg(last = true, required = true, value_name = "CMD", help_heading = None)]
+    pub(crate) command: Vec<OsString>,
 }
 
 #[derive(Args)]

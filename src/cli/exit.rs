@@ -13,19 +13,20 @@ pub(crate) struct Exit {
 }
 
 impl Exit {
-    pub(crate) fn failure(cause: impl Display) -> Self {
+    pub(crate) fn new(status: u8, cause: impl Display) -> Self {
         Self {
-            status: 1,
+            status,
             message: cause.to_string(),
         }
     }
 
+    pub(crate) fn failure(cause: impl Display) -> Self {
+        Self::new(1, cause)
+    }
+
     /// Bad usage or bad rules.
     pub(crate) fn usage(cause: impl Display) -> Self {
-        Self {
-            status: 2,
-            message: cause.to_string(),
-        }
+        Self::new(2, cause)
     }
 
     pub(crate) fn report(self) -> ExitCode {

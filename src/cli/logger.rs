@@ -62,6 +62,15 @@ impl Logger {
         self.send(notice(self.options.log_format, message));
     }
 
+    pub(crate) fn warning(&self, message: &str) {
+        self.send(match self.options.log_format {
+            LogFormat::Text => format!("warning: {message}"),
+            LogFormat::Json => {
+                serde_json::json!({ "level": "warning", "message": message }).to_string()
+            }
+        });
+    }
+
     pub(crate) fn flush(&self) {
         let (done, is_done) = mpsc::channel();
         if self.queue.try_send(Entry::Flush(done)).is_ok() {

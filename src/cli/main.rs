@@ -6,6 +6,7 @@ mod check;
 mod exit;
 mod health;
 mod logger;
+mod run;
 mod serve;
 mod signals;
 
@@ -23,6 +24,7 @@ fn main() -> ExitCode {
 fn run(arguments: Arguments) -> Result<ExitCode, Exit> {
     match arguments.command {
         None => return block_on(serve::serve(arguments.serve)),
+        Some(Command::Run(options)) => return run::run(&options),
         Some(Command::Check(options)) => check::check(&options)?,
         Some(Command::Ca(options)) => ca::show(&options)?,
         Some(Command::Health(options)) => health::probe(&options)?,
@@ -37,7 +39,7 @@ fn run(arguments: Arguments) -> Result<ExitCode, Exit> {
 }
 
 /// The proxy brings its own threads; this runtime only waits.
-fn block_on(command: impl Future<Output = Result<ExitCode, Exit>>) -> Result<ExitCode, Exit> {
+fn block_on<T>(command: impl Future<Output = Result<T, Exit>>) -> Result<T, Exit> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build();

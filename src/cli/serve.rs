@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use mock_asap::MockProxy;
+use mock_asap::{LogLine, MockProxy};
 
 use crate::args::{DEFAULT_PORT, ProxyOptions};
 use crate::exit::{Exit, print};
@@ -11,9 +11,8 @@ use crate::signals::StopSignals;
 
 pub(crate) async fn serve(options: ProxyOptions) -> Result<ExitCode, Exit> {
     let mut stop = StopSignals::listen().map_err(Exit::failure)?;
-    // The usual 1,024 would be some 500 connections. If this fails, that limit stands.
-    let _ = rlimit::increase_nofile_limit(1 << 20);
-    let (proxy, logger) = start(&options, DEFAULT_PORT).await?;
+    allow_many_connections();
+    let (proxy, logger) = start(&options, DEFAULT_PORT, |_| ()).await?;
     for address in proxy.addresses() {
         print(format_args!("listening on http://{address}"))?;
     }
@@ -23,15 +22,25 @@ pub(crate) async fn serve(options: ProxyOptions) -> Result<ExitCode, Exit> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// The usual 1,024 open files would be some 500 connections. If this fails, that limit stands.
+pub(crate) fn allow_many_connections() {
+    let _ = rlimit::increase_nofile_limit(1 << 20);
+}
+
+/// `watch` sees every log line, whatever is printed.
 pub(crate) async fn start(
     options: &ProxyOptions,
     default_port: u16,
+    watch: impl Fn(&LogLine<'_>) + Send + Sync + 'static,
 ) -> Result<(MockProxy, Logger), Exit> {
     let logger = Logger::start(options.log).map_err(Exit::failure)?;
     let sink = logger.clone();
     let proxy = options
         .builder(default_port)?
-        .log(move |line| sink.line(line))
+        .log(move |line| {
+            watch(line);
+            sink.line(line);
+        })
         .start()
         .await?;
     if let Some(token) = proxy.token().filter(|_| options.access.token.is_none()) {

@@ -1,0 +1,107 @@
+//! The file of certificates that the command trusts.
+//!
+//! Most CA variables replace a tool's roots. With the proxy's CA alone, a host that is tunnelled or
+//! reached directly would no longer verify.
+
+use std::collections::HashSet;
+use std::env;
+use std::io::{self, Write};
+use std::path::Path;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use rustls::RootCertStore;
+use rustls::pki_types::CertificateDer;
+use rustls::pki_types::pem::PemObject;
+use rustls_native_certs::{load_certs_from_paths, load_native_certs};
+use tempfile::TempPath;
+
+use super::environment::{CA_VARIABLES, is_spelling_of};
+use crate::exit::Exit;
+
+type Certificates = Vec<CertificateDer<'static>>;
+
+/// Removed when dropped. Certificates are decoded and written anew, so a key beside one stays out.
+pub(super) struct Bundle(TempPath);
+
+impl Bundle {
+    pub(super) fn write(ca_pem: &str, warn: impl Fn(&str)) -> Result<Self, Exit> {
+        let own = CertificateDer::pem_slice_iter(ca_pem.as_bytes()).flatten();
+        // One malformed certificate makes OpenSSL refuse the whole file.
+        let others = [system_roots(), already_named(warn)]
+            .into_iter()
+            .flatten()
+            .filter(|root| RootCertStore::empty().add(root.clone()).is_ok());
+        let mut seen = HashSet::new();
+        let text: String = own
+            .chain(others)
+            .filter(|certificate| seen.insert(certificate.to_vec()))
+            .map(|certificate| to_pem(&certificate))
+            .collect();
+        save(&text).map(Self).map_err(|error| {
+            Exit::failure(format_args!(
+                "cannot write the CA bundle to the temporary folder: {error}"
+            ))
+        })
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        &self.0
+    }
+}
+
+fn system_roots() -> Certificates {
+    let mut roots = load_native_certs().certs;
+    // Either variable makes that call leave the system's own folders out.
+    if env::var_os("SSL_CERT_FILE").is_some() || env::var_os("SSL_CERT_DIR").is_some() {
+        for folder in openssl_probe::candidate_cert_dirs() {
+            roots.extend(load_certs_from_paths(None, Some(folder)).certs);
+        }
+    }
+    roots
+}
+
+fn already_named(warn: impl Fn(&str)) -> Certificates {
+    let (mut roots, mut read) = (Vec::new(), HashSet::new());
+    for (name, value) in env::vars_os() {
+        let name = name.to_string_lossy();
+        let names_roots = CA_VARIABLES.iter().any(|ours| is_spelling_of(ours, &name));
+        if !names_roots || value.is_empty() || !read.insert(value.clone()) {
+            continue;
+        }
+        let path = Path::new(&value);
+        let found = match path.is_dir() {
+            true => load_certs_from_paths(None, Some(path)),
+            false => load_certs_from_paths(Some(path), None),
+        };
+        if found.certs.is_empty() {
+            warn(&format!(
+                "{name} names {path:?}, from which no certificate could be read"
+            ));
+        }
+        roots.extend(found.certs);
+    }
+    roots
+}
+
+fn to_pem(certificate: &[u8]) -> String {
+    // 48 bytes make the 64 characters of a line.
+    let lines: String = certificate
+        .chunks(48)
+        .map(|chunk| BASE64_STANDARD.encode(chunk) + "\n")
+        .collect();
+    format!("-----BEGIN CERTIFICATE-----\n{lines}-----END CERTIFICATE-----\n")
+}
+
+fn save(text: &str) -> io::Result<TempPath> {
+    let mut file = tempfile::Builder::new()
+        .prefix("mock-asap-")
+        .suffix(".pem")
+        .tempfile()?;
+    // It holds no secret, and the command may become another user.
+    #[cfg(unix)]
+    file.as_file()
+        .set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o644))?;
+    file.write_all(text.as_bytes())?;
+    Ok(file.into_temp_path())
+}

@@ -1,0 +1,60 @@
+//! The variables that send a command's requests to the proxy, and make it trust the CA.
+
+use std::env;
+use std::path::Path;
+use std::process::Command;
+
+use mock_asap::MockProxy;
+
+/// Each names a PEM file of trusted certificates.
+pub(super) const CA_VARIABLES: [&str; 9] = [
+    "SSL_CERT_FILE",
+    "CURL_CA_BUNDLE",
+    "REQUESTS_CA_BUNDLE",
+    "PIP_CERT",
+    "NODE_EXTRA_CA_CERTS",
+    "npm_config_cafile",
+    "GIT_SSL_CAINFO",
+    "CARGO_HTTP_CAINFO",
+    "AWS_CA_BUNDLE",
+];
+
+/// The tools' own are here because they win over the common ones, and over configuration files.
+const PROXY_VARIABLES: [&str; 10] = [
+    "HTTP_PROXY",
+    "http_proxy",
+    "HTTPS_PROXY",
+    "https_proxy",
+    "ALL_PROXY",
+    "all_proxy",
+    "npm_config_proxy",
+    "npm_config_https_proxy",
+    "PIP_PROXY",
+    "CARGO_HTTP_PROXY",
+];
+
+const BYPASS_VARIABLES: [&str; 3] = ["no_proxy", "npm_config_noproxy", "npm_config_no_proxy"];
+
+pub(super) fn point_at(proxy: &MockProxy, bundle: &Path, command: &mut Command) {
+    for (name, _) in env::vars_os() {
+        let Some(name) = name.to_str() else { continue };
+        let mut replaced = [&CA_VARIABLES[..], &PROXY_VARIABLES, &BYPASS_VARIABLES]
+            .into_iter()
+            .flatten();
+        if replaced.any(|variable| is_spelling_of(variable, name)) {
+            command.env_remove(name);
+        }
+    }
+    command
+        .envs(PROXY_VARIABLES.map(|name| (name, proxy.url())))
+        .envs(CA_VARIABLES.map(|name| (name, bundle)))
+        .env("NODE_USE_ENV_PROXY", "1")
+        .env("MOCK_ASAP_URL", proxy.url())
+        .env("MOCK_ASAP_CONTROL_URL", format!("{}/__mock", proxy.url()))
+        .envs(proxy.token().map(|token| ("MOCK_ASAP_TOKEN", token)));
+}
+
+/// Python and npm read names in any case, and npm takes `-` for `_`.
+pub(super) fn is_spelling_of(variable: &str, name: &str) -> bool {
+    name.replace('-', "_").eq_ignore_ascii_case(variable)
+}
