@@ -1,5 +1,6 @@
 // Mark a fence `sh test` (must succeed), `sh serve` (starts a proxy), `sh manual` or `yaml file=NAME` (saved).
 // A `text output` fence after `sh test` is all that it must print, where `...` stands for any text.
+// A fence marked `from=PATH` must be a part of that file of the repository.
 
 import assert from "node:assert/strict";
 import { readFileSync, readdirSync } from "node:fs";
@@ -21,6 +22,9 @@ for (const page of ["README.md", ...docs.map((name) => `docs/${name}`)]) {
       const place = `${page}:${line}`;
       if (mark.startsWith("file=")) {
         terminal.save(mark.replace("file=", ""), text);
+      } else if (mark.startsWith("from=")) {
+        const source = readFileSync(inRepository(mark.replace("from=", "")), "utf8");
+        assert.ok(source.includes(text), `${place} is no longer a part of the file that it quotes`);
       } else if (mark === "serve") {
         await terminal.serve(text);
       } else if (mark === "test") {

@@ -20,10 +20,11 @@ exec mock-asap "$@"
 
 export async function openTerminal(t) {
   const [cwd, commands] = [temporaryFolder(t), temporaryFolder(t)];
-  cpSync(inRepository("examples/shop"), join(cwd, "examples/shop"), { recursive: true });
+  cpSync(inRepository("examples"), join(cwd, "examples"), { recursive: true });
   symlinkSync(resolve(binary), join(commands, "mock-asap"));
   writeFileSync(join(commands, "cargo"), CARGO, { mode: 0o755 });
-  const env = { ...(await isolatedEnvironment(t)), PATH: commands + delimiter + process.env.PATH };
+  const PATH = [commands, inRepository("target/venv/bin"), process.env.PATH].join(delimiter);
+  const env = { ...(await isolatedEnvironment(t)), PATH };
   // Until a proxy is started this is no port at all, so an example cannot reach the user's own.
   let port = "0";
 
