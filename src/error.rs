@@ -1,3 +1,4 @@
+use std::convert::Infallible;
 use std::fmt;
 
 /// What went wrong. Its text names the cause and, where there is one, the way out.
@@ -18,7 +19,16 @@ pub enum ErrorKind {
     Certificates,
     /// The system refused something, such as a port or a thread.
     System,
+    /// The requests were not as expected, or a closure has failed since the last verification.
+    Verification,
+    /// A request to explain is not valid.
+    Request,
+    /// The proxy has stopped, or the scope has ended.
+    Stopped,
 }
+
+/// Any error. A closure that returns this can use `?` on all kinds.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
 impl Error {
     /// Which kind of error this is.
@@ -50,3 +60,22 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<Infallible> for Error {
+    fn from(never: Infallible) -> Self {
+        match never {}
+    }
+}
+
+/// An error with its sources, each of which is named once.
+pub(crate) fn with_sources(error: impl Into<BoxError>) -> String {
+    let error = error.into();
+    let mut text = error.to_string();
+    for source in std::iter::successors(error.source(), |error| error.source()) {
+        let source = source.to_string();
+        if !text.contains(&source) {
+            text = format!("{text}: {source}");
+        }
+    }
+    text
+}

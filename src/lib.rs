@@ -1,12 +1,92 @@
-//! An HTTP and HTTPS mocking proxy.
+//! An HTTP and HTTPS mocking proxy for tests. Requests that match a stub get its answer, and the
+//! rest go to the real server. A mocked host does not have to exist.
+//!
+//! ```
+//! use mock_asap::{MockProxy, json, respond, when};
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), mock_asap::BoxError> {
+//! let proxy = MockProxy::start().await?;
+//! proxy.stub(when::get("/users/{id}").host("api.test"), respond::json(json!({"name": "Ada"})))?;
+//!
+//! let client = reqwest::Client::builder()
+//!     .proxy(reqwest::Proxy::all(proxy.url())?)
+//!     .tls_certs_only([reqwest::Certificate::from_pem(proxy.ca_pem().as_bytes())?])
+//!     .build()?;
+//! let user = client.get("https://api.test/users/7").send().await?.text().await?;
+//!
+//! assert_eq!(user, r#"{"name":"Ada"}"#);
+//! proxy.verify(when::get("/users/7")).once().await?;
+//! # Ok(()) }
+//! ```
+//!
+//! Closures can match, answer, and edit the real server's JSON:
+//!
+//! ```
+//! # use mock_asap::{MockProxy, json, respond, when};
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), mock_asap::BoxError> {
+//! # let proxy = MockProxy::start().await?;
+//! proxy.stub(when::post("/echo"), respond::with(|request| respond::bytes(request.body())))?;
+//! proxy.stub(when::url("/me"), respond::json_transformer(|json| json["plan"] = "pro".into()))?;
+//! proxy.stub(when::matching(|request| request.body().len() > 1024), respond::status(413))?;
+//! # Ok(()) }
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | start a proxy | [`MockProxy`], [`Builder`], and [`blocking`] for code that is not async |
+//! | add stubs, and read the journal | [`Mocks`] |
+//! | say which requests | [`when`] |
+//! | say what they get | [`respond`], [`edit`] |
+//! | check what was sent | [`Verify`], [`StubHandle`] |
+//! | share one proxy between tests | [`Scope`] |
+//!
+//! Depend on it with `default-features = false` to leave the command line out.
 
+pub mod blocking;
 mod builder;
+mod closure;
+mod count;
+mod document;
+pub mod edit;
 mod error;
+mod explanation;
+mod handle;
 mod log;
 mod mock_proxy;
+mod mocks;
+mod recorded;
+mod remote;
+mod request;
+pub mod respond;
 mod runtime;
+mod scope;
+mod stub;
+mod verify;
+pub mod when;
+
+pub use serde_json::json;
+pub use {http, serde_json};
 
 pub use self::builder::Builder;
-pub use self::error::{Error, ErrorKind};
+pub use self::count::Count;
+pub use self::error::{BoxError, Error, ErrorKind};
+pub use self::explanation::Explanation;
+pub use self::handle::StubHandle;
 pub use self::log::LogLine;
 pub use self::mock_proxy::MockProxy;
+pub use self::mocks::{Async, Mocks};
+pub use self::recorded::{RecordedRequest, RecordedResponse};
+pub use self::request::Request;
+#[doc(no_inline)]
+pub use self::respond::Respond;
+pub use self::scope::Scope;
+pub use self::stub::Stub;
+pub use self::verify::Verify;
+#[doc(no_inline)]
+pub use self::when::When;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct Guide;

@@ -3,8 +3,10 @@
 //! A proxy has a runtime of its own. It then keeps serving while the test's thread blocks or its
 //! clock is paused, it works under any executor or none, and stopping it is stopping the runtime.
 
-use std::sync::mpsc;
-use std::thread::{self, JoinHandle};
+use std::pin::pin;
+use std::sync::{Arc, mpsc};
+use std::task::{Context, Poll, Wake, Waker};
+use std::thread::{self, JoinHandle, Thread};
 use std::time::Duration;
 
 use tokio::sync::oneshot;
@@ -63,14 +65,39 @@ impl Runtime {
         let value = is_ready.await.map_err(|error| no_threads(&error))??;
         Ok((runtime, value))
     }
-}
 
-impl Drop for Runtime {
     /// Waits, so that the port is free and the connections are closed when this returns.
-    fn drop(&mut self) {
+    pub(crate) fn stop(&mut self) {
         self.stop.take();
         if let Some(thread) = self.thread.take() {
             let _ = thread.join();
+        }
+    }
+}
+
+impl Drop for Runtime {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+/// Waits on this thread for what the proxy's threads do. Tokio's own panics inside a runtime.
+pub(crate) fn block_on<F: Future>(future: F) -> F::Output {
+    struct Unpark(Thread);
+
+    impl Wake for Unpark {
+        fn wake(self: Arc<Self>) {
+            self.0.unpark();
+        }
+    }
+
+    // Inside a task whose budget is spent, tokio's futures would stay pending for ever.
+    let mut future = pin!(tokio::task::coop::unconstrained(future));
+    let waker = Waker::from(Arc::new(Unpark(thread::current())));
+    loop {
+        match future.as_mut().poll(&mut Context::from_waker(&waker)) {
+            Poll::Ready(output) => return output,
+            Poll::Pending => thread::park(),
         }
     }
 }

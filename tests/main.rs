@@ -12,6 +12,7 @@ mod cors;
 mod documented_rules;
 mod files;
 mod guards;
+mod library;
 mod life_cycle;
 mod limits;
 mod log;

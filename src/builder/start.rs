@@ -1,6 +1,5 @@
 //! From settings to a proxy that serves.
 
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 
 use base64::Engine;
@@ -13,16 +12,26 @@ use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 
 use super::{Builder, Ca};
+use crate::blocking;
 use crate::error::{Error, ErrorKind};
-use crate::mock_proxy::{MockProxy, Started};
-use crate::runtime::Runtime;
+use crate::mock_proxy::{MockProxy, Running, Started};
+use crate::runtime::{Runtime, block_on};
 
 /// Two, so that one slow closure does not stop the proxy, and a hundred proxies are still light.
 const DEFAULT_THREADS: usize = 2;
 
 impl Builder {
     /// Starts the proxy. It accepts requests when this returns.
-    pub async fn start(mut self) -> Result<MockProxy, Error> {
+    pub async fn start(self) -> Result<MockProxy, Error> {
+        self.launch().await.map(MockProxy)
+    }
+
+    /// Starts the proxy for code that is not async.
+    pub fn start_blocking(self) -> Result<blocking::MockProxy, Error> {
+        block_on(self.launch()).map(blocking::MockProxy)
+    }
+
+    async fn launch<M>(mut self) -> Result<Running<M>, Error> {
         if let Some(error) = self.first_error.take() {
             return Err(error);
         }
@@ -32,10 +41,7 @@ impl Builder {
             .map_err(|why| ErrorKind::Setting.because(why))?;
         let (runtime, started) =
             Runtime::start(self.threads.unwrap_or(DEFAULT_THREADS), || self.set_up()).await?;
-        Ok(MockProxy {
-            started,
-            _runtime: runtime,
-        })
+        Ok(Running::new(started, runtime))
     }
 
     fn set_up(mut self) -> Result<Started, Error> {
@@ -75,7 +81,7 @@ impl Builder {
             .for_each(|warning| proxy.config.log.warn(warning));
         Ok(Started {
             proxy,
-            url: local_url(addresses[0]),
+            runtime: tokio::runtime::Handle::current(),
             addresses,
             token,
         })
@@ -146,13 +152,4 @@ fn new_token() -> Result<String, Error> {
     getrandom::fill(&mut bytes)
         .map_err(|error| ErrorKind::System.because(format_args!("cannot make a token: {error}")))?;
     Ok(BASE64_URL_SAFE_NO_PAD.encode(bytes))
-}
-
-fn local_url(mut address: SocketAddr) -> String {
-    match address.ip() {
-        IpAddr::V4(Ipv4Addr::UNSPECIFIED) => address.set_ip(Ipv4Addr::LOCALHOST.into()),
-        IpAddr::V6(Ipv6Addr::UNSPECIFIED) => address.set_ip(Ipv6Addr::LOCALHOST.into()),
-        _ => {}
-    }
-    format!("http://{address}")
 }

@@ -1,0 +1,107 @@
+//! Changes to JSON, for [`Respond::transform_request`](crate::Respond::transform_request) and
+//! [`Respond::transform_response`](crate::Respond::transform_response).
+//!
+//! What an edit does not touch keeps its order and its spelling, also numbers that no `f64` holds.
+//! A body that is not JSON goes through as it is.
+//!
+//! ```
+//! use mock_asap::{edit, json, respond};
+//!
+//! let edited = respond::forward()
+//!     .transform_request(edit::patch(json!([{"op": "remove", "path": "/secret"}])))
+//!     .transform_response(edit::jq(".items |= .[:3]"));
+//! ```
+
+use std::fmt;
+use std::future::ready;
+use std::sync::Arc;
+
+use futures_util::{FutureExt, TryFutureExt};
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::closure::Closure;
+use crate::document::Document;
+use crate::error::{BoxError, with_sources};
+
+/// One change to a JSON body.
+#[derive(Clone)]
+#[must_use]
+pub struct Edit(pub(crate) How);
+
+#[derive(Clone)]
+pub(crate) enum How {
+    Declared(Document),
+    Closure(Arc<Closure>),
+}
+
+/// Merges this in (RFC 7396). A null removes its field.
+pub fn merge(value: impl Serialize) -> Edit {
+    Edit(How::Declared(Document::of(
+        "merge",
+        Document::serialized(value),
+    )))
+}
+
+/// Applies this list of operations (RFC 6902).
+pub fn patch(operations: impl Serialize) -> Edit {
+    Edit(How::Declared(Document::of(
+        "patch",
+        Document::serialized(operations),
+    )))
+}
+
+/// Runs this jq program.
+pub fn jq(program: impl Into<String>) -> Edit {
+    Edit(How::Declared(Document::of("jq", program.into())))
+}
+
+/// Asks the peer of the control API that serves this name.
+pub fn callback(name: impl Into<String>) -> Edit {
+    Edit(How::Declared(Document::of("callback", name.into())))
+}
+
+/// Lets the closure change the JSON in place. A panic gives a 500, and fails the next verification.
+///
+/// It runs on one of the proxy's threads, so it should not block.
+pub fn with(change: impl Fn(&mut Value) + Send + Sync + 'static) -> Edit {
+    try_with(move |json| {
+        change(json);
+        Ok(())
+    })
+}
+
+/// Like [`with`], where an error counts as a panic does.
+pub fn try_with(
+    change: impl Fn(&mut Value) -> Result<(), BoxError> + Send + Sync + 'static,
+) -> Edit {
+    try_with_async(move |mut json| ready(change(&mut json).map(|()| json)))
+}
+
+/// Like [`with`], for a closure that awaits. It takes the JSON and gives it back.
+pub fn with_async<F>(change: impl Fn(Value) -> F + Send + Sync + 'static) -> Edit
+where
+    F: Future<Output = Value> + Send + 'static,
+{
+    try_with_async(move |json| change(json).map(Ok))
+}
+
+/// Like [`with_async`], for a closure that can fail.
+pub fn try_with_async<F>(change: impl Fn(Value) -> F + Send + Sync + 'static) -> Edit
+where
+    F: Future<Output = Result<Value, BoxError>> + Send + 'static,
+{
+    let closure = Closure::Editor(Box::new(move |json| {
+        change(json).map_err(with_sources).boxed()
+    }));
+    Edit(How::Closure(Arc::new(closure)))
+}
+
+impl fmt::Debug for Edit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            How::Declared(document) => f.debug_tuple("Edit").field(document).finish(),
+            How::Closure(_) => f.debug_tuple("Edit").finish_non_exhaustive(),
+        }
+    }
+}

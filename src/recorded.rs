@@ -1,0 +1,149 @@
+//! What the journal has of an exchange.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use http::{HeaderMap, StatusCode};
+use mock_asap_proxy::callback::Snapshot;
+use mock_asap_proxy::journal::Entry;
+use serde::de::DeserializeOwned;
+
+use crate::request::{Request, header_text, parse_json};
+
+/// A request in the journal, as it stood when asked for. It has the methods of [`Request`].
+///
+/// `Display` gives one line: `#3 GET https://api.test/ -> 200, stubbed by stub 1`.
+#[derive(Clone)]
+pub struct RecordedRequest {
+    entry: Arc<Entry>,
+    request: Request,
+    response: Option<RecordedResponse>,
+}
+
+impl RecordedRequest {
+    pub(crate) fn new(entry: Arc<Entry>) -> Self {
+        let headers = entry.request.headers();
+        let content = entry.request.content(&headers);
+        let snapshot = Snapshot {
+            method: entry.method.clone(),
+            url: entry.url.clone(),
+            headers,
+            body: content.bytes,
+            params: Vec::new(),
+        };
+        let request = Request {
+            snapshot: snapshot.into(),
+            is_body_whole: content.is_whole,
+        };
+        let response = entry.response.as_ref().map(|response| {
+            let headers = response.message.headers();
+            let content = response.message.content(&headers);
+            RecordedResponse {
+                status: response.status,
+                headers,
+                body: content.bytes,
+                is_body_whole: content.is_whole,
+            }
+        });
+        Self {
+            entry,
+            request,
+            response,
+        }
+    }
+
+    /// Its response, once that has a head.
+    pub fn response(&self) -> Option<&RecordedResponse> {
+        self.response.as_ref()
+    }
+
+    /// The [id](crate::StubHandle::id) of the stub that took it.
+    pub fn stub_id(&self) -> Option<u64> {
+        let id = self.entry.stub.as_ref()?.id;
+        self.entry.was_taken_by(id).then_some(id)
+    }
+
+    /// The proxy's own error, if that is what it got: a closure failed, say, or it was blocked.
+    pub fn error(&self) -> Option<&str> {
+        self.entry.error.as_deref()
+    }
+
+    /// False if the body is unfinished, or longer than the journal keeps.
+    pub fn is_body_whole(&self) -> bool {
+        self.request.is_body_whole
+    }
+}
+
+impl Deref for RecordedRequest {
+    type Target = Request;
+
+    fn deref(&self) -> &Request {
+        &self.request
+    }
+}
+
+impl From<&RecordedRequest> for Request {
+    fn from(recorded: &RecordedRequest) -> Self {
+        recorded.request.clone()
+    }
+}
+
+impl fmt::Display for RecordedRequest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.entry.fmt(f)
+    }
+}
+
+impl fmt::Debug for RecordedRequest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.entry)
+    }
+}
+
+/// A response in the journal.
+#[derive(Clone, Debug)]
+pub struct RecordedResponse {
+    status: StatusCode,
+    headers: HeaderMap,
+    body: bytes::Bytes,
+    is_body_whole: bool,
+}
+
+impl RecordedResponse {
+    /// Its status, which compares with a number: `response.status() == 200`.
+    pub fn status(&self) -> StatusCode {
+        self.status
+    }
+
+    /// The first value of this header, if it is UTF-8.
+    pub fn header(&self, name: &str) -> Option<&str> {
+        header_text(&self.headers, name)
+    }
+
+    /// All of its headers.
+    pub fn headers(&self) -> &HeaderMap {
+        &self.headers
+    }
+
+    /// Its body, without content coding.
+    pub fn body(&self) -> &[u8] {
+        &self.body
+    }
+
+    /// Its body as text, with U+FFFD for what is not UTF-8.
+    pub fn text(&self) -> Cow<'_, str> {
+        String::from_utf8_lossy(&self.body)
+    }
+
+    /// Its body as JSON, whatever its content type says.
+    pub fn json<T: DeserializeOwned>(&self) -> serde_json::Result<T> {
+        parse_json(&self.body)
+    }
+
+    /// False if the body is unfinished, or longer than the journal keeps.
+    pub fn is_body_whole(&self) -> bool {
+        self.is_body_whole
+    }
+}

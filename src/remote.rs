@@ -1,0 +1,88 @@
+//! Reaches one scope of a proxy from any thread or executor, also after it has stopped.
+
+use futures_util::FutureExt;
+use futures_util::future::{Either, select};
+use mock_asap_proxy::Presence;
+use tokio::runtime::Handle;
+use tokio::task::AbortHandle;
+
+use crate::error::{Error, ErrorKind};
+use crate::recorded::RecordedRequest;
+use crate::runtime::block_on;
+
+#[derive(Clone)]
+pub(crate) struct Remote {
+    pub(crate) scope: Presence,
+    pub(crate) runtime: Handle,
+    pub(crate) json_depth: usize,
+}
+
+impl Remote {
+    pub(crate) fn ensure_running(&self) -> Result<(), Error> {
+        match self.scope.ended().now_or_never() {
+            Some(()) => Err(self.stopped()),
+            None => Ok(()),
+        }
+    }
+
+    /// Does `work` on the proxy's runtime, until the scope ends or the caller loses interest.
+    pub(crate) async fn run<T: Send + 'static>(
+        &self,
+        work: impl Future<Output = T> + Send + 'static,
+    ) -> Result<T, Error> {
+        self.ensure_running()?;
+        let task = self.runtime.spawn(work);
+        let _abort = AbortOnDrop(task.abort_handle());
+        match select(std::pin::pin!(self.scope.ended()), task).await {
+            // An ended scope has an empty journal, which must not pass for "no requests".
+            Either::Right((Ok(done), _)) => self.ensure_running().map(|()| done),
+            Either::Right((Err(error), _)) if error.is_panic() => {
+                std::panic::resume_unwind(error.into_panic())
+            }
+            _ => Err(self.stopped()),
+        }
+    }
+
+    /// In a closure this is one of the proxy's own threads, whose tasks must go on elsewhere.
+    pub(crate) fn block_on<F: Future>(&self, future: F) -> F::Output {
+        match self.is_own_thread() {
+            true => tokio::task::block_in_place(|| block_on(future)),
+            false => block_on(future),
+        }
+    }
+
+    pub(crate) fn is_own_thread(&self) -> bool {
+        Handle::try_current().is_ok_and(|current| current.id() == self.runtime.id())
+    }
+
+    /// All in the journal, or those that one stub took.
+    #[track_caller]
+    pub(crate) fn requests(&self, stub: Option<u64>) -> Vec<RecordedRequest> {
+        let entries = self.scope.journal.page().entries;
+        if let Err(error) = self.ensure_running() {
+            panic!("cannot list the requests: {error}");
+        }
+        entries
+            .into_iter()
+            .filter(|entry| stub.is_none_or(|stub| entry.was_taken_by(stub)))
+            .map(RecordedRequest::new)
+            .collect()
+    }
+
+    fn stopped(&self) -> Error {
+        ErrorKind::Stopped.because(match self.scope.id() {
+            Some(id) => format!(
+                "the scope {id} has ended: it was dropped or deleted, or its proxy was dropped"
+            ),
+            None => "the proxy has stopped, as its MockProxy was dropped".to_owned(),
+        })
+    }
+}
+
+struct AbortOnDrop(AbortHandle);
+
+impl Drop for AbortOnDrop {
+    fn drop(&mut self) {
+        self.0.abort();
+    }
+}

@@ -1,0 +1,76 @@
+//! Responses that test code decides on.
+
+use std::future::ready;
+use std::sync::Arc;
+
+use futures_util::FutureExt;
+
+use super::Respond;
+use crate::closure::Closure;
+use crate::error::with_sources;
+use crate::{BoxError, Request};
+
+/// Whatever the closure returns: a [`Respond`], or an `Option` or a `Result` of one.
+///
+/// `None` treats the request as if no stub had matched. An error or a panic gives a 500, and fails
+/// the next verification. The closure runs on one of the proxy's threads, so it should not block.
+///
+/// ```
+/// # use mock_asap::{json, respond};
+/// let user = respond::with(|request| respond::json(json!({"id": request.param("id")})));
+/// let only_in_debug = respond::with(|request| request.header("x-debug").map(respond::text));
+/// ```
+pub fn with<R: Reply>(answer: impl Fn(&Request) -> R + Send + Sync + 'static) -> Respond {
+    with_async(move |request| ready(answer(&request).into_reply()))
+}
+
+/// Like [`with`], with the type of error settled, so that `?` needs no annotation.
+pub fn try_with<R: Reply>(
+    answer: impl Fn(&Request) -> Result<R, BoxError> + Send + Sync + 'static,
+) -> Respond {
+    with(answer)
+}
+
+/// Like [`with`], for a closure that awaits. It runs on the proxy's own tokio runtime.
+pub fn with_async<F>(answer: impl Fn(Request) -> F + Send + Sync + 'static) -> Respond
+where
+    F: Future<Output: Reply> + Send + 'static,
+{
+    let closure = Closure::Responder(Box::new(move |request| {
+        answer(request)
+            .map(|reply| reply.into_reply().map_err(with_sources))
+            .boxed()
+    }));
+    let mut respond = Respond::of("callback", ());
+    let name = respond.attach(Arc::new(closure));
+    respond.set(&["callback"], name)
+}
+
+/// Whatever the peer of the control API that serves this name decides.
+pub fn callback(name: impl Into<String>) -> Respond {
+    Respond::of("callback", name.into())
+}
+
+/// What the closure of [`with`] may return.
+pub trait Reply {
+    /// The response, or `None` to treat the request as unmatched.
+    fn into_reply(self) -> Result<Option<Respond>, BoxError>;
+}
+
+impl Reply for Respond {
+    fn into_reply(self) -> Result<Option<Respond>, BoxError> {
+        Ok(Some(self))
+    }
+}
+
+impl Reply for Option<Respond> {
+    fn into_reply(self) -> Result<Option<Respond>, BoxError> {
+        Ok(self)
+    }
+}
+
+impl<R: Reply, E: Into<BoxError>> Reply for Result<R, E> {
+    fn into_reply(self) -> Result<Option<Respond>, BoxError> {
+        self.map_err(Into::into)?.into_reply()
+    }
+}

@@ -1,0 +1,46 @@
+//! Responses that the proxy makes itself.
+
+use std::path::Path;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use serde::Serialize;
+
+use super::Respond;
+use crate::document::Document;
+
+/// This status, with an empty body.
+pub fn status(status: u16) -> Respond {
+    Respond::of("status", status)
+}
+
+/// This text, as `text/plain`.
+pub fn text(text: impl Into<String>) -> Respond {
+    Respond::of("text", text.into())
+}
+
+/// This page, as `text/html`.
+pub fn html(html: impl Into<String>) -> Respond {
+    Respond::of("html", html.into())
+}
+
+/// This value, as `application/json`, with its fields in the order that it writes them.
+pub fn json(value: impl Serialize) -> Respond {
+    Respond::of("json", Document::serialized(value))
+}
+
+/// These bytes, as `application/octet-stream`.
+pub fn bytes(bytes: impl AsRef<[u8]>) -> Respond {
+    Respond::of("base64", BASE64_STANDARD.encode(bytes))
+}
+
+/// The file as it is at each request, typed by its extension. A relative path starts at the
+/// working directory.
+pub fn file(path: impl AsRef<Path>) -> Respond {
+    Respond::of("file", path.as_ref())
+}
+
+/// The file in `dir` that the request's path names, once `strip` is cut from its start.
+pub fn static_dir(strip: impl Into<String>, dir: impl AsRef<Path>) -> Respond {
+    Respond::of("static", Document::of("strip", strip.into())).set(&["static", "dir"], dir.as_ref())
+}
