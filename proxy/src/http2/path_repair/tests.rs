@@ -9,7 +9,8 @@ async fn target_read(flags: u8, payload: &[u8]) -> String {
     sent.extend([HEADERS, flags | END_HEADERS, 0, 0, 0, 1]);
     sent.extend_from_slice(payload);
     let (mut client, input) = duplex(1);
-    tokio::spawn(async move { client.write_all(&sent).await });
+    // The task hands the client back, as `h2` accepts nothing from a connection that has closed.
+    let _open = tokio::spawn(async move { client.write_all(&sent).await.map(|()| client) });
     let stream = Stream::new(tokio::io::join(input, tokio::io::sink()));
     let mut connection = h2::server::handshake(PathRepair::new(stream))
         .await
