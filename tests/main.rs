@@ -22,6 +22,7 @@ mod responders;
 #[cfg(unix)]
 mod run;
 mod saved_rules;
+mod streams;
 mod transform;
 mod upstream;
 mod wire;

@@ -2,6 +2,7 @@
 
 mod about;
 mod explain;
+mod push;
 mod release;
 mod requests;
 mod reset;
@@ -42,6 +43,9 @@ static ROUTES: &[Route] = &[
     }),
     route("POST", "/stubs/{id}/release", |call| {
         Box::pin(release::release(call))
+    }),
+    route("POST", "/stubs/{id}/push", |call| {
+        Box::pin(push::push(call))
     }),
     route("GET", "/state", |call| Box::pin(state::get(call))),
     route("PUT", "/state", |call| Box::pin(state::replace(call))),

@@ -15,12 +15,13 @@ use crate::journal::{Arrival, Recording};
 use crate::link::Link;
 use crate::log::{Line, Outcome, RequestLine};
 use crate::matching::{self, Match};
+use crate::push::Inbox;
 use crate::scope::{self, Epoch, Presence};
 use crate::shape::Admission;
 use crate::table::{Label, Mounted};
 use crate::target::Target;
 use crate::unwrap::connect;
-use crate::{control, respond};
+use crate::{control, respond, websocket};
 
 /// A request under way.
 pub(crate) struct Exchange {
@@ -38,6 +39,8 @@ pub(crate) struct Exchange {
     pub(crate) interim: Interim,
     /// Until the stub's own `respond` takes it.
     pub(crate) admission: Option<Admission>,
+    /// Opened before the request is in the journal, so that a test that has seen it can push to it.
+    pub(crate) inbox: Option<Inbox>,
     /// Who answers, if nothing fails. `Pending` once it has been reported.
     pub(crate) outcome: Outcome,
     stub: Option<Arc<Label>>,
@@ -106,6 +109,7 @@ impl Exchange {
             refused_by,
             interim,
             admission: None,
+            inbox: None,
             outcome: Outcome::Pending,
             stub,
             started: Instant::now(),
@@ -143,10 +147,9 @@ impl Exchange {
         };
         self.stub = matched.stub().map(|stub| stub.label.clone());
         if let Match::Stub(hit) = matched {
-            self.admission = hit
-                .stub
-                .stub
-                .response(hit.number)
+            let respond = hit.stub.stub.response(hit.number);
+            self.inbox = Inbox::open(respond, &hit.usage);
+            self.admission = respond
                 .shape
                 .as_ref()
                 .map(|shape| Admission::at_once(shape, &hit.usage));
@@ -276,6 +279,9 @@ impl Exchange {
             .await;
         }
         let mut response = failure.response();
+        if failure.cause == Cause::NotAHandshake {
+            websocket::offer(self.head.version, response.headers_mut());
+        }
         respond::cors::allow(self, &mut response);
         response
     }

@@ -5,6 +5,7 @@ mod json;
 mod message;
 mod recording;
 mod report;
+mod socket;
 mod verify;
 
 use std::collections::VecDeque;
@@ -18,6 +19,8 @@ pub use self::json::headers_json;
 pub use self::message::{Content, Message};
 pub(crate) use self::recording::{Arrival, Recording};
 pub use self::report::Report;
+pub(crate) use self::socket::Transcript;
+pub use self::socket::{Direction, SocketLog, SocketMessage};
 use crate::config::Limits;
 
 /// A watcher that falls further behind than this is told so, and looks at the whole again.
@@ -58,7 +61,7 @@ pub struct Page {
 /// What has just happened to the journal.
 #[derive(Clone, Copy, Debug)]
 pub enum Change {
-    /// The entry with this id was added, or one of its bodies has ended.
+    /// The entry with this id was added, one of its bodies has ended, or its socket has a message.
     Progressed(u64),
     /// The entry with this id has its response's head, or will never have one.
     Answered(u64),

@@ -25,6 +25,7 @@ pub mod log;
 mod matching;
 mod offload;
 mod proxy;
+mod push;
 mod relay;
 mod respond;
 mod scope;

@@ -4,13 +4,17 @@ mod backdoor;
 mod blocked;
 mod callback;
 pub(crate) mod cors;
+mod feed;
 mod file;
 mod forward;
 mod inline;
 mod plan;
+mod playlist;
 mod range;
+mod sse;
 mod static_dir;
 mod transform;
+mod websocket;
 
 use futures_util::future::BoxFuture;
 use http::header::{CACHE_CONTROL, CONTENT_LENGTH, TRANSFER_ENCODING};
@@ -100,9 +104,10 @@ fn follow_nested<'a>(
 
 async fn make(exchange: &mut Exchange, plan: &Plan<'_>, stream: Option<Body>) -> Answer {
     let respond = plan.respond;
+    // A handshake has no body, and takes no part in caching or CORS.
     let is_local = !matches!(
         respond.source,
-        Source::Forward(_) | Source::Callback(_) | Source::Backdoor(_)
+        Source::Forward(_) | Source::Callback(_) | Source::Backdoor(_) | Source::WebSocket(_)
     );
     if is_local {
         exchange.discard_body().await;
@@ -112,6 +117,8 @@ async fn make(exchange: &mut Exchange, plan: &Plan<'_>, stream: Option<Body>) ->
         Source::File(path) => Box::pin(file::respond(exchange, plan, path.clone())).await?,
         Source::Static(folder) => Box::pin(static_dir::respond(exchange, plan, folder)).await?,
         Source::Forward(rule) => Box::pin(transform::respond(exchange, plan, rule)).await?,
+        Source::Sse(rule) => sse::respond(exchange, plan, rule),
+        Source::WebSocket(rule) => websocket::respond(exchange, plan, rule)?,
         Source::Backdoor(rule) => Box::pin(backdoor::respond(exchange, plan, rule)).await?,
         Source::Callback(name) => Box::pin(callback::respond(exchange, plan, name)).await?,
     };

@@ -1,7 +1,7 @@
 //! Changes when and how a response is sent, be it local or live: one module for each modifier.
 
 pub(crate) mod concurrency;
-mod delay;
+pub(crate) mod delay;
 mod fault;
 pub(crate) mod hold;
 mod throttle;
@@ -79,7 +79,7 @@ impl Admission {
             response = response.map(|body| throttle::slow(body, rate));
         }
         Ok(match self.turn {
-            Some(turn) => response.map(|body| concurrency::until_sent(body, turn)),
+            Some(turn) => concurrency::until_done(response, turn),
             None => response,
         })
     }

@@ -3,8 +3,10 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use mock_asap_rules::Push;
 use tokio_util::sync::CancellationToken;
 
+use crate::push::Streams;
 use crate::shape::concurrency::Turns;
 use crate::shape::hold::Holds;
 
@@ -13,6 +15,7 @@ use crate::shape::hold::Holds;
 pub struct Usage {
     hits: AtomicU64,
     holds: OnceLock<Holds>,
+    streams: OnceLock<Streams>,
     pub(crate) turns: Turns,
     /// Cancelled at that end, which frees the requests that wait on the stub's account.
     pub(crate) over: CancellationToken,
@@ -35,6 +38,20 @@ impl Usage {
     /// The journal's ids of the requests that are held now.
     pub fn held(&self) -> Vec<u64> {
         self.holds.get().map(Holds::requests).unwrap_or_default()
+    }
+
+    /// Queues `push` for each open stream, and says for how many. It never waits for a client.
+    pub fn push(&self, push: &Push) -> usize {
+        self.streams.get().map_or(0, |streams| streams.push(push))
+    }
+
+    /// Completes once a stream is open that `push` is meant for, or the stub is removed or reset.
+    pub async fn stream_for(&self, push: &Push) {
+        self.while_in_force(self.streams().available(push)).await;
+    }
+
+    pub(crate) fn streams(&self) -> &Streams {
+        self.streams.get_or_init(Streams::default)
     }
 
     /// Waits for `work`, unless the stub is removed or its scope reset first.

@@ -1,7 +1,7 @@
 //! The server's side of a WebSocket handshake over HTTP/1.1 (RFC 6455, section 4.2).
 
-use http::header::{SEC_WEBSOCKET_VERSION, UPGRADE};
-use http::{HeaderValue, Request, Response, Version, request};
+use http::header::{CONNECTION, SEC_WEBSOCKET_VERSION, UPGRADE};
+use http::{HeaderMap, HeaderValue, Request, Response, Version, request};
 use tokio_tungstenite::WebSocketStream;
 use tokio_tungstenite::tungstenite::Error;
 use tokio_tungstenite::tungstenite::handshake::server::create_response_with_body;
@@ -54,6 +54,15 @@ where
     });
     response.extensions_mut().insert(takeover);
     Ok(response)
+}
+
+/// Names in a 426 the protocol that is wanted. HTTP/2 forbids the fields for an upgrade.
+pub(crate) fn offer(version: Version, headers: &mut HeaderMap) {
+    headers.insert(SEC_WEBSOCKET_VERSION, HeaderValue::from_static("13"));
+    if version == Version::HTTP_11 {
+        headers.insert(UPGRADE, HeaderValue::from_static("websocket"));
+        headers.insert(CONNECTION, HeaderValue::from_static("upgrade"));
+    }
 }
 
 /// Closes the connection under a socket so that the client gets all that was sent on it.

@@ -40,8 +40,8 @@ pub use self::place::Place;
 pub use self::read::{from_json, from_json_with, parse, parse_with};
 pub use self::request::Request;
 pub use self::respond::{
-    Backdoor, Delay, Fault, Forward, HeaderEdits, Inline, Input, Respond, Shape, Source, StaticDir,
-    Transform, callback_name,
+    Backdoor, Delay, Fault, Forward, HeaderEdits, Inline, Input, Payload, Push, Respond, Script,
+    Shape, Source, Sse, StaticDir, Step, Transform, WebSocket, callback_name,
 };
 pub use self::schema::SCHEMA;
 pub use self::shadowed::shadowed;
@@ -50,4 +50,4 @@ pub use self::stub::Stub;
 pub use self::units::{parse_duration, parse_size};
 pub use self::url::{HostPattern, Origin, Scheme, Url};
 pub use self::verification::{Count, Verification};
-pub use self::when::{Verdict, When};
+pub use self::when::{MessageTest, Verdict, When};

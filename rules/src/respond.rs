@@ -6,11 +6,16 @@ mod forward;
 mod headers;
 mod inline;
 mod path;
+mod push;
+mod script;
 mod shape;
+mod sse;
 mod static_dir;
 mod transform;
+mod websocket;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use http::StatusCode;
 
@@ -19,9 +24,13 @@ pub use self::callback::name as callback_name;
 pub use self::forward::Forward;
 pub use self::headers::HeaderEdits;
 pub use self::inline::Inline;
+pub use self::push::Push;
+pub use self::script::{Payload, Script, Step};
 pub use self::shape::{Delay, Fault, Shape};
+pub use self::sse::Sse;
 pub use self::static_dir::StaticDir;
 pub use self::transform::Transform;
+pub use self::websocket::WebSocket;
 use crate::document::{Fields, Invalid, Node};
 
 pub(crate) const FIELDS: &[&str] = &[
@@ -33,6 +42,9 @@ pub(crate) const FIELDS: &[&str] = &[
     "static",
     "forward",
     "transform",
+    "sse",
+    "keep_open",
+    "websocket",
     "backdoor",
     "callback",
     "status",
@@ -71,6 +83,10 @@ pub enum Source {
     Static(StaticDir),
     /// A real server.
     Forward(Forward),
+    /// An event stream.
+    Sse(Sse),
+    /// A scripted socket.
+    WebSocket(Arc<WebSocket>),
     /// The test code that serves this name.
     Callback(String),
     /// A canned answer for a cheat code, and else a real server.
@@ -144,6 +160,11 @@ impl Source {
                 "transform" if fields.get("forward").is_none() => {
                     Self::Forward(Forward::default().transformed(node)?)
                 }
+                "sse" => Self::Sse(Sse::read(node, fields)?),
+                "keep_open" if fields.get("sse").is_none() => {
+                    return Err(key.invalid("`keep_open` applies only beside `sse`"));
+                }
+                "websocket" => Self::WebSocket(Arc::new(WebSocket::read(node, fields)?)),
                 "backdoor" => Self::Backdoor(Box::new(Backdoor::read(node, base)?)),
                 "callback" => Self::Callback(callback::name(node)?),
                 _ => continue,
@@ -162,7 +183,7 @@ impl Source {
     fn has_own_body(&self) -> bool {
         match self {
             Self::Inline(inline) => !inline.body.is_empty(),
-            Self::File(_) | Self::Static(_) => true,
+            Self::File(_) | Self::Static(_) | Self::Sse(_) | Self::WebSocket(_) => true,
             Self::Forward(_) | Self::Callback(_) | Self::Backdoor(_) => false,
         }
     }

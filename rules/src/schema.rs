@@ -21,6 +21,10 @@ mod tests {
         ("static", "respond: {static: @}"),
         ("forward", "respond: {forward: @}"),
         ("transform", "respond: {transform: @}"),
+        ("event", "respond: {sse: [@]}"),
+        ("websocket", "respond: {websocket: @}"),
+        ("reply", "respond: {websocket: {replies: [@]}}"),
+        ("message", "respond: {websocket: {send: @}}"),
         ("backdoor", "respond: {backdoor: @}"),
         ("input", "respond: {backdoor: {input: @}}"),
         ("edit", "respond: {transform: {request: @}}"),
@@ -32,6 +36,9 @@ mod tests {
         let error = parse(text.as_bytes(), "", Path::new("/"), &ReadLimits::default()).unwrap_err();
         error
             .hint()
+            .unwrap()
+            .rsplit("; ")
+            .next()
             .unwrap()
             .split('`')
             .skip(1)

@@ -4,9 +4,9 @@ use std::fmt;
 use std::time::Duration;
 
 use crate::document::{Invalid, Node};
-use crate::when::When;
+use crate::when::{MessageTest, When};
 
-const FIELDS: &[&str] = &["when", "stub", "count", "within"];
+const FIELDS: &[&str] = &["when", "stub", "message", "count", "within"];
 
 /// An expectation of the journal.
 #[derive(Debug, Default)]
@@ -15,6 +15,8 @@ pub struct Verification {
     pub when: When,
     /// If given, only those count that this stub took.
     pub stub: Option<u64>,
+    /// If given, only those count that opened a socket on which the client sent such a message.
+    pub message: Option<MessageTest>,
     /// How many there must be.
     pub count: Count,
     /// How long to wait for that.
@@ -37,6 +39,7 @@ impl Verification {
         Ok(Self {
             when: fields.read_with("when", read_when)?.unwrap_or_default(),
             stub: fields.read_with("stub", |node| node.integer(1..=u64::MAX))?,
+            message: fields.read_with("message", MessageTest::read)?,
             count: fields.read_with("count", Count::read)?.unwrap_or_default(),
             within: fields
                 .read_with("within", Node::duration)?

@@ -23,6 +23,17 @@ impl Takeover {
         })))))
     }
 
+    /// The same, and `kept` is dropped only when the successor is done.
+    pub(crate) fn keeping(self, kept: impl Send + 'static) -> Self {
+        let successor = self.0.lock().take();
+        Self::new(move |stream| async move {
+            if let Some(successor) = successor {
+                successor(stream).await;
+            }
+            drop(kept);
+        })
+    }
+
     /// Runs as a task of its own, so that the memory of the HTTP connection is given back.
     pub(super) fn start(self, stream: Stream) {
         if let Some(successor) = self.0.lock().take() {

@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime};
 use http::{Method, StatusCode, Version};
 use mock_asap_rules::Url;
 
-use super::Message;
+use super::{Message, SocketLog};
 use crate::callback::Snapshot;
 use crate::log::Outcome;
 use crate::table::Label;
@@ -35,6 +35,8 @@ pub struct Entry {
     pub error: Option<Box<str>>,
     /// Its response, from when that has a head.
     pub response: Option<Response>,
+    /// The messages of the mocked socket that it opened.
+    pub socket: Option<Box<SocketLog>>,
 }
 
 /// A response in the journal.
@@ -79,6 +81,7 @@ impl Entry {
             + self.url.as_str().len()
             + self.request.weight()
             + response
+            + self.socket.as_ref().map_or(0, |socket| socket.weight())
             + self.error.as_ref().map_or(0, |error| error.len())
     }
 }

@@ -1,14 +1,15 @@
 //! An entry as the control API shows it.
 
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use http::{HeaderMap, HeaderValue};
+use mock_asap_rules::Payload;
 use serde::Serialize;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
-use super::{Entry, Message};
+use super::{Direction, Entry, Message, SocketMessage};
 
 #[derive(Serialize)]
 struct EntryJson<'a> {
@@ -24,6 +25,14 @@ struct EntryJson<'a> {
     outcome: &'a str,
     error: Option<&'a str>,
     response: Option<ResponseJson>,
+    #[serde(flatten)]
+    socket: Option<SocketJson>,
+}
+
+#[derive(Serialize)]
+struct SocketJson {
+    messages: Vec<Value>,
+    messages_dropped: u64,
 }
 
 #[derive(Serialize)]
@@ -52,7 +61,7 @@ struct ContentJson {
 }
 
 impl Entry {
-    /// The entry for serde; in brief, without header fields and bodies.
+    /// The entry for serde; in brief, without header fields, bodies and messages.
     pub fn to_json(&self, brief: bool) -> impl Serialize + '_ {
         let milliseconds = |time: Duration| time.as_micros() as f64 / 1000.0;
         let message = |message: &Message| MessageJson {
@@ -61,8 +70,7 @@ impl Entry {
         };
         EntryJson {
             id: self.id,
-            time: humantime::format_rfc3339_millis(self.started.max(std::time::UNIX_EPOCH))
-                .to_string(),
+            time: timestamp(self.started),
             method: self.method.as_str(),
             url: self.url.as_str(),
             version: format!("{:?}", self.version),
@@ -77,8 +85,33 @@ impl Entry {
                 wait_ms: milliseconds(response.waited),
                 total_ms: response.took.map(milliseconds),
             }),
+            socket: (self.socket.as_ref().filter(|_| !brief)).map(|socket| SocketJson {
+                messages: socket.messages.iter().map(socket_message).collect(),
+                messages_dropped: socket.dropped,
+            }),
         }
     }
+}
+
+fn timestamp(time: SystemTime) -> String {
+    humantime::format_rfc3339_millis(time.max(std::time::UNIX_EPOCH)).to_string()
+}
+
+fn socket_message(message: &SocketMessage) -> Value {
+    let mut json = match &message.payload {
+        Payload::Text(text) => json!({ "text": **text }),
+        Payload::Binary(bytes) => json!({ "base64": BASE64_STANDARD.encode(bytes) }),
+        Payload::Close(code, reason) => json!({ "close": code, "reason": **reason }),
+    };
+    json["direction"] = match message.direction {
+        Direction::FromClient => "from_client".into(),
+        Direction::ToClient => "to_client".into(),
+    };
+    json["time"] = timestamp(message.time).into();
+    if !message.is_whole {
+        json["truncated"] = true.into();
+    }
+    json
 }
 
 fn content(message: &Message) -> ContentJson {

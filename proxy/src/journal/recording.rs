@@ -64,6 +64,7 @@ impl Recording {
             outcome: Outcome::Pending,
             error: None,
             response: None,
+            socket: None,
         };
         let recording = Self {
             id: scope.journal.add(epoch, entry, |id| {

@@ -33,6 +33,12 @@ impl Report {
     pub(super) fn new(expected: &Verification, searched: usize, dropped: u64) -> Self {
         let mut wanted = describe(&expected.when);
         wanted.extend(expected.stub.map(|stub| format!("taken by stub {stub}")));
+        wanted.extend(
+            expected
+                .message
+                .iter()
+                .map(|test| format!("message {test}")),
+        );
         Self {
             matched: Vec::new(),
             near_misses: Vec::new(),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use mock_asap_rules::{Check, NearMiss, Request, Verdict, Verification, closest};
 use tokio::time::{Instant, timeout_at};
 
-use super::{Change, Entry, Journal, Page, Report};
+use super::{Change, Entry, Journal, Page, Report, SocketLog};
 use crate::callback::{self, Predicate};
 use crate::log::Outcome;
 use crate::offload;
@@ -128,6 +128,10 @@ impl Judge<'_> {
                 }
                 verdict => verdict,
             };
+        let verdict = match verdict {
+            Verdict::Yes => self.has_message(entry),
+            verdict => verdict,
+        };
         if verdict != Verdict::Yes || self.predicates.is_empty() {
             return Ok(verdict);
         }
@@ -140,6 +144,16 @@ impl Judge<'_> {
         self.expected
             .stub
             .is_none_or(|stub| entry.was_taken_by(stub))
+    }
+
+    fn has_message(&self, entry: &Entry) -> Verdict {
+        match (&self.expected.message, &entry.socket) {
+            (None, _) => Verdict::Yes,
+            (Some(_), None) => Verdict::No,
+            (Some(test), Some(socket)) => {
+                offload::in_place_if_large(socket.weight(), || socket.has(test, self.json_depth))
+            }
+        }
     }
 
     fn with_body<T>(&self, entry: &Entry, look: impl FnOnce(&Request<'_>) -> T) -> T {
@@ -156,6 +170,11 @@ impl Judge<'_> {
 
     fn checks(&self, entry: &Entry) -> Vec<Check> {
         let mut checks = self.with_body(entry, |request| self.expected.when.explain(request));
+        if let Some(test) = &self.expected.message
+            && self.has_message(entry) != Verdict::Yes
+        {
+            checks.push(SocketLog::miss(entry.socket.as_deref(), test));
+        }
         if checks.iter().all(|check| check.verdict == Verdict::Yes) {
             checks.push(match self.expected.stub.filter(|_| !self.has_stub(entry)) {
                 Some(stub) => Check::new(

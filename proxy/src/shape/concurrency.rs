@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use http::Response;
 use http_body_util::BodyExt;
 use parking_lot::Mutex;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::body::Body;
+use crate::http1::Takeover;
 
 pub(super) type Turn = OwnedSemaphorePermit;
 
@@ -36,8 +38,16 @@ impl Turns {
     }
 }
 
-/// The turn lasts until the body has been sent or given up.
-pub(super) fn until_sent(body: Body, turn: Turn) -> Body {
+/// The turn lasts until the body has been sent or given up, or the socket that follows has closed.
+pub(super) fn until_done(mut response: Response<Body>, turn: Turn) -> Response<Body> {
+    let Some(takeover) = response.extensions_mut().remove::<Takeover>() else {
+        return response.map(|body| until_sent(body, turn));
+    };
+    response.extensions_mut().insert(takeover.keeping(turn));
+    response
+}
+
+fn until_sent(body: Body, turn: Turn) -> Body {
     Body::new(body.map_err(move |error| {
         let _kept = &turn;
         error

@@ -33,7 +33,7 @@ impl Inline {
         Ok(Self::new("application/json", node.to_json()?.to_string()))
     }
 
-    pub(super) fn base64(node: &Node) -> Result<Self, Invalid> {
+    pub(crate) fn base64(node: &Node) -> Result<Self, Invalid> {
         // Tools wrap their output, and YAML folds long lines with spaces.
         let text: String = node.text()?.split_ascii_whitespace().collect();
         let engine = if text.contains(['-', '_']) {

@@ -1,0 +1,116 @@
+//! What a mocked stream sends, be it written in the stub or pushed later.
+
+use std::slice;
+use std::sync::Arc;
+
+use bytes::Bytes;
+
+use super::shape::{self, Delay};
+use crate::document::{Fields, Invalid, Node, Value};
+
+/// Steps to take in order. Only the last can be a close.
+#[derive(Clone, Debug, Default)]
+pub struct Script(Arc<[Step]>);
+
+/// One thing to send.
+#[derive(Clone, Debug)]
+pub struct Step {
+    /// The wait after the step before it.
+    pub delay: Option<Delay>,
+    /// What is sent then.
+    pub payload: Payload,
+}
+
+/// A message on a socket, an event in its wire format, or the end of either stream.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Payload {
+    /// A text message, or an event.
+    Text(Arc<str>),
+    /// A binary message.
+    Binary(Bytes),
+    /// The end, with the code and reason that a socket gives for it.
+    Close(u16, Arc<str>),
+}
+
+impl Script {
+    /// Reads one step, or a list of them.
+    pub(super) fn read(
+        node: &Node,
+        step: fn(&Node) -> Result<Step, Invalid>,
+    ) -> Result<Self, Invalid> {
+        let nodes = match &node.value {
+            Value::List(items) => items.as_slice(),
+            _ => slice::from_ref(node),
+        };
+        let steps: Arc<[Step]> = nodes.iter().map(step).collect::<Result<_, _>>()?;
+        let close = steps.iter().position(Step::closes);
+        match close.and_then(|at| nodes.get(at + 1)) {
+            Some(late) => Err(late.invalid("nothing can be sent after a `close`")),
+            None => Ok(Self(steps)),
+        }
+    }
+
+    /// Its steps.
+    pub fn steps(&self) -> &[Step] {
+        &self.0
+    }
+
+    /// Whether it ends the stream.
+    pub fn closes(&self) -> bool {
+        self.0.last().is_some_and(Step::closes)
+    }
+
+    /// The memory that it takes, roughly.
+    pub fn weight(&self) -> usize {
+        let weight = |step: &Step| size_of::<Step>() + step.payload.bytes().len();
+        size_of::<Self>() + self.0.iter().map(weight).sum::<usize>()
+    }
+}
+
+impl From<Payload> for Script {
+    fn from(payload: Payload) -> Self {
+        Self(Arc::new([Step::at_once(payload)]))
+    }
+}
+
+impl Step {
+    pub(super) fn at_once(payload: Payload) -> Self {
+        Self {
+            delay: None,
+            payload,
+        }
+    }
+
+    pub(super) fn after_delay(fields: Fields<'_>, payload: Payload) -> Result<Self, Invalid> {
+        let delay = fields.read_with("delay", shape::delay)?;
+        Ok(Self { delay, payload })
+    }
+
+    fn closes(&self) -> bool {
+        matches!(self.payload, Payload::Close(..))
+    }
+}
+
+impl Payload {
+    /// The content of a message, or the reason for a close.
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Text(text) | Self::Close(_, text) => text.as_bytes(),
+            Self::Binary(bytes) => bytes,
+        }
+    }
+}
+
+/// A step's fields. An unknown one is most often JSON that lacks its `wrapper`.
+pub(super) fn fields<'a>(
+    node: &'a Node,
+    known: &[&str],
+    wrapper: &str,
+) -> Result<Fields<'a>, Invalid> {
+    node.fields(known).map_err(|error| {
+        let otherwise = error.hint.clone().unwrap_or_default();
+        error.hint(format!(
+            "to send JSON, write `{{{wrapper}: ...}}` around it; otherwise, {otherwise}"
+        ))
+    })
+}

@@ -1,0 +1,124 @@
+//! `websocket`: a scripted socket.
+
+use super::Inline;
+use super::script::{self, Payload, Script, Step};
+use crate::document::{Fields, Invalid, Node, Value};
+use crate::when::MessageTest;
+
+const FIELDS: &[&str] = &["send", "replies", "echo"];
+const MESSAGE_FIELDS: &[&str] = &["text", "json", "base64", "close", "reason", "delay"];
+/// A control frame holds 125 bytes, of which the code takes two.
+const LONGEST_REASON: usize = 123;
+
+/// A mocked WebSocket.
+#[derive(Debug)]
+pub struct WebSocket {
+    /// What is sent once the socket is open.
+    pub send: Script,
+    replies: Vec<Reply>,
+    echo: bool,
+}
+
+#[derive(Debug)]
+struct Reply {
+    when: Option<MessageTest>,
+    send: Script,
+}
+
+impl WebSocket {
+    pub(super) fn read(node: &Node, respond: Fields<'_>) -> Result<Self, Invalid> {
+        refuse_senseless_modifiers(respond)?;
+        let fields = node.fields(FIELDS)?;
+        let replies = |node: &Node| node.list()?.iter().map(Reply::read).collect();
+        Ok(Self {
+            send: fields.read_with("send", messages)?.unwrap_or_default(),
+            replies: fields.read_with("replies", replies)?.unwrap_or_default(),
+            echo: fields.read_with("echo", Node::boolean)?.unwrap_or(false),
+        })
+    }
+
+    /// What answers a client's message: the first reply that matches, or else its echo.
+    pub fn answer(&self, message: Payload, json_depth: usize) -> Option<Script> {
+        let matches = |when: &MessageTest| when.matches(message.bytes(), json_depth);
+        let mut replies = self.replies.iter();
+        match replies.find(|reply| reply.when.as_ref().is_none_or(matches)) {
+            Some(reply) => Some(reply.send.clone()),
+            None => self.echo.then(|| message.into()),
+        }
+    }
+}
+
+impl Reply {
+    fn read(node: &Node) -> Result<Self, Invalid> {
+        let fields = node.fields(&["when", "send"])?;
+        Ok(Self {
+            when: fields.read_with("when", MessageTest::read)?,
+            send: messages(fields.require("send")?)?,
+        })
+    }
+}
+
+fn refuse_senseless_modifiers(respond: Fields<'_>) -> Result<(), Invalid> {
+    for (key, node) in respond.iter() {
+        let (modifier, hint) = match &*key.name {
+            "status" => (
+                "status",
+                "to refuse the handshake, give `status` without `websocket`",
+            ),
+            "throttle" => ("throttle", "give the messages a `delay` instead"),
+            "cors" => ("cors", "remove it: browsers apply no CORS to sockets"),
+            "fault" if node.text() == Ok("truncate") => (
+                "fault: truncate",
+                "to end the socket early, send `{close: 1011}`",
+            ),
+            _ => continue,
+        };
+        return Err(key
+            .invalid(format!("`{modifier}` does not apply to a `websocket`"))
+            .hint(hint));
+    }
+    Ok(())
+}
+
+pub(super) fn messages(node: &Node) -> Result<Script, Invalid> {
+    Script::read(node, message)
+}
+
+fn message(node: &Node) -> Result<Step, Invalid> {
+    if !matches!(node.value, Value::Map(_) | Value::List(_)) {
+        return Ok(Step::at_once(Payload::Text(node.text()?.into())));
+    }
+    let fields = script::fields(node, MESSAGE_FIELDS, "json")?;
+    let mut contents = (fields.iter()).filter(|(key, _)| !matches!(&*key.name, "delay" | "reason"));
+    let (Some((kind, content)), None) = (contents.next(), contents.next()) else {
+        return Err(
+            node.invalid("a message is exactly one of `text`, `json`, `base64` and `close`")
+        );
+    };
+    let payload = match (&*kind.name, fields.get("reason")) {
+        ("close", why) => Payload::Close(code(content)?, why.map_or(Ok(""), reason)?.into()),
+        (_, Some(why)) => return Err(why.invalid("only a `close` has a `reason`")),
+        ("text", _) => Payload::Text(content.text()?.into()),
+        ("json", _) => Payload::Text(content.to_json()?.to_string().into()),
+        _ => Payload::Binary(Inline::base64(content)?.body),
+    };
+    Step::after_delay(fields, payload)
+}
+
+/// The other codes are reserved, and clients take them for a broken protocol (RFC 6455, 7.4).
+fn code(node: &Node) -> Result<u16, Invalid> {
+    match (node.boolean(), node.integer(0..=u16::MAX)) {
+        (Ok(true), _) => Ok(1000),
+        (_, Ok(code @ (1000..=1003 | 1007..=1014 | 3000..=4999))) => Ok(code),
+        _ => Err(node.expected("`true`, or a code of 1000 to 1003, 1007 to 1014 or 3000 to 4999")),
+    }
+}
+
+fn reason(node: &Node) -> Result<&str, Invalid> {
+    match node.text()? {
+        text if text.len() > LONGEST_REASON => {
+            Err(node.invalid(format!("a reason is at most {LONGEST_REASON} bytes long")))
+        }
+        text => Ok(text),
+    }
+}

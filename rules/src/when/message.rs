@@ -1,0 +1,69 @@
+//! A test of one message on a socket.
+
+use std::fmt;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use bytes::Bytes;
+
+use super::Verdict;
+use super::json::holding;
+use super::text::{Kind, TextTest, Written};
+use crate::document::{Invalid, Node};
+use crate::json::Json;
+use crate::respond::Inline;
+
+/// Which messages a reply, or a verification, is about.
+#[derive(Clone, Debug)]
+pub struct MessageTest(Test);
+
+#[derive(Clone, Debug)]
+enum Test {
+    Text(TextTest),
+    Json(Json),
+    Bytes(Bytes),
+}
+
+impl MessageTest {
+    /// Reads a bare string, a test of text, `{json}` or `{base64}`.
+    pub fn read(node: &Node) -> Result<Self, Invalid> {
+        Ok(Self(match node.map() {
+            Ok([(key, json)]) if key.name == "json" => Test::Json(json.to_json()?),
+            Ok([(key, text)]) if key.name == "base64" => Test::Bytes(Inline::base64(text)?.body),
+            _ => Test::Text(text_test(node)?),
+        }))
+    }
+
+    /// Whether a message with this content matches, be it text or binary.
+    pub fn matches(&self, message: &[u8], json_depth: usize) -> bool {
+        match &self.0 {
+            Test::Text(test) => str::from_utf8(message).is_ok_and(|text| test.matches(text)),
+            Test::Json(part) => Json::parse(message, json_depth).is_ok_and(|json| json.holds(part)),
+            Test::Bytes(bytes) => bytes == message,
+        }
+    }
+}
+
+fn text_test(node: &Node) -> Result<TextTest, Invalid> {
+    let written = Written::read(node, Kind::Contains).map_err(|error| {
+        error.hint(
+            "a message is tested by text that it contains, or by one of `json`, `base64`, \
+             `equals`, `contains`, `prefix`, `suffix`, `glob` and `regex`",
+        )
+    })?;
+    match written.kind {
+        Kind::Absent | Kind::Present => Err(node.invalid("`absent` cannot test a message")),
+        _ => written.compile(),
+    }
+}
+
+/// What it expects: `contains "ping"`.
+impl fmt::Display for MessageTest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Test::Text(test) => f.write_str(&test.check("message", &[""], Verdict::Yes).expected),
+            Test::Json(part) => f.write_str(&holding(part)),
+            Test::Bytes(bytes) => write!(f, "is base64 {}", BASE64_STANDARD.encode(bytes)),
+        }
+    }
+}
