@@ -36,13 +36,13 @@ impl<M> Mocks<M> {
             IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
             host => host,
         };
-        let json_depth = proxy.config.limits.json_depth;
+        let weak = Arc::downgrade(&proxy);
         Self {
             proxy,
             remote: Remote {
                 scope,
                 runtime,
-                json_depth,
+                proxy: weak,
             },
             url: format!("http://{}", SocketAddr::new(host, port)),
             mode: PhantomData,

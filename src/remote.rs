@@ -1,8 +1,10 @@
 //! Reaches one scope of a proxy from any thread or executor, also after it has stopped.
 
+use std::sync::Weak;
+
 use futures_util::FutureExt;
 use futures_util::future::{Either, select};
-use mock_asap_proxy::Presence;
+use mock_asap_proxy::{Presence, Proxy};
 use tokio::runtime::Handle;
 use tokio::task::AbortHandle;
 
@@ -14,7 +16,8 @@ use crate::runtime::block_on;
 pub(crate) struct Remote {
     pub(crate) scope: Presence,
     pub(crate) runtime: Handle,
-    pub(crate) json_depth: usize,
+    /// Weak, so that a handle keeps nothing of a stopped proxy open.
+    pub(crate) proxy: Weak<Proxy>,
 }
 
 impl Remote {
@@ -69,7 +72,7 @@ impl Remote {
             .collect()
     }
 
-    fn stopped(&self) -> Error {
+    pub(crate) fn stopped(&self) -> Error {
         ErrorKind::Stopped.because(match self.scope.id() {
             Some(id) => format!(
                 "the scope {id} has ended: it was dropped or deleted, or its proxy was dropped"

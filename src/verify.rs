@@ -74,11 +74,10 @@ impl<M> Verify<M> {
             let expected = document.read(Verification::read).map_err(|why| {
                 ErrorKind::Rules.because(format_args!("invalid verification: {why}"))
             })?;
-            let (scope, depth) = (remote.scope.clone(), remote.json_depth);
+            let proxy = remote.proxy.upgrade().ok_or_else(|| remote.stopped())?;
+let scope = remote.scope.clone();
             let work = async move {
-                let report = scope
-                    .journal
-                    .verify(&expected, &when.predicates, depth)
+                let report = proxy.verify(&scope, &expected, &when.predicates)
                     .await;
                 match report.passed() {
                     true => Ok(report

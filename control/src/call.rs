@@ -114,7 +114,11 @@ impl Call {
             let at = known.ok_or_else(|| {
                 Problem::bad_request(format!(
                     "unknown query parameter {name:?}; this route takes {}",
-                    names.join(", ")
+                    if N == 0 {
+                        "none".into()
+                    } else {
+                        names.join(", ")
+                    }
                 ))
             })?;
             values[at] = Some(value.into_owned());

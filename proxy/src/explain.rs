@@ -6,7 +6,7 @@ use std::sync::Arc;
 use mock_asap_rules::{Check, NearMiss, Request, Verdict, closest, render_checks};
 
 use crate::offload;
-use crate::scope::Scope;
+use crate::scope::{Scope, Scopes};
 use crate::table::Mounted;
 
 /// How a request stands with a scope's stubs. `Display` lists those that do not get it.
@@ -17,7 +17,6 @@ pub struct Explanation {
     pub outranked: Vec<NearMiss<Arc<Mounted>>>,
     /// The closest of those that do not match.
     pub near_misses: Vec<NearMiss<Arc<Mounted>>>,
-    has_stubs: bool,
 }
 
 impl Scope {
@@ -62,7 +61,6 @@ impl Scope {
             winner: matching.next(),
             outranked: matching.collect(),
             near_misses,
-            has_stubs: layers.len() > 0,
         }
     }
 
@@ -73,12 +71,14 @@ impl Scope {
             .times
             .filter(|times| self.usage(stub).hits() >= *times)
         {
-            checks.push(Check::new(
-                "times",
-                format!("at most {times}"),
-                "used up",
-                Verdict::No,
-            ));
+            let is_all_else_right = checks.iter().all(|check| check.verdict == Verdict::Yes);
+            let plural = if times == 1 { "" } else { "s" };
+            checks.push(Check {
+                hint: is_all_else_right.then(|| {
+                    format!("the stub matches, but has already taken its {times} request{plural}")
+                }),
+                ..Check::new(TIMES, format!("at most {times}"), "used up", Verdict::No)
+            });
         }
         if refused.contains(&stub.id()) {
             checks.push(Check::new(CLOSURE, "true", "false", Verdict::No));
@@ -90,10 +90,48 @@ impl Scope {
 }
 
 const CLOSURE: &str = "closure";
+const TIMES: &str = "times";
+
+impl Explanation {
+    /// Why no stub matches, in a part of one line.
+    pub(crate) fn summary(&self) -> String {
+        const MOST_NAMED: usize = 4;
+        let Some(miss) = self.near_misses.first() else {
+            return "there are no stubs".into();
+        };
+        let differences = miss
+            .differences()
+            .filter(|check| check.verdict == Verdict::No);
+        let mut fields: Vec<&str> = differences.map(|check| check.field.as_str()).collect();
+        fields.dedup();
+        let more = fields.split_off(fields.len().min(MOST_NAMED)).len();
+        let why = match (&fields[..], more) {
+            ([], _) => "needs a body that was not read".into(),
+            ([TIMES], _) => "is used up".into(),
+            ([CLOSURE], _) => "has a closure that said no".into(),
+            (_, 0) => format!("differs in {}", fields.join(", ")),
+            _ => format!("differs in {} and {more} more", fields.join(", ")),
+        };
+        format!("the closest, {}, {why}", miss.candidate)
+    }
+}
+
+impl Scopes {
+    /// A stub of some scope that matches a request which is in none.
+    pub(crate) fn stub_of_any_for(&self, request: &Request<'_>) -> Option<Arc<Mounted>> {
+        self.all_nested().iter().find_map(|scope| {
+            let own = scope.table.index();
+            let mut candidates = own.candidates(request);
+            candidates
+                .find(|stub| stub.stub.when.test(request) == Verdict::Yes)
+                .cloned()
+        })
+    }
+}
 
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.has_stubs {
+        if self.winner.is_none() && self.near_misses.is_empty() {
             return writeln!(f, "\nThere are no stubs.");
         }
         if let Some(winner) = &self.winner {
@@ -106,7 +144,13 @@ impl fmt::Display for Explanation {
             }
         }
         for (place, miss) in self.near_misses.iter().enumerate() {
-            let lead = if place == 0 { "Closest" } else { "Next" };
+            // Tables of stubs that are far off would bury the one that matters.
+            let lead = match &self.winner {
+                None if place == 0 => "Closest",
+                None if miss.rivals(&self.near_misses[0]) => "Next",
+                Some(_) if miss.is_related() => "Does not match",
+                _ => break,
+            };
             write!(
                 f,
                 "\n{lead}: {}\n{}",

@@ -2,6 +2,7 @@
 
 mod entry;
 mod json;
+mod judge;
 mod message;
 mod recording;
 mod report;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use tokio::sync::broadcast;
 
+pub(crate) use self::entry::ShortUrl;
 pub use self::entry::{Entry, Response};
 pub use self::json::headers_json;
 pub use self::message::{Content, Message};
@@ -100,6 +102,17 @@ impl Journal {
         self.book.lock().find(id).cloned()
     }
 
+    /// Whether the entry with this id has gone to make room, rather than by a reset.
+    pub fn has_dropped(&self, id: u64) -> bool {
+        self.book.lock().has_dropped(id)
+    }
+
+    /// Up to `most` of the newest entries, the newest first.
+    fn latest(&self, most: usize) -> Vec<Arc<Entry>> {
+        let book = self.book.lock();
+        book.entries.iter().rev().take(most).cloned().collect()
+    }
+
     /// Forgets everything, and gives the number of the epoch that begins.
     pub(crate) fn clear(&self) -> u64 {
         let mut book = self.book.lock();
@@ -135,6 +148,10 @@ impl Journal {
     fn update(&self, id: u64, change: Option<Change>, edit: impl FnOnce(&mut Entry)) {
         let mut book = self.book.lock();
         let Some(entry) = book.find(id).map(Arc::make_mut) else {
+            // Watchers still learn that there was something to see.
+            if let Some(change) = change.filter(|_| book.has_dropped(id)) {
+                book.announce(change);
+            }
             return;
         };
         let before = entry.weight();
@@ -174,6 +191,11 @@ impl Book {
         let from_end = usize::try_from(self.last_id.checked_sub(id)?).ok()?;
         self.entries
             .get_mut(self.entries.len().checked_sub(from_end)?.checked_sub(1)?)
+    }
+
+    fn has_dropped(&self, id: u64) -> bool {
+        let last_dropped = self.last_id - self.entries.len() as u64;
+        id <= last_dropped && last_dropped - id < self.dropped
     }
 
     fn announce(&mut self, change: Change) {

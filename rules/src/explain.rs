@@ -5,7 +5,7 @@ mod table;
 mod wording;
 
 pub(crate) use self::closest::distance;
-pub use self::closest::{NearMiss, closest};
+pub use self::closest::{NearMiss, closest, closest_distinct};
 pub use self::table::render_checks;
 pub(crate) use self::wording::{
     ABSENT, printable, quoted, quoted_from, shared_start_to_skip, similar_name,

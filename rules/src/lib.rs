@@ -32,7 +32,7 @@ mod verification;
 mod when;
 
 pub use self::error::RuleError;
-pub use self::explain::{Check, NearMiss, closest, render_checks};
+pub use self::explain::{Check, NearMiss, closest, closest_distinct, render_checks};
 pub use self::index::{Index, Indexed};
 pub use self::limits::ReadLimits;
 pub use self::load::{Loaded, load};

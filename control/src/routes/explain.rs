@@ -28,6 +28,7 @@ struct Described {
 }
 
 pub(super) async fn explain(mut call: Call) -> Reply {
+    call.query([])?;
     let subject = call.document(read).await?;
     call.blocking(|call| {
         let Described {
@@ -66,6 +67,10 @@ pub(super) async fn explain(mut call: Call) -> Reply {
                 "matches no stub, and would be passed through".to_owned(),
             ),
         };
+        let doubt = match body {
+            Some(_) => "",
+            None => "\nThe journal has only a part of its body, so stubs that test the body count as not matching.\n",
+        };
         let candidates = (explanation
             .winner
             .iter()
@@ -86,7 +91,7 @@ pub(super) async fn explain(mut call: Call) -> Reply {
             "stub": explanation.winner.as_ref().map(|winner| winner.candidate.id().to_string()),
             "outcome": outcome,
             "candidates": candidates.collect::<Vec<_>>(),
-            "message": format!("{method} {url} {fate}\n{explanation}").trim_end(),
+            "message": format!("{method} {url} {fate}\n{doubt}{explanation}").trim_end(),
         });
         reply::json(StatusCode::OK, &answer)
     })

@@ -21,6 +21,8 @@ use crate::reply::{self, Reply};
 
 /// Finds a watcher that has gone without closing.
 const HEARTBEAT: Duration = Duration::from_secs(15);
+/// Tells a watcher that it has missed something.
+const LAGGED: &str = "event: lagged\ndata: {}\n\n";
 
 pub(super) async fn list(call: Call) -> Reply {
     let [stub, brief] = call.query(["stub", "brief"])?;
@@ -119,11 +121,14 @@ impl Watcher {
                 Ok(Change::Progressed(id)) if self.updates => ("event: update\n", id),
                 Ok(Change::Progressed(_)) => continue,
                 Ok(Change::Reset) => return Some("event: reset\ndata: {}\n\n".into()),
-                Err(RecvError::Lagged(_)) => return Some("event: lagged\ndata: {}\n\n".into()),
+                Err(RecvError::Lagged(_)) => return Some(LAGGED.into()),
                 Err(RecvError::Closed) => return None,
             };
             if let Some(entry) = self.scope.journal.get(id) {
                 return Some(format!("{name}data: {}\n\n", json(&entry, self.brief)));
+            }
+            if self.scope.journal.has_dropped(id) {
+                return Some(LAGGED.into());
             }
         }
     }

@@ -11,11 +11,12 @@ use crate::problem::Problem;
 use crate::reply::{self, Reply};
 
 pub(super) async fn verify(mut call: Call) -> Reply {
+    call.query([])?;
     let expected = call.document(Verification::read).await?;
     let report = tokio::select! {
         biased;
         () = call.scope.ended() => return Err(Problem::not_found("the scope ended while the verification waited")),
-        report = call.scope.journal.verify(&expected, &[], call.proxy.config.limits.json_depth) => report,
+        report = call.proxy.verify(&call.scope, &expected, &[]) => report,
     };
     let count = report.matched.len();
     if report.passed() {

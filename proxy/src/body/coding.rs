@@ -101,9 +101,13 @@ pub(crate) fn keep_decodable_offers(headers: &mut HeaderMap) {
     );
 }
 
-/// As much of the start of a coded body as can be decoded, up to `limit` bytes. `None` if it has no
-/// coding, or nothing comes of it.
-pub(crate) fn decode_start(coded: &[u8], headers: &HeaderMap, limit: usize) -> Option<Vec<u8>> {
+/// As much of the start of a coded body as can be decoded, up to `limit` bytes, and whether that is
+/// all of it. `None` if it has no coding, or nothing comes of it.
+pub(crate) fn decode_start(
+    coded: &[u8],
+    headers: &HeaderMap,
+    limit: usize,
+) -> Option<(Vec<u8>, bool)> {
     let codings = Coding::of(headers)
         .ok()
         .filter(|codings| !codings.is_empty())?;
@@ -117,5 +121,6 @@ pub(crate) fn decode_start(coded: &[u8], headers: &HeaderMap, limit: usize) -> O
     };
     // Reading from a slice never waits.
     let is_sound = decoding.now_or_never()?.is_ok();
-    (is_sound || !decoded.is_empty()).then_some(decoded)
+    let is_all = is_sound && decoded.len() < limit;
+    (is_sound || !decoded.is_empty()).then_some((decoded, is_all))
 }

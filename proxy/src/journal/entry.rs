@@ -71,6 +71,21 @@ impl Entry {
         self.stub.as_ref().is_some_and(|label| label.id == stub) && !self.is_preflight
     }
 
+    /// Whether its one line says the same as the other's, but for the id.
+    pub(super) fn reads_like(&self, other: &Self) -> bool {
+        let gist = |entry: &Self| {
+            let status = entry.response.as_ref().map(|response| response.status);
+            (
+                status,
+                entry.outcome,
+                entry.stub.as_ref().map(|stub| stub.id),
+            )
+        };
+        self.method == other.method
+            && self.url.as_str() == other.url.as_str()
+            && gist(self) == gist(other)
+    }
+
     /// The memory that it takes, roughly.
     pub(super) fn weight(&self) -> usize {
         let response = self
@@ -89,19 +104,28 @@ impl Entry {
 /// One line: `#3 GET https://a.test/ -> 200, stubbed by stub 1`.
 impl fmt::Display for Entry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const LONGEST_URL: usize = 200;
-        let url = self.url.as_str();
-        let shown = &url[..url.floor_char_boundary(LONGEST_URL)];
         write!(
             f,
-            "#{} {} {shown}{} -> ",
+            "#{} {} {} -> ",
             self.id,
             self.method,
-            if shown == url { "" } else { "..." }
+            ShortUrl(&self.url)
         )?;
         if let Some(response) = &self.response {
             write!(f, "{}, ", response.status.as_u16())?;
         }
         self.outcome.describe(self.stub.as_deref(), f)
+    }
+}
+
+/// Shows the start of a long URL, and all of any other.
+pub(crate) struct ShortUrl<'a>(pub(crate) &'a Url);
+
+impl fmt::Display for ShortUrl<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const LONGEST: usize = 160;
+        let url = self.0.as_str();
+        let shown = &url[..url.floor_char_boundary(LONGEST)];
+        write!(f, "{shown}{}", if shown == url { "" } else { "..." })
     }
 }

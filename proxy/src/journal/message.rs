@@ -83,10 +83,10 @@ impl Message {
             Kept::Shared(bytes) => bytes.clone(),
             Kept::Copied(bytes) => Bytes::copy_from_slice(bytes),
         };
-        let is_whole = self.flow == Flow::Ended && self.size == raw.len() as u64;
+        let is_whole = self.has_ended() && !self.is_cut();
         match body::decode_start(&raw, headers, MOST_DECODED) {
-            Some(decoded) => Content {
-                is_whole: is_whole && decoded.len() < MOST_DECODED,
+            Some((decoded, is_all)) => Content {
+                is_whole: is_whole && is_all,
                 bytes: decoded.into(),
             },
             None => Content {
@@ -104,6 +104,15 @@ impl Message {
     /// Whether more of its body may come.
     pub fn is_open(&self) -> bool {
         self.flow == Flow::Open
+    }
+
+    pub(super) fn has_ended(&self) -> bool {
+        self.flow == Flow::Ended
+    }
+
+    /// Whether its body went past what the journal keeps.
+    pub(super) fn is_cut(&self) -> bool {
+        self.size > (self.weight() - self.fields.len()) as u64
     }
 
     pub(super) fn set_whole(&mut self, body: &Bytes, prefix: usize) {

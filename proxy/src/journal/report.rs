@@ -4,10 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use http::{HeaderMap, Method};
-use mock_asap_rules::{Count, NearMiss, Request, Scheme, Url, Verification, When, render_checks};
+use mock_asap_rules::{Count, NearMiss, render_checks};
 
 use super::Entry;
+use super::judge::Judge;
 
 const MOST_LISTED: usize = 10;
 
@@ -21,34 +21,43 @@ pub struct Report {
     pub dropped: u64,
     /// The callbacks that have failed since the last verification.
     pub callback_failures: Vec<String>,
-    /// How many requests might count, but for a body that the journal has only a part of.
-    pub(super) undecided: usize,
+    /// For each near miss, how many more requests differ in the same way.
+    pub(super) alike: Vec<usize>,
+    /// If there are too few, those that do not count.
+    pub(super) unmatched: Vec<Arc<Entry>>,
+    /// Those that might count, but for a body that the journal has only a part of.
+    pub(super) undecided: Vec<Arc<Entry>>,
+    pub(super) stray: Option<Stray>,
     pub(super) searched: usize,
+    pub(super) is_in_scope: bool,
     count: Count,
     within: Duration,
     wanted: String,
 }
 
+/// A request that would count, were it not in another journal.
+pub(super) struct Stray {
+    /// `None` for the top level.
+    pub(super) scope: Option<String>,
+    pub(super) entry: Arc<Entry>,
+}
+
 impl Report {
-    pub(super) fn new(expected: &Verification, searched: usize, dropped: u64) -> Self {
-        let mut wanted = describe(&expected.when);
-        wanted.extend(expected.stub.map(|stub| format!("taken by stub {stub}")));
-        wanted.extend(
-            expected
-                .message
-                .iter()
-                .map(|test| format!("message {test}")),
-        );
+    pub(super) fn new(judge: &Judge<'_>, searched: usize, dropped: u64) -> Self {
         Self {
             matched: Vec::new(),
             near_misses: Vec::new(),
             dropped,
             callback_failures: Vec::new(),
-            undecided: 0,
+            alike: Vec::new(),
+            unmatched: Vec::new(),
+            undecided: Vec::new(),
+            stray: None,
             searched,
-            count: expected.count,
-            within: expected.within,
-            wanted: wanted.join(", "),
+            is_in_scope: false,
+            count: judge.expected.count,
+            within: judge.expected.within,
+            wanted: judge.wanted(),
         }
     }
 
@@ -66,7 +75,7 @@ impl Report {
         let most = self
             .matched
             .len()
-            .saturating_add(self.undecided)
+            .saturating_add(self.undecided.len())
             .saturating_add(self.dropped as usize);
         match self.is_met() {
             true => self.count.is_exceeded_by(most),
@@ -85,52 +94,133 @@ impl Report {
             (false, found) => writeln!(f, ", but found {found}")?,
         }
         if !self.wanted.is_empty() {
-            writeln!(f, "\n  {}", self.wanted)?;
+            writeln!(f, "\nWanted: {}", self.wanted)?;
         }
         if !self.matched.is_empty() {
             writeln!(f, "\nFound:")?;
-            self.matched
-                .iter()
-                .take(MOST_LISTED)
-                .try_for_each(|entry| writeln!(f, "  {entry}"))?;
-            if let more @ 1.. = self.matched.len().saturating_sub(MOST_LISTED) {
-                writeln!(f, "  and {more} more")?;
-            }
-        }
-        for (place, miss) in self.near_misses.iter().enumerate() {
-            match place {
-                0 => write!(
-                    f,
-                    "\nClosest of the {} that did not match: ",
-                    self.searched - self.matched.len()
-                )?,
-                _ => write!(f, "\nNext: ")?,
-            }
-            write!(f, "{}\n{}", miss.candidate, render_checks(&miss.checks, 2))?;
-        }
-        if self.searched == 0 && self.dropped == 0 {
-            writeln!(
-                f,
-                "\nNo request has arrived at all. Is the client using this proxy (or this scope), and does it trust the CA?"
-            )?;
+            list(f, self.matched.iter())?;
         }
         Ok(())
     }
 
+    fn write_near_misses(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(closest) = self.near_misses.first() else {
+            return Ok(());
+        };
+        let is_any_close = closest.is_related();
+        let is_in_url = |field: &str| {
+            matches!(
+                field,
+                "url" | "scheme" | "host" | "port" | "path" | "target"
+            )
+        };
+        // The list shows each URL, so a table of an unlike one would add nothing.
+        let needs_table =
+            is_any_close || !closest.differences().any(|check| is_in_url(&check.field));
+        let mut covered = 0;
+        for (miss, alike) in self.near_misses.iter().zip(&self.alike) {
+            if !needs_table || (covered > 0 && !miss.rivals(closest)) {
+                break;
+            }
+            let lead = if covered == 0 { "Closest" } else { "Next" };
+            write!(f, "\n{lead}: {}", miss.candidate)?;
+            if *alike > 0 {
+                write!(f, " (and {alike} more with the same difference)")?;
+            }
+            write!(f, "\n{}", render_checks(&miss.checks, 2))?;
+            covered += 1 + alike;
+        }
+        match self.unmatched.len().saturating_sub(covered) {
+            0 => Ok(()),
+            1 if is_any_close => writeln!(f, "\n1 other request is no closer."),
+            rest if is_any_close => writeln!(f, "\n{rest} other requests are no closer."),
+            _ => {
+                writeln!(f, "\nNothing comes close. What did arrive, newest first:")?;
+                list(f, self.unmatched.iter().rev())
+            }
+        }
+    }
+
+    fn write_whereabouts(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_silent = self.searched == 0 && self.dropped == 0;
+        let (place, question) = match self.is_in_scope {
+            true => (
+                "this scope",
+                "Does the client use the scope's proxy_url, or its id as the proxy user name?",
+            ),
+            false => (
+                if self.stray.is_some() {
+                    "the top level"
+                } else {
+                    "the proxy"
+                },
+                "Does the client use this proxy? Check HTTP_PROXY, HTTPS_PROXY and NO_PROXY.",
+            ),
+        };
+        if is_silent {
+            writeln!(
+                f,
+                "\nNo request has reached {place} since it began or was last reset."
+            )?;
+        }
+        match &self.stray {
+            Some(Stray { scope, entry }) => {
+                let other = scope
+                    .as_ref()
+                    .map_or("The top level".into(), |id| format!("The scope {id}"));
+                writeln!(f, "\n{other} got a request that fits:\n  {entry}")?;
+                match (scope, self.is_in_scope) {
+                    (Some(id), false) => writeln!(
+                        f,
+                        "To count that one, verify in its scope (/__mock/scopes/{id}/verify)."
+                    ),
+                    _ => writeln!(f, "{question}"),
+                }
+            }
+            None if is_silent => {
+                writeln!(f, "  - {question}")?;
+                writeln!(
+                    f,
+                    "  - For HTTPS, does it trust the CA? The log shows failed handshakes."
+                )?;
+                match self.within.is_zero() {
+                    true => writeln!(
+                        f,
+                        "  - Is the request still on its way? `within` waits for it."
+                    ),
+                    false => Ok(()),
+                }
+            }
+            None => Ok(()),
+        }
+    }
+
     fn write_doubts(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let oldest = match self.dropped {
+            1 => "oldest request".into(),
+            dropped => format!("{dropped} oldest requests"),
+        };
         if self.dropped > 0 {
             writeln!(
                 f,
-                "\nThe journal has dropped its {} oldest requests, which could change this (--max-journal-requests, --max-journal-size).",
-                self.dropped
+                "\nThe journal has dropped its {oldest}, which could change this (--max-journal-requests, --max-journal-size)."
             )?;
         }
-        if self.undecided > 0 {
-            writeln!(
-                f,
-                "\nThe journal has only a part of the body of {} of the requests, which could change this (--max-journal-body).",
-                self.undecided
-            )?;
+        for (is_cut, why) in [
+            (
+                true,
+                "The journal keeps only a part of a long body or of a socket's messages (--max-journal-body)",
+            ),
+            (false, "A body has not been read to its end"),
+        ] {
+            let entries = self.undecided.iter();
+            let mut entries = entries
+                .filter(|entry| (entry.request.is_cut() || entry.socket.is_some()) == is_cut)
+                .peekable();
+            if entries.peek().is_some() {
+                writeln!(f, "\n{why}, so these may or may not count:")?;
+                list(f, entries)?;
+            }
         }
         Ok(())
     }
@@ -149,6 +239,10 @@ impl fmt::Display for Report {
         if is_wrong {
             self.write_count(f)?;
         }
+        if self.matched.len() < self.count.min {
+            self.write_whereabouts(f)?;
+            self.write_near_misses(f)?;
+        }
         if self.is_in_doubt() {
             self.write_doubts(f)?;
         }
@@ -156,12 +250,27 @@ impl fmt::Display for Report {
     }
 }
 
-/// What a `when` asks for, field by field.
-fn describe(when: &When) -> Vec<String> {
-    let (url, headers) = (Url::new(Scheme::Http, "", 0, "/"), HeaderMap::new());
-    let checks = when.explain(&Request::new(&Method::GET, &url, &headers));
-    checks
-        .iter()
-        .map(|check| format!("{} {}", check.field, check.expected))
-        .collect()
+/// One line for each kind of request.
+fn list<'a>(
+    f: &mut fmt::Formatter<'_>,
+    entries: impl Iterator<Item = &'a Arc<Entry>>,
+) -> fmt::Result {
+    let (mut kinds, mut unlisted) = (Vec::<(&Entry, usize)>::new(), 0);
+    for entry in entries {
+        match kinds.iter().position(|(kind, _)| kind.reads_like(entry)) {
+            Some(at) => kinds[at].1 += 1,
+            None if kinds.len() < MOST_LISTED => kinds.push((entry, 0)),
+            None => unlisted += 1,
+        }
+    }
+    for (entry, alike) in kinds {
+        match alike {
+            0 => writeln!(f, "  {entry}")?,
+            _ => writeln!(f, "  {entry} (and {alike} more like it)")?,
+        }
+    }
+    match unlisted {
+        0 => Ok(()),
+        _ => writeln!(f, "  and {unlisted} more"),
+    }
 }

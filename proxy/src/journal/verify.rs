@@ -1,45 +1,87 @@
 //! Counts the requests that a test expects, and waits for them without polling.
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
-use mock_asap_rules::{Check, NearMiss, Request, Verdict, Verification, closest};
+use mock_asap_rules::{NearMiss, Verdict, Verification, closest_distinct};
 use tokio::time::{Instant, timeout_at};
 
-use super::{Change, Entry, Journal, Page, Report, SocketLog};
-use crate::callback::{self, Predicate};
+use super::judge::Judge;
+use super::report::Stray;
+use super::{Change, Journal, Page, Report};
+use crate::callback::Predicate;
 use crate::log::Outcome;
 use crate::offload;
+use crate::proxy::Proxy;
+use crate::scope::Scope;
 
 const NEAR_MISSES: usize = 3;
+/// How many of another scope's newest requests are searched for one that went astray.
+const SEARCHED_ELSEWHERE: usize = 100;
 
-impl Journal {
-    /// Checks an expectation. Call it on the proxy's runtime.
+impl Proxy {
+    /// Checks an expectation of a scope's journal. Call it on the proxy's runtime.
     ///
     /// It waits up to `within` for the fewest requests expected; if that is none, it waits all of
     /// that time for too many.
     pub async fn verify(
         &self,
+        scope: &Scope,
         expected: &Verification,
         predicates: &[Predicate],
-        json_depth: usize,
     ) -> Report {
         let judge = Judge {
             expected,
+            stub: expected.stub.and_then(|id| scope.stub(id)),
             predicates,
-            json_depth,
+            json_depth: self.config.limits.json_depth,
         };
+        let mut report = scope.journal.judge(&judge).await;
+        report.is_in_scope = scope.id().is_some();
+        if report.matched.len() < expected.count.min {
+            report.stray = self.find_stray(scope, &judge, report.searched == 0).await;
+        }
+        report
+    }
+
+    /// Looks for the missing request in the other journals.
+    async fn find_stray(&self, scope: &Scope, judge: &Judge<'_>, is_silent: bool) -> Option<Stray> {
+        let mut others = Vec::new();
+        if scope.id().is_some() {
+            others.push(self.scopes.top().scope().clone());
+        }
+        // Parallel tests send like requests, so a scope that has traffic is not pointed at its peers.
+        if scope.id().is_none() || is_silent {
+            others.extend(self.scopes.all_nested());
+        }
+        for other in others.iter().filter(|other| other.id() != scope.id()) {
+            for entry in other.journal.latest(SEARCHED_ELSEWHERE) {
+                tokio::task::consume_budget().await;
+                if judge.would_fit(&entry) {
+                    let scope = other.id().map(str::to_owned);
+                    return Some(Stray { scope, entry });
+                }
+            }
+        }
+        None
+    }
+}
+
+impl Journal {
+    async fn judge(&self, judge: &Judge<'_>) -> Report {
+        let expected = judge.expected;
         if !expected.within.is_zero() {
-            let _ = timeout_at(Instant::now() + expected.within, self.wait(&judge)).await;
+            let _ = timeout_at(Instant::now() + expected.within, self.wait(judge)).await;
         }
         let Page { entries, dropped } = self.page();
-        let mut report = Report::new(expected, entries.len(), dropped);
+        let mut report = Report::new(judge, entries.len(), dropped);
         let mut others = Vec::new();
         for entry in entries {
             match judge.verdict(&entry).await {
                 Ok(Verdict::Yes) => report.matched.push(entry),
                 Ok(verdict) => {
-                    report.undecided += usize::from(verdict == Verdict::Unknown);
+                    if verdict == Verdict::Unknown {
+                        report.undecided.push(entry.clone());
+                    }
                     others.push(entry);
                 }
                 Err(why) => {
@@ -55,14 +97,16 @@ impl Journal {
             .append(&mut self.book.lock().callback_failures);
         if report.matched.len() < expected.count.min {
             // The latest of equals is the likeliest to be the one that was meant.
-            let misses = others.into_iter().rev().map(|entry| NearMiss {
-                checks: judge.checks(&entry),
-                candidate: entry,
+            let misses = others.iter().rev().map(|entry| NearMiss {
+                checks: judge.checks(entry),
+                candidate: entry.clone(),
             });
-            report.near_misses =
+            let closest =
                 offload::in_place_if_large(report.searched * offload::ONE_EXPLANATION, || {
-                    closest(misses, NEAR_MISSES)
+                    closest_distinct(misses, NEAR_MISSES)
                 });
+            (report.near_misses, report.alike) = closest.into_iter().unzip();
+            report.unmatched = others;
         }
         report
     }
@@ -100,95 +144,5 @@ impl Journal {
                 }
             }
         }
-    }
-}
-
-struct Judge<'a> {
-    expected: &'a Verification,
-    predicates: &'a [Predicate],
-    json_depth: usize,
-}
-
-impl Judge<'_> {
-    /// Unknown if it hangs on a body that the journal has only a part of.
-    async fn verdict(&self, entry: &Arc<Entry>) -> Result<Verdict, String> {
-        tokio::task::consume_budget().await;
-        if !self.has_stub(entry) {
-            return Ok(Verdict::No);
-        }
-        let headers = entry.request.headers();
-        let verdict =
-            match self
-                .expected
-                .when
-                .test(&Request::new(&entry.method, &entry.url, &headers))
-            {
-                Verdict::Unknown => {
-                    self.with_body(entry, |request| self.expected.when.test(request))
-                }
-                verdict => verdict,
-            };
-        let verdict = match verdict {
-            Verdict::Yes => self.has_message(entry),
-            verdict => verdict,
-        };
-        if verdict != Verdict::Yes || self.predicates.is_empty() {
-            return Ok(verdict);
-        }
-        callback::all_hold(self.predicates, entry.snapshot())
-            .await
-            .map(Verdict::from)
-    }
-
-    fn has_stub(&self, entry: &Entry) -> bool {
-        self.expected
-            .stub
-            .is_none_or(|stub| entry.was_taken_by(stub))
-    }
-
-    fn has_message(&self, entry: &Entry) -> Verdict {
-        match (&self.expected.message, &entry.socket) {
-            (None, _) => Verdict::Yes,
-            (Some(_), None) => Verdict::No,
-            (Some(test), Some(socket)) => {
-                offload::in_place_if_large(socket.weight(), || socket.has(test, self.json_depth))
-            }
-        }
-    }
-
-    fn with_body<T>(&self, entry: &Entry, look: impl FnOnce(&Request<'_>) -> T) -> T {
-        let headers = entry.request.headers();
-        let content = entry.request.content(&headers);
-        let request = Request::new(&entry.method, &entry.url, &headers);
-        let request = if content.is_whole {
-            request.with_body(&content.bytes, self.json_depth)
-        } else {
-            request
-        };
-        offload::in_place_if_large(content.bytes.len(), || look(&request))
-    }
-
-    fn checks(&self, entry: &Entry) -> Vec<Check> {
-        let mut checks = self.with_body(entry, |request| self.expected.when.explain(request));
-        if let Some(test) = &self.expected.message
-            && self.has_message(entry) != Verdict::Yes
-        {
-            checks.push(SocketLog::miss(entry.socket.as_deref(), test));
-        }
-        if checks.iter().all(|check| check.verdict == Verdict::Yes) {
-            checks.push(match self.expected.stub.filter(|_| !self.has_stub(entry)) {
-                Some(stub) => Check::new(
-                    "stub",
-                    format!("stub {stub}"),
-                    entry
-                        .stub
-                        .as_ref()
-                        .map_or("none".into(), ToString::to_string),
-                    Verdict::No,
-                ),
-                None => Check::new("closure", "true", "false", Verdict::No),
-            });
-        }
-        checks
     }
 }

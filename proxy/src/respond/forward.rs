@@ -134,15 +134,20 @@ pub(super) async fn send(
     let destination = destination(exchange, rule.and_then(|rule| rule.to.as_ref()), &head);
     let may_upgrade = destination.offer == Offer::Upgrade;
     let (timeout, retries) = rule.map_or((None, 0), |rule| (rule.timeout, rule.retries));
+    let body = Replay::new(body);
     let outbound = Outbound {
         destination,
         head,
-        body: Replay::new(body),
+        body: body.clone(),
         interim,
         timeout,
         retries,
     };
-    let mut response = outbound.send(&exchange.link.proxy).await?;
+    let mut response = outbound
+        .send(&exchange.link.proxy)
+        .await
+        // What no server took is still read, so that the journal has it.
+        .inspect_err(|_| exchange.body = body.restart())?;
 
     let keep: &[HeaderName] = match response.status() {
         StatusCode::SWITCHING_PROTOCOLS if may_upgrade => {

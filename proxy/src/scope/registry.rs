@@ -71,6 +71,15 @@ impl Scopes {
         all
     }
 
+    /// Every scope but the top level, to look at without using it.
+    pub(crate) fn all_nested(&self) -> Vec<Arc<Scope>> {
+        let nested = self.nested.read();
+        nested
+            .values()
+            .map(|registered| registered.scope.clone())
+            .collect()
+    }
+
     pub(crate) fn on_port(&self, port: u16) -> Option<Presence> {
         let nested = self.nested.read();
         nested

@@ -5,6 +5,8 @@ use crate::when::Verdict;
 
 /// Texts that are less alike than this have nothing in common.
 const RELATED: f32 = 0.5;
+/// A little less than the cost of one more header field that differs.
+const RIVAL_MARGIN: i32 = 750;
 
 /// A stub or a request, and its checks.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,23 +17,63 @@ pub struct NearMiss<T> {
     pub checks: Vec<Check>,
 }
 
+impl<T> NearMiss<T> {
+    /// Whether it has anything in common with the other side.
+    pub fn is_related(&self) -> bool {
+        !distance(&self.checks).unrelated
+    }
+
+    /// Whether it is near enough to the closest to be worth reading beside it.
+    pub fn rivals(&self, closest: &Self) -> bool {
+        let (own, best) = (distance(&self.checks), distance(&closest.checks));
+        !own.unrelated && own.cost <= best.cost + RIVAL_MARGIN
+    }
+
+    /// The checks that it does not pass.
+    pub fn differences(&self) -> impl Iterator<Item = &Check> {
+        (self.checks.iter()).filter(|check| check.verdict != Verdict::Yes)
+    }
+}
+
 /// The `keep` closest candidates, the best first; of equals, the earlier.
 ///
 /// Those that have nothing in common with the other side are left out, unless all are so.
 pub fn closest<T>(candidates: impl Iterator<Item = NearMiss<T>>, keep: usize) -> Vec<NearMiss<T>> {
-    let mut best: Vec<(Distance, NearMiss<T>)> = Vec::new();
+    let best = rank(candidates, keep, |_, _| false);
+    best.into_iter().map(|(candidate, _)| candidate).collect()
+}
+
+/// As [`closest`], but of candidates that differ in the same way only the first is kept, with the
+/// number of the others.
+pub fn closest_distinct<T>(
+    candidates: impl Iterator<Item = NearMiss<T>>,
+    keep: usize,
+) -> Vec<(NearMiss<T>, usize)> {
+    rank(candidates, keep, |a, b| a.differences().eq(b.differences()))
+}
+
+fn rank<T>(
+    candidates: impl Iterator<Item = NearMiss<T>>,
+    keep: usize,
+    are_alike: impl Fn(&NearMiss<T>, &NearMiss<T>) -> bool,
+) -> Vec<(NearMiss<T>, usize)> {
+    let mut best: Vec<(Distance, NearMiss<T>, usize)> = Vec::new();
     for candidate in candidates {
         let distance = distance(&candidate.checks);
-        let place = best.partition_point(|(other, _)| *other <= distance);
-        if place < keep {
+        let place = best.partition_point(|(other, ..)| *other <= distance);
+        let twin = (best.iter_mut())
+            .find(|(other, kept, _)| *other == distance && are_alike(kept, &candidate));
+        if let Some((.., alike)) = twin {
+            *alike += 1;
+        } else if place < keep {
             best.truncate(keep - 1);
-            best.insert(place, (distance, candidate));
+            best.insert(place, (distance, candidate, 0));
         }
     }
-    if best.iter().any(|(distance, _)| !distance.unrelated) {
-        best.retain(|(distance, _)| !distance.unrelated);
+    if best.iter().any(|(distance, ..)| !distance.unrelated) {
+        best.retain(|(distance, ..)| !distance.unrelated);
     }
-    best.into_iter().map(|(_, candidate)| candidate).collect()
+    (best.into_iter().map(|(_, kept, alike)| (kept, alike))).collect()
 }
 
 /// The lesser is the closer.
@@ -50,6 +92,8 @@ pub(crate) fn distance(checks: &[Check]) -> Distance {
         let weight = match field {
             "url" | "target" | "path" => 3.0,
             "host" => 2.0,
+            // No JSON at all, or of another shape, is further off than one member of it.
+            "json" if check.field == "json" && check.verdict == Verdict::No => 2.0,
             _ => 1.0,
         };
         // Most requests share a method, scheme and port, and lack any given thing.
