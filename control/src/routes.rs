@@ -1,8 +1,11 @@
 //! The routes, as a table: few enough to need no framework, and there to be listed.
+//!
+//! A new route takes a line here and an entry in `routes/openapi.yaml`.
 
 mod about;
 mod explain;
 mod push;
+mod openapi;
 mod release;
 mod requests;
 mod reset;
@@ -35,6 +38,9 @@ type Handler = fn(Call) -> Pin<Box<dyn Future<Output = Reply> + Send>>;
 static ROUTES: &[Route] = &[
     route("GET", "/health", |_| Box::pin(about::health())).open(),
     route("GET", "/ca.pem", |call| Box::pin(about::ca(call))).open(),
+    route("GET", "/openapi.json", |call| {
+        Box::pin(openapi::describe(call))
+    }),
     route("GET", "/stubs", |call| Box::pin(stubs::list(call))),
     route("POST", "/stubs", |call| Box::pin(stubs::add(call))),
     route("PUT", "/stubs", |call| Box::pin(stubs::replace(call))),
