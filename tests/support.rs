@@ -15,6 +15,7 @@
 
 #![allow(dead_code, unused_imports, reason = "topics use different parts")]
 
+mod api;
 mod certificate;
 mod client;
 mod coding;
@@ -27,6 +28,7 @@ mod raw_origin;
 mod tls;
 mod wire;
 
+pub(crate) use self::api::{Api, Events};
 pub(crate) use self::certificate::SelfSigned;
 pub(crate) use self::client::{Fetch, Reply, Via};
 pub(crate) use self::coding::{decode, encode};
