@@ -75,10 +75,9 @@ impl<M> Verify<M> {
                 ErrorKind::Rules.because(format_args!("invalid verification: {why}"))
             })?;
             let proxy = remote.proxy.upgrade().ok_or_else(|| remote.stopped())?;
-let scope = remote.scope.clone();
+            let scope = remote.scope.clone();
             let work = async move {
-                let report = proxy.verify(&scope, &expected, &when.predicates)
-                    .await;
+                let report = proxy.verify(&scope, &expected, &when.predicates).await;
                 match report.passed() {
                     true => Ok(report
                         .matched

@@ -148,7 +148,7 @@ async fn the_routes_that_it_calls_open_are_those_that_need_no_token() {
 
 #[tokio::test]
 async fn real_responses_have_the_fields_that_it_describes_and_no_others() {
-    let proxy = Proxy::blocking("{ name: a, when: { path: /a } }").await;
+    let proxy = Proxy::blocking("[{ when: { path: /ws }, respond: { websocket: { send: hi } } }, { name: a, when: { path: /a } }]").await;
     let (description, api) = (Description::of(&proxy).await, proxy.api());
     api.visit("http://shop.test/a").await;
     let blocked = api
@@ -157,7 +157,17 @@ async fn real_responses_have_the_fields_that_it_describes_and_no_others() {
         .header("x", "1")
         .header("x", "2");
     blocked.body(vec![0xff]).fetch().await;
+    let mut socket = proxy.wire().await;
+    socket
+        .send(
+            "GET /ws HTTP/1.1\r\nHost: localhost\r\nConnection: upgrade\r\nUpgrade: websocket\r\n\
+                 Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n",
+        )
+        .await;
+    socket.read_head().await;
+    socket.read_until("hi").await;
     for (method, target, body, status) in [
+        (Method::POST, "/stubs/{id}/push", "text: more", 200),
         (Method::GET, "/health", "", 200),
         (Method::GET, "/ca.pem", "", 200),
         (Method::GET, "/stubs", "", 200),
@@ -166,7 +176,7 @@ async fn real_responses_have_the_fields_that_it_describes_and_no_others() {
         (Method::GET, "/requests", "", 200),
         (Method::GET, "/requests?brief", "", 200),
         (Method::GET, "/requests/{id}", "", 200),
-        (Method::POST, "/verify", "count: 2", 200),
+        (Method::POST, "/verify", "count: 3", 200),
         (Method::POST, "/verify", "when: {path: /A}", 409),
         (Method::POST, "/explain", "request: 1", 200),
         (Method::PUT, "/state", "a: 1", 200),

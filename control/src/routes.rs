@@ -4,8 +4,8 @@
 
 mod about;
 mod explain;
-mod push;
 mod openapi;
+mod push;
 mod release;
 mod requests;
 mod reset;

@@ -87,7 +87,7 @@ paths:
                 count: { type: integer, minimum: 1, description: Releases this many of the oldest. }
                 request: { type: integer, description: Releases the request with this id. }
                 within:
-                  $ref: "#/components/schemas/Duration"
+                  $ref: "#/components/schemas/rules.duration"
                   description: How long to wait for them to be held.
       responses:
         "200":
@@ -96,6 +96,20 @@ paths:
             application/json:
               schema:
                 { type: object, required: [released], properties: { released: { type: integer } } }
+  /stubs/{id}/push:
+    parameters: [{ $ref: "#/components/parameters/id" }]
+    post:
+      operationId: push
+      summary: Sends to the stub's open event streams or sockets
+      requestBody:
+        required: true
+        content: { application/json: { schema: { $ref: "#/components/schemas/Push" } } }
+      responses:
+        "200":
+          description: How many streams it was sent to.
+          content:
+            application/json:
+              schema: { type: object, required: [sent], properties: { sent: { type: integer } } }
   /state:
     get:
       operationId: getState
@@ -158,7 +172,7 @@ paths:
       parameters:
         - name: updates
           in: query
-          description: Also sends an `update` event when a request arrives and when a body ends.
+          description: Also sends an `update` event on each arrival, end of a body and socket message.
           schema: { type: boolean, default: false }
         - $ref: "#/components/parameters/brief"
       responses:
@@ -232,7 +246,7 @@ paths:
               additionalProperties: false
               properties:
                 timeout:
-                  $ref: "#/components/schemas/Duration"
+                  $ref: "#/components/schemas/rules.duration"
                   description: How long it may be unused before it ends.
       responses:
         "201":
@@ -299,9 +313,6 @@ components:
         column: { type: integer }
         hint: { type: string }
         routes: { type: array, items: { type: string }, description: The routes that do exist. }
-    Duration:
-      type: [string, number]
-      description: A time such as `250ms` or `2s`.
     Dropped:
       type: integer
       description: How many of its oldest requests the journal has dropped to stay within its limits.
@@ -316,6 +327,16 @@ components:
         id: { type: string, description: Also the proxy user name that enters the scope. }
         proxy_url: { type: string, description: The scope's own port. }
     State: { type: object, additionalProperties: true, description: Values by name. }
+    Push:
+      anyOf:
+        - $ref: "#/components/schemas/rules.event"
+        - { type: array, items: { $ref: "#/components/schemas/rules.event" } }
+        - $ref: "#/components/schemas/rules.messages"
+        - { type: object, required: [send], properties: { send: { description: One of the above. } } }
+        - type: object
+          description: The fields of one event or message, or `send`, and a wait for the first stream.
+          required: [within]
+          properties: { within: { $ref: "#/components/schemas/rules.duration" } }
     ListedStub:
       type: object
       description: The fields of the stub as it was written, and these.
@@ -351,6 +372,19 @@ components:
         outcome: { enum: [stubbed, preflight, passed, tunnelled, blocked, failed, abandoned, pending] }
         error: { type: [string, "null"], description: "The proxy's own error, if it answered with one." }
         response: { anyOf: [{ $ref: "#/components/schemas/Response" }, { type: "null" }] }
+        messages: { type: array, items: { $ref: "#/components/schemas/SocketMessage" } }
+        messages_dropped: { type: integer, description: "As `messages`, for a mocked socket only." }
+    SocketMessage:
+      type: object
+      required: [direction, time]
+      properties:
+        direction: { enum: [from_client, to_client] }
+        time: { type: string, format: date-time }
+        text: { type: string }
+        base64: { type: string, contentEncoding: base64 }
+        close: { type: integer }
+        reason: { type: string }
+        truncated: { type: boolean }
     Response:
       allOf: [{ $ref: "#/components/schemas/Message" }]
       required: [status, wait_ms, total_ms]
@@ -365,6 +399,7 @@ components:
       properties:
         when: { $ref: "#/components/schemas/rules.when" }
         stub: { type: [string, integer], description: Counts only what the stub with this id took. }
+        message: { $ref: "#/components/schemas/rules.reply/properties/when" }
         count:
           description: An exact number or a range. By default, at least one.
           anyOf:
@@ -373,7 +408,7 @@ components:
               additionalProperties: false
               minProperties: 1
               properties: { min: { type: integer, minimum: 0 }, max: { type: integer, minimum: 0 } }
-        within: { $ref: "#/components/schemas/Duration", description: How long to wait. }
+        within: { $ref: "#/components/schemas/rules.duration", description: How long to wait. }
     FailedVerification:
       allOf: [{ $ref: "#/components/schemas/Problem" }]
       required: [count, dropped, near_misses, callback_failures]

@@ -26,9 +26,9 @@ impl Judge<'_> {
             return Ok(Verdict::No);
         }
         let verdict = match self.test(&self.expected.when, entry) {
-Verdict::Yes => self.has_message(entry),
-verdict => verdict,
-};
+            Verdict::Yes => self.has_message(entry),
+            verdict => verdict,
+        };
         if verdict != Verdict::Yes || self.predicates.is_empty() {
             return Ok(verdict);
         }
@@ -49,7 +49,10 @@ verdict => verdict,
             Some(stub) => holds(&stub.stub.when),
             None => self.expected.stub.is_none(),
         };
-        self.predicates.is_empty() && suits_stub && holds(&self.expected.when) && self.has_message(entry) == Verdict::Yes
+        self.predicates.is_empty()
+            && suits_stub
+            && holds(&self.expected.when)
+            && self.has_message(entry) == Verdict::Yes
     }
 
     /// Why an entry does not count.
@@ -64,7 +67,9 @@ verdict => verdict,
                 .flat_map(|when| when.explain(request))
                 .collect::<Vec<_>>()
         });
-        if let Some(test) = &self.expected.message && self.has_message(entry) != Verdict::Yes {
+        if let Some(test) = &self.expected.message
+            && self.has_message(entry) != Verdict::Yes
+        {
             checks.push(SocketLog::miss(entry.socket.as_deref(), test));
         }
         // The journal does not keep the state that a request met.
@@ -107,7 +112,12 @@ verdict => verdict,
             })
             .collect();
         parts.dedup();
-        parts.extend(self.expected.message.iter().map(|test| format!("message {test}")));
+        parts.extend(
+            self.expected
+                .message
+                .iter()
+                .map(|test| format!("message {test}")),
+        );
         parts.extend(self.expected.stub.map(|id| match &self.stub {
             Some(stub) => format!("taken by {stub}"),
             None => format!("taken by stub {id}, which is not in force"),
