@@ -47,6 +47,7 @@ pub(crate) enum Cause {
     MissingFile,
     UnreadableFile,
     Edit,
+    Template,
     UpstreamProxy,
     Withdrawn,
     ResetFault,
@@ -113,7 +114,9 @@ impl Cause {
             Self::LargeResponse => (Status::BAD_GATEWAY, "http_response_body_size"),
             Self::Unmatched => (Status::NOT_IMPLEMENTED, "destination_not_found"),
             Self::MissingFile => (Status::NOT_FOUND, "proxy_internal_response"),
-            Self::UnreadableFile => (Status::INTERNAL_SERVER_ERROR, "proxy_configuration_error"),
+            Self::UnreadableFile | Self::Template => {
+                (Status::INTERNAL_SERVER_ERROR, "proxy_configuration_error")
+            }
             Self::Edit | Self::UpstreamProxy => (Status::BAD_GATEWAY, "proxy_configuration_error"),
             Self::OutOfDescriptors => (Status::SERVICE_UNAVAILABLE, "connection_limit_reached"),
             Self::Unsupported => (Status::NOT_IMPLEMENTED, "http_request_error"),

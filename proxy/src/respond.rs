@@ -13,6 +13,7 @@ mod playlist;
 mod range;
 mod sse;
 mod static_dir;
+mod template;
 mod transform;
 mod websocket;
 
@@ -20,7 +21,7 @@ use futures_util::future::BoxFuture;
 use http::header::{CACHE_CONTROL, CONTENT_LENGTH, TRANSFER_ENCODING};
 use http::{HeaderValue, Method, Response, StatusCode};
 use http_body::Body as _;
-use mock_asap_rules::{Respond, Source};
+use mock_asap_rules::{Rendered, Respond, Source};
 
 pub(crate) use self::plan::Plan;
 use crate::body::Body;
@@ -109,6 +110,11 @@ async fn make(exchange: &mut Exchange, plan: &Plan<'_>, stream: Option<Body>) ->
         respond.source,
         Source::Forward(_) | Source::Callback(_) | Source::Backdoor(_) | Source::WebSocket(_)
     );
+    let rendered = match &respond.templates {
+        Some(templates) => Box::pin(template::render(exchange, plan, templates)).await?,
+        None => Rendered::default(),
+    };
+    let stream = stream.or_else(|| rendered.body.map(Body::whole));
     if is_local {
         exchange.discard_body().await;
     }
@@ -127,11 +133,15 @@ async fn make(exchange: &mut Exchange, plan: &Plan<'_>, stream: Option<Body>) ->
         forbid_caching(&mut response);
     }
     override_status(exchange, respond, &mut response);
-    fields::apply(&respond.headers, response.headers_mut());
+    let set_headers = |response: &mut Response<Body>| {
+        fields::apply(&respond.headers, response.headers_mut());
+        fields::apply(&rendered.headers, response.headers_mut());
+    };
+    set_headers(&mut response);
     if is_local && plan.cors && exchange.head.headers.contains_key(http::header::ORIGIN) {
         cors::allow(exchange, &mut response);
         // The stub's own word on CORS is the last.
-        fields::apply(&respond.headers, response.headers_mut());
+        set_headers(&mut response);
     }
     Ok(response)
 }

@@ -43,6 +43,7 @@ pub use self::respond::{
     Backdoor, Delay, Fault, Forward, HeaderEdits, Inline, Input, Payload, Push, Respond, Script,
     Shape, Source, Sse, StaticDir, Step, Transform, WebSocket, callback_name,
 };
+pub use self::respond::{Rendered, Templates};
 pub use self::schema::SCHEMA;
 pub use self::shadowed::shadowed;
 pub use self::state::{State, StateChange};

@@ -11,6 +11,7 @@ mod script;
 mod shape;
 mod sse;
 mod static_dir;
+mod template;
 mod transform;
 mod websocket;
 
@@ -29,6 +30,7 @@ pub use self::script::{Payload, Script, Step};
 pub use self::shape::{Delay, Fault, Shape};
 pub use self::sse::Sse;
 pub use self::static_dir::StaticDir;
+pub use self::template::{Rendered, Templates};
 pub use self::transform::Transform;
 pub use self::websocket::WebSocket;
 use crate::document::{Fields, Invalid, Node};
@@ -49,6 +51,7 @@ pub(crate) const FIELDS: &[&str] = &[
     "callback",
     "status",
     "headers",
+    "template",
     "delay",
     "throttle",
     "fault",
@@ -68,6 +71,8 @@ pub struct Respond {
     pub headers: HeaderEdits,
     /// Whether cross-origin requests are allowed automatically.
     pub cors: bool,
+    /// What is filled in for each request, if anything.
+    pub templates: Option<Box<Templates>>,
     /// When and how it is sent, if not at once and whole.
     pub shape: Option<Box<Shape>>,
 }
@@ -100,6 +105,7 @@ impl Default for Respond {
             status: None,
             headers: HeaderEdits::default(),
             cors: true,
+            templates: None,
             shape: None,
         }
     }
@@ -139,6 +145,7 @@ impl Respond {
                 .read_with("headers", HeaderEdits::read)?
                 .unwrap_or_default(),
             cors: fields.read_with("cors", Node::boolean)?.unwrap_or(true),
+            templates: Templates::read(fields)?,
             shape: Shape::read(fields)?,
             source,
         })

@@ -16,7 +16,6 @@ pub(crate) struct Plan<'a> {
     /// How many hits the stub had before this one.
     pub(crate) number: u64,
     /// The state as this hit left it, if the match read or changed it.
-    #[expect(dead_code)]
     pub(crate) state: Option<&'a Arc<State>>,
     pub(crate) respond: &'a Respond,
     pub(crate) attachments: &'a Attachments,
@@ -50,11 +49,13 @@ impl<'a> Plan<'a> {
     /// Waits for `work`, unless the stub is removed or its scope reset first.
     pub(crate) async fn unless_over<T>(&self, work: impl Future<Output = T>) -> Result<T, Failure> {
         let done = self.usage.while_in_force(work).await;
-        done.ok_or_else(|| {
-            Cause::Withdrawn.because(format!(
-                "{} was removed or reset while the request waited for it",
-                self.stub
-            ))
-        })
+        done.ok_or_else(|| self.withdrawn())
+    }
+
+    pub(crate) fn withdrawn(&self) -> Failure {
+        Cause::Withdrawn.because(format!(
+            "{} was removed or reset while the request waited for it",
+            self.stub
+        ))
     }
 }
