@@ -6,10 +6,11 @@ mod fault;
 pub(crate) mod hold;
 mod throttle;
 
+use futures_util::{FutureExt, future};
 use http::Response;
 use mock_asap_rules::Shape;
 
-use self::concurrency::Turn;
+use self::concurrency::Place;
 use self::hold::Ticket;
 use crate::body::Body;
 use crate::exchange::Exchange;
@@ -20,20 +21,18 @@ use crate::usage::Usage;
 /// A request's place under `concurrency` and `hold`.
 #[derive(Default)]
 pub(crate) struct Admission {
-    turn: Option<Turn>,
+    place: Option<Place>,
     pub(crate) ticket: Option<Ticket>,
 }
 
 impl Admission {
-    /// Takes the places that need no waiting. This comes before the request is in the journal, so
-    /// that a test that has seen it there can release it.
+    /// Takes its places. This comes before the request is in the journal, so that a test that has
+    /// seen it there can release it, and queue another behind it.
     pub(crate) fn at_once(shape: &Shape, usage: &Usage) -> Self {
-        let turn = shape
-            .concurrency
-            .and_then(|limit| usage.turns.try_take(0, limit));
-        let is_queued = shape.concurrency.is_some() && turn.is_none();
+        let place = shape.concurrency.map(|limit| usage.turns.join(0, limit));
+        let is_queued = matches!(place, Some(Place::Queued(_)));
         Self {
-            turn,
+            place,
             ticket: (shape.hold && !is_queued).then(|| usage.holds().join()),
         }
     }
@@ -45,10 +44,19 @@ impl Admission {
         plan: &Plan<'_>,
         shape: &Shape,
     ) -> Result<Self, Failure> {
-        if let Some(limit) = shape.concurrency.filter(|_| self.turn.is_none()) {
-            self.turn = plan
-                .unless_over(plan.usage.turns.take(plan.depth, limit))
-                .await?;
+        if self.place.is_none() {
+            self.place = shape
+                .concurrency
+                .map(|limit| plan.usage.turns.join(plan.depth, limit));
+        }
+        if let Some(Place::Queued(turn)) = &mut self.place {
+            let queueing = future::try_join(turn.map(Ok), concurrency::read_ahead(exchange));
+            let (turn, ()) = plan.unless_over(queueing).await??;
+            self.place = turn.ok().map(Place::Served);
+            // The stub's end frees the turns ahead of this one too.
+            if plan.usage.over.is_cancelled() {
+                return Err(plan.withdrawn());
+            }
         }
         if shape.hold && self.ticket.is_none() {
             self.ticket
@@ -78,9 +86,9 @@ impl Admission {
         if let Some(rate) = shape.throttle {
             response = response.map(|body| throttle::slow(body, rate));
         }
-        Ok(match self.turn {
-            Some(turn) => concurrency::until_done(response, turn),
-            None => response,
+        Ok(match self.place {
+            Some(Place::Served(turn)) => concurrency::until_done(response, turn),
+            _ => response,
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Serves a client's HTTP/1 connection.
 
+use std::error::Error as _;
 use std::sync::Arc;
 
 use http::header::{CONNECTION, CONTENT_LENGTH, UPGRADE};
@@ -60,7 +61,11 @@ pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
         ));
         return refuse(wire.stream, &failure).await;
     }
-    if result.is_err() {
+    if let Err(error) = result {
+        if error.source().and_then(|cause| cause.downcast_ref()) == Some(&HangUp::Close) {
+            // In TLS a clean close has to be announced.
+            return wire.stream.close().await;
+        }
         // Without a length or chunks, only a reset tells an HTTP/1.0 client that a body is incomplete.
         if notes.lock().ends_by_closing {
             link.reset.arm();
