@@ -4,6 +4,7 @@
 
 mod support;
 
+mod backdoor;
 mod callbacks;
 mod certificates;
 mod command_line;
@@ -28,7 +29,10 @@ mod responders;
 mod run;
 mod saved_rules;
 mod scopes;
+mod shaping;
+mod state;
 mod streams;
+mod templates;
 mod transform;
 mod upstream;
 mod verify;

@@ -3,7 +3,7 @@ import { EventEmitter, once } from "node:events";
 import { json } from "node:stream/consumers";
 import { test } from "node:test";
 import { openPage } from "./support/browser.js";
-import { startOrigin } from "./support/origin.js";
+import { startOrigin, startSecureOrigin } from "./support/origin.js";
 import { inRepository } from "./support/paths.js";
 import { startProxy } from "./support/proxy.js";
 
@@ -73,4 +73,29 @@ test("the example shop", async (t) => {
     response.end('{"id":7}');
     assert.equal(await message("success"), "Thank you, Kim. Order 7 is on its way.");
   });
+});
+
+test("the shop's backdoor", async (t) => {
+  const names = [];
+  const origin = await startSecureOrigin(t, "api.shop.example", async (request, response) => {
+    names.push((await json(request)).name);
+    response.setHeader("access-control-allow-origin", "https://shop.example");
+    response.setHeader("access-control-allow-credentials", "true");
+    response.end('{"id":7}');
+  });
+  const rules = ["examples/shop", "examples/shop/live"].map((path) => inRepository(path));
+  const route = ["--resolve", `api.shop.example:443:127.0.0.1:${new URL(origin.url).port}`];
+  const proxy = await startProxy(t, [...rules, "--unmatched", "block", ...route, ...origin.proxyArgs]);
+  const page = await openPage(t, proxy);
+  await page.goto("https://shop.example/");
+
+  async function order(name, state) {
+    await page.getByLabel("Name").fill(name);
+    await page.getByRole("button", { name: "Place order" }).click();
+    return page.locator(`#status[data-state=${state}]:visible`).textContent();
+  }
+
+  assert.equal(await order("backdoor-error-fast", "error"), "The order could not be placed.");
+  assert.equal(await order("Kim", "success"), "Thank you, Kim. Order 7 is on its way.");
+  assert.deepEqual(names, ["Kim"]);
 });
