@@ -6,6 +6,7 @@
 pub(crate) mod client;
 mod flow;
 mod huffman;
+mod linger;
 mod path_repair;
 pub(crate) mod server;
 

@@ -61,6 +61,8 @@ pub(crate) struct SendError {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reached {
     Nothing,
+    /// It takes this request over HTTP/1.1 only, as servers with NTLM do.
+    WantsHttp1,
     /// It may have acted on it.
     Unknown,
     /// It answered, but not usably, and would again.
@@ -102,7 +104,7 @@ impl Outbound {
     /// Sends the request, again if that is safe, until a response head comes.
     pub(crate) async fn send(self, proxy: &Proxy) -> Result<Response<Body>, Failure> {
         let Self {
-            destination,
+            mut destination,
             head,
             body,
             interim,
@@ -150,7 +152,12 @@ impl Outbound {
                 && (reached == Reached::Nothing || (reached == Reached::Unknown && is_idempotent));
             let was_stale = failure.cause == Cause::Terminated
                 && (attempt.reused || reached == Reached::Nothing);
-            if is_safe && was_stale && stale < MOST_STALE {
+            if reached == Reached::WantsHttp1
+                && destination.offer == Offer::Either
+                && body.can_restart()
+            {
+                destination.offer = Offer::Http1;
+            } else if is_safe && was_stale && stale < MOST_STALE {
                 stale += 1;
             } else if is_safe
                 && retries > 0

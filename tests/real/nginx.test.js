@@ -56,14 +56,6 @@ const REQUESTS = [
   [413, "/small", "-T", "BIG"],
 ];
 
-/** Where the proxy still shows. These run and are reported, but do not fail the suite. */
-const KNOWN_DIFFERENCES = {
-  "--http1.1 /empty": "Content-Length: 0 moves to the end of the head",
-  "--http1.1 /upload": "Content-Length: 0 moves to the end of the head",
-  "--http2 /cookies": "repeated fields are brought together",
-  "--http2 /small": "the reset that ends the upload can make curl lose the response",
-};
-
 for (const [scheme, version] of [["http", "--http1.1"], ["https", "--http1.1"], ["https", "--http2"]]) {
   test(`nginx looks the same through the proxy, over ${scheme} with ${version}`, async (t) => {
     const folder = temporaryFolder(t);
@@ -82,17 +74,17 @@ for (const [scheme, version] of [["http", "--http1.1"], ["https", "--http1.1"], 
       const request = [...options.map((word) => (word === "BIG" ? file("big") : word)), `${scheme}://${address}${target}`];
       const patience = ["--max-time", "60", "--expect100-timeout", "60"];
       const status = await run("curl", ["-q", "-sSg", version, ...patience, ...route, ...output, ...request]);
+      const head = readFileSync(file("head"), "latin1").split("\r\n").filter(isComparable);
       return {
         status: Number(status),
-        head: readFileSync(file("head"), "latin1").split("\r\n").filter(isComparable),
+        head: version === "--http2" ? withRepeatsTogether(head) : head,
         body: options.includes("--head") ? undefined : digest(file("body")),
         stored: digest(file("upload")),
       };
     }
 
     for (const [status, target, ...options] of REQUESTS) {
-      const todo = KNOWN_DIFFERENCES[`${version} ${target}`];
-      await t.test([target.slice(0, 50), ...options].join(" "), { todo }, async () => {
+      await t.test([target.slice(0, 50), ...options].join(" "), async () => {
         const direct = await ask([...resolve, "--cacert", cert], target, options);
         assert.equal(direct.status, status);
         assert.deepEqual(await ask(["-x", proxy.url, "--cacert", proxy.caPath], target, options), direct);
@@ -104,6 +96,13 @@ for (const [scheme, version] of [["http", "--http1.1"], ["https", "--http1.1"], 
 /** The clock moves on, and `Connection` speaks of one hop. */
 function isComparable(line) {
   return !/^(date|connection):/i.test(line);
+}
+
+/** On HTTP/2 the proxy moves a repeated field up to the first of its name, as the docs say. */
+function withRepeatsTogether(lines) {
+  const names = lines.map((line) => line.split(":")[0]);
+  const place = (line) => names.indexOf(line.split(":")[0]);
+  return lines.toSorted((a, b) => place(a) - place(b));
 }
 
 function digest(path) {

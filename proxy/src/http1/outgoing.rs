@@ -24,7 +24,7 @@ pub(super) enum Framing {
     Chunked,
     /// By length, or by closing the connection: there is no place for trailers.
     Plain,
-    /// No body follows, yet the head has a length, which hyper would drop if it knew.
+    /// No body follows, yet the head has a length, which hyper would drop or move if it knew.
     LengthOnly,
 }
 

@@ -141,10 +141,11 @@ async fn answer(
         // hyper would write "<none>".
         head.extensions.insert(ReasonPhrase::from_static(b""));
     }
-    let has_no_body = matches!(
-        head.status,
-        StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED
-    );
+    let has_no_body = body.is_end_stream()
+        || matches!(
+            head.status,
+            StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED
+        );
     let framing = match Framing::of(&head.headers, &body) {
         _ if has_no_body && head.headers.contains_key(CONTENT_LENGTH) => Framing::LengthOnly,
         framing => framing,

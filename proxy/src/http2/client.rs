@@ -127,7 +127,9 @@ impl Connection {
                 "ended the HTTP/2 stream before it answered: {}",
                 root_cause(error)
             )),
-            reached: if unprocessed {
+            reached: if error.reason() == Some(Reason::HTTP_1_1_REQUIRED) {
+                Reached::WantsHttp1
+            } else if unprocessed {
                 Reached::Nothing
             } else {
                 reached

@@ -10,6 +10,7 @@ use http_body::Body as _;
 use parking_lot::Mutex;
 
 use super::flow::{self, Piece, Received};
+use super::linger::Lingering;
 use super::path_repair::PathRepair;
 use crate::body::Body;
 use crate::config::Limits;
@@ -126,12 +127,18 @@ fn receive(request: Request<RecvStream>, responder: &Responder) -> Request<Body>
         let responder = responder.clone();
         move || responder.send_interim(StatusCode::CONTINUE, HeaderMap::new())
     });
-    request.map(|stream| match stream.is_end_stream() {
-        true => Body::default(),
-        false => Body::new(Received {
-            stream,
-            on_first_read,
-            _alive: (),
-        }),
+    request.map(|stream| {
+        if stream.is_end_stream() {
+            return Body::default();
+        }
+        let has_begun = on_first_read.is_none();
+        Body::new(Lingering::new(
+            Body::new(Received {
+                stream,
+                on_first_read,
+                _alive: (),
+            }),
+            has_begun,
+        ))
     })
 }

@@ -1,0 +1,57 @@
+//! An upload that is given up is read on for a moment. A reset right after the response is within
+//! RFC 9113, section 8.1, but makes curl lose that response.
+
+use std::pin::Pin;
+use std::task::Context;
+use std::time::Duration;
+
+use bytes::Bytes;
+use http_body::Body as _;
+use http_body_util::BodyExt;
+
+use crate::body::{Body, BodyError, PolledFrame};
+
+const LINGER: Duration = Duration::from_secs(2);
+
+pub(super) struct Lingering {
+    body: Body,
+    has_begun: bool,
+}
+
+impl Lingering {
+    /// `has_begun` is false while the client waits to be asked for its upload.
+    pub(super) fn new(body: Body, has_begun: bool) -> Self {
+        Self { body, has_begun }
+    }
+}
+
+impl http_body::Body for Lingering {
+    type Data = Bytes;
+    type Error = BodyError;
+
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> PolledFrame {
+        self.has_begun = true;
+        Pin::new(&mut self.body).poll_frame(cx)
+    }
+
+    fn is_end_stream(&self) -> bool {
+        self.body.is_end_stream()
+    }
+}
+
+impl Drop for Lingering {
+    fn drop(&mut self) {
+        if !self.body.is_end_stream()
+            && let Ok(runtime) = tokio::runtime::Handle::try_current()
+        {
+            let (mut body, has_begun) = (std::mem::take(&mut self.body), self.has_begun);
+            runtime.spawn(tokio::time::timeout(LINGER, async move {
+                // Reading would ask for an upload that nobody wants.
+                if !has_begun {
+                    std::future::pending::<()>().await;
+                }
+                while let Some(Ok(_)) = body.frame().await {}
+            }));
+        }
+    }
+}
