@@ -41,8 +41,9 @@ pub(crate) struct Exchange {
     pub(crate) admission: Option<Admission>,
     /// Opened before the request is in the journal, so that a test that has seen it can push to it.
     pub(crate) inbox: Option<Inbox>,
-    /// Who answers, if nothing fails. `Pending` once it has been reported.
+    /// Who answers, if nothing fails. `Pending` until it has been matched.
     pub(crate) outcome: Outcome,
+    is_reported: bool,
     stub: Option<Arc<Label>>,
     started: Instant,
     recording: Option<Recording>,
@@ -111,6 +112,7 @@ impl Exchange {
             admission: None,
             inbox: None,
             outcome: Outcome::Pending,
+            is_reported: false,
             stub,
             started: Instant::now(),
             recording,
@@ -181,7 +183,7 @@ impl Exchange {
         failure: Option<&Failure>,
     ) {
         let outcome = failure.map_or(self.outcome, Failure::outcome);
-        self.outcome = Outcome::Pending;
+        self.is_reported = true;
         let (method, url, error) = (
             &self.head.method,
             &self.target.url,
@@ -289,7 +291,10 @@ impl Exchange {
 
 impl Drop for Exchange {
     fn drop(&mut self) {
-        if self.outcome != Outcome::Pending {
+        if !self.is_reported {
+            if self.outcome == Outcome::Pending {
+                self.begin(&Match::Nothing);
+            }
             self.outcome = Outcome::Abandoned;
             self.report(None, None);
         }
