@@ -26,6 +26,7 @@ pub struct Builder {
     ports: Vec<u16>,
     ca: Ca,
     rules: Vec<PathBuf>,
+    reloads_rules: bool,
     upstream_ca_files: Vec<PathBuf>,
     token: Option<String>,
     allowed_files: Vec<PathBuf>,
@@ -76,6 +77,13 @@ impl Builder {
     /// Adds a rule file, or a folder of them.
     pub fn rules(mut self, path: impl Into<PathBuf>) -> Self {
         self.rules.push(path.into());
+        self
+    }
+
+    /// Reads the rule files again whenever they change, as the command line does. A broken edit is
+    /// logged, and leaves the last good rules in force.
+    pub fn reload_rules(mut self) -> Self {
+        self.reloads_rules = true;
         self
     }
 

@@ -11,6 +11,7 @@ mod command_line;
 mod control;
 mod cors;
 mod documented_rules;
+mod entrances;
 mod events;
 mod explain;
 mod files;
@@ -24,6 +25,7 @@ mod matching;
 mod near_misses;
 mod openapi;
 mod pass_through;
+mod reload;
 mod responders;
 #[cfg(unix)]
 mod run;

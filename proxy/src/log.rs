@@ -25,6 +25,10 @@ impl Log {
         self.write(&Line::Warning(&message));
     }
 
+    pub(crate) fn note(&self, message: impl fmt::Display) {
+        self.write(&Line::Note(&message));
+    }
+
     pub(crate) fn write(&self, line: &Line<'_>) {
         if let Some(sink) = &self.0 {
             sink(line);
@@ -38,6 +42,8 @@ pub enum Line<'a> {
     Request(RequestLine<'a>),
     /// Something that the user may want to mend.
     Warning(&'a dyn fmt::Display),
+    /// Something else that has happened.
+    Note(&'a dyn fmt::Display),
 }
 
 /// What became of one request.
@@ -111,6 +117,7 @@ impl Line<'_> {
     pub fn to_json(&self) -> String {
         match self {
             Self::Warning(message) => json!({ "level": "warning", "message": message.to_string() }),
+            Self::Note(message) => json!({ "level": "info", "message": message.to_string() }),
             Self::Request(line) => json!({
                 "level": "info",
                 "method": line.method,
@@ -133,6 +140,7 @@ impl fmt::Display for Line<'_> {
         let out = &mut OneLine(f);
         let line = match self {
             Self::Warning(message) => return write!(out, "warning: {message}"),
+            Self::Note(message) => return write!(out, "{message}"),
             Self::Request(line) => line,
         };
         match line.status {

@@ -15,7 +15,7 @@ use mock_asap_rules::State;
 use parking_lot::Mutex;
 use tokio_util::sync::CancellationToken;
 
-pub(crate) use self::entrance::enter;
+pub(crate) use self::entrance::{enter, enter_as};
 pub(crate) use self::epoch::Epoch;
 pub(crate) use self::layers::Layers;
 use self::presence::Activity;

@@ -2,7 +2,7 @@
 
 mod mounted;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -41,25 +41,32 @@ impl Table {
         }
     }
 
-    /// Makes these the stubs of the rule files, in place of those before. Other stubs stay.
+    /// Makes these the stubs of the rule files, in place of those before. Other stubs stay, and one
+    /// that has not changed keeps its id, its counters and what it holds.
     pub fn load_files(&self, stubs: Vec<Stub>) {
         let mut ledger = self.ledger.lock();
         ledger.from_files = stubs.into_iter().map(Arc::new).collect();
-        let mut kept = self.mount_files(&ledger);
-        kept.extend(
-            ledger
-                .mounted
-                .values()
-                .filter(|stub| !stub.is_from_file)
-                .cloned(),
-        );
+        let (from_files, added): (Vec<_>, Vec<_>) = ledger
+            .mounted
+            .values()
+            .cloned()
+            .partition(|stub| stub.file_order.is_some());
+        let mut before: HashMap<_, Vec<_>> = HashMap::new();
+        for stub in from_files.into_iter().rev() {
+            before.entry(identity(&stub.stub)).or_default().push(stub);
+        }
+        let mut kept = self.mount_files(&ledger, |stub| match before.is_empty() {
+            true => None,
+            false => before.get_mut(&identity(stub))?.pop(),
+        });
+        kept.extend(added);
         self.keep_only(&mut ledger, kept);
     }
 
     pub(crate) fn clear(&self, keep_files: bool) {
         let mut ledger = self.ledger.lock();
         let kept = if keep_files {
-            self.mount_files(&ledger)
+            self.mount_files(&ledger, |_| None)
         } else {
             Vec::new()
         };
@@ -69,7 +76,7 @@ impl Table {
     /// Adds stubs that win over all earlier ones of their priority.
     pub fn add(&self, stubs: Vec<Stub>, attachments: &Attachments) -> Vec<Arc<Mounted>> {
         let mut ledger = self.ledger.lock();
-        let added = self.mount(stubs.into_iter().map(Arc::new), attachments, false);
+        let added = self.mount(stubs, attachments);
         ledger
             .mounted
             .extend(added.iter().map(|stub| (stub.id(), stub.clone())));
@@ -81,7 +88,7 @@ impl Table {
     /// Makes these the only stubs.
     pub fn replace(&self, stubs: Vec<Stub>, attachments: &Attachments) -> Vec<Arc<Mounted>> {
         let mut ledger = self.ledger.lock();
-        let added = self.mount(stubs.into_iter().map(Arc::new), attachments, false);
+        let added = self.mount(stubs, attachments);
         self.keep_only(&mut ledger, added.clone());
         added
     }
@@ -101,7 +108,7 @@ impl Table {
     /// The stubs in the order of adding, the rule files' first.
     pub fn list(&self) -> Vec<Arc<Mounted>> {
         let mut stubs: Vec<_> = self.ledger.lock().mounted.values().cloned().collect();
-        stubs.sort_by_key(|stub| !stub.is_from_file);
+        stubs.sort_by_key(|stub| stub.order());
         stubs
     }
 
@@ -113,31 +120,45 @@ impl Table {
         self.index.load()
     }
 
-    fn mount_files(&self, ledger: &Ledger) -> Vec<Arc<Mounted>> {
-        self.mount(
-            ledger.from_files.iter().cloned(),
-            &FileAccess::Anywhere.into(),
-            true,
-        )
+    /// `earlier` finds the stub that one takes over from.
+    fn mount_files(
+        &self,
+        ledger: &Ledger,
+        mut earlier: impl FnMut(&Stub) -> Option<Arc<Mounted>>,
+    ) -> Vec<Arc<Mounted>> {
+        let mount = |(order, stub): (u64, &Arc<Stub>)| {
+            let (id, usage) = earlier(stub).map_or_else(
+                || (self.next_id(), Arc::default()),
+                |earlier| (earlier.id(), earlier.usage.clone()),
+            );
+            Arc::new(Mounted {
+                usage,
+                file_order: Some(order),
+                ..Mounted::new(
+                    id,
+                    stub.clone(),
+                    FileAccess::Anywhere.into(),
+                    !self.is_overlay,
+                )
+            })
+        };
+        (0..).zip(&ledger.from_files).map(mount).collect()
     }
 
-    fn mount(
-        &self,
-        stubs: impl Iterator<Item = Arc<Stub>>,
-        attachments: &Attachments,
-        is_from_file: bool,
-    ) -> Vec<Arc<Mounted>> {
+    fn mount(&self, stubs: Vec<Stub>, attachments: &Attachments) -> Vec<Arc<Mounted>> {
         let mount = |stub| {
-            let id = self.last_id.fetch_add(1, Ordering::Relaxed) + 1;
             Arc::new(Mounted::new(
-                id,
-                stub,
+                self.next_id(),
+                Arc::new(stub),
                 attachments.clone(),
-                is_from_file,
                 !self.is_overlay,
             ))
         };
-        stubs.map(mount).collect()
+        stubs.into_iter().map(mount).collect()
+    }
+
+    fn next_id(&self) -> u64 {
+        self.last_id.fetch_add(1, Ordering::Relaxed) + 1
     }
 
     fn keep_only(&self, ledger: &mut Ledger, kept: Vec<Arc<Mounted>>) {
@@ -153,4 +174,12 @@ impl Table {
             stub.usage.over.cancel();
         }
     }
+}
+
+/// What two stubs share if one is the other, read again.
+fn identity(stub: &Stub) -> (Option<Arc<str>>, String) {
+    (
+        stub.place.as_ref().map(|place| place.file.clone()),
+        stub.definition.to_string(),
+    )
 }

@@ -3,7 +3,9 @@
 pub(crate) mod connect;
 mod opaque;
 mod sniff;
+mod socks;
 mod tls;
+mod tunnel;
 
 use std::sync::Arc;
 
@@ -28,11 +30,13 @@ pub(crate) fn serve(mut link: Link, stream: Stream) -> BoxFuture<'static, ()> {
             Some((Protocol::Http2, stream)) => {
                 Box::pin(http2::server::serve(Arc::new(link), stream)).await
             }
+            Some((Protocol::Socks, stream)) => Box::pin(socks::serve(&link, stream)).await,
             Some((_, stream)) if link.tunnel.is_some() => {
                 Box::pin(opaque::serve(&link, stream)).await
             }
             Some((_, stream)) => {
-                let message = "this is not an HTTP request; other protocols need a CONNECT tunnel";
+                let message =
+                    "this is not an HTTP request; other protocols need a CONNECT or SOCKS5 tunnel";
                 Box::pin(http1::server::refuse(
                     stream,
                     &Cause::BadRequest.because(message),

@@ -1,6 +1,7 @@
 //! Rule files and folders.
 
 mod folder;
+mod stamp;
 #[cfg(test)]
 mod tests;
 mod warnings;
@@ -9,6 +10,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+pub use self::stamp::Sources;
 use crate::read::{Format, Text};
 use crate::{ReadLimits, RuleError, Stub};
 

@@ -6,7 +6,8 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use mock_asap_certs::Authority;
 use mock_asap_control::Settings;
-use mock_asap_proxy::{FileAccess, Listener, Proxy};
+use mock_asap_proxy::{FileAccess, Listener, Proxy, reload_on_change};
+use mock_asap_rules::Sources;
 use rustls::RootCertStore;
 use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
@@ -45,7 +46,13 @@ impl Builder {
     }
 
     fn set_up(mut self) -> Result<Started, Error> {
-        let loaded = mock_asap_rules::load(&self.rules, &self.config.limits.for_rules())
+        let limits = self.config.limits.for_rules();
+        // Stamped before they are read, so that an edit in between is not missed.
+        let watched = (self.reloads_rules && !self.rules.is_empty()).then(|| {
+            let mut sources = Sources::new(self.rules.clone(), &limits);
+            (sources.stamp(), sources)
+        });
+        let loaded = mock_asap_rules::load(&self.rules, &limits)
             .map_err(|error| ErrorKind::Rules.because(error))?;
         for file in &self.upstream_ca_files {
             self.config.upstream.extra_roots.extend(read_roots(file)?);
@@ -62,6 +69,9 @@ impl Builder {
         let proxy = Proxy::new(self.config, authority, mock_asap_control::service(settings))
             .map_err(|error| ErrorKind::System.because(error))?;
         proxy.scopes.top().table.load_files(loaded.stubs);
+        if let Some((stamp, sources)) = watched {
+            tokio::spawn(reload_on_change(proxy.clone(), sources, stamp));
+        }
         if self.ports.is_empty() {
             self.ports.push(0);
         }

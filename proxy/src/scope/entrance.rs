@@ -10,7 +10,13 @@ use crate::link::Link;
 /// The scope that a request is in: by its proxy user name, or else by its connection.
 pub(crate) fn enter(link: &Link, headers: &HeaderMap) -> Result<Presence, Failure> {
     // Inside a tunnel that field is not meant for this proxy.
-    let user = link.tunnel.is_none().then(|| user_name(headers)).flatten();
+    enter_as(
+        link,
+        link.tunnel.is_none().then(|| user_name(headers)).flatten(),
+    )
+}
+
+pub(crate) fn enter_as(link: &Link, user: Option<String>) -> Result<Presence, Failure> {
     let unknown = |id: &str| {
         Cause::UnknownScope.because(format!(
             "there is no scope {id:?}: it never existed, was deleted, or has expired\n\n\

@@ -17,7 +17,8 @@ pub struct Mounted {
     /// Its counters in its own scope.
     pub(crate) usage: Arc<Usage>,
     pub(crate) is_top_level: bool,
-    pub(super) is_from_file: bool,
+    /// Its position among the rule files' stubs, if it is one of them.
+    pub(super) file_order: Option<u64>,
 }
 
 /// How logs, messages and the journal name a stub: `stub 3 "logo" (shop.yaml:12)`.
@@ -35,7 +36,6 @@ impl Mounted {
         id: u64,
         stub: Arc<Stub>,
         attachments: Attachments,
-        is_from_file: bool,
         is_top_level: bool,
     ) -> Self {
         // A line of a control request is no place that anyone could look up.
@@ -54,13 +54,18 @@ impl Mounted {
             attachments,
             usage: Arc::default(),
             is_top_level,
-            is_from_file,
+            file_order: None,
         }
     }
 
     /// Its id.
     pub fn id(&self) -> u64 {
         self.label.id
+    }
+
+    /// A rule file that is read again stays under the stubs that were added meanwhile.
+    pub(super) fn order(&self) -> u64 {
+        self.file_order.unwrap_or(1 << 63 | self.id())
     }
 }
 
@@ -78,12 +83,8 @@ impl Indexed for Mounted {
         &self.stub.when
     }
 
-    /// A rule file that is read again stays under the stubs that were added meanwhile.
     fn rank(&self) -> (i64, u64) {
-        (
-            self.stub.priority,
-            u64::from(!self.is_from_file) << 63 | self.id(),
-        )
+        (self.stub.priority, self.order())
     }
 }
 

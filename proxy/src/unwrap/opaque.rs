@@ -123,7 +123,7 @@ fn is_let_through(link: &Link, endpoint: &Endpoint) -> bool {
 }
 
 fn scope_of(link: &Link) -> Option<Presence> {
-    scope::enter(link, &HeaderMap::new()).ok()
+    scope::enter_as(link, None).ok()
 }
 
 /// Enters the tunnel in the journal and the log as a CONNECT request.

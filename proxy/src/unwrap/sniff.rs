@@ -32,6 +32,7 @@ pub(super) enum Protocol {
     Http1,
     Http2,
     Tls,
+    Socks,
     Other,
 }
 
@@ -67,6 +68,7 @@ fn agree(a: &[u8], b: &[u8]) -> bool {
 fn recognise(start: &[u8], in_tunnel: bool) -> Option<Protocol> {
     match start {
         [] | [0x16] => None,
+        [super::socks::VERSION, ..] if !in_tunnel => Some(Protocol::Socks),
         [0x16, 0x03, ..] => Some(Protocol::Tls),
         _ if agree(start, HTTP2_PREFACE) => {
             (start.len() >= HTTP2_PREFACE.len()).then_some(Protocol::Http2)

@@ -53,7 +53,7 @@ pub(super) fn load(folder: &Path, limits: &ReadLimits) -> Result<Loaded, RuleErr
 }
 
 /// The size and path of each file that is named like a rule file.
-fn candidates(folder: &Path) -> io::Result<Vec<(u64, PathBuf)>> {
+pub(super) fn candidates(folder: &Path) -> io::Result<Vec<(u64, PathBuf)>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {
         let entry = entry?;

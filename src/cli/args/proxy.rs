@@ -13,7 +13,7 @@ const MOST_THREADS: std::num::NonZeroUsize = std::num::NonZeroUsize::new(8).unwr
 
 #[derive(Args)]
 pub(crate) struct ProxyOptions {
-    /// Rule files (YAML or JSON), or folders of them; later stubs win
+    /// Rule files (YAML or JSON), or folders of them; later stubs win; read again on change
     rules: Vec<PathBuf>,
     #[command(flatten)]
     address: AddressOptions,
@@ -167,6 +167,7 @@ impl ProxyOptions {
         };
         let builder = builder
             .host(self.address.host)
+            .reload_rules()
             .given(self.address.ports(default_port), Builder::port)
             .given(std::thread::available_parallelism(), |builder, cores| {
                 builder.threads(cores.min(MOST_THREADS))

@@ -1,0 +1,105 @@
+//! Tells whether rule files have changed.
+//!
+//! By looking, not by the system's file events: none arrive through Docker Desktop's mounts, and
+//! they follow neither a replaced file nor a swapped link.
+
+use std::fs::{self, File, Metadata};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use super::folder;
+use crate::ReadLimits;
+
+/// Some file systems keep times in steps of two seconds, so a younger file may change unnoticed.
+const COARSEST_CLOCK: Duration = Duration::from_secs(3);
+
+/// Rule files and folders, and what they held when last looked at.
+pub struct Sources {
+    paths: Vec<PathBuf>,
+    most_bytes: u64,
+    /// Of the files' metadata, if that can be trusted to show the next change.
+    outside: Option<u64>,
+    inside: u64,
+}
+
+impl Sources {
+    /// The files and folders that [`load`](super::load) is given.
+    pub fn new(paths: Vec<PathBuf>, limits: &ReadLimits) -> Self {
+        Self {
+            paths,
+            most_bytes: limits.max_bytes as u64,
+            outside: None,
+            inside: 0,
+        }
+    }
+
+    /// Those files and folders.
+    pub fn paths(&self) -> &[PathBuf] {
+        &self.paths
+    }
+
+    /// A number that changes with the rule files' names and content. It blocks, but reads only files
+    /// whose metadata is new.
+    pub fn stamp(&mut self) -> u64 {
+        let files: Vec<PathBuf> = self.paths.iter().flat_map(|path| files_at(path)).collect();
+        let (mut outside, mut is_settled) = (DefaultHasher::new(), true);
+        for file in &files {
+            let metadata = fs::metadata(file).ok();
+            (file, metadata.as_ref().map(identity)).hash(&mut outside);
+            is_settled &= metadata.is_none_or(|metadata| !is_young(&metadata));
+        }
+        if self.outside != Some(outside.finish()) {
+            let mut inside = DefaultHasher::new();
+            for file in &files {
+                (file, self.content(file).ok()).hash(&mut inside);
+            }
+            self.inside = inside.finish();
+            self.outside = is_settled.then(|| outside.finish());
+        }
+        self.inside
+    }
+
+    fn content(&self, file: &Path) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        // A pipe, as from `<(...)`, can be read only once.
+        if fs::metadata(file)?.is_file() {
+            File::open(file)?
+                .take(self.most_bytes)
+                .read_to_end(&mut bytes)?;
+        }
+        Ok(bytes)
+    }
+}
+
+fn files_at(path: &Path) -> Vec<PathBuf> {
+    let Ok(candidates) = folder::candidates(path) else {
+        return vec![path.to_owned()];
+    };
+    let mut files: Vec<_> = candidates.into_iter().map(|(_, file)| file).collect();
+    files.sort();
+    files
+}
+
+fn identity(metadata: &Metadata) -> impl Hash + use<> {
+    #[cfg(unix)]
+    let node = {
+        use std::os::unix::fs::MetadataExt;
+        (metadata.ino(), metadata.ctime(), metadata.ctime_nsec())
+    };
+    #[cfg(not(unix))]
+    let node = metadata.created().ok();
+    (metadata.len(), metadata.modified().ok(), node)
+}
+
+fn is_young(metadata: &Metadata) -> bool {
+    let age = |time| {
+        SystemTime::now()
+            .duration_since(time)
+            .unwrap_or_else(|ahead| ahead.duration())
+    };
+    metadata
+        .modified()
+        .is_ok_and(|time| age(time) < COARSEST_CLOCK)
+}
