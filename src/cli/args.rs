@@ -32,6 +32,9 @@ pub(crate) struct Arguments {
     pub(crate) command: Option<Command>,
     #[command(flatten)]
     pub(crate) serve: ProxyOptions,
+    /// Stop when standard input closes, as a pipe does when the process that holds it dies
+    #[arg(long, help_heading = None)]
+    pub(crate) exit_with_stdin: bool,
 }
 
 #[derive(Subcommand)]

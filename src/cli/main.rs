@@ -23,7 +23,7 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments) -> Result<ExitCode, Exit> {
     match arguments.command {
-        None => return block_on(serve::serve(arguments.serve)),
+        None => return block_on(serve::serve(arguments.serve, arguments.exit_with_stdin)),
         Some(Command::Run(options)) => return run::run(&options),
         Some(Command::Check(options)) => check::check(&options)?,
         Some(Command::Ca(options)) => ca::show(&options)?,

@@ -1,6 +1,7 @@
 //! Serving: the command with no subcommand.
 
 use std::process::ExitCode;
+use std::{io, thread};
 
 use mock_asap::{LogLine, MockProxy};
 
@@ -9,17 +10,32 @@ use crate::exit::{Exit, print};
 use crate::logger::Logger;
 use crate::signals::StopSignals;
 
-pub(crate) async fn serve(options: ProxyOptions) -> Result<ExitCode, Exit> {
+pub(crate) async fn serve(options: ProxyOptions, exit_with_stdin: bool) -> Result<ExitCode, Exit> {
     let mut stop = StopSignals::listen().map_err(Exit::failure)?;
     allow_many_connections();
     let (proxy, logger) = start(&options, DEFAULT_PORT, |_| ()).await?;
     for address in proxy.addresses() {
         print(format_args!("listening on http://{address}"))?;
     }
-    stop.next().await;
+    tokio::select! {
+        () = stop.next() => {}
+        closed = stdin_closed(), if exit_with_stdin => closed.map_err(Exit::failure)?,
+    }
     drop(proxy);
     logger.flush();
     Ok(ExitCode::SUCCESS)
+}
+
+/// Reads on a thread of its own: the runtime would wait for a blocked read of its own to end.
+async fn stdin_closed() -> io::Result<()> {
+    let (open, closed) = tokio::sync::oneshot::channel::<()>();
+    thread::Builder::new().spawn(move || {
+        // Input that cannot be read is as good as closed.
+        let _ = io::copy(&mut io::stdin(), &mut io::sink());
+        drop(open);
+    })?;
+    let _ = closed.await;
+    Ok(())
 }
 
 /// The usual 1,024 open files would be some 500 connections. If this fails, that limit stands.
