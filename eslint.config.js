@@ -9,5 +9,6 @@ export default defineConfig(
   js.configs.recommended,
   { rules: { eqeqeq: "error", "no-var": "error", "prefer-const": "error" } },
   { ignores: pageScripts, languageOptions: { globals: globals.node } },
+  { files: ["node/**/*.js"], languageOptions: { sourceType: "commonjs" } },
   { files: pageScripts, languageOptions: { globals: globals.browser } },
 );

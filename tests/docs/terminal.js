@@ -1,7 +1,7 @@
-// Where a page's examples run: a temporary folder with a copy of examples/ and a CA of its own.
+// Where a page's examples run: a temporary folder with a copy of examples/, the npm package and a CA of its own.
 
 import { execFile } from "node:child_process";
-import { cpSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { inRepository, temporaryFolder } from "../browser/support/paths.js";
 import { binary, isolatedEnvironment, serve } from "../browser/support/proxy.js";
@@ -21,6 +21,8 @@ exec mock-asap "$@"
 export async function openTerminal(t) {
   const [cwd, commands] = [temporaryFolder(t), temporaryFolder(t)];
   cpSync(inRepository("examples"), join(cwd, "examples"), { recursive: true });
+  mkdirSync(join(cwd, "node_modules"));
+  symlinkSync(inRepository("node"), join(cwd, "node_modules/mock-asap"));
   symlinkSync(resolve(binary), join(commands, "mock-asap"));
   writeFileSync(join(commands, "cargo"), CARGO, { mode: 0o755 });
   const PATH = [commands, inRepository("target/venv/bin"), process.env.PATH].join(delimiter);

@@ -19,7 +19,7 @@ export async function openPage(t, { url, spki }) {
   return browser.newPage();
 }
 
-function findChromium() {
+export function findChromium() {
   const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
   const found = process.env.CHROMIUM || onPath.find(existsSync);
   if (!found) throw new Error("chromium is not on PATH; install it, or set CHROMIUM to its path");

@@ -1,0 +1,155 @@
+"use strict";
+
+const { VerificationError } = require("./errors.js");
+const { requireData, toRule } = require("./functions.js");
+
+/** @import * as api from "../types/index.js" */
+/** @import { Clients } from "./clients.js" */
+/** @import { Control } from "./control.js" */
+/** @import { Failures } from "./failures.js" */
+/** @import { Peer } from "./peer.js" */
+
+/**
+ * @typedef {object} Parts
+ * @property {Control} control
+ * @property {Clients} clients
+ * @property {Peer} peer
+ * @property {Failures} failures
+ * @property {() => Promise<void>} end Ends what was started for it.
+ */
+
+/** What a proxy and a scope have in common. @implements {api.Mocks} */
+class Mocks {
+  #parts;
+  /** @type {Promise<void> | undefined} */
+  #closing;
+
+  /** @param {Parts} parts */
+  constructor(parts) {
+    this.#parts = parts;
+    this.url = parts.clients.url;
+  }
+
+  get caPem() {
+    return this.#parts.clients.caPem;
+  }
+
+  /** @param {api.Stub} stub @returns {Promise<api.StubHandle>} */
+  async stub(stub) {
+    const { control, peer } = this.#parts;
+    const handlers = new Map();
+    const rule = toRule(stub, handlers);
+    try {
+      await Promise.all([...handlers].map(([name, handler]) => peer.serve(name, handler)));
+      const { ids } = await control.call("POST", "/stubs", [rule]);
+      return this.#handle(ids[0], [...handlers.keys()]);
+    } catch (error) {
+      await peer.stop([...handlers.keys()]);
+      throw error;
+    }
+  }
+
+  /** @param {{ keep?: "files" }} options */
+  async reset({ keep } = {}) {
+    const { control, peer, failures } = this.#parts;
+    const { names } = peer;
+    await control.call("POST", keep ? `/reset?${new URLSearchParams({ keep })}` : "/reset");
+    await Promise.all([peer.stop(names), peer.catchUp()]);
+    failures.raise();
+  }
+
+  async requests() {
+    return (await this.#parts.control.call("GET", "/requests")).requests;
+  }
+
+  /** @param {api.Verification & { stub?: string }} expected */
+  async verify(expected = {}) {
+    const { control, peer, failures } = this.#parts;
+    try {
+      const { requests } = await control.call("POST", "/verify", requireData(expected, "verification"));
+      // The proxy does not know of a function that failed after its request had ended.
+      failures.raise();
+      return requests;
+    } catch (error) {
+      if (error instanceof VerificationError) {
+        await peer.catchUp();
+        const failure = failures.take();
+        if (failure) error.cause = failure.cause;
+      }
+      throw error;
+    }
+  }
+
+  /** @param {object} subject */
+  explain(subject) {
+    return this.#parts.control.call("POST", "/explain", subject);
+  }
+
+  state() {
+    return this.#parts.control.call("GET", "/state");
+  }
+
+  /** @param {Record<string, unknown>} state */
+  async setState(state) {
+    await this.#parts.control.call("PUT", "/state", state);
+  }
+
+  /** @template {object} T @param {T & { args?: readonly string[] }} [options] */
+  playwrightOptions(options) {
+    const { chromiumTrustArg, playwrightProxy } = this.#parts.clients;
+    return { .../** @type {T} */ (options), args: [...(options?.args ?? []), chromiumTrustArg], proxy: playwrightProxy };
+  }
+
+  /** @template {object} T @param {T & { args?: readonly string[] }} [options] */
+  puppeteerOptions(options) {
+    const { chromiumTrustArg, chromiumProxyArgs } = this.#parts.clients;
+    return { .../** @type {T} */ (options), args: [...(options?.args ?? []), chromiumTrustArg, ...chromiumProxyArgs] };
+  }
+
+  /** @param {Record<string, string | undefined>} base */
+  env(base = process.env) {
+    return this.#parts.clients.environment(base);
+  }
+
+  async close() {
+    this.#closing ??= this.#release();
+    await this.#closing;
+    this.#parts.failures.raise();
+  }
+
+  [Symbol.asyncDispose]() {
+    return this.close();
+  }
+
+  async #release() {
+    const { clients, peer, end } = this.#parts;
+    try {
+      await peer.catchUp();
+      await end();
+    } finally {
+      await peer.close();
+      clients.removeFiles();
+    }
+  }
+
+  /** @param {string} id @param {string[]} callbacks @returns {api.StubHandle} */
+  #handle(id, callbacks) {
+    const { control, peer } = this.#parts;
+    const remove = async () => {
+      if (this.#closing) return;
+      await control.remove(`/stubs/${id}`);
+      await peer.stop(callbacks);
+    };
+    return {
+      id,
+      requests: async () => (await control.call("GET", `/requests?stub=${id}`)).requests,
+      verify: (expected) => this.verify({ ...expected, stub: id }),
+      release: async (which = {}) => (await control.call("POST", `/stubs/${id}/release`, which)).released,
+      push: async (send, options) => (await control.call("POST", `/stubs/${id}/push`, { ...options, send })).sent,
+      remove,
+      [Symbol.asyncDispose]: remove,
+    };
+  }
+}
+
+exports.Mocks = Mocks;

@@ -1,0 +1,15 @@
+import type { NearMiss } from "./journal.js";
+
+/** The control API refused a call. The message names the cause. */
+export class ControlError extends Error {
+  private constructor();
+  readonly status: number;
+}
+
+/** A verification failed. The message compares the closest requests, field by field. */
+export class VerificationError extends Error {
+  private constructor();
+  /** How many requests matched. */
+  readonly count: number;
+  readonly nearMisses: NearMiss[];
+}

@@ -1,0 +1,70 @@
+// The control API's answers, with its own spelling.
+
+/** By name in lower case. A header that is repeated is a list. */
+export type HeaderFields = Record<string, string | string[]>;
+
+export interface JournalBody {
+  headers: HeaderFields;
+  /** Null if it is not UTF-8, and then `body_base64` has it. */
+  body: string | null;
+  body_base64?: string;
+  body_size: number;
+  body_truncated: boolean;
+}
+
+export interface JournalEntry extends JournalBody {
+  id: number;
+  time: string;
+  method: string;
+  url: string;
+  version: string;
+  /** The id of the stub that took the request. */
+  stub: string | null;
+  stub_name: string | null;
+  outcome: string;
+  error: string | null;
+  response: (JournalBody & { status: number; wait_ms: number; total_ms: number | null }) | null;
+  /** What passed on a mocked WebSocket. */
+  messages?: JournalMessage[];
+  messages_dropped?: number;
+}
+
+export interface JournalMessage {
+  direction: "from_client" | "to_client";
+  time: string;
+  text?: string;
+  base64?: string;
+  close?: number;
+  reason?: string;
+  truncated?: true;
+}
+
+/** One field of a `when`, compared with a request. */
+export interface Check {
+  field: string;
+  expected: string;
+  actual: string;
+  /** Null if the journal has too little of the body to tell. */
+  matches: boolean | null;
+  hint: string | null;
+}
+
+export interface NearMiss {
+  request: JournalEntry;
+  checks: Check[];
+}
+
+export interface Explanation {
+  /** The id of the stub that would answer. */
+  stub: string | null;
+  outcome: "stubbed" | "passed" | "blocked";
+  candidates: {
+    id: string;
+    name: string | null;
+    source: string | null;
+    result: "wins" | "outranked" | "differs";
+    checks: Check[];
+  }[];
+  /** All of this as text. */
+  message: string;
+}

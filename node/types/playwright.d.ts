@@ -1,0 +1,30 @@
+import type {
+  PlaywrightTestArgs,
+  PlaywrightTestOptions,
+  PlaywrightWorkerArgs,
+  PlaywrightWorkerOptions,
+  TestType,
+} from "@playwright/test";
+import type { MockProxy, Scope, StartOptions } from "./proxy.js";
+
+export { expect } from "@playwright/test";
+
+/** What `use` takes in a Playwright configuration, besides Playwright's own options. */
+export interface MockOptions {
+  /** How each worker starts its proxy, or which running proxy all of them share. */
+  mockProxyOptions: StartOptions | { url: string; token?: string };
+}
+
+export const test: TestType<
+  PlaywrightTestArgs &
+    PlaywrightTestOptions & {
+      /** This test's own scope, through which its pages go. */
+      mock: Scope;
+    },
+  PlaywrightWorkerArgs &
+    PlaywrightWorkerOptions &
+    MockOptions & {
+      /** This worker's proxy, whose stubs show through in every scope. */
+      mockProxy: MockProxy;
+    }
+>;
