@@ -87,6 +87,19 @@ impl Builder {
         self
     }
 
+    /// Disregards this query parameter, such as a timestamp, in recordings and HAR files.
+    pub fn ignore_query(mut self, name: &str) -> Self {
+        self.config.capture.ignore_query.push(name.to_owned());
+        self
+    }
+
+    /// Disregards this field of a request's JSON, at any depth, or of its form, in recordings and
+    /// HAR files.
+    pub fn ignore_field(mut self, name: &str) -> Self {
+        self.config.capture.ignore_fields.push(name.to_owned());
+        self
+    }
+
     /// Answers requests that match no stub with 501 and the closest stubs, and forwards none.
     pub fn block_unmatched(mut self) -> Self {
         self.config.block_unmatched = true;

@@ -91,7 +91,7 @@ impl<M> Mocks<M> {
     /// Adds the stubs in a rule file or a folder of them, all or none.
     pub fn load_rules(&self, path: impl AsRef<Path>) -> Result<Vec<StubHandle<M>>, Error> {
         let config = &self.proxy.config;
-        let loaded = mock_asap_rules::load(&[path.as_ref().into()], &config.limits.for_rules())
+        let loaded = mock_asap_rules::load(&[path.as_ref().into()], &config.for_loading())
             .map_err(|error| ErrorKind::Rules.because(error))?;
         loaded
             .warnings

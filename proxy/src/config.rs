@@ -8,6 +8,7 @@ mod upstream_proxy;
 use std::net::{IpAddr, Ipv4Addr};
 
 use ipnet::IpNet;
+use mock_asap_rules::{LoadOptions, capture};
 use rustls::pki_types::CertificateDer;
 
 pub use self::host_rule::{HostRule, parse_network};
@@ -30,6 +31,8 @@ pub struct Config {
     pub upstream: UpstreamConfig,
     /// The bounds on what is held and waited for.
     pub limits: Limits,
+    /// What stubs made from captured traffic leave out.
+    pub capture: capture::Options,
     /// What delays are drawn from.
     pub seed: u64,
     /// Where log lines go.
@@ -45,8 +48,20 @@ impl Default for Config {
             allowed_clients: Vec::new(),
             upstream: UpstreamConfig::default(),
             limits: Limits::default(),
+            capture: capture::Options::default(),
             seed: getrandom::u64().unwrap_or_default(),
             log: Log::default(),
+        }
+    }
+}
+
+impl Config {
+    /// How rule files are read.
+    pub fn for_loading(&self) -> LoadOptions {
+        LoadOptions {
+            limits: self.limits.for_rules(),
+            max_har_bytes: self.limits.har_size,
+            capture: self.capture.clone(),
         }
     }
 }

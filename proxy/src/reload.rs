@@ -37,7 +37,7 @@ pub async fn reload_on_change(proxy: Arc<Proxy>, mut sources: Sources, mut loade
 
 /// False if the files changed again while they were read.
 fn reload(proxy: &Proxy, sources: &mut Sources, stamp: u64) -> bool {
-    let result = mock_asap_rules::load(sources.paths(), &proxy.config.limits.for_rules());
+    let result = mock_asap_rules::load(sources.paths(), &proxy.config.for_loading());
     if sources.stamp() != stamp {
         return false;
     }

@@ -11,6 +11,7 @@
 //! # Ok::<(), mock_asap_rules::RuleError>(())
 //! ```
 
+pub mod capture;
 pub mod document;
 mod error;
 mod explain;
@@ -35,7 +36,7 @@ pub use self::error::RuleError;
 pub use self::explain::{Check, NearMiss, closest, closest_distinct, render_checks};
 pub use self::index::{Index, Indexed};
 pub use self::limits::ReadLimits;
-pub use self::load::{Loaded, Sources, load};
+pub use self::load::{LoadOptions, Loaded, Sources, load};
 pub use self::place::Place;
 pub use self::read::{from_json, from_json_with, parse, parse_with};
 pub use self::request::Request;

@@ -11,6 +11,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 pub use self::stamp::Sources;
+use crate::capture;
 use crate::read::{Format, Text};
 use crate::{ReadLimits, RuleError, Stub};
 
@@ -23,16 +24,37 @@ pub struct Loaded {
     pub warnings: Vec<String>,
 }
 
+/// How files become stubs.
+#[derive(Clone, Debug)]
+pub struct LoadOptions {
+    /// The bounds on a YAML or JSON file.
+    pub limits: ReadLimits,
+    /// The most bytes in a HAR file and its side files together.
+    pub max_har_bytes: usize,
+    /// What the stubs of a HAR file disregard. They keep its credentials, whatever this says.
+    pub capture: capture::Options,
+}
+
+impl Default for LoadOptions {
+    fn default() -> Self {
+        Self {
+            limits: ReadLimits::default(),
+            max_har_bytes: 512 << 20,
+            capture: capture::Options::default(),
+        }
+    }
+}
+
 /// Reads files and folders in the order given, and a folder's rule files in name order.
 ///
 /// This blocks on the file system.
-pub fn load(paths: &[PathBuf], limits: &ReadLimits) -> Result<Loaded, RuleError> {
+pub fn load(paths: &[PathBuf], options: &LoadOptions) -> Result<Loaded, RuleError> {
     let mut loaded = Loaded::default();
     for path in paths {
         loaded.append(if path.is_dir() {
-            folder::load(path, limits)?
+            folder::load(path, options)?
         } else {
-            load_file(path, limits)?
+            load_file(path, options)?
         });
     }
     Ok(loaded)
@@ -45,7 +67,8 @@ impl Loaded {
     }
 }
 
-fn load_file(path: &Path, limits: &ReadLimits) -> Result<Loaded, RuleError> {
+fn load_file(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
+    let limits = &options.limits;
     let name = path.to_string_lossy();
     let text = Text::decode(&read_bounded(path, limits)?, &name, limits)?;
     let documents = text.documents(format_of(path), limits)?;

@@ -183,7 +183,7 @@ impl<'a> Request<'a> {
 }
 
 /// Reads UTF-8, and any other byte as Latin-1, which is what old clients put in headers.
-fn text(bytes: &[u8]) -> Cow<'_, str> {
+pub(crate) fn text(bytes: &[u8]) -> Cow<'_, str> {
     if let Ok(text) = str::from_utf8(bytes) {
         return Cow::Borrowed(text);
     }

@@ -23,6 +23,12 @@ impl Builder {
         self
     }
 
+    /// The bytes in a HAR file and its side files together, instead of 512 MiB.
+    pub fn max_har_size(mut self, bytes: usize) -> Self {
+        self.config.limits.har_size = bytes;
+        self
+    }
+
     /// The nesting of JSON and YAML, instead of 128.
     pub fn max_json_depth(mut self, levels: usize) -> Self {
         self.config.limits.json_depth = levels;

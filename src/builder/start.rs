@@ -52,7 +52,7 @@ impl Builder {
             let mut sources = Sources::new(self.rules.clone(), &limits);
             (sources.stamp(), sources)
         });
-        let loaded = mock_asap_rules::load(&self.rules, &limits)
+        let loaded = mock_asap_rules::load(&self.rules, &self.config.for_loading())
             .map_err(|error| ErrorKind::Rules.because(error))?;
         for file in &self.upstream_ca_files {
             self.config.upstream.extra_roots.extend(read_roots(file)?);

@@ -2,6 +2,7 @@
 
 mod address;
 mod ca;
+mod ignored;
 mod limits;
 mod proxy;
 
@@ -12,6 +13,7 @@ use clap::{Args, Parser, Subcommand};
 
 pub(crate) use self::address::{AddressOptions, DEFAULT_PORT};
 pub(crate) use self::ca::{CaOptions, CaSource};
+use self::ignored::IgnoreOptions;
 use self::limits::DocumentLimits;
 pub(crate) use self::proxy::{LogFormat, LogOptions, ProxyOptions};
 
@@ -72,6 +74,8 @@ pub(crate) struct CheckCommand {
     /// Rule files, or folders of them
     #[arg(required = true)]
     pub(crate) rules: Vec<PathBuf>,
+    #[command(flatten)]
+    pub(crate) ignored: IgnoreOptions,
     #[command(flatten)]
     pub(crate) limits: DocumentLimits,
 }

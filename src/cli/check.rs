@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use mock_asap_rules::{ReadLimits, Stub, shadowed};
+use mock_asap_rules::{LoadOptions, ReadLimits, Stub, shadowed};
 
 use crate::args::CheckCommand;
 use crate::exit::{Exit, print};
@@ -13,7 +13,13 @@ pub(crate) fn check(options: &CheckCommand) -> Result<(), Exit> {
         max_bytes: options.limits.max_body_size.unwrap_or(defaults.max_bytes),
         max_depth: options.limits.max_json_depth.unwrap_or(defaults.max_depth),
     };
-    let loaded = mock_asap_rules::load(&options.rules, &limits).map_err(Exit::usage)?;
+    let loading = LoadOptions {
+        limits,
+        max_har_bytes: (options.limits.max_har_size)
+            .unwrap_or(LoadOptions::default().max_har_bytes),
+        capture: options.ignored.for_capture(),
+    };
+    let loaded = mock_asap_rules::load(&options.rules, &loading).map_err(Exit::usage)?;
     let mut warnings = loaded.warnings;
     for (loser, winner) in shadowed(&loaded.stubs) {
         let why = if winner.priority > loser.priority {

@@ -1,8 +1,8 @@
 use std::fmt;
 use std::time::Duration;
 
-use mock_asap_rules::ReadLimits;
 use mock_asap_rules::json::EditLimits;
+use mock_asap_rules::{LoadOptions, ReadLimits};
 
 /// The bounds on what the proxy holds in memory and waits for.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub struct Limits {
     pub header_fields: usize,
     /// The decoded size of a body that is matched or edited, a rule file or a control request.
     pub body_size: usize,
+    /// The size of a HAR file and its side files together.
+    pub har_size: usize,
     /// The nesting of JSON and YAML.
     pub json_depth: usize,
     /// How long a client may take over a request head or a TLS handshake.
@@ -41,6 +43,7 @@ impl Default for Limits {
             header_size: 256 << 10,
             header_fields: 1000,
             body_size: 64 << 20,
+            har_size: LoadOptions::default().max_har_bytes,
             json_depth: 128,
             head_timeout: Duration::from_secs(30),
             connect_timeout: Duration::from_secs(10),

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::{Loaded, format_of, load_file, read_bounded, unreadable};
+use super::{LoadOptions, Loaded, format_of, load_file, read_bounded, unreadable};
 use crate::error::printable;
 use crate::read::Text;
 use crate::{ReadLimits, RuleError, Source};
 
-pub(super) fn load(folder: &Path, limits: &ReadLimits) -> Result<Loaded, RuleError> {
+pub(super) fn load(folder: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
     let mut candidates = candidates(folder).map_err(|error| unreadable(folder, &error))?;
     let mut loaded = Loaded::default();
     if candidates.is_empty() {
@@ -29,7 +29,7 @@ pub(super) fn load(folder: &Path, limits: &ReadLimits) -> Result<Loaded, RuleErr
         if fixtures.contains(&real) {
             continue;
         }
-        let result = load_file(&path, limits);
+        let result = load_file(&path, options);
         if let Ok(rules) = &result {
             fixtures.extend(served_files(rules).filter(|file| *file != real));
         }
@@ -42,7 +42,7 @@ pub(super) fn load(folder: &Path, limits: &ReadLimits) -> Result<Loaded, RuleErr
             _ if fixtures.contains(&real) => {}
             Ok(rules) => loaded.append(rules),
             // The fixtures of a broken rule file fail too, and must not take the blame.
-            Err(error) if is_data(&path, limits) => stray = stray.or(Some(error)),
+            Err(error) if is_data(&path, &options.limits) => stray = stray.or(Some(error)),
             Err(error) => return Err(error),
         }
     }

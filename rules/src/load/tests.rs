@@ -16,7 +16,7 @@ fn folder(files: &[(&str, &str)]) -> TempDir {
 
 fn load_in(folder: &TempDir, names: &[&str]) -> Result<Loaded, RuleError> {
     let paths: Vec<_> = names.iter().map(|name| folder.path().join(name)).collect();
-    load(&paths, &ReadLimits::default())
+    load(&paths, &LoadOptions::default())
 }
 
 fn names(loaded: Loaded) -> Vec<String> {
@@ -159,7 +159,11 @@ fn a_missing_or_oversized_file_is_named() {
         max_bytes: 8,
         ..ReadLimits::default()
     };
-    let large = load(&[folder.path().join("a.yaml")], &limits)
+    let options = LoadOptions {
+        limits,
+        ..LoadOptions::default()
+    };
+    let large = load(&[folder.path().join("a.yaml")], &options)
         .unwrap_err()
         .to_string();
     assert!(

@@ -12,6 +12,9 @@ pub(crate) struct DocumentLimits {
     /// The decoded size of a body that is matched or edited, a rule file or a control request [default: 64MiB]
     #[arg(long, env = "MOCK_ASAP_MAX_BODY_SIZE", value_name = "SIZE", value_parser = parse_size)]
     pub(crate) max_body_size: Option<usize>,
+    /// The size of a HAR file and its side files together [default: 512MiB]
+    #[arg(long, env = "MOCK_ASAP_MAX_HAR_SIZE", value_name = "SIZE", value_parser = parse_size)]
+    pub(crate) max_har_size: Option<usize>,
     /// The nesting of JSON and YAML [default: 128]
     #[arg(long, env = "MOCK_ASAP_MAX_JSON_DEPTH", value_name = "N")]
     pub(crate) max_json_depth: Option<usize>,
@@ -61,6 +64,7 @@ impl LimitOptions {
     pub(super) fn apply(&self, builder: Builder) -> Builder {
         builder
             .given(self.documents.max_body_size, Builder::max_body_size)
+            .given(self.documents.max_har_size, Builder::max_har_size)
             .given(self.documents.max_json_depth, Builder::max_json_depth)
             .given(self.max_header_size, Builder::max_header_size)
             .given(self.max_header_fields, Builder::max_header_fields)

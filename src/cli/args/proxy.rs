@@ -4,6 +4,7 @@ use clap::builder::FalseyValueParser;
 use clap::{Args, ValueEnum};
 use mock_asap::{Builder, MockProxy};
 
+use super::ignored::IgnoreOptions;
 use super::limits::LimitOptions;
 use super::{AddressOptions, CaOptions, CaSource};
 use crate::exit::Exit;
@@ -30,6 +31,8 @@ pub(crate) struct ProxyOptions {
     seed: Option<u64>,
     #[command(flatten)]
     pub(crate) log: LogOptions,
+    #[command(flatten)]
+    ignored: IgnoreOptions,
     #[command(flatten)]
     ca: CaOptions,
     #[command(flatten)]
@@ -191,12 +194,14 @@ impl ProxyOptions {
             .given(&access.allow_files, Builder::allow_files)
             .given(texts(&access.allow_origin), Builder::allow_origin)
             .given(texts(&access.allow_client), Builder::allow_client);
-        Ok(self.limits.apply(builder))
+        Ok(self.limits.apply(self.ignored.apply(builder)))
     }
 }
 
 /// A variable that is set but empty, as compose files leave them, names nothing.
-fn texts<'a>(values: impl IntoIterator<Item = &'a String>) -> impl Iterator<Item = &'a str> {
+pub(super) fn texts<'a>(
+    values: impl IntoIterator<Item = &'a String>,
+) -> impl Iterator<Item = &'a str> {
     values
         .into_iter()
         .map(|value| value.trim())

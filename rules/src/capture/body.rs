@@ -1,0 +1,109 @@
+//! The most readable source that gives a body back.
+
+use std::borrow::Cow;
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use bytes::Bytes;
+use sha1::{Digest, Sha1};
+
+use super::route::Field;
+use super::{Captured, JSON_DEPTH, Options, SideFile, credentials, headers, string};
+use crate::json::Json;
+
+const LONGEST_INLINE_JSON: usize = 64 << 10;
+const LONGEST_INLINE_TEXT: usize = 4 << 10;
+
+/// `None` for an empty body. With no `side_folder`, every body is inline.
+pub(super) fn source(
+    bytes: &Bytes,
+    captured: &Captured,
+    options: &Options,
+    side_folder: Option<&str>,
+) -> Option<(Field, Option<SideFile>)> {
+    if bytes.is_empty() {
+        return None;
+    }
+    let media_type = headers::media_type(&captured.response_headers);
+    let is_searched = !options.keep_credentials && is_data(&media_type, bytes);
+    let bytes = match is_searched.then(|| credentials::replace(bytes)) {
+        Some(Cow::Owned(replaced)) => replaced.into(),
+        _ => bytes.clone(),
+    };
+    let text = str::from_utf8(&bytes).ok();
+    let may_respell = side_folder.is_some() && !may_be_hashed(captured);
+    if let Some(json) = text
+        .filter(|text| media_type.ends_with("json") && text.len() <= LONGEST_INLINE_JSON)
+        .and_then(|text| as_json(text, may_respell))
+    {
+        return Some((("json", json), None));
+    }
+
+    let is_readable = |text: &&str| {
+        let is_binary = |c: char| c.is_control() && !c.is_ascii_whitespace();
+        side_folder.is_none() || (text.len() <= LONGEST_INLINE_TEXT && !text.contains(is_binary))
+    };
+    Some(match (text.filter(is_readable), side_folder) {
+        (Some(text), _) if media_type == "text/html" => (("html", string(text)), None),
+        (Some(text), _) => (("text", string(text)), None),
+        (None, None) => (("base64", string(BASE64_STANDARD.encode(&bytes))), None),
+        (None, Some(folder)) => {
+            let digest = Sha1::digest(&bytes);
+            let name: String = digest[..10].iter().map(|b| format!("{b:02x}")).collect();
+            let path = format!("{folder}/{name}.{}", extension(&media_type));
+            (("file", string(&path)), Some(SideFile { path, bytes }))
+        }
+    })
+}
+
+/// Pages, scripts and styles are never edited: a changed byte could break them.
+fn is_data(media_type: &str, bytes: &[u8]) -> bool {
+    let looks_like_json = matches!(bytes.trim_ascii_start(), [b'{' | b'[', ..]);
+    match media_type {
+        "application/x-www-form-urlencoded" | "text/event-stream" => true,
+        "" | "text/plain" | "text/html" => looks_like_json,
+        other => other.contains("json"),
+    }
+}
+
+/// Whether the client may check the exact bytes: a module's `integrity`, or a signature.
+fn may_be_hashed(captured: &Captured) -> bool {
+    let destination = captured.request_headers.get("sec-fetch-dest");
+    destination.is_some_and(|destination| destination != "empty")
+        || (captured.response_headers.keys()).any(|name| name.as_str().contains("signature"))
+}
+
+/// The value, if writing it again changes nothing, or else only spaces and escapes.
+fn as_json(text: &str, may_respell: bool) -> Option<Json> {
+    let json = Json::parse(text.as_bytes(), JSON_DEPTH).ok()?;
+    let written = json.to_string();
+    // Reading drops a repeated key, and replaces half a surrogate pair.
+    let is_lossless =
+        || count_strings(&written) == count_strings(text) && !written.contains('\u{fffd}');
+    (written == text || (may_respell && is_lossless())).then_some(json)
+}
+
+fn count_strings(json: &str) -> usize {
+    let mut escaped = false;
+    let is_quote = |byte: &u8| {
+        let is_quote = *byte == b'"' && !escaped;
+        escaped = *byte == b'\\' && !escaped;
+        is_quote
+    };
+    json.bytes().filter(is_quote).count() / 2
+}
+
+/// Only for people and their editors: the stub names the content type itself.
+fn extension(media_type: &str) -> &str {
+    let subtype = media_type.rsplit(['/', '+']).next().unwrap_or_default();
+    match subtype {
+        _ if media_type == "image/svg+xml" => "svg",
+        "javascript" | "x-javascript" => "js",
+        "plain" => "txt",
+        "jpeg" => "jpg",
+        "x-icon" | "vnd.microsoft.icon" => "ico",
+        "json" | "html" | "css" | "xml" | "csv" | "png" | "gif" | "webp" | "avif" | "woff"
+        | "woff2" | "ttf" | "otf" | "pdf" | "wasm" | "zip" | "mp4" | "webm" => subtype,
+        _ => "bin",
+    }
+}

@@ -1,0 +1,131 @@
+//! What counts as a credential. docs/har.md has the same lists.
+//!
+//! Text is searched rather than parsed, so that all else in it keeps its bytes, and JSON is found
+//! inside other framing, such as Socket.IO's.
+
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
+use regex::bytes::Regex;
+
+pub(super) const PLACEHOLDER: &str = "REDACTED";
+
+/// Names are compared in lower case, by their letters and digits alone.
+const NAMES: &str = "token auth jwt pass pwd otp csrf xsrf cookie codeverifier clientassertion \
+    samlresponse cvv cvc cardnumber";
+/// Not `token`, since without `page_token` and its like all pages would be one.
+const ENDINGS: &str = "password passwd passphrase passwordconfirmation secret apikey accesskey \
+    secretkey privatekey authorization sessionid accesstoken refreshtoken idtoken authtoken \
+    apitoken bearertoken sessiontoken securitytoken privatetoken csrftoken xsrftoken \
+    authenticitytoken csrfmiddlewaretoken verificationtoken";
+/// In a URL or a form these are credentials if the value is long, and else ordinary words.
+const LONG_NAMES: &str = "key code sig sid session ticket";
+const LONG_ENDINGS: &str = "signature credential";
+const LONG: usize = 16;
+
+type IsSecret = fn(name: &str, value: &str) -> bool;
+
+/// Each finds a `secret`, and the `name` that decides whether it is one.
+static PATTERNS: LazyLock<[(Regex, IsSecret); 5]> = LazyLock::new(|| {
+    let regex = |text| Regex::new(text).expect("the pattern is fixed");
+    [
+        (
+            regex(r#"(?-u)"(?<name>[\w.$-]{1,64})"\s*:\s*"(?<secret>(?:[^"\\]|\\.)*)""#),
+            |name, value| is_field(name) && !is_label(value),
+        ),
+        (
+            regex(r#"(?-u)(?:^|[?&#;]|\\u0026)(?<name>[\w.%\[\]-]+)=(?<secret>[^?&#;\s"'<>\\]+)"#),
+            is_named_parameter,
+        ),
+        (
+            regex(r#"(?-u)://[^/\s:@"\\]*:(?<secret>[^/\s@"\\]+)@"#),
+            |_, _| true,
+        ),
+        (regex(r"(?-u)Bearer (?<secret>[\w.~+/-]{16,}=*)"), |_, _| {
+            true
+        }),
+        (
+            regex(r"(?-u)(?<secret>eyJ[\w-]+\.eyJ[\w-]+\.[\w-]+)"),
+            |_, _| true,
+        ),
+    ]
+});
+
+/// Whether a JSON field of this name holds a credential.
+pub(super) fn is_field(name: &str) -> bool {
+    is_listed(name, NAMES, ENDINGS)
+}
+
+pub(super) fn is_header(name: &str) -> bool {
+    is_field(name.strip_prefix("x-").unwrap_or(name)) || name == "authentication-info"
+}
+
+/// Whether a query parameter or a form field is a credential, or has one in it.
+pub(super) fn is_parameter(name: &str, value: &str) -> bool {
+    is_named_parameter(name, value) || are_in(value)
+}
+
+/// Whether `text` has a credential in it, or the placeholder that a replay hands out for one.
+pub(super) fn are_in(text: &str) -> bool {
+    text.contains(PLACEHOLDER) || matches!(replace(text.as_bytes()), Cow::Owned(_))
+}
+
+/// `text` with a placeholder for each credential. It is borrowed if it has none.
+pub(super) fn replace(text: &[u8]) -> Cow<'_, [u8]> {
+    let mut text = Cow::Borrowed(text);
+    for (pattern, is_secret) in &*PATTERNS {
+        let (mut replaced, mut done) = (Vec::new(), 0);
+        for found in pattern.captures_iter(&text) {
+            let Some(secret) = found.name("secret").filter(|secret| !secret.is_empty()) else {
+                continue;
+            };
+            let name = found.name("name").map_or(&[][..], |name| name.as_bytes());
+            let name = percent_encoding::percent_decode(name).decode_utf8_lossy();
+            let value = String::from_utf8_lossy(secret.as_bytes());
+            if is_secret(&name, &value) {
+                replaced.extend_from_slice(&text[done..secret.start()]);
+                replaced.extend_from_slice(placeholder(&value).as_bytes());
+                done = secret.end();
+            }
+        }
+        if done > 0 {
+            replaced.extend_from_slice(&text[done..]);
+            text = Cow::Owned(replaced);
+        }
+    }
+    text
+}
+
+pub(super) fn replace_in_text(text: &str) -> String {
+    String::from_utf8_lossy(&replace(text.as_bytes())).into_owned()
+}
+
+/// A signed JWT loses only its signature: it then opens nothing, but a page can read its claims.
+pub(super) fn placeholder(secret: &str) -> String {
+    let is_json = |part: &str| {
+        let is_base64 = |byte: u8| byte.is_ascii_alphanumeric() || b"-_".contains(&byte);
+        part.starts_with("eyJ") && part.bytes().all(is_base64)
+    };
+    match secret.splitn(4, '.').collect::<Vec<_>>()[..] {
+        [head, claims, signature] if is_json(head) && is_json(claims) && !signature.is_empty() => {
+            format!("{head}.{claims}.{PLACEHOLDER}")
+        }
+        _ => PLACEHOLDER.to_owned(),
+    }
+}
+
+fn is_named_parameter(name: &str, value: &str) -> bool {
+    is_field(name) || (value.len() >= LONG && is_listed(name, LONG_NAMES, LONG_ENDINGS))
+}
+
+/// A page's wording, such as `"forgotPassword": "Forgot your password?"`.
+fn is_label(value: &str) -> bool {
+    value == "Password" || value.contains(" password") || value.contains(" Password")
+}
+
+fn is_listed(name: &str, names: &str, endings: &str) -> bool {
+    let letters = name.chars().filter(char::is_ascii_alphanumeric);
+    let name: String = letters.map(|c| c.to_ascii_lowercase()).collect();
+    names.split(' ').any(|listed| name == listed)
+        || endings.split(' ').any(|ending| name.ends_with(ending))
+}

@@ -1,0 +1,83 @@
+//! Which of a response's headers a stub repeats.
+
+use http::header::{CONNECTION, CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
+use http::{HeaderMap, HeaderName, Method};
+
+use super::{Captured, Options, credentials, one_or_list, string};
+use crate::json::Json;
+
+/// They describe one connection, or a coding that is gone.
+const OF_THE_WIRE: &str = "connection keep-alive proxy-connection proxy-authenticate te trailer \
+    transfer-encoding upgrade alt-svc content-encoding content-length content-md5 digest \
+    content-digest repr-digest sec-websocket-accept sec-websocket-extensions";
+/// They would make a browser remember the stub, or report to the real server.
+const LASTING: &str = "cache-control expires pragma strict-transport-security nel report-to";
+/// They differ each time, so that no two answers would be the same.
+const OF_THE_MOMENT: &str = "date age via server-timing traceparent x-request-id \
+    x-correlation-id x-runtime x-response-time x-timer x-served-by x-cache x-cache-hits cf-ray \
+    cf-cache-status x-amz-cf-id x-amz-id-2 x-amz-request-id x-amzn-requestid x-amzn-trace-id";
+/// The most that a stub may set, less one for the content type.
+const MOST: usize = 999;
+
+pub(super) fn replayed(captured: &Captured, options: &Options) -> Vec<(String, Json)> {
+    let headers = &captured.response_headers;
+    let hop_by_hop: Vec<String> = (headers.get_all(CONNECTION).iter())
+        .flat_map(|value| value.to_str().unwrap_or_default().split(','))
+        .map(|name| name.trim().to_ascii_lowercase())
+        .collect();
+    // With no body to measure, the length is the answer.
+    let keeps_length = captured.method == Method::HEAD && !headers.contains_key(CONTENT_ENCODING);
+    let is_kept = |name: &&HeaderName| {
+        (keeps_length && *name == CONTENT_LENGTH)
+            || !(is_stale(name.as_str()) || hop_by_hop.iter().any(|hop| hop == name.as_str()))
+    };
+    let entry = |name: &HeaderName| {
+        let values = headers.get_all(name).iter().filter_map(|value| {
+            let value = crate::request::text(value.as_bytes());
+            match options.keep_credentials {
+                true => Some(string(value)),
+                false => without_credentials(name.as_str(), &value).map(string),
+            }
+        });
+        let values: Vec<Json> = values.collect();
+        (!values.is_empty()).then(|| (name.to_string(), one_or_list(values)))
+    };
+    let kept = headers.keys().filter(is_kept).filter_map(entry);
+    kept.take(MOST).collect()
+}
+
+/// The content type in lower case, without parameters.
+pub(super) fn media_type(headers: &HeaderMap) -> String {
+    let value = headers.get(CONTENT_TYPE).map(|value| value.as_bytes());
+    let value = String::from_utf8_lossy(value.unwrap_or_default());
+    let essence = value.split(';').next().unwrap_or_default();
+    essence.trim().to_ascii_lowercase()
+}
+
+fn is_stale(name: &str) -> bool {
+    // Automatic CORS suits whichever origin replays.
+    name.starts_with("access-control-")
+        || [OF_THE_WIRE, LASTING, OF_THE_MOMENT]
+            .iter()
+            .any(|list| list.split(' ').any(|listed| listed == name))
+}
+
+fn without_credentials(name: &str, value: &str) -> Option<String> {
+    match name {
+        "set-cookie" => Some(cookie_without_value(value)),
+        // A client accepts only a protocol that it offered.
+        "sec-websocket-protocol" if credentials::are_in(value) => None,
+        _ if credentials::is_header(name) => Some(credentials::placeholder(value)),
+        _ => Some(credentials::replace_in_text(value)),
+    }
+}
+
+fn cookie_without_value(cookie: &str) -> String {
+    let (pair, attributes) = cookie.split_at(cookie.find(';').unwrap_or(cookie.len()));
+    let (name, value) = pair.split_at(pair.find('=').map_or(0, |at| at + 1));
+    match value.trim() {
+        // This is how a cookie is deleted.
+        "" | "\"\"" => cookie.to_owned(),
+        value => format!("{name}{}{attributes}", credentials::placeholder(value)),
+    }
+}

@@ -1,0 +1,161 @@
+//! The part of `when` that tells requests to one URL apart by their bodies.
+
+use std::collections::HashSet;
+
+use http::HeaderMap;
+
+use super::route::{Field, pair_tests};
+use super::{Options, credentials, headers, object, string};
+use crate::Request;
+use crate::json::Json;
+
+/// A longer body is not written into a `when`.
+const LONGEST_BODY: usize = 64 << 10;
+/// Nor is a longer form field, which is most often a file.
+const LONGEST_FIELD: usize = 4 << 10;
+
+/// What can be tested of a request's body.
+#[derive(Debug)]
+pub(super) enum Sent {
+    Empty,
+    Json(Json),
+    Form(Vec<(String, String)>),
+    Text(String),
+    /// Nothing: such requests are told apart only by their order.
+    Opaque,
+}
+
+impl Sent {
+    pub(super) fn of(request: &Request, headers: &HeaderMap, options: &Options) -> Self {
+        let text = request.body_text().unwrap_or_default();
+        if text.is_empty() {
+            return Self::Empty;
+        }
+        // curl labels JSON as a form unless it is told otherwise.
+        if let Some(Ok(json)) = request.json() {
+            return testable(json, options)
+                .filter(|json| json.to_string().len() <= LONGEST_BODY)
+                .map_or(Self::Opaque, Self::Json);
+        }
+        if let Some(form) = request.form().filter(|form| form.iter().next().is_some()) {
+            return Self::form(form.iter(), options);
+        }
+        let has_boundary = headers::media_type(headers).starts_with("multipart/");
+        if has_boundary || text.len() > LONGEST_BODY || has_credential(text, options) {
+            return Self::Opaque;
+        }
+        Self::Text(text.to_owned())
+    }
+
+    fn form<'a>(fields: impl Iterator<Item = (&'a str, &'a str)>, options: &Options) -> Self {
+        let is_tested = |(name, value): &(&str, &str)| {
+            name.len() + value.len() <= LONGEST_FIELD
+                && !is_ignored(name, options)
+                && (options.keep_credentials || !credentials::is_parameter(name, value))
+        };
+        let mut fields: Vec<_> = (fields.filter(is_tested))
+            .map(|(name, value)| (name.to_owned(), value.to_owned()))
+            .collect();
+        fields.sort();
+        fields.dedup();
+        let size = fields.iter().map(|(name, value)| name.len() + value.len());
+        match size.sum() {
+            1..=LONGEST_BODY => Self::Form(fields),
+            _ => Self::Opaque,
+        }
+    }
+
+    /// The same for bodies that a stub takes to be the same.
+    pub(super) fn key(&self) -> String {
+        match self {
+            Self::Json(json) => sorted(json).to_string(),
+            other => format!("{other:?}"),
+        }
+    }
+
+    /// A test for each of the different bodies that went to one URL.
+    pub(super) fn tests(bodies: &[&Self]) -> Vec<Option<Field>> {
+        if bodies.len() == 1 {
+            return vec![None];
+        }
+        let mut seen = HashSet::new();
+        let operations: Option<Vec<_>> = (bodies.iter())
+            .map(|body| {
+                let test = body.graphql()?;
+                (seen.insert(sorted(&test).to_string())).then_some(Some(("graphql", test)))
+            })
+            .collect();
+        operations.unwrap_or_else(|| bodies.iter().map(|body| body.test()).collect())
+    }
+
+    fn graphql(&self) -> Option<Json> {
+        let Self::Json(json) = self else { return None };
+        json.get("query")?.as_str()?;
+        let name = json.get("operationName")?.as_str()?;
+        let mut test = vec![("operation", string(name))];
+        match json.get("variables") {
+            Some(Json::Object(members)) if members.is_empty() => {}
+            Some(variables @ Json::Object(_)) => test.push(("variables", variables.clone())),
+            _ => {}
+        }
+        (!name.is_empty()).then(|| object(test))
+    }
+
+    fn test(&self) -> Option<Field> {
+        Some(match self {
+            Self::Empty => ("body", object([("absent", Json::Bool(true))])),
+            Self::Json(json) => ("json", json.clone()),
+            Self::Text(text) => ("body", object([("equals", string(text))])),
+            Self::Form(fields) => match <[Field; 1]>::try_from(pair_tests("form", fields)) {
+                Ok([test]) => test,
+                Err(tests) => ("all", Json::Array(vec![object(tests)])),
+            },
+            Self::Opaque => return None,
+        })
+    }
+}
+
+/// `json` without ignored fields and credentials. An array cannot lose an item and still match,
+/// so it goes as a whole.
+pub(super) fn testable(json: &Json, options: &Options) -> Option<Json> {
+    Some(match json {
+        Json::String(text) if has_credential(text, options) => return None,
+        Json::Array(items) => {
+            let items = items.iter().map(|item| testable(item, options));
+            Json::Array(items.collect::<Option<_>>()?)
+        }
+        Json::Object(members) => {
+            let kept = members.iter().filter_map(|(name, value)| {
+                let is_secret = !options.keep_credentials && credentials::is_field(name);
+                if is_secret || is_ignored(name, options) {
+                    return None;
+                }
+                Some((name.as_str(), testable(value, options)?))
+            });
+            object(kept)
+        }
+        other => other.clone(),
+    })
+}
+
+fn is_ignored(name: &str, options: &Options) -> bool {
+    options.ignore_fields.iter().any(|ignored| ignored == name)
+}
+
+fn has_credential(text: &str, options: &Options) -> bool {
+    !options.keep_credentials && credentials::are_in(text)
+}
+
+fn sorted(json: &Json) -> Json {
+    match json {
+        Json::Array(items) => Json::Array(items.iter().map(sorted).collect()),
+        Json::Object(members) => {
+            let mut members: Vec<_> = (members.iter())
+                .map(|(name, value)| (name.as_str(), sorted(value)))
+                .collect();
+            members.sort_by_key(|(name, _)| *name);
+            object(members)
+        }
+        other => other.clone(),
+    }
+}

@@ -1,0 +1,42 @@
+use clap::Args;
+use mock_asap::Builder;
+use mock_asap_rules::capture::Options;
+
+use super::proxy::{Given, texts};
+
+#[derive(Args)]
+#[command(next_help_heading = "Captured traffic")]
+pub(crate) struct IgnoreOptions {
+    /// Disregard this query parameter in recordings and HAR files; repeatable
+    #[arg(
+        long,
+        env = "MOCK_ASAP_IGNORE_QUERY",
+        value_name = "NAME",
+        value_delimiter = ','
+    )]
+    ignore_query: Vec<String>,
+    /// Disregard this JSON or form field of requests in recordings and HAR files; repeatable
+    #[arg(
+        long,
+        env = "MOCK_ASAP_IGNORE_FIELD",
+        value_name = "NAME",
+        value_delimiter = ','
+    )]
+    ignore_field: Vec<String>,
+}
+
+impl IgnoreOptions {
+    pub(super) fn apply(&self, builder: Builder) -> Builder {
+        builder
+            .given(texts(&self.ignore_query), Builder::ignore_query)
+            .given(texts(&self.ignore_field), Builder::ignore_field)
+    }
+
+    pub(crate) fn for_capture(&self) -> Options {
+        Options {
+            ignore_query: texts(&self.ignore_query).map(Into::into).collect(),
+            ignore_fields: texts(&self.ignore_field).map(Into::into).collect(),
+            keep_credentials: false,
+        }
+    }
+}
