@@ -1,0 +1,27 @@
+// Mockttp with the rules of one work. bench/run copies this file beside the installed package.
+import { readFileSync } from "node:fs";
+import { generateCACertificate, getLocal } from "mockttp";
+
+/** @type {{port: string, stubs: [string, string][], forwards: boolean, merges: boolean, originCa: string}} */
+const setup = JSON.parse(readFileSync(String(process.env.BENCH_SETUP), "utf8"));
+
+const proxy = getLocal({
+  https: await generateCACertificate(),
+  http2: true,
+  recordTraffic: false,
+  suggestChanges: false,
+  // Or it would hold the whole of a large download.
+  maxBodySize: 1024 * 1024,
+});
+
+// The rules come first, since the harness takes an open port to mean that all is ready.
+for (const [path, body] of setup.stubs) {
+  await proxy.forGet(path).always().thenReply(200, body, { "content-type": "application/json" });
+}
+if (setup.forwards) {
+  await proxy.forUnmatchedRequest().thenPassThrough({
+    additionalTrustedCAs: [{ certPath: setup.originCa }],
+    transformResponse: setup.merges ? { updateJsonBody: { plan: "pro" } } : undefined,
+  });
+}
+await proxy.start(Number(setup.port));

@@ -1,0 +1,209 @@
+//! The load generator: clients that each send a request as soon as their last one is answered.
+
+mod call;
+mod expected;
+mod http1;
+mod http2;
+mod route;
+mod tls;
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tokio::task::JoinSet;
+
+pub(crate) use self::call::Call;
+pub(crate) use self::expected::Expected;
+pub(crate) use self::http1::Connection;
+pub(crate) use self::route::Route;
+pub(crate) use self::tls::client_hello;
+use crate::Result;
+use crate::process::Process;
+use crate::usage::CpuTime;
+
+pub(crate) struct Load {
+    calls: Arc<[Call]>,
+    route: Route,
+    clients: usize,
+    style: Style,
+}
+
+enum Style {
+    KeepAlive,
+    NewHosts,
+    Http2,
+}
+
+/// What one run of a load took.
+#[derive(Clone, serde::Serialize)]
+pub(crate) struct Sample {
+    pub(crate) requests_per_second: f64,
+    pub(crate) p99_us: f64,
+    pub(crate) cpu_us_per_request: f64,
+    /// Well under 1, the proxy was waiting: for the load, for nginx or for its core.
+    pub(crate) cores_busy: f64,
+}
+
+impl Load {
+    pub(crate) fn new(calls: Vec<Call>, route: Route) -> Self {
+        Self {
+            calls: calls.into(),
+            route,
+            clients: 32,
+            style: Style::KeepAlive,
+        }
+    }
+
+    pub(crate) fn with_clients(self, clients: usize) -> Self {
+        Self { clients, ..self }
+    }
+
+    /// Each request goes to a host never seen before, on a connection of its own.
+    pub(crate) fn on_new_hosts(self) -> Self {
+        Self {
+            style: Style::NewHosts,
+            ..self
+        }
+    }
+
+    /// The clients are streams of one connection.
+    pub(crate) fn over_http2(self) -> Self {
+        Self {
+            style: Style::Http2,
+            ..self
+        }
+    }
+
+    pub(crate) async fn run_for(&self, proxy: &Process, time: Duration) -> Result<Sample> {
+        let clients = bounded(self.connect(proxy.port, true)).await?;
+        self.run(proxy, clients, time, MAX_REQUESTS).await
+    }
+
+    pub(crate) async fn run_times(&self, proxy: &Process, requests: usize) -> Result<Sample> {
+        let clients = bounded(self.connect(proxy.port, false)).await?;
+        self.run(proxy, clients, Duration::from_secs(300), requests)
+            .await
+    }
+
+    /// A first call, outside the timing, makes the proxy connect to the origin too.
+    async fn connect(&self, port: u16, with_first_call: bool) -> Result<Vec<Client>> {
+        let mut clients = Vec::new();
+        let run = std::time::UNIX_EPOCH.elapsed()?.as_micros();
+        for index in 0..self.clients {
+            clients.push(match (&self.style, clients.first()) {
+                (Style::KeepAlive, _) => Client::Http1(Connection::open(port, &self.route).await?),
+                (Style::NewHosts, _) => Client::NewHosts {
+                    port,
+                    name: format!("{run}-{index}"),
+                    visited: 0,
+                },
+                (Style::Http2, Some(Client::Http2(shared))) => Client::Http2(shared.clone()),
+                (Style::Http2, _) => {
+                    Client::Http2(http2::Connection::open(port, &self.route).await?)
+                }
+            });
+        }
+        if !with_first_call {
+            return Ok(clients);
+        }
+        let first_calls = clients.into_iter().map(|mut client| {
+            let calls = self.calls.clone();
+            async move { client.call(&calls[0]).await.map(|()| client) }
+        });
+        first_calls
+            .collect::<JoinSet<_>>()
+            .join_all()
+            .await
+            .into_iter()
+            .collect()
+    }
+
+    async fn run(
+        &self,
+        proxy: &Process,
+        clients: Vec<Client>,
+        time: Duration,
+        requests: usize,
+    ) -> Result<Sample> {
+        let each = requests.div_ceil(clients.len());
+        let cpu_before = CpuTime::of(proxy)?;
+        let start = Instant::now();
+        let tasks = clients.into_iter().enumerate().map(|(index, mut client)| {
+            let calls = self.calls.clone();
+            async move {
+                let (mut latencies, mut sent) = (Vec::new(), Instant::now());
+                for call in calls.iter().cycle().skip(index * 3).take(each) {
+                    client.call(call).await?;
+                    let answered = Instant::now();
+                    latencies.push(answered - sent);
+                    sent = answered;
+                    if answered - start >= time {
+                        break;
+                    }
+                }
+                // Closing is left until after the clocks are read.
+                Result::Ok((latencies, client))
+            }
+        });
+        let finished =
+            tokio::time::timeout(time + PATIENCE, tasks.collect::<JoinSet<_>>().join_all());
+        let finished = finished.await.map_err(|_| NO_ANSWER)?;
+        let elapsed = start.elapsed().as_secs_f64();
+        let cpu = CpuTime::of(proxy)?.since(&cpu_before).as_secs_f64();
+
+        let mut latencies = Vec::new();
+        for outcome in finished {
+            latencies.extend(outcome?.0);
+        }
+        let count = latencies.len();
+        let p99 = *latencies.select_nth_unstable(count * 99 / 100).1;
+        Ok(Sample {
+            requests_per_second: count as f64 / elapsed,
+            p99_us: p99.as_secs_f64() * 1e6,
+            cpu_us_per_request: cpu * 1e6 / count as f64,
+            cores_busy: cpu / elapsed,
+        })
+    }
+}
+
+enum Client {
+    Http1(Connection),
+    Http2(http2::Connection),
+    NewHosts {
+        port: u16,
+        name: String,
+        visited: u64,
+    },
+}
+
+impl Client {
+    async fn call(&mut self, call: &Call) -> Result<()> {
+        match self {
+            Self::Http1(connection) => connection.call(call).await,
+            Self::Http2(connection) => connection.call(call).await,
+            Self::NewHosts {
+                port,
+                name,
+                visited,
+            } => {
+                *visited += 1;
+                let route = Route::https(&format!("h{name}-{visited}.bench.test"), 443);
+                let mut connection = Connection::open(*port, &route).await?;
+                connection.call(&Call::stubbed(&route, 0)).await?;
+                connection.close().await;
+                Ok(())
+            }
+        }
+    }
+}
+
+/// Gives up on a proxy that has stopped answering.
+pub(crate) async fn bounded<T>(task: impl Future<Output = Result<T>>) -> Result<T> {
+    tokio::time::timeout(PATIENCE, task)
+        .await
+        .map_err(|_| NO_ANSWER)?
+}
+
+const MAX_REQUESTS: usize = 100_000_000;
+const PATIENCE: Duration = Duration::from_secs(120);
+const NO_ANSWER: &str = "not finished after two minutes";
