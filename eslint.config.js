@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 
-const pageScripts = ["**/site/**"];
+const pageScripts = ["**/site/**", "control/inspector/**"];
 
 export default defineConfig(
   globalIgnores(["**/target/"]),

@@ -34,6 +34,17 @@ async fn each_request_gets_one_line_that_says_who_answered() {
 }
 
 #[tokio::test]
+async fn it_gives_the_address_of_the_inspector_at_start() {
+    let proxy = Proxy::blocking("[]").await;
+    let line = proxy.log().wait_for("inspector: ").await;
+    let page = proxy.get(line.trim_start_matches("inspector: ")).await;
+    assert!(
+        page.text().contains("<title>mock-asap inspector"),
+        "{page:?}"
+    );
+}
+
+#[tokio::test]
 async fn the_json_format_has_one_object_a_line() {
     let proxy = Proxy::with_rules(RULES).args(["--log-format", "json"]);
     let proxy = proxy.block().start().await;

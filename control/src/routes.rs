@@ -4,6 +4,7 @@
 
 mod about;
 mod explain;
+mod inspector;
 mod openapi;
 mod push;
 mod release;
@@ -36,6 +37,11 @@ pub(crate) struct Route {
 type Handler = fn(Call) -> Pin<Box<dyn Future<Output = Reply> + Send>>;
 
 static ROUTES: &[Route] = &[
+    route("GET", "/", |_| Box::pin(inspector::page())).open(),
+    route("GET", "/inspector/{id}", |call| {
+        Box::pin(inspector::file(call))
+    })
+    .open(),
     route("GET", "/health", |_| Box::pin(about::health())).open(),
     route("GET", "/ca.pem", |call| Box::pin(about::ca(call))).open(),
     route("GET", "/openapi.json", |call| {

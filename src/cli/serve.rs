@@ -14,6 +14,10 @@ pub(crate) async fn serve(options: ProxyOptions, exit_with_stdin: bool) -> Resul
     let mut stop = StopSignals::listen().map_err(Exit::failure)?;
     allow_many_connections();
     let (proxy, logger) = start(&options, DEFAULT_PORT, |_| ()).await?;
+    if !options.log.quiet {
+        logger.notice(&format!("inspector: {}/__mock/", proxy.url()));
+        logger.flush();
+    }
     for address in proxy.addresses() {
         print(format_args!("listening on http://{address}"))?;
     }

@@ -9,6 +9,23 @@ servers: [{ url: /__mock }]
 security: [{}, { token: [] }]
 
 paths:
+  /:
+    get:
+      operationId: getInspector
+      summary: Gives the inspector, a page for a browser
+      responses:
+        "200":
+          description: The page.
+          content: { text/html: { schema: { type: string } } }
+  /inspector/{id}:
+    parameters: [{ $ref: "#/components/parameters/id" }]
+    get:
+      operationId: getInspectorFile
+      summary: Gives one of the files that the inspector loads, whose names may change
+      responses:
+        "200":
+          description: A script, a style sheet or an image.
+          content: { "*/*": { schema: { type: string } } }
   /health:
     get:
       operationId: getHealth

@@ -4,19 +4,27 @@ import { chromium } from "playwright-core";
 
 /** A page in a new headless Chromium that goes through `proxy` and trusts the CA of its `spki`. */
 export async function openPage(t, { url, spki }) {
+  const browser = await launch(t, [
+    `--proxy-server=${url}`,
+    "--proxy-bypass-list=<-loopback>",
+    `--ignore-certificate-errors-spki-list=${spki}`,
+  ]);
+  return browser.newPage();
+}
+
+/** A new headless Chromium that reaches only 127.0.0.1, and stops with the test `t`. */
+export async function launch(t, args = []) {
   const browser = await chromium.launch({
     executablePath: findChromium(),
     args: [
-      `--proxy-server=${url}`,
-      "--proxy-bypass-list=<-loopback>",
-      `--ignore-certificate-errors-spki-list=${spki}`,
+      ...args,
       // With the proxy doing all look-ups, any that Chromium makes is its own background traffic.
       "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
       "--disable-quic",
     ],
   });
   t.after(() => browser.close());
-  return browser.newPage();
+  return browser;
 }
 
 export function findChromium() {

@@ -1,0 +1,39 @@
+// Telling the user how an action went.
+
+import { byId, element } from "./dom.js";
+
+const SHOWN_MS = 5000;
+let timer = 0;
+
+/** @param {string} text */
+export function notify(text) {
+  byId("notice").textContent = text;
+  clearTimeout(timer);
+  timer = setTimeout(() => byId("notice").replaceChildren(), SHOWN_MS);
+}
+
+/** @param {unknown} error */
+export function messageOf(error) {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/**
+ * Gives the words that say how it went.
+ * @param {string} text
+ */
+export async function copy(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    return "Copied.";
+  } catch {
+    // A page that came over plain HTTP from another machine has no `navigator.clipboard`.
+    const focused = document.activeElement;
+    const field = element("textarea", "", text);
+    (document.querySelector("dialog[open]") ?? document.body).append(field);
+    field.select();
+    const isCopied = document.execCommand("copy");
+    field.remove();
+    if (focused instanceof HTMLElement) focused.focus();
+    return isCopied ? "Copied." : "The browser did not allow copying.";
+  }
+}
