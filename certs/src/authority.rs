@@ -3,7 +3,6 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use base64::Engine;
 use lru::LruCache;
 use rustls::sign::CertifiedKey;
 use time::OffsetDateTime;
@@ -12,7 +11,7 @@ use crate::ca::Ca;
 use crate::host::Host;
 use crate::minter::{Leaf, Minter};
 use crate::pem_file::{self, PemFile};
-use crate::{Error, folder, generate};
+use crate::{Error, folder, generate, spki};
 
 /// A certificate authority that issues a server certificate for any host.
 ///
@@ -93,8 +92,7 @@ impl Authority {
     /// The base64 SHA-256 of the CA's public key, for Chromium's
     /// `--ignore-certificate-errors-spki-list`.
     pub fn spki_hash(&self) -> String {
-        let hash = aws_lc_rs::digest::digest(&aws_lc_rs::digest::SHA256, &self.minter.ca().spki);
-        base64::engine::general_purpose::STANDARD.encode(hash)
+        spki::hash(&self.minter.ca().spki)
     }
 
     /// The chain and key to serve for `host`: a DNS name, or an IP address without brackets.

@@ -18,6 +18,8 @@ mod host;
 mod issuer;
 mod minter;
 mod pem_file;
+mod spki;
 
 pub use authority::Authority;
 pub use error::Error;
+pub use spki::spki_hash;

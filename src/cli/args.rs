@@ -1,6 +1,7 @@
 //! The command line's grammar. Doc comments here are the text of `--help`.
 
 mod address;
+mod browse;
 mod ca;
 mod ignored;
 mod limits;
@@ -12,6 +13,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser, Subcommand};
 
 pub(crate) use self::address::{AddressOptions, DEFAULT_PORT};
+pub(crate) use self::browse::BrowseCommand;
 pub(crate) use self::ca::{CaOptions, CaSource};
 use self::ignored::IgnoreOptions;
 use self::limits::DocumentLimits;
@@ -43,6 +45,8 @@ pub(crate) struct Arguments {
 pub(crate) enum Command {
     /// Run a command with the proxy and its CA in its environment, and exit as it does
     Run(Box<RunCommand>),
+    /// Open Chrome or Chromium through the running proxy, in a throwaway profile
+    Browse(BrowseCommand),
     /// Validate rule files, and warn of stubs that can never win
     Check(CheckCommand),
     /// Print the CA certificate that clients must trust; it is made on first use

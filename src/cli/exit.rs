@@ -29,6 +29,10 @@ impl Exit {
         Self::new(2, cause)
     }
 
+    pub(crate) fn hint(self, hint: &str) -> Self {
+        Self::new(self.status, format_args!("{}\nhint: {hint}", self.message))
+    }
+
     pub(crate) fn report(self) -> ExitCode {
         let _ = writeln!(io::stderr(), "error: {}", self.message.trim_end());
         self.status.into()

@@ -1,6 +1,7 @@
 //! The `mock-asap` command.
 
 mod args;
+mod browse;
 mod ca;
 mod check;
 mod exit;
@@ -25,6 +26,7 @@ fn run(arguments: Arguments) -> Result<ExitCode, Exit> {
     match arguments.command {
         None => return block_on(serve::serve(arguments.serve, arguments.exit_with_stdin)),
         Some(Command::Run(options)) => return run::run(&options),
+        Some(Command::Browse(options)) => return browse::browse(&options),
         Some(Command::Check(options)) => check::check(&options)?,
         Some(Command::Ca(options)) => ca::show(&options)?,
         Some(Command::Health(options)) => health::probe(&options)?,

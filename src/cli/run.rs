@@ -2,13 +2,13 @@
 
 mod blocked;
 mod bundle;
-mod child;
+pub(crate) mod child;
 mod environment;
 #[cfg(unix)]
-mod relay;
+pub(crate) mod relay;
 #[cfg(windows)]
 #[path = "run/relay_windows.rs"]
-mod relay;
+pub(crate) mod relay;
 
 use std::process::{Command, ExitCode};
 use std::sync::Arc;

@@ -7,7 +7,7 @@ use super::relay::Relay;
 use crate::exit::Exit;
 use crate::serve;
 
-pub(super) fn run(command: &mut Command, relay: &mut Relay) -> Result<ExitCode, Exit> {
+pub(crate) fn run(command: &mut Command, relay: &mut Relay) -> Result<ExitCode, Exit> {
     if let Some(signal) = relay.already_received() {
         return Ok(of_signal(signal));
     }

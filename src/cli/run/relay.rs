@@ -17,10 +17,10 @@ use signal_hook::low_level::siginfo::Origin;
 
 const RELAYED: [i32; 6] = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2];
 
-pub(super) struct Relay(SignalsInfo<WithOrigin>);
+pub(crate) struct Relay(SignalsInfo<WithOrigin>);
 
 impl Relay {
-    pub(super) fn listen() -> io::Result<Self> {
+    pub(crate) fn listen() -> io::Result<Self> {
         // A command inherits that a signal is ignored, as under `nohup`, unless it is handled here.
         let ignored = ignored_signals().unwrap_or(0);
         let heeded = RELAYED

@@ -7,12 +7,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use signal_hook::consts::SIGINT;
 
-pub(super) struct Relay {
+pub(crate) struct Relay {
     interrupted: Arc<AtomicBool>,
 }
 
 impl Relay {
-    pub(super) fn listen() -> io::Result<Self> {
+    pub(crate) fn listen() -> io::Result<Self> {
         let interrupted = Arc::new(AtomicBool::new(false));
         signal_hook::flag::register(SIGINT, interrupted.clone())?;
         Ok(Self { interrupted })
