@@ -37,5 +37,6 @@ mod streams;
 mod templates;
 mod transform;
 mod upstream;
+mod variables;
 mod verify;
 mod wire;

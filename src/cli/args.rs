@@ -6,11 +6,13 @@ mod ca;
 mod ignored;
 mod limits;
 mod proxy;
+mod variables;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::builder::FalseyValueParser;
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 pub(crate) use self::address::{AddressOptions, DEFAULT_PORT};
 pub(crate) use self::browse::BrowseCommand;
@@ -37,8 +39,16 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     pub(crate) serve: ProxyOptions,
     /// Stop when standard input closes, as a pipe does when the process that holds it dies
-    #[arg(long, help_heading = None)]
+    #[arg(long, env = "MOCK_ASAP_EXIT_WITH_STDIN", value_parser = FalseyValueParser::new(), help_heading = None)]
     pub(crate) exit_with_stdin: bool,
+}
+
+impl Arguments {
+    /// Reads the command line and the variables. Help and bad usage end the process.
+    pub(crate) fn read() -> Self {
+        let matches = variables::ignore_empty(Self::command()).get_matches();
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    }
 }
 
 #[derive(Subcommand)]

@@ -1,19 +1,58 @@
-//! `mock-asap ca`.
+//! `mock-asap ca`, and `--export-ca`.
+
+use std::fs;
+use std::io::{self, Write};
+use std::path::Path;
 
 use mock_asap_certs::Authority;
 
-use crate::args::{CaCommand, CaSource};
+use crate::args::{CaCommand, CaOptions, CaSource};
 use crate::exit::{Exit, print};
 
 pub(crate) fn show(options: &CaCommand) -> Result<(), Exit> {
-    let authority = match options.ca.source()? {
-        CaSource::Folder(dir) => Authority::open_or_create(&dir),
-        CaSource::Files { cert, key } => Authority::from_files(&cert, &key),
-    };
-    let authority = authority.map_err(Exit::usage)?;
+    let authority = open(&options.ca)?;
     match authority.cert_path() {
         Some(path) if options.path => print(path.display()),
         _ if options.spki => print(authority.spki_hash()),
         _ => print(authority.cert_pem().trim_end()),
     }
+}
+
+pub(crate) fn export(options: &CaOptions, file: &Path) -> Result<(), Exit> {
+    publish(open(options)?.cert_pem(), file).map_err(|error| {
+        let file = file.display();
+        Exit::usage(format_args!("cannot export the CA to {file}: {error}"))
+    })
+}
+
+fn open(options: &CaOptions) -> Result<Authority, Exit> {
+    match options.source()? {
+        CaSource::Folder(dir) => Authority::open_or_create(&dir),
+        CaSource::Files { cert, key } => Authority::from_files(&cert, &key),
+    }
+    .map_err(Exit::usage)
+}
+
+/// By a rename, since replicas write the same file while clients read it.
+fn publish(pem: &str, file: &Path) -> io::Result<()> {
+    if let Ok(metadata) = fs::metadata(file) {
+        if !metadata.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        let present = fs::read_to_string(file)?;
+        if present.contains("PRIVATE KEY") {
+            return Err(io::Error::other("it holds a private key"));
+        }
+        if present == pem {
+            return Ok(());
+        }
+    }
+    let mut staged = tempfile::NamedTempFile::new_in(file.parent().unwrap_or(file))?;
+    staged.write_all(pem.as_bytes())?;
+    #[cfg(unix)]
+    staged
+        .as_file()
+        .set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o644))?;
+    staged.persist(file)?;
+    Ok(())
 }

@@ -13,13 +13,13 @@ mod signals;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use self::args::{Arguments, Command};
 use self::exit::{Exit, print};
 
 fn main() -> ExitCode {
-    run(Arguments::parse()).unwrap_or_else(Exit::report)
+    run(Arguments::read()).unwrap_or_else(Exit::report)
 }
 
 fn run(arguments: Arguments) -> Result<ExitCode, Exit> {

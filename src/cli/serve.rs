@@ -6,6 +6,7 @@ use std::{io, thread};
 use mock_asap::{LogLine, MockProxy};
 
 use crate::args::{DEFAULT_PORT, ProxyOptions};
+use crate::ca;
 use crate::exit::{Exit, print};
 use crate::logger::Logger;
 use crate::signals::StopSignals;
@@ -53,6 +54,10 @@ pub(crate) async fn start(
     default_port: u16,
     watch: impl Fn(&LogLine<'_>) + Send + Sync + 'static,
 ) -> Result<(MockProxy, Logger), Exit> {
+    // Before it listens, so that a healthy proxy means that the copy is there.
+    if let Some(file) = &options.export_ca {
+        ca::export(&options.ca, file)?;
+    }
     let logger = Logger::start(options.log).map_err(Exit::failure)?;
     let sink = logger.clone();
     let proxy = options

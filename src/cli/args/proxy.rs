@@ -6,7 +6,7 @@ use mock_asap::{Builder, MockProxy};
 
 use super::ignored::IgnoreOptions;
 use super::limits::LimitOptions;
-use super::{AddressOptions, CaOptions, CaSource};
+use super::{AddressOptions, CaOptions, CaSource, variables};
 use crate::exit::Exit;
 
 /// More threads than this make a mocking proxy no faster, only slower to start.
@@ -14,7 +14,7 @@ const MOST_THREADS: std::num::NonZeroUsize = std::num::NonZeroUsize::new(8).unwr
 
 #[derive(Args)]
 pub(crate) struct ProxyOptions {
-    /// Rule files (YAML or JSON), or folders of them; later stubs win; read again on change
+    /// Rule files (YAML or JSON), or folders of them; later stubs win; read again on change [env: MOCK_ASAP_RULES]
     rules: Vec<PathBuf>,
     #[command(flatten)]
     address: AddressOptions,
@@ -34,7 +34,15 @@ pub(crate) struct ProxyOptions {
     #[command(flatten)]
     ignored: IgnoreOptions,
     #[command(flatten)]
-    ca: CaOptions,
+    pub(crate) ca: CaOptions,
+    /// Copy the CA's certificate to this file at start, for clients that must not see its key
+    #[arg(
+        long,
+        env = "MOCK_ASAP_EXPORT_CA",
+        value_name = "FILE",
+        help_heading = "Certificate authority"
+    )]
+    pub(crate) export_ca: Option<PathBuf>,
     #[command(flatten)]
     upstream: UpstreamOptions,
     #[command(flatten)]
@@ -175,7 +183,7 @@ impl ProxyOptions {
             .given(std::thread::available_parallelism(), |builder, cores| {
                 builder.threads(cores.min(MOST_THREADS))
             })
-            .given(&self.rules, Builder::rules)
+            .given(variables::rules_or_default(&self.rules)?, Builder::rules)
             .given(self.seed, Builder::seed)
             .given(
                 (self.unmatched == Unmatched::Block).then_some(()),
@@ -198,7 +206,7 @@ impl ProxyOptions {
     }
 }
 
-/// A variable that is set but empty, as compose files leave them, names nothing.
+/// A list may have spaces after its commas, and a comma at its end.
 pub(super) fn texts<'a>(
     values: impl IntoIterator<Item = &'a String>,
 ) -> impl Iterator<Item = &'a str> {
