@@ -1,7 +1,7 @@
 //! The same proxy for code that is not async. It needs no runtime, and is safe inside one.
 //!
-//! Only what waits is different: starting, [`Verify::check`], [`Verify::assert`] and
-//! [`StubHandle::wait`] block the calling thread.
+//! Only what waits is different: starting, [`Verify::check`], [`Verify::assert`], and a
+//! [`StubHandle`]'s `wait`, `wait_held` and `push_within` block the calling thread.
 //!
 //! ```
 //! use std::io::{Read, Write};

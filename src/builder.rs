@@ -3,7 +3,7 @@
 mod limits;
 mod start;
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::net::IpAddr;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -221,5 +221,17 @@ impl Builder {
             }
         }
         self
+    }
+}
+
+/// Leaves out the token, and the upstream proxy with its password.
+impl fmt::Debug for Builder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Builder")
+            .field("host", &self.config.host)
+            .field("ports", &self.ports)
+            .field("rules", &self.rules)
+            .field("block_unmatched", &self.config.block_unmatched)
+            .finish_non_exhaustive()
     }
 }

@@ -65,7 +65,10 @@ impl Callback for Closure {
     }
 }
 
-fn chosen(respond: Respond) -> Result<Box<Chosen>, String> {
+pub(crate) fn chosen(respond: Respond) -> Result<Box<Chosen>, String> {
+    if respond.document.is_list() {
+        return Err("it answered with a sequence, which only a stub can have".into());
+    }
     Ok(Box::new(Chosen {
         attachments: respond.attachments(),
         stream: respond.stream.map(|stream| stream.take()).transpose()?,

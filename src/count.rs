@@ -4,6 +4,7 @@ use crate::document::{Document, Field};
 
 /// How many requests a [`Verify`](crate::Verify) expects: a number, or a range of them.
 #[derive(Clone, Copy, Debug)]
+#[must_use]
 pub struct Count {
     min: usize,
     end: Bound<usize>,

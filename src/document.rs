@@ -36,11 +36,27 @@ impl Document {
         Self(text.and_then(|text| Json::parse(&text, depth).map_err(|why| unfit(&why))))
     }
 
+    /// Its JSON text, as a string.
+    pub(crate) fn written_out(self) -> Self {
+        Self(self.0.map(|json| Json::String(json.to_string())))
+    }
+
+    /// A list stands for each of its items: a field is looked for in any, and set in all.
+    pub(crate) fn is_list(&self) -> bool {
+        matches!(self.0, Ok(Json::Array(_)))
+    }
+
     pub(crate) fn has(&self, path: &[&str]) -> bool {
-        let root = self.0.as_ref().ok();
-        path.iter()
-            .fold(root, |json, name| json?.get(name))
-            .is_some()
+        let has = |root| find(root, path).is_some();
+        match &self.0 {
+            Ok(Json::Array(items)) => items.iter().any(has),
+            Ok(root) => has(root),
+            Err(_) => false,
+        }
+    }
+
+    pub(crate) fn text(&self, path: &[&str]) -> Option<&str> {
+        find(self.0.as_ref().ok()?, path)?.as_str()
     }
 
     /// Sets a field, and makes the maps on the way to it.
@@ -73,16 +89,26 @@ impl Document {
         from_json_with(&self.0?, read).map_err(|error| error.to_string())
     }
 
-    fn change(&mut self, path: &[&str], value: impl Field, change: impl FnOnce(&mut Json, Json)) {
-        match (&mut self.0, value.into_document().0) {
-            (Ok(root), Ok(value)) => change(
+    fn change(&mut self, path: &[&str], value: impl Field, change: impl Fn(&mut Json, Json)) {
+        let apply = |root: &mut Json, value| {
+            change(
                 path.iter().fold(root, |json, name| member(json, name)),
                 value,
-            ),
+            );
+        };
+        match (&mut self.0, value.into_document().0) {
+            (Ok(Json::Array(items)), Ok(value)) => {
+                items.iter_mut().for_each(|item| apply(item, value.clone()));
+            }
+            (Ok(root), Ok(value)) => apply(root, value),
             (_, Err(why)) => self.refuse(why),
             (Err(_), _) => {}
         }
     }
+}
+
+fn find<'a>(root: &'a Json, path: &[&str]) -> Option<&'a Json> {
+    path.iter().try_fold(root, |json, name| json.get(name))
 }
 
 fn member<'a>(json: &'a mut Json, name: &str) -> &'a mut Json {
@@ -122,6 +148,12 @@ impl fmt::Debug for Document {
 impl Field for Document {
     fn into_document(self) -> Document {
         self
+    }
+}
+
+impl Field for Json {
+    fn into_document(self) -> Document {
+        Document(Ok(self))
     }
 }
 

@@ -13,7 +13,7 @@ pub struct Error {
 pub enum ErrorKind {
     /// A setting of the [`Builder`](crate::Builder) is not valid.
     Setting,
-    /// A stub or a rule file is not valid.
+    /// A stub, a rule file, a verification, a push or a value of the state is not valid.
     Rules,
     /// The certificate authority cannot be read or made.
     Certificates,
@@ -23,6 +23,8 @@ pub enum ErrorKind {
     Verification,
     /// A request to explain is not valid.
     Request,
+    /// The stub has been removed, or forgotten by a reset.
+    Removed,
     /// The proxy has stopped, or the scope has ended.
     Stopped,
 }

@@ -9,6 +9,7 @@ const LISTED: usize = 10;
 
 /// Which stub a request would get. `Display` says so, and why not the others, field by field.
 #[derive(Clone)]
+#[must_use = "an explanation does nothing until it is shown"]
 pub struct Explanation {
     stub_id: Option<u64>,
     text: String,

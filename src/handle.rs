@@ -1,3 +1,6 @@
+mod hold;
+mod push;
+
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -7,7 +10,7 @@ use mock_asap_proxy::{Label, Mounted, Usage};
 
 use crate::blocking::Blocking;
 use crate::remote::Remote;
-use crate::{Async, Error, RecordedRequest, Verify, when};
+use crate::{Async, Error, ErrorKind, RecordedRequest, Requests, Verify, when};
 
 /// A stub that has been added. Dropping this leaves the stub in force.
 ///
@@ -16,6 +19,7 @@ use crate::{Async, Error, RecordedRequest, Verify, when};
 pub struct StubHandle<M = Async> {
     remote: Remote,
     label: Arc<Label>,
+    stub: Arc<mock_asap_rules::Stub>,
     usage: Arc<Usage>,
     mode: PhantomData<M>,
 }
@@ -26,6 +30,7 @@ impl<M> StubHandle<M> {
             usage: remote.scope.usage(stub),
             remote,
             label: stub.label.clone(),
+            stub: stub.stub.clone(),
             mode: PhantomData,
         }
     }
@@ -46,7 +51,7 @@ impl<M> StubHandle<M> {
     ///
     /// If the proxy has stopped or the scope has ended, as the journal is then gone.
     #[track_caller]
-    pub fn requests(&self) -> Vec<RecordedRequest> {
+    pub fn requests(&self) -> Requests {
         self.remote.requests(Some(self.id()))
     }
 
@@ -61,13 +66,49 @@ impl<M> StubHandle<M> {
     }
 
     async fn first_request(&self, patience: Duration) -> Result<RecordedRequest, Error> {
-        // The verification passes only with at least one.
-        Ok(self.verify().within(patience).run().await?.swap_remove(0))
+        let verifying = self.verify().within(patience).run();
+        if let Some(outcome) = self.usage.while_in_force(verifying).await {
+            // The verification passes only with at least one.
+            return Ok(outcome?.swap_remove(0));
+        }
+        let mut entries = self.remote.scope.journal.page().entries.into_iter();
+        let taken = entries.find(|entry| entry.was_taken_by(self.id()));
+        taken.map(RecordedRequest::new).ok_or_else(|| self.gone())
+    }
+
+    /// Waits for `work` on the proxy's runtime, whose clock no test pauses. `None` if time runs out.
+    async fn wait_for<T: Send + 'static>(
+        &self,
+        patience: Duration,
+        work: impl Future<Output = T> + Send + 'static,
+    ) -> Result<Option<T>, Error> {
+        self.ensure_in_force()?;
+        let timed = self
+            .remote
+            .run(async move { tokio::time::timeout(patience, work).await.ok() });
+        let outcome = self.usage.while_in_force(timed).await;
+        outcome.unwrap_or_else(|| Err(self.gone()))
+    }
+
+    fn ensure_in_force(&self) -> Result<(), Error> {
+        match self.remote.scope.stub(self.id()) {
+            Some(_) => self.remote.ensure_running(),
+            None => Err(self.gone()),
+        }
+    }
+
+    fn gone(&self) -> Error {
+        self.remote.ensure_running().err().unwrap_or_else(|| {
+            ErrorKind::Removed.because(format_args!(
+                "{self} has been removed, or forgotten by a reset"
+            ))
+        })
     }
 }
 
 impl StubHandle<Async> {
     /// Gives the first request that it took, and waits up to `patience` if there is none yet.
+    /// Removing the stub ends the wait, with [`ErrorKind::Removed`].
     pub async fn wait(&self, patience: Duration) -> Result<RecordedRequest, Error> {
         self.first_request(patience).await
     }
@@ -75,6 +116,7 @@ impl StubHandle<Async> {
 
 impl StubHandle<Blocking> {
     /// Gives the first request that it took, and blocks up to `patience` if there is none yet.
+    /// Removing the stub ends the wait, with [`ErrorKind::Removed`].
     pub fn wait(&self, patience: Duration) -> Result<RecordedRequest, Error> {
         self.remote.block_on(self.first_request(patience))
     }
@@ -85,6 +127,7 @@ impl<M> Clone for StubHandle<M> {
         Self {
             remote: self.remote.clone(),
             label: self.label.clone(),
+            stub: self.stub.clone(),
             usage: self.usage.clone(),
             mode: PhantomData,
         }

@@ -39,11 +39,17 @@
 //! | add stubs, and read the journal | [`Mocks`] |
 //! | say which requests | [`when`] |
 //! | say what they get | [`respond`], [`edit`] |
+//! | script an event stream or a socket | [`Script`], [`event`], [`message`] |
+//! | answer cheat codes | [`backdoor`] |
+//! | release held responses, and push | [`StubHandle`] |
 //! | check what was sent | [`Verify`], [`StubHandle`] |
 //! | share one proxy between tests | [`Scope`] |
 //!
 //! Depend on it with `default-features = false` to leave the command line out.
 
+#![warn(missing_debug_implementations)]
+
+pub mod backdoor;
 pub mod blocking;
 mod builder;
 mod closure;
@@ -51,9 +57,11 @@ mod count;
 mod document;
 pub mod edit;
 mod error;
+pub mod event;
 mod explanation;
 mod handle;
 mod log;
+pub mod message;
 mod mock_proxy;
 mod mocks;
 mod recorded;
@@ -62,6 +70,7 @@ mod request;
 pub mod respond;
 mod runtime;
 mod scope;
+mod script;
 mod stub;
 mod verify;
 pub mod when;
@@ -77,11 +86,12 @@ pub use self::handle::StubHandle;
 pub use self::log::LogLine;
 pub use self::mock_proxy::MockProxy;
 pub use self::mocks::{Async, Mocks};
-pub use self::recorded::{RecordedRequest, RecordedResponse};
+pub use self::recorded::{RecordedMessage, RecordedRequest, RecordedResponse, Requests};
 pub use self::request::Request;
 #[doc(no_inline)]
 pub use self::respond::Respond;
 pub use self::scope::Scope;
+pub use self::script::Script;
 pub use self::stub::Stub;
 pub use self::verify::Verify;
 #[doc(no_inline)]

@@ -29,3 +29,9 @@ impl fmt::Display for LogLine<'_> {
         self.0.fmt(f)
     }
 }
+
+impl fmt::Debug for LogLine<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "LogLine({self})")
+    }
+}

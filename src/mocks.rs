@@ -1,3 +1,5 @@
+mod state;
+
 use std::fmt;
 use std::marker::PhantomData;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
@@ -11,7 +13,7 @@ use tokio::runtime::Handle;
 
 use crate::error::{Error, ErrorKind};
 use crate::remote::Remote;
-use crate::{Explanation, RecordedRequest, Request, Respond, Stub, StubHandle, Verify, When};
+use crate::{Explanation, Request, Requests, Respond, Stub, StubHandle, Verify, When};
 
 /// The stubs and the journal of a proxy or of a scope.
 ///
@@ -71,7 +73,7 @@ impl<M> Mocks<M> {
         self.add(Stub::new(when, respond))
     }
 
-    /// Adds a stub that has a name, a priority or a limit.
+    /// Adds a stub that has a name, a priority or a limit, or that sets state.
     pub fn add(&self, stub: Stub) -> Result<StubHandle<M>, Error> {
         let (stub, attachments) = stub.compile()?;
         Ok(self.mount(vec![stub], &attachments)?.remove(0))
@@ -100,7 +102,7 @@ impl<M> Mocks<M> {
         self.mount(loaded.stubs, &FileAccess::Anywhere.into())
     }
 
-    /// Forgets all stubs and the journal. A scope still sees the proxy's own stubs.
+    /// Forgets all stubs, the state and the journal. A scope still sees the proxy's own stubs.
     pub fn reset(&self) {
         self.remote.scope.reset(false);
     }
@@ -117,7 +119,7 @@ impl<M> Mocks<M> {
     ///
     /// If the proxy has stopped or the scope has ended, as the journal is then gone.
     #[track_caller]
-    pub fn requests(&self) -> Vec<RecordedRequest> {
+    pub fn requests(&self) -> Requests {
         self.remote.requests(None)
     }
 
@@ -129,7 +131,7 @@ impl<M> Mocks<M> {
     /// Says which stub a request would get, and why not the others. It counts no hit.
     ///
     /// It takes text such as `"POST https://api.test/pay"` (a URL alone is a GET), an
-    /// [`http::Request`], or a reference to a [`RecordedRequest`].
+    /// [`http::Request`], or a reference to a [`RecordedRequest`](crate::RecordedRequest).
     pub fn explain(
         &self,
         request: impl TryInto<Request, Error: Into<Error>>,

@@ -1,5 +1,8 @@
 //! What the journal has of an exchange.
 
+mod list;
+mod message;
+
 use std::borrow::Cow;
 use std::fmt;
 use std::ops::Deref;
@@ -8,8 +11,11 @@ use std::sync::Arc;
 use http::{HeaderMap, StatusCode};
 use mock_asap_proxy::callback::Snapshot;
 use mock_asap_proxy::journal::Entry;
+use mock_asap_proxy::log::Outcome;
 use serde::de::DeserializeOwned;
 
+pub use self::list::Requests;
+pub use self::message::RecordedMessage;
 use crate::request::{Request, header_text, parse_json};
 
 /// A request in the journal, as it stood when asked for. It has the methods of [`Request`].
@@ -17,8 +23,9 @@ use crate::request::{Request, header_text, parse_json};
 /// `Display` gives one line: `#3 GET https://api.test/ -> 200, stubbed by stub 1`.
 #[derive(Clone)]
 pub struct RecordedRequest {
-    entry: Arc<Entry>,
+    pub(crate) entry: Arc<Entry>,
     request: Request,
+    messages: Vec<RecordedMessage>,
     response: Option<RecordedResponse>,
 }
 
@@ -47,11 +54,36 @@ impl RecordedRequest {
                 is_body_whole: content.is_whole,
             }
         });
+        let messages = entry.socket.iter().flat_map(|socket| &socket.messages);
         Self {
+            messages: messages.cloned().map(RecordedMessage).collect(),
             entry,
             request,
             response,
         }
+    }
+
+    /// Its id, as in messages and the control API. Ids count up within a scope.
+    pub fn id(&self) -> u64 {
+        self.entry.id
+    }
+
+    /// Whether it was still waiting for its response's head: held or delayed, say.
+    pub fn is_pending(&self) -> bool {
+        self.entry.outcome == Outcome::Pending
+    }
+
+    /// The messages of the mocked socket that it opened, both ways and oldest first.
+    pub fn messages(&self) -> &[RecordedMessage] {
+        &self.messages
+    }
+
+    /// How many older [messages](Self::messages) the journal has dropped to stay within its limits.
+    pub fn messages_dropped(&self) -> u64 {
+        self.entry
+            .socket
+            .as_ref()
+            .map_or(0, |socket| socket.dropped)
     }
 
     /// Its response, once that has a head.

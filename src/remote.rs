@@ -9,7 +9,7 @@ use tokio::runtime::Handle;
 use tokio::task::AbortHandle;
 
 use crate::error::{Error, ErrorKind};
-use crate::recorded::RecordedRequest;
+use crate::recorded::Requests;
 use crate::runtime::block_on;
 
 #[derive(Clone)]
@@ -60,16 +60,14 @@ impl Remote {
 
     /// All in the journal, or those that one stub took.
     #[track_caller]
-    pub(crate) fn requests(&self, stub: Option<u64>) -> Vec<RecordedRequest> {
-        let entries = self.scope.journal.page().entries;
+    pub(crate) fn requests(&self, stub: Option<u64>) -> Requests {
+        let page = self.scope.journal.page();
         if let Err(error) = self.ensure_running() {
             panic!("cannot list the requests: {error}");
         }
-        entries
-            .into_iter()
-            .filter(|entry| stub.is_none_or(|stub| entry.was_taken_by(stub)))
-            .map(RecordedRequest::new)
-            .collect()
+        let entries = (page.entries.into_iter())
+            .filter(|entry| stub.is_none_or(|stub| entry.was_taken_by(stub)));
+        Requests::new(entries, page.dropped)
     }
 
     pub(crate) fn stopped(&self) -> Error {

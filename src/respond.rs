@@ -14,6 +14,9 @@
 mod computed;
 mod forward;
 mod local;
+mod scripted;
+mod sequence;
+mod shape;
 mod stream;
 
 use std::fmt;
@@ -22,11 +25,18 @@ use std::sync::Arc;
 use mock_asap_proxy::FileAccess;
 use mock_asap_proxy::callback::{Attachments, Callback};
 
-pub use self::computed::*;
-pub use self::forward::*;
-pub use self::local::*;
+pub use self::computed::{Reply, callback, try_with, with, with_async};
+pub use self::forward::{
+    forward, forward_to, json_transformer, json_transformer_async, try_json_transformer,
+};
+pub use self::local::{bytes, file, html, json, static_dir, status, text};
+pub use self::scripted::{sse, websocket};
+pub use self::sequence::sequence;
+pub use self::shape::{Delay, Fault};
 use self::stream::OneStream;
+pub(crate) use self::stream::SENT_ONCE;
 pub use self::stream::{stream, try_stream};
+pub use crate::backdoor::source::backdoor;
 use crate::document::{Document, Field};
 
 /// One source of a response, and changes to it. A mistake in it is reported where it is used.
@@ -65,7 +75,19 @@ impl Respond {
         self.set(&["cors"], false)
     }
 
-    fn of(field: &str, value: impl Field) -> Self {
+    /// Fills in Jinja in the text, the HTML or the JSON, and in the headers, for each request.
+    pub fn template(self) -> Self {
+        self.set(&["template"], true)
+    }
+
+    /// Whatever this decides.
+    pub(crate) fn decided_by(closure: Arc<dyn Callback>) -> Self {
+        let mut respond = Self::of("callback", ());
+        let name = respond.attach(closure);
+        respond.set(&["callback"], name)
+    }
+
+    pub(crate) fn of(field: &str, value: impl Field) -> Self {
         Self {
             document: Document::of(field, value),
             closures: Vec::new(),
@@ -73,7 +95,7 @@ impl Respond {
         }
     }
 
-    fn set(mut self, path: &[&str], value: impl Field) -> Self {
+    pub(crate) fn set(mut self, path: &[&str], value: impl Field) -> Self {
         self.document.set(path, value);
         self
     }
@@ -84,6 +106,30 @@ impl Respond {
         let name = format!("closure {}", self.closures.len() + 1);
         self.closures.push((name.clone(), closure));
         name
+    }
+
+    /// Takes over the closures of a response that is to be a part of this one, and gives its
+    /// document, in which they have their new names.
+    pub(crate) fn adopt(&mut self, part: Respond) -> Document {
+        const ANSWERS: [&[&str]; 3] = [&[], &["backdoor", "resolved"], &["backdoor", "rejected"]];
+        const CALLERS: [&[&str]; 3] = [&[], &["transform", "request"], &["transform", "response"]];
+        let (mut document, closures) = (part.document, part.closures);
+        if document.is_list() {
+            document.refuse("a sequence cannot be inside another response");
+        }
+        if part.stream.is_some() {
+            document.refuse(SENT_ONCE);
+        }
+        for answer in ANSWERS {
+            for caller in CALLERS {
+                let path = [answer, caller, &["callback"]].concat();
+                let called = document.text(&path);
+                if let Some((_, closure)) = closures.iter().find(|(name, _)| called == Some(name)) {
+                    document.set(&path, self.attach(closure.clone()));
+                }
+            }
+        }
+        document
     }
 
     pub(crate) fn attachments(&self) -> Attachments {

@@ -3,8 +3,10 @@ use std::path::Path;
 
 use mock_asap_proxy::callback::Attachments;
 use mock_asap_rules::Place;
+use serde::Serialize;
 
 use crate::document::Document;
+use crate::respond::SENT_ONCE;
 use crate::{Error, ErrorKind, Respond, When};
 
 /// A stub with more to say than its `when` and `respond`, for [`Mocks::add`](crate::Mocks::add).
@@ -54,6 +56,13 @@ impl Stub {
         self
     }
 
+    /// Sets a value of the state at each hit, in one step with matching. `()` or `None` unsets it.
+    pub fn set_state(mut self, name: impl AsRef<str>, value: impl Serialize) -> Self {
+        self.document
+            .set(&["set_state", name.as_ref()], Document::serialized(value));
+        self
+    }
+
     pub(crate) fn compile(self) -> Result<(mock_asap_rules::Stub, Attachments), Error> {
         let Self {
             when,
@@ -64,7 +73,7 @@ impl Stub {
         let invalid =
             |why| ErrorKind::Rules.because(format_args!("invalid stub at {written_at}: {why}"));
         if respond.stream.is_some() {
-            document.refuse("a stream can be sent only once\nhint: make one for each request, inside `respond::with`");
+            document.refuse(SENT_ONCE);
         }
         let attachments = Attachments {
             predicates: when.predicates,

@@ -1,3 +1,4 @@
+use std::fmt;
 use std::marker::PhantomData;
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
@@ -8,6 +9,7 @@ use mock_asap_rules::Verification;
 
 use crate::blocking::Blocking;
 use crate::document::Document;
+use crate::message::Pattern;
 use crate::remote::Remote;
 use crate::{Async, Count, Error, ErrorKind, RecordedRequest, When};
 
@@ -53,6 +55,12 @@ impl<M> Verify<M> {
     /// Expects none.
     pub fn never(self) -> Self {
         self.times(0)
+    }
+
+    /// Counts only the mocked sockets on which the client has sent such a message.
+    pub fn message(mut self, pattern: impl Into<Pattern>) -> Self {
+        self.document.set(&["message"], pattern.into());
+        self
     }
 
     /// Waits up to this long for the fewest expected. If that is none, it waits all of the time
@@ -118,6 +126,15 @@ impl Verify<Blocking> {
     #[track_caller]
     pub fn assert(self) -> Vec<RecordedRequest> {
         asserted(self.check())
+    }
+}
+
+impl<M> fmt::Debug for Verify<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Verify")
+            .field(&self.when)
+            .field(&self.document)
+            .finish()
     }
 }
 

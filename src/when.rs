@@ -24,8 +24,11 @@ use futures_util::FutureExt;
 use mock_asap_proxy::callback::Predicate;
 use serde::Serialize;
 
-pub use self::start::*;
-pub use self::text::*;
+pub use self::start::{
+    all, any, any_request, delete, get, graphql, host, matching, matching_async, method, not,
+    patch, path, post, put, url,
+};
+pub use self::text::{Test, Text, absent, contains, equals, glob, prefix, present, regex, suffix};
 use crate::Request;
 use crate::document::{Document, Field};
 
@@ -119,6 +122,12 @@ impl When {
     /// The GraphQL operation's variables hold this JSON.
     pub fn graphql_variables(self, variables: impl Serialize) -> Self {
         self.require(&["graphql", "variables"], Document::serialized(variables))
+    }
+
+    /// A value of the state, which is tested as its JSON unless it is a string. Plain text means
+    /// that it equals this, and [`absent`] that it is unset. It cannot be verified.
+    pub fn state(self, name: impl AsRef<str>, test: impl Into<Text>) -> Self {
+        self.require(&["state", name.as_ref()], test.into())
     }
 
     /// `other` holds too.

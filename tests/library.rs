@@ -1,9 +1,14 @@
 //! The Rust library, in this process.
 
+mod backdoor;
+mod behaviour;
 mod builders;
 mod closures;
+mod holds;
 mod life_cycle;
+mod schema;
 mod scopes;
+mod streams;
 mod verification;
 
 use mock_asap::{MockProxy, Mocks};

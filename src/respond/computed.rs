@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use futures_util::FutureExt;
 
+use self::sealed::Sealed;
 use super::Respond;
 use crate::closure::Closure;
 use crate::error::with_sources;
@@ -41,9 +42,7 @@ where
             .map(|reply| reply.into_reply().map_err(with_sources))
             .boxed()
     }));
-    let mut respond = Respond::of("callback", ());
-    let name = respond.attach(Arc::new(closure));
-    respond.set(&["callback"], name)
+    Respond::decided_by(Arc::new(closure))
 }
 
 /// Whatever the peer of the control API that serves this name decides.
@@ -51,26 +50,37 @@ pub fn callback(name: impl Into<String>) -> Respond {
     Respond::of("callback", name.into())
 }
 
-/// What the closure of [`with`] may return.
-pub trait Reply {
-    /// The response, or `None` to treat the request as unmatched.
-    fn into_reply(self) -> Result<Option<Respond>, BoxError>;
-}
+/// What the closure of [`with`] may return: a [`Respond`], an `Option` of one, or a `Result` of
+/// either. It cannot be implemented for other types.
+pub trait Reply: Sealed {}
 
-impl Reply for Respond {
-    fn into_reply(self) -> Result<Option<Respond>, BoxError> {
-        Ok(Some(self))
+impl Reply for Respond {}
+impl Reply for Option<Respond> {}
+impl<R: Reply, E: Into<BoxError>> Reply for Result<R, E> {}
+
+mod sealed {
+    use crate::{BoxError, Respond};
+
+    pub trait Sealed {
+        /// The response, or `None` to treat the request as unmatched.
+        fn into_reply(self) -> Result<Option<Respond>, BoxError>;
     }
-}
 
-impl Reply for Option<Respond> {
-    fn into_reply(self) -> Result<Option<Respond>, BoxError> {
-        Ok(self)
+    impl Sealed for Respond {
+        fn into_reply(self) -> Result<Option<Respond>, BoxError> {
+            Ok(Some(self))
+        }
     }
-}
 
-impl<R: Reply, E: Into<BoxError>> Reply for Result<R, E> {
-    fn into_reply(self) -> Result<Option<Respond>, BoxError> {
-        self.map_err(Into::into)?.into_reply()
+    impl Sealed for Option<Respond> {
+        fn into_reply(self) -> Result<Option<Respond>, BoxError> {
+            Ok(self)
+        }
+    }
+
+    impl<R: Sealed, E: Into<BoxError>> Sealed for Result<R, E> {
+        fn into_reply(self) -> Result<Option<Respond>, BoxError> {
+            self.map_err(Into::into)?.into_reply()
+        }
     }
 }

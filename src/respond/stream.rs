@@ -12,6 +12,9 @@ use mock_asap_proxy::body::Body;
 use super::Respond;
 use crate::BoxError;
 
+pub(crate) const SENT_ONCE: &str =
+    "a stream can be sent only once\nhint: make one for each request, inside `respond::with`";
+
 /// Each piece as it comes, as `application/octet-stream`. A stream is sent once, so this is for a
 /// closure to return.
 ///

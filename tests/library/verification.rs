@@ -22,7 +22,7 @@ async fn the_journal_has_requests_with_their_responses() {
         .await;
     get(&proxy, "http://a.test/b").await;
 
-    let [taken, blocked] = proxy.requests().try_into().unwrap();
+    let [taken, blocked] = proxy.requests().to_vec().try_into().unwrap();
     assert_eq!(
         (taken.url(), taken.body(), taken.stub_id()),
         ("https://a.test/a", &b"sent"[..], Some(stub.id()))
