@@ -16,7 +16,9 @@ const proxy = getLocal({
 
 // The rules come first, since the harness takes an open port to mean that all is ready.
 for (const [path, body] of setup.stubs) {
-  await proxy.forGet(path).always().thenReply(200, body, { "content-type": "application/json" });
+  // Given headers but no length, it would end each body by closing the connection.
+  const headers = { "content-type": "application/json", "content-length": String(body.length) };
+  await proxy.forGet(path).always().thenReply(200, body, headers);
 }
 if (setup.forwards) {
   await proxy.forUnmatchedRequest().thenPassThrough({

@@ -75,7 +75,18 @@ impl Load {
     }
 
     pub(crate) async fn run_for(&self, proxy: &Process, time: Duration) -> Result<Sample> {
+        self.run_after(async { Ok(()) }, proxy, time).await
+    }
+
+    /// Starts the clock the moment that `prelude` ends, with the clients already connected.
+    pub(crate) async fn run_after(
+        &self,
+        prelude: impl Future<Output = Result<()>>,
+        proxy: &Process,
+        time: Duration,
+    ) -> Result<Sample> {
         let clients = bounded(self.connect(proxy.port, true)).await?;
+        bounded(prelude).await?;
         self.run(proxy, clients, time, MAX_REQUESTS).await
     }
 

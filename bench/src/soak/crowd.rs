@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::contender::{Contender, Setup};
 use crate::lab::Lab;
-use crate::load::{Call, Connection, Expected, Load, Route, Sample, bounded};
+use crate::load::{Call, Connection, Expected, Route, bounded};
 use crate::process::Process;
 use crate::report::{Report, Target, grouped};
 use crate::work::Work;
@@ -52,9 +52,15 @@ pub(crate) async fn delayed(lab: &Lab, report: &mut Report) -> Result<()> {
         .await?;
     let before = others.run_for(&proxy, round).await?;
     let mut crowd = bounded(gather(lab, &proxy)).await?;
-    let start = Instant::now();
-    bounded(send_on_all(&mut crowd, &late)).await?;
-    let during = settled_run(&others, &proxy, round).await?;
+    let mut start = Instant::now();
+    let make_them_wait = async {
+        start = Instant::now();
+        send_on_all(&mut crowd, &late).await?;
+        // Time for the proxy to read them, which is no part of the measurement.
+        tokio::time::sleep(Duration::from_millis(500)).await;
+        Ok(())
+    };
+    let during = others.run_after(make_them_wait, &proxy, round).await?;
     if start.elapsed() >= delay {
         return Err("the delay ran out before the measurement ended".into());
     }
@@ -76,12 +82,6 @@ pub(crate) async fn delayed(lab: &Lab, report: &mut Report) -> Result<()> {
     let name = format!("CPU time per request {beside}, over none");
     report.figure(name, ratio, "×", Some(Target::AtMost(1.2)));
     Ok(())
-}
-
-/// Leaves out the moment in which the proxy is still reading the crowd's requests.
-async fn settled_run(load: &Load, proxy: &Process, time: Duration) -> Result<Sample> {
-    load.run_for(proxy, Duration::from_millis(300)).await?;
-    load.run_for(proxy, time).await
 }
 
 async fn gather(lab: &Lab, proxy: &Process) -> Result<Vec<Connection>> {
