@@ -16,6 +16,7 @@ mod events;
 mod explain;
 mod files;
 mod guards;
+mod har;
 mod journal;
 mod library;
 mod life_cycle;

@@ -174,6 +174,7 @@ async fn real_responses_have_the_fields_that_it_describes_and_no_others() {
         (Method::POST, "/stubs", "when: {path: /a/}", 201),
         (Method::POST, "/stubs", "respond: {staus: 1}", 400),
         (Method::GET, "/requests", "", 200),
+        (Method::GET, "/har", "", 200),
         (Method::GET, "/requests?brief", "", 200),
         (Method::GET, "/requests/{id}", "", 200),
         (Method::POST, "/verify", "count: 3", 200),

@@ -5,6 +5,7 @@
 mod about;
 mod explain;
 mod inspector;
+mod har;
 mod openapi;
 mod push;
 mod release;
@@ -67,6 +68,7 @@ static ROUTES: &[Route] = &[
         Box::pin(requests::one(call))
     }),
     route("GET", "/events", |call| Box::pin(requests::events(call))),
+    route("GET", "/har", |call| Box::pin(har::export(call))),
     route("POST", "/verify", |call| Box::pin(verify::verify(call))),
     route("POST", "/explain", |call| Box::pin(explain::explain(call))),
     route("GET", "/callbacks", |call| Box::pin(callbacks::open(call))),

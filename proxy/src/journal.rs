@@ -1,6 +1,7 @@
 //! The requests that a scope has seen, bounded in number and size.
 
 mod entry;
+mod har;
 mod json;
 mod judge;
 mod message;

@@ -29,12 +29,15 @@ mod headers;
 mod route;
 mod sent;
 mod socket;
+#[cfg(test)]
+mod tests;
 mod yaml;
 
 use bytes::Bytes;
 use http::{HeaderMap, Method, StatusCode};
 
 pub use self::book::{Book, file_stem};
+pub(crate) use self::headers::media_type;
 pub use self::yaml::to_yaml;
 use crate::json::Json;
 use crate::{Payload, Url};

@@ -15,6 +15,7 @@ pub mod capture;
 pub mod document;
 mod error;
 mod explain;
+pub mod har;
 mod index;
 pub mod json;
 mod limits;

@@ -11,9 +11,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 pub use self::stamp::Sources;
-use crate::capture;
 use crate::read::{Format, Text};
-use crate::{ReadLimits, RuleError, Stub};
+use crate::{ReadLimits, RuleError, Stub, capture, har};
 
 /// The rules in some files and folders.
 #[derive(Debug, Default)]
@@ -22,6 +21,8 @@ pub struct Loaded {
     pub stubs: Vec<Stub>,
     /// What is allowed but likely a mistake. Each is one line that starts with its place.
     pub warnings: Vec<String>,
+    /// The real paths of the bodies that a HAR file names.
+    pub(crate) side_files: Vec<PathBuf>,
 }
 
 /// How files become stubs.
@@ -68,6 +69,9 @@ impl Loaded {
 }
 
 fn load_file(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
+    if har::is_named_so(path) {
+        return har::load(path, options);
+    }
     let limits = &options.limits;
     let name = path.to_string_lossy();
     let text = Text::decode(&read_bounded(path, limits)?, &name, limits)?;
@@ -75,7 +79,11 @@ fn load_file(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
     let stubs = text.stubs(&documents, path.parent().unwrap_or(Path::new("")))?;
     let mut warnings = Vec::from_iter(warnings::curly_quotes(&documents, &text));
     warnings.extend(stubs.iter().flat_map(warnings::missing_paths));
-    Ok(Loaded { stubs, warnings })
+    Ok(Loaded {
+        stubs,
+        warnings,
+        side_files: Vec::new(),
+    })
 }
 
 /// Reads one byte past the limit, which is enough to tell that the file exceeds it.
@@ -98,6 +106,6 @@ fn format_of(path: &Path) -> Option<Format> {
     }
 }
 
-fn unreadable(path: &Path, error: &io::Error) -> RuleError {
+pub(crate) fn unreadable(path: &Path, error: &io::Error) -> RuleError {
     RuleError::new(&format!("cannot read {}: {error}", path.display()))
 }

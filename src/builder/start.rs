@@ -46,13 +46,13 @@ impl Builder {
     }
 
     fn set_up(mut self) -> Result<Started, Error> {
-        let limits = self.config.limits.for_rules();
+        let loading = self.config.for_loading();
         // Stamped before they are read, so that an edit in between is not missed.
         let watched = (self.reloads_rules && !self.rules.is_empty()).then(|| {
-            let mut sources = Sources::new(self.rules.clone(), &limits);
+            let mut sources = Sources::new(self.rules.clone(), &loading);
             (sources.stamp(), sources)
         });
-        let loaded = mock_asap_rules::load(&self.rules, &self.config.for_loading())
+        let loaded = mock_asap_rules::load(&self.rules, &loading)
             .map_err(|error| ErrorKind::Rules.because(error))?;
         for file in &self.upstream_ca_files {
             self.config.upstream.extra_roots.extend(read_roots(file)?);

@@ -18,7 +18,7 @@ pub(crate) use self::address::{AddressOptions, DEFAULT_PORT};
 pub(crate) use self::browse::BrowseCommand;
 pub(crate) use self::ca::{CaOptions, CaSource};
 use self::ignored::IgnoreOptions;
-use self::limits::DocumentLimits;
+use self::limits::{DocumentLimits, HarLimit};
 pub(crate) use self::proxy::{LogFormat, LogOptions, ProxyOptions};
 
 const EXAMPLES: &str = "\
@@ -59,6 +59,8 @@ pub(crate) enum Command {
     Browse(BrowseCommand),
     /// Validate rule files, and warn of stubs that can never win
     Check(CheckCommand),
+    /// Turn a HAR file into rule files that you can edit
+    Convert(ConvertCommand),
     /// Print the CA certificate that clients must trust; it is made on first use
     Ca(CaCommand),
     /// Exit 0 if a proxy is serving at --host and --port
@@ -92,6 +94,23 @@ pub(crate) struct CheckCommand {
     pub(crate) ignored: IgnoreOptions,
     #[command(flatten)]
     pub(crate) limits: DocumentLimits,
+}
+
+#[derive(Args)]
+pub(crate) struct ConvertCommand {
+    /// The HAR file
+    #[arg(value_name = "FILE")]
+    pub(crate) har: PathBuf,
+    /// The folder for the rule files, one for each host; nothing in it is overwritten
+    #[arg(long, value_name = "DIR")]
+    pub(crate) out: PathBuf,
+    /// Write cookies, tokens and passwords as they are
+    #[arg(long)]
+    pub(crate) keep_credentials: bool,
+    #[command(flatten)]
+    pub(crate) ignored: IgnoreOptions,
+    #[command(flatten)]
+    pub(crate) limit: HarLimit,
 }
 
 #[derive(Args)]

@@ -15,8 +15,7 @@ pub(crate) fn check(options: &CheckCommand) -> Result<(), Exit> {
     };
     let loading = LoadOptions {
         limits,
-        max_har_bytes: (options.limits.max_har_size)
-            .unwrap_or(LoadOptions::default().max_har_bytes),
+        max_har_bytes: options.limits.har.bytes(),
         capture: options.ignored.for_capture(),
     };
     let loaded = mock_asap_rules::load(&options.rules, &loading).map_err(Exit::usage)?;

@@ -4,6 +4,7 @@ mod args;
 mod browse;
 mod ca;
 mod check;
+mod convert;
 mod exit;
 mod health;
 mod logger;
@@ -28,6 +29,7 @@ fn run(arguments: Arguments) -> Result<ExitCode, Exit> {
         Some(Command::Run(options)) => return run::run(&options),
         Some(Command::Browse(options)) => return browse::browse(&options),
         Some(Command::Check(options)) => check::check(&options)?,
+        Some(Command::Convert(options)) => convert::convert(&options)?,
         Some(Command::Ca(options)) => ca::show(&options)?,
         Some(Command::Health(options)) => health::probe(&options)?,
         Some(Command::Schema) => print(mock_asap_rules::SCHEMA.trim_end())?,

@@ -198,6 +198,20 @@ paths:
             Server-sent events. An unnamed one has an `Entry` that has just been answered. `reset`
             says that the journal was emptied, and `lagged` that events were missed.
           content: { text/event-stream: { schema: { type: string } } }
+  /har:
+    get:
+      operationId: exportHar
+      summary: Gives the journal as a HAR file, credentials included
+      responses:
+        "200":
+          description: The journal, in the format of HAR 1.2.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [log]
+                properties:
+                  log: { type: object, additionalProperties: true }
   /verify:
     post:
       operationId: verify

@@ -93,7 +93,7 @@ impl Entry {
     }
 }
 
-fn timestamp(time: SystemTime) -> String {
+pub(super) fn timestamp(time: SystemTime) -> String {
     humantime::format_rfc3339_millis(time.max(std::time::UNIX_EPOCH)).to_string()
 }
 
@@ -137,13 +137,8 @@ fn content(message: &Message) -> ContentJson {
 
 /// Header fields as rules write them: a name in lower case, and a text, or a list if it is repeated.
 pub fn headers_json(headers: &HeaderMap) -> Map<String, Value> {
-    // Bytes that are not UTF-8 are read as Latin-1, as the matchers do.
-    let text = |value: &HeaderValue| match str::from_utf8(value.as_bytes()) {
-        Ok(text) => text.to_owned(),
-        Err(_) => value.as_bytes().iter().copied().map(char::from).collect(),
-    };
     let member = |name: &http::HeaderName| {
-        let mut values: Vec<String> = headers.get_all(name).iter().map(text).collect();
+        let mut values: Vec<String> = headers.get_all(name).iter().map(header_text).collect();
         // HTTP/2 sends each cookie as a field of its own.
         if name == http::header::COOKIE {
             values = vec![values.join("; ")];
@@ -158,4 +153,12 @@ pub fn headers_json(headers: &HeaderMap) -> Map<String, Value> {
         )
     };
     headers.keys().map(member).collect()
+}
+
+/// Bytes that are not UTF-8 are read as Latin-1, as the matchers do.
+pub(super) fn header_text(value: &HeaderValue) -> String {
+    match str::from_utf8(value.as_bytes()) {
+        Ok(text) => text.to_owned(),
+        Err(_) => value.as_bytes().iter().copied().map(char::from).collect(),
+    }
 }

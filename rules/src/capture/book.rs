@@ -20,6 +20,7 @@ pub struct Book {
     side_folder: Option<String>,
     routes: IndexMap<Route, Page>,
     size: usize,
+    added: usize,
 }
 
 /// All that was asked of one route.
@@ -34,6 +35,8 @@ struct Page {
 #[derive(Clone, Debug)]
 struct Sequence {
     sent: Arc<Sent>,
+    /// How many exchanges were added before its first.
+    first: usize,
     /// Each `respond`, and how many times in a row it came.
     runs: Vec<(Arc<Json>, usize)>,
 }
@@ -54,6 +57,7 @@ impl Book {
             side_folder: None,
             routes: IndexMap::new(),
             size: 0,
+            added: 0,
         }
     }
 
@@ -77,10 +81,12 @@ impl Book {
             self.size += 2 * key.len();
             Sequence {
                 sent: Arc::new(sent),
+                first: self.added,
                 runs: Vec::new(),
             }
         });
         self.size += sequence.push(answer.respond);
+        self.added += 1;
         Ok(answer.side_file)
     }
 
@@ -96,7 +102,8 @@ impl Book {
 
     /// The rules, as `{stubs: [...]}`.
     pub fn document(&self) -> Json {
-        object([("stubs", Json::Array(self.stubs().collect()))])
+        let stubs = self.stubs().map(|(_, stub)| stub);
+        object([("stubs", Json::Array(stubs.collect()))])
     }
 
     /// The rules as the text of a file.
@@ -104,13 +111,18 @@ impl Book {
         if self.is_empty() {
             return to_yaml(&self.document());
         }
-        let stubs: Vec<String> = self.stubs().map(super::yaml::item).collect();
+        let stubs: Vec<String> = self
+            .stubs()
+            .map(|(_, stub)| super::yaml::item(stub))
+            .collect();
         format!("stubs:\n{}", stubs.join("\n"))
     }
 
+    /// Each stub, after the number of its first exchange.
+    ///
     /// Paths come in the order first seen. Within one, the stubs that ask for more come later,
     /// and so win.
-    pub(crate) fn stubs(&self) -> impl Iterator<Item = Json> {
+    pub(crate) fn stubs(&self) -> impl Iterator<Item = (usize, Json)> {
         let mut first_seen = HashMap::new();
         let mut pages: Vec<_> = (self.routes.iter().enumerate())
             .map(|(at, (route, page))| {
@@ -122,7 +134,7 @@ impl Book {
         (pages.into_iter()).flat_map(|(_, route, page)| self.stubs_of(route, page))
     }
 
-    fn stubs_of(&self, route: &Route, page: &Page) -> impl Iterator<Item = Json> {
+    fn stubs_of(&self, route: &Route, page: &Page) -> impl Iterator<Item = (usize, Json)> {
         let refuses_query = !page.had_query && self.options.ignore_query.is_empty();
         let has_twin = (route.without_socket()).is_some_and(|twin| self.routes.contains_key(&twin));
         let address = route.when(refuses_query, has_twin);
@@ -131,7 +143,10 @@ impl Book {
         tested.sort_by_cached_key(|(test, _)| test.as_ref().map(|(_, test)| detail(test)));
         tested.into_iter().map(move |(test, sequence)| {
             let when = super::route::with_test(address.clone(), test);
-            object([("when", when), ("respond", sequence.respond())])
+            (
+                sequence.first,
+                object([("when", when), ("respond", sequence.respond())]),
+            )
         })
     }
 }

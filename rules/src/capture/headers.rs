@@ -47,7 +47,7 @@ pub(super) fn replayed(captured: &Captured, options: &Options) -> Vec<(String, J
 }
 
 /// The content type in lower case, without parameters.
-pub(super) fn media_type(headers: &HeaderMap) -> String {
+pub(crate) fn media_type(headers: &HeaderMap) -> String {
     let value = headers.get(CONTENT_TYPE).map(|value| value.as_bytes());
     let value = String::from_utf8_lossy(value.unwrap_or_default());
     let essence = value.split(';').next().unwrap_or_default();

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use http::HeaderMap;
+use http::header::{CONTENT_LENGTH, TRANSFER_ENCODING};
 
 use super::route::{Field, pair_tests};
 use super::{Options, credentials, headers, object, string};
@@ -29,8 +30,13 @@ impl Sent {
     pub(super) fn of(request: &Request, headers: &HeaderMap, options: &Options) -> Self {
         let text = request.body_text().unwrap_or_default();
         if text.is_empty() {
-            return Self::Empty;
+            let was_sent = headers.contains_key(TRANSFER_ENCODING)
+                || headers
+                    .get(CONTENT_LENGTH)
+                    .is_some_and(|length| length != "0");
+            return if was_sent { Self::Opaque } else { Self::Empty };
         }
+        let has_boundary = headers::media_type(headers).starts_with("multipart/");
         // curl labels JSON as a form unless it is told otherwise.
         if let Some(Ok(json)) = request.json() {
             return testable(json, options)
@@ -38,10 +44,15 @@ impl Sent {
                 .map_or(Self::Opaque, Self::Json);
         }
         if let Some(form) = request.form().filter(|form| form.iter().next().is_some()) {
-            return Self::form(form.iter(), options);
+            // Browsers save an upload as empty, or as damaged text.
+            let is_upload = |value: &str| has_boundary && (value.is_empty() || is_binary(value));
+            return Self::form(form.iter().filter(|(_, value)| !is_upload(value)), options);
         }
-        let has_boundary = headers::media_type(headers).starts_with("multipart/");
-        if has_boundary || text.len() > LONGEST_BODY || has_credential(text, options) {
+        if has_boundary
+            || text.contains(char::REPLACEMENT_CHARACTER)
+            || text.len() > LONGEST_BODY
+            || has_credential(text, options)
+        {
             return Self::Opaque;
         }
         Self::Text(text.to_owned())
@@ -135,6 +146,12 @@ pub(super) fn testable(json: &Json, options: &Options) -> Option<Json> {
             object(kept)
         }
         other => other.clone(),
+    })
+}
+
+fn is_binary(text: &str) -> bool {
+    text.contains(|c: char| {
+        c == char::REPLACEMENT_CHARACTER || (c.is_control() && !c.is_ascii_whitespace())
     })
 }
 

@@ -7,14 +7,14 @@ use std::{fs, io};
 use super::{LoadOptions, Loaded, format_of, load_file, read_bounded, unreadable};
 use crate::error::printable;
 use crate::read::Text;
-use crate::{ReadLimits, RuleError, Source};
+use crate::{ReadLimits, RuleError, Source, har};
 
 pub(super) fn load(folder: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
     let mut candidates = candidates(folder).map_err(|error| unreadable(folder, &error))?;
     let mut loaded = Loaded::default();
     if candidates.is_empty() {
         let warning = format!(
-            "{}: no rule files (.yaml, .yml, .json or .jsonc) directly in this folder",
+            "{}: no rule files (.yaml, .yml, .json, .jsonc or .har) directly in this folder",
             folder.display()
         );
         loaded.warnings.push(printable(&warning));
@@ -42,7 +42,9 @@ pub(super) fn load(folder: &Path, options: &LoadOptions) -> Result<Loaded, RuleE
             _ if fixtures.contains(&real) => {}
             Ok(rules) => loaded.append(rules),
             // The fixtures of a broken rule file fail too, and must not take the blame.
-            Err(error) if is_data(&path, &options.limits) => stray = stray.or(Some(error)),
+            Err(error) if !har::is_named_so(&path) && is_data(&path, &options.limits) => {
+                stray = stray.or(Some(error))
+            }
             Err(error) => return Err(error),
         }
     }
@@ -60,7 +62,7 @@ pub(super) fn candidates(folder: &Path) -> io::Result<Vec<(u64, PathBuf)>> {
         let (name, path) = (entry.file_name(), entry.path());
         // Editors' other leftovers (`a.yaml~`, `#a.yaml#`, `a.yaml.bak`) have another extension.
         let is_hidden = matches!(name.as_encoded_bytes(), [b'.', ..] | [b'~', b'$', ..]);
-        if is_hidden || format_of(&path).is_none() {
+        if is_hidden || (format_of(&path).is_none() && !har::is_named_so(&path)) {
             continue;
         }
         match fs::metadata(&path) {
@@ -83,6 +85,7 @@ fn served_files(rules: &Loaded) -> impl Iterator<Item = PathBuf> {
             Source::File(path) => fs::canonicalize(path).ok(),
             _ => None,
         })
+        .chain(rules.side_files.iter().cloned())
 }
 
 /// Whether a file is text with no sign of being meant as rules.

@@ -9,8 +9,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use super::folder;
-use crate::ReadLimits;
+use super::{LoadOptions, folder};
 
 /// Some file systems keep times in steps of two seconds, so a younger file may change unnoticed.
 const COARSEST_CLOCK: Duration = Duration::from_secs(3);
@@ -26,10 +25,10 @@ pub struct Sources {
 
 impl Sources {
     /// The files and folders that [`load`](super::load) is given.
-    pub fn new(paths: Vec<PathBuf>, limits: &ReadLimits) -> Self {
+    pub fn new(paths: Vec<PathBuf>, options: &LoadOptions) -> Self {
         Self {
             paths,
-            most_bytes: limits.max_bytes as u64,
+            most_bytes: options.limits.max_bytes.max(options.max_har_bytes) as u64,
             outside: None,
             inside: 0,
         }

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use clap::Args;
 use mock_asap::Builder;
-use mock_asap_rules::parse_duration;
+use mock_asap_rules::{LoadOptions, parse_duration};
 
 use super::proxy::Given;
 
@@ -12,12 +12,26 @@ pub(crate) struct DocumentLimits {
     /// The decoded size of a body that is matched or edited, a rule file or a control request [default: 64MiB]
     #[arg(long, env = "MOCK_ASAP_MAX_BODY_SIZE", value_name = "SIZE", value_parser = parse_size)]
     pub(crate) max_body_size: Option<usize>,
-    /// The size of a HAR file and its side files together [default: 512MiB]
-    #[arg(long, env = "MOCK_ASAP_MAX_HAR_SIZE", value_name = "SIZE", value_parser = parse_size)]
-    pub(crate) max_har_size: Option<usize>,
+    #[command(flatten)]
+    pub(crate) har: HarLimit,
     /// The nesting of JSON and YAML [default: 128]
     #[arg(long, env = "MOCK_ASAP_MAX_JSON_DEPTH", value_name = "N")]
     pub(crate) max_json_depth: Option<usize>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub(crate) struct HarLimit {
+    /// The size of a HAR file and its side files together [default: 512MiB]
+    #[arg(long, env = "MOCK_ASAP_MAX_HAR_SIZE", value_name = "SIZE", value_parser = parse_size)]
+    max_har_size: Option<usize>,
+}
+
+impl HarLimit {
+    pub(crate) fn bytes(&self) -> usize {
+        self.max_har_size
+            .unwrap_or(LoadOptions::default().max_har_bytes)
+    }
 }
 
 #[derive(Args)]
@@ -64,7 +78,7 @@ impl LimitOptions {
     pub(super) fn apply(&self, builder: Builder) -> Builder {
         builder
             .given(self.documents.max_body_size, Builder::max_body_size)
-            .given(self.documents.max_har_size, Builder::max_har_size)
+            .given(self.documents.har.max_har_size, Builder::max_har_size)
             .given(self.documents.max_json_depth, Builder::max_json_depth)
             .given(self.max_header_size, Builder::max_header_size)
             .given(self.max_header_fields, Builder::max_header_fields)

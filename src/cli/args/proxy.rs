@@ -14,7 +14,7 @@ const MOST_THREADS: std::num::NonZeroUsize = std::num::NonZeroUsize::new(8).unwr
 
 #[derive(Args)]
 pub(crate) struct ProxyOptions {
-    /// Rule files (YAML or JSON), or folders of them; later stubs win; read again on change [env: MOCK_ASAP_RULES]
+    /// Rule files (YAML, JSON or HAR), or folders of them; later stubs win; read again on change [env: MOCK_ASAP_RULES]
     rules: Vec<PathBuf>,
     #[command(flatten)]
     address: AddressOptions,

@@ -1,0 +1,27 @@
+//! The journal as a HAR file, written entry by entry.
+
+use mock_asap_proxy::journal::Entry;
+use serde_json::json;
+
+use crate::call::Call;
+use crate::reply::{self, Reply};
+
+pub(super) async fn export(call: Call) -> Reply {
+    let [] = call.query([])?;
+    let page = call.scope.journal.page();
+    let creator = json!({ "name": "mock-asap", "version": env!("CARGO_PKG_VERSION") });
+    let start = format!(
+        r#"{{"log":{{"version":"1.2","creator":{creator},"_dropped":{},"entries":["#,
+        page.dropped
+    );
+    let entries = (page.entries.into_iter().enumerate())
+        .map(|(at, entry)| format!("{}\n{}", if at == 0 { "" } else { "," }, text(&entry)));
+    let pieces = [start].into_iter().chain(entries).chain(["\n]}}\n".into()]);
+    Ok(reply::typed("application/json", reply::in_pieces(pieces)))
+}
+
+fn text(entry: &Entry) -> String {
+    let received = entry.response.as_ref().map(|r| r.message.size());
+    let size = entry.request.size() + received.unwrap_or(0);
+    mock_asap_proxy::in_place_if_large(size as usize, || entry.to_har().to_string())
+}

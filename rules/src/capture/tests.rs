@@ -1,0 +1,123 @@
+//! Each test replays what a book wrote: through YAML, the reader and the matcher.
+
+mod credentials;
+mod requests;
+mod responses;
+mod yaml;
+
+use std::path::Path;
+
+use super::*;
+use crate::{ReadLimits, Request, Source, Stub, Verdict, parse};
+
+/// `request` is a method and a target on `https://shop.test`, or a method and a URL.
+fn exchange(request: &str, answer: &str) -> Captured {
+    let (method, url) = request.split_once(' ').unwrap();
+    let origin = if url.starts_with('/') {
+        "https://shop.test"
+    } else {
+        ""
+    };
+    Captured {
+        method: method.parse().unwrap(),
+        url: Url::parse(&format!("{origin}{url}")).unwrap(),
+        request_headers: HeaderMap::new(),
+        request_body: Bytes::new(),
+        status: StatusCode::OK,
+        response_headers: HeaderMap::new(),
+        content: Content::Body(answer.to_owned().into()),
+    }
+}
+
+fn post(content_type: &str, body: &str, answer: &str) -> Captured {
+    Captured {
+        request_body: body.to_owned().into(),
+        ..exchange("POST /", answer).asking("content-type", content_type)
+    }
+}
+
+impl Captured {
+    fn asking(mut self, name: &'static str, value: &str) -> Self {
+        self.request_headers.append(name, value.parse().unwrap());
+        self
+    }
+
+    fn with(mut self, name: &'static str, value: &str) -> Self {
+        self.response_headers.append(name, value.parse().unwrap());
+        self
+    }
+
+    fn status(self, code: u16) -> Self {
+        let status = StatusCode::from_u16(code).unwrap();
+        Self { status, ..self }
+    }
+
+    fn holding(self, content: Content) -> Self {
+        Self { content, ..self }
+    }
+}
+
+fn book(options: Options, exchanges: &[Captured]) -> Book {
+    let mut book = Book::new(options, "bodies");
+    for captured in exchanges {
+        book.add(captured.clone()).unwrap();
+    }
+    book
+}
+
+fn stubs(book: &Book) -> Vec<Stub> {
+    let limits = ReadLimits::default();
+    parse(book.yaml().as_bytes(), "book", Path::new("."), &limits).unwrap()
+}
+
+/// The body of the first answer to this request.
+fn replay(book: &Book, asked: &Captured) -> Option<Bytes> {
+    let request = Request::new(&asked.method, &asked.url, &asked.request_headers)
+        .with_body(&asked.request_body, 128);
+    let stubs = stubs(book);
+    let stub = (stubs.iter()).rfind(|stub| stub.when.test(&request) == Verdict::Yes)?;
+    match &stub.response(0).source {
+        Source::Inline(inline) => Some(inline.body.clone()),
+        other => panic!("{other:?} is not inline"),
+    }
+}
+
+/// Each request gets its own answer, in whichever order they were captured.
+fn assert_told_apart(exchanges: &[Captured]) -> String {
+    let reversed: Vec<_> = exchanges.iter().rev().cloned().collect();
+    for order in [exchanges, &reversed] {
+        let book = book(Options::default(), order);
+        for captured in order {
+            let Content::Body(answer) = &captured.content else {
+                panic!("no body")
+            };
+            let replayed = replay(&book, captured);
+            assert_eq!(replayed.as_ref(), Some(answer), "{}", book.yaml());
+        }
+    }
+    book(Options::default(), exchanges).yaml()
+}
+
+/// The one stub's `respond`, as JSON.
+fn respond(exchanges: &[Captured]) -> String {
+    let [stub] = &stubs(&book(Options::default(), exchanges))[..] else {
+        panic!("not one stub")
+    };
+    stub.definition.get("respond").unwrap().to_string()
+}
+
+fn socket(messages: &[(bool, &str)]) -> Captured {
+    let message = |&(from_client, text): &(bool, &str)| SocketMessage {
+        from_client,
+        payload: Payload::Text(text.into()),
+    };
+    let content = Content::Socket(messages.iter().map(message).collect());
+    exchange("GET /", "").status(101).holding(content)
+}
+
+fn events(stream: &'static str, is_open: bool) -> Captured {
+    let bytes = stream.into();
+    exchange("GET /", "")
+        .with("content-type", "text/event-stream")
+        .holding(Content::Events { bytes, is_open })
+}

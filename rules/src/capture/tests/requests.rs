@@ -1,0 +1,126 @@
+use super::*;
+
+const JSON: &str = "application/json";
+const FORM: &str = "application/x-www-form-urlencoded";
+
+fn multipart(boundary: &str, title: &str, answer: &str) -> Captured {
+    let body = format!(
+        "--{boundary}\r\nContent-Disposition: form-data; name=\"title\"\r\n\r\n{title}\r\n\
+         --{boundary}--\r\n"
+    );
+    post(
+        &format!("multipart/form-data; boundary={boundary}"),
+        &body,
+        answer,
+    )
+}
+
+#[test]
+fn no_address_takes_the_requests_of_another() {
+    let requests = [
+        "GET /a",
+        "HEAD /b",
+        "PUT /a",
+        "GET /a?x=1",
+        "GET /a?x=1&y=2",
+        "GET /a?x=1&x=2",
+        "GET /a?x=a+b%26c",
+        "GET /a?x",
+        "GET http://shop.test/a",
+        "GET https://shop.test:8443/a",
+        "GET http://[::1]/a",
+        "GET /u/{id}",
+        "GET /u/7",
+        "GET /u/{",
+        "GET /u/a%2Fb",
+        "GET /u/a/b",
+        "GET /caf%C3%A9",
+        "GET /%%34%31",
+    ];
+    let answer = |request: &'static str| {
+        if request.starts_with("HEAD") {
+            ""
+        } else {
+            request
+        }
+    };
+    assert_told_apart(&requests.map(|request| exchange(request, answer(request))));
+}
+
+#[test]
+fn a_url_without_a_query_does_not_answer_one_with() {
+    let book = book(Options::default(), &[exchange("GET /items", "first page")]);
+    assert_eq!(replay(&book, &exchange("GET /items?page=2", "")), None);
+}
+
+#[test]
+fn bodies_are_tested_only_when_they_differ() {
+    let same = [r#"{"a":1,"b":2}"#, r#"{ "b": 2, "a": 1 }"#].map(|body| post(JSON, body, "x"));
+    assert!(!book(Options::default(), &same).yaml().contains("json"));
+    assert_told_apart(&[
+        post(JSON, "", "empty"),
+        post(JSON, "{}", "none"),
+        post(JSON, r#"{"a":1}"#, "one"),
+        post(JSON, r#"{"a":1,"b":{"c":[1]}}"#, "more"),
+        post(FORM, "a=1", "form"),
+        post(FORM, "a=1&a=2", "repeated"),
+        post(FORM, "a=1&b=2", "longer form"),
+        post("text/plain", "ab", "text"),
+        post("text/plain", "abc", "longer text"),
+        post("text/plain", &"x".repeat(70_000), "too long to write down"),
+    ]);
+}
+
+#[test]
+fn multipart_bodies_match_whatever_their_boundary() {
+    let captured = [
+        multipart("one", "a", "first"),
+        multipart("two", "b", "second"),
+    ];
+    let book = book(Options::default(), &captured);
+    assert_eq!(replay(&book, &multipart("new", "a", "")).unwrap(), "first");
+}
+
+#[test]
+fn graphql_is_told_apart_by_operation_unless_only_the_query_differs() {
+    let call = |query: &str, id: u8| {
+        let body =
+            format!(r#"{{"operationName":"Item","query":"{query}","variables":{{"id":{id}}}}}"#);
+        post(JSON, &body, &format!("{query} {id}"))
+    };
+    let yaml = assert_told_apart(&[call("a", 1), call("a", 2)]);
+    assert!(yaml.contains("graphql: { operation: Item, variables: { id: 2 } }"));
+    assert_told_apart(&[call("a", 1), call("b", 1)]);
+}
+
+#[test]
+fn ignored_parameters_and_fields_may_have_any_value() {
+    let options = Options {
+        ignore_query: vec!["t".into()],
+        ignore_fields: vec!["nonce".into()],
+        ..Options::default()
+    };
+    let all = |n: u8| {
+        [
+            exchange(&format!("GET /a?t={n}"), "query"),
+            post(JSON, &format!(r#"{{"x":[{{"nonce":{n},"y":1}}]}}"#), "json"),
+            post(
+                JSON,
+                &format!(r#"{{"x":[{{"nonce":{n},"y":2}}]}}"#),
+                "other",
+            ),
+            post(FORM, &format!("x=1&nonce={n}"), "form"),
+        ]
+    };
+    let book = book(options, &all(1));
+    let answers = all(2).map(|asked| replay(&book, &asked).unwrap());
+    assert_eq!(answers, ["query", "json", "other", "form"]);
+}
+
+#[test]
+fn a_host_gives_a_file_name_that_is_neither_hidden_nor_a_device() {
+    let stem = |url| file_stem(&Url::parse(url).unwrap());
+    assert_eq!(stem("http://Shop.test.:81/"), "shop.test");
+    assert_eq!(stem("http://[::1]/"), "__1");
+    assert_eq!(stem("http://aux.test/"), "_aux.test");
+}

@@ -1,0 +1,130 @@
+//! The bytes that an entry's `postData` and `content` stand for.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
+use bytes::Bytes;
+use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
+use http::{HeaderMap, HeaderValue, Method, StatusCode};
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
+
+use super::entry::Reason;
+use super::format::Part;
+use super::side_file::SideFiles;
+use crate::capture::{Captured, Content, media_type};
+
+pub(super) const CUT_SHORT: Reason = "only the start of the body was saved";
+
+pub(super) fn of_request(
+    posted: Part,
+    headers: &mut HeaderMap,
+    side_files: &mut SideFiles,
+) -> Result<Bytes, Reason> {
+    if posted.is_set("_truncated") {
+        return Ok(Bytes::new());
+    }
+    if let Some(bytes) = exact(posted, side_files)? {
+        return Ok(bytes);
+    }
+    let mut params = posted.part("params").items().peekable();
+    if !posted.text("text").is_empty() || params.peek().is_none() {
+        return Ok(posted.text("text").to_owned().into());
+    }
+    // A stub's `form` takes either kind of form, so multipart need not be rebuilt.
+    let form = HeaderValue::from_static("application/x-www-form-urlencoded");
+    headers.insert(CONTENT_TYPE, form);
+    let encoded = |text| utf8_percent_encode(text, NON_ALPHANUMERIC);
+    let pairs: Vec<String> = params
+        .filter(|param| param.text("fileName").is_empty() || !param.text("value").is_empty())
+        .map(|param| (encoded(param.text("name")), encoded(param.text("value"))))
+        .map(|(name, value)| format!("{name}={value}"))
+        .collect();
+    Ok(pairs.join("&").into())
+}
+
+pub(super) fn of_response(
+    content: Part,
+    captured: &mut Captured,
+    side_files: &mut SideFiles,
+) -> Result<Content, Reason> {
+    let may_have_body = captured.method != Method::HEAD
+        && captured.status != StatusCode::NO_CONTENT
+        // Browsers do not read the body of a redirect, and nor do they need it.
+        && !captured.status.is_redirection();
+    let headers = &mut captured.response_headers;
+    let bytes = match exact(content, side_files)? {
+        Some(bytes) => bytes,
+        None => as_sent(content, headers),
+    };
+    let is_cut = content.is_set("_truncated");
+    if bytes.is_empty() && may_have_body && was_sent(content, headers) {
+        return Err("the body was not saved");
+    }
+    if bytes.starts_with(b"\x1f\x8b") && headers.get(CONTENT_ENCODING).is_some_and(|c| c == "gzip")
+    {
+        return Err("the body was saved compressed");
+    }
+    match &*media_type(headers) {
+        "text/event-stream" => Ok(Content::Events {
+            bytes,
+            is_open: is_cut,
+        }),
+        _ if is_cut => Err(CUT_SHORT),
+        _ => Ok(Content::Body(bytes)),
+    }
+}
+
+pub(super) fn base64(text: &str) -> Result<Bytes, Reason> {
+    let unwrapped: String = text.split_ascii_whitespace().collect();
+    let bytes = STANDARD_PAD_INDIFFERENT.decode(unwrapped);
+    bytes.map(Bytes::from).map_err(|_| "invalid base64")
+}
+
+/// The bytes, if they were saved as bytes.
+fn exact(part: Part, side_files: &mut SideFiles) -> Result<Option<Bytes>, Reason> {
+    let is_base64 = |field| part.text(field).eq_ignore_ascii_case("base64");
+    match part.text("_file") {
+        "" if is_base64("encoding") || is_base64("_encoding") => {
+            base64(part.text("text")).map(Some)
+        }
+        "" => Ok(None),
+        name => side_files.read(name).map(Some),
+    }
+}
+
+fn was_sent(content: Part, headers: &HeaderMap) -> bool {
+    let length = headers.get(CONTENT_LENGTH);
+    let length = length.and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
+    match (content.number("size"), length) {
+        (Some(1..), _) => true,
+        // Even nothing has a length once it is compressed.
+        (Some(0), _) if headers.contains_key(CONTENT_ENCODING) => false,
+        (_, Some(length)) => length > 0,
+        (size, None) => size.is_some_and(|size| size < 0),
+    }
+}
+
+/// A HAR holds characters, which the tool decoded from the bytes as it saw fit.
+fn as_sent(content: Part, headers: &mut HeaderMap) -> Bytes {
+    let text = content.text("text");
+    let declared = headers.get(CONTENT_TYPE).map(HeaderValue::to_str);
+    let declared = declared.and_then(Result::ok).unwrap_or_default();
+    match declared.to_ascii_lowercase().split_once("charset=") {
+        Some((_, charset))
+            if !charset.contains("utf-8") && (!text.is_ascii() || charset.contains("utf-16")) =>
+        {
+            let relabelled = format!("{}; charset=utf-8", media_type(headers));
+            if let Ok(value) = relabelled.try_into() {
+                headers.insert(CONTENT_TYPE, value);
+            }
+        }
+        // With no charset named, UTF-8 is often taken for Latin-1.
+        None if !text.is_ascii() && content.number("size") != text.len().try_into().ok() => {
+            let bytes: Option<Vec<u8>> = text.chars().map(|c| c.try_into().ok()).collect();
+            if let Some(bytes) = bytes.filter(|bytes| str::from_utf8(bytes).is_ok()) {
+                return bytes.into();
+            }
+        }
+        _ => {}
+    }
+    text.to_owned().into()
+}

@@ -1,0 +1,130 @@
+//! One entry as an exchange.
+
+use std::collections::HashSet;
+
+use http::header::{CONTENT_TYPE, LOCATION};
+use http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode};
+
+use super::body;
+use super::format::{Entry, Part, parse};
+use super::side_file::SideFiles;
+use crate::capture::{Captured, Content, SocketMessage};
+use crate::json::Json;
+use crate::{Payload, Url};
+
+/// Why an entry cannot be replayed.
+pub(super) type Reason = &'static str;
+
+pub(super) struct Reader {
+    pub(super) side_files: SideFiles,
+    answered: HashSet<Url>,
+}
+
+impl Reader {
+    pub(super) fn new(side_files: SideFiles) -> Self {
+        Self {
+            side_files,
+            answered: HashSet::new(),
+        }
+    }
+
+    pub(super) fn read(&mut self, entry: &Entry) -> Result<Captured, Reason> {
+        let (request, response) = (parse(entry.request), parse(entry.response));
+        let (request, response) = (Part(&request), Part(&response));
+        let (posted, content) = (request.part("postData"), response.part("content"));
+        self.side_files.note(posted.text("_file"));
+        self.side_files.note(content.text("_file"));
+
+        let mut captured = Captured {
+            url: url(request.text("url"))?,
+            method: method(request.text("method"))?,
+            request_headers: request.headers(),
+            request_body: Default::default(),
+            status: status(response)?,
+            response_headers: response.headers(),
+            content: Content::Body(Default::default()),
+        };
+        if matches!(parse(entry.outcome).as_str(), Some("blocked" | "failed")) {
+            return Err("the proxy's own error");
+        }
+        let headers = &mut captured.response_headers;
+        fill_in(headers, LOCATION, response.text("redirectURL"));
+        if content.text("mimeType").contains('/') {
+            fill_in(headers, CONTENT_TYPE, content.text("mimeType"));
+        }
+        let asked = &mut captured.request_headers;
+        fill_in(asked, CONTENT_TYPE, posted.text("mimeType"));
+        captured.request_body = body::of_request(posted, asked, &mut self.side_files)?;
+        captured.content = match captured.status {
+            StatusCode::SWITCHING_PROTOCOLS => socket(&parse(entry.messages))?,
+            _ => body::of_response(content, &mut captured, &mut self.side_files)?,
+        };
+
+        // Browsers save the cached body with a 304, which serves if there is nothing better.
+        if captured.status == StatusCode::NOT_MODIFIED
+            && matches!(&captured.content, Content::Body(body) if !body.is_empty())
+            && !self.answered.contains(&captured.url)
+        {
+            captured.status = StatusCode::OK;
+        }
+        if captured.status == StatusCode::OK && captured.method == Method::GET {
+            self.answered.insert(captured.url.clone());
+        }
+        Ok(captured)
+    }
+}
+
+fn url(text: &str) -> Result<Url, Reason> {
+    let (scheme, rest) = text.split_once(':').ok_or("no valid URL")?;
+    let scheme = match &*scheme.to_ascii_lowercase() {
+        "http" | "ws" => "http",
+        "https" | "wss" => "https",
+        _ => return Err("not HTTP, such as a data: URL"),
+    };
+    // A user and password are not sent in the URL.
+    let rest = rest.strip_prefix("//").ok_or("no valid URL")?;
+    let authority = rest.split(['/', '?', '#']).next().unwrap_or_default();
+    let rest = &rest[authority.rfind('@').map_or(0, |at| at + 1)..];
+    Url::parse(&format!("{scheme}://{rest}")).map_err(|_| "no valid URL")
+}
+
+fn method(text: &str) -> Result<Method, Reason> {
+    match text {
+        "" => Ok(Method::GET),
+        _ => (text.to_ascii_uppercase().parse()).map_err(|_| "no valid method"),
+    }
+}
+
+/// A request that failed or was cancelled has 0 or -1.
+fn status(response: Part) -> Result<StatusCode, Reason> {
+    response.text("status").parse().map_err(|_| "no response")
+}
+
+fn fill_in(headers: &mut HeaderMap, name: HeaderName, value: &str) {
+    if let Ok(value) = HeaderValue::from_str(value)
+        && !value.is_empty()
+    {
+        headers.entry(name).or_insert(value);
+    }
+}
+
+/// The messages as Chromium and mitmproxy write them.
+fn socket(messages: &Json) -> Result<Content, Reason> {
+    if !matches!(messages, Json::Array(_)) {
+        return Err("WebSocket whose messages were not saved");
+    }
+    let mut read = Vec::new();
+    for message in Part(messages).items() {
+        let payload = match message.number("opcode") {
+            _ if message.is_set("_truncated") => return Err(body::CUT_SHORT),
+            Some(1) | None => Payload::Text(message.text("data").into()),
+            Some(2) => Payload::Binary(body::base64(message.text("data"))?),
+            Some(_) => continue,
+        };
+        read.push(SocketMessage {
+            from_client: message.text("type") == "send",
+            payload,
+        });
+    }
+    Ok(Content::Socket(read))
+}

@@ -1,0 +1,65 @@
+//! Bodies that an entry names with `_file`. A HAR file may come from anyone.
+
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+use bytes::Bytes;
+use memchr::memmem;
+
+use super::entry::Reason;
+use super::read_at_most;
+
+pub(super) struct SideFiles {
+    folder: PathBuf,
+    /// How many more bytes may be read.
+    room: usize,
+    /// Every one that is named, so that none is taken for a rule file.
+    pub(super) named: Vec<PathBuf>,
+}
+
+impl SideFiles {
+    pub(super) fn beside(har: &Path, room: usize) -> Self {
+        let folder = Path::new(".").join(har.parent().unwrap_or(Path::new("")));
+        Self {
+            folder: fs::canonicalize(&folder).unwrap_or(folder),
+            room,
+            named: Vec::new(),
+        }
+    }
+
+    pub(super) fn note(&mut self, name: &str) {
+        if !name.is_empty() {
+            self.named.extend(self.find(name).ok());
+        }
+    }
+
+    pub(super) fn read(&mut self, name: &str) -> Result<Bytes, Reason> {
+        let bytes = read_at_most(&self.find(name)?, self.room)
+            .map_err(|_| "a side file cannot be read")?
+            .ok_or("a side file is past --max-har-size")?;
+        self.room -= bytes.len();
+        // The CA's folder may lie below the HAR file's.
+        if memmem::find(&bytes, b"PRIVATE KEY-----\n").is_some()
+            || memmem::find(&bytes, b"PRIVATE KEY-----\r").is_some()
+        {
+            return Err("a side file holds a private key");
+        }
+        Ok(bytes.into())
+    }
+
+    fn find(&self, name: &str) -> Result<PathBuf, Reason> {
+        const OUTSIDE: Reason = "a side file is hidden, or outside the HAR file's folder";
+        let is_plain = |step| match step {
+            Component::Normal(name) => !name.as_encoded_bytes().starts_with(b"."),
+            step => step == Component::CurDir,
+        };
+        if !Path::new(name).components().all(is_plain) {
+            return Err(OUTSIDE);
+        }
+        match fs::canonicalize(self.folder.join(name)) {
+            Ok(real) if !real.starts_with(&self.folder) => Err(OUTSIDE),
+            Ok(real) if real.is_file() => Ok(real),
+            _ => Err("a side file is missing"),
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! `mock-asap convert`.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use bytes::Bytes;
+use mock_asap_rules::capture::{Book, Options, file_stem};
+use mock_asap_rules::{LoadOptions, har};
+
+use crate::args::ConvertCommand;
+use crate::exit::{Exit, print};
+
+/// A subfolder, as those are not searched for rules.
+const SIDE_FOLDER: &str = "bodies";
+
+type Files = BTreeMap<PathBuf, Bytes>;
+
+pub(crate) fn convert(command: &ConvertCommand) -> Result<(), Exit> {
+    let (rules, mut bodies) = read(command)?;
+    if rules.is_empty() {
+        let har = command.har.display();
+        return Err(Exit::usage(format_args!("{har} has nothing to convert")));
+    }
+    // Another conversion into this folder may have had the same body.
+    bodies.retain(|path, bytes| !fs::read(path).is_ok_and(|found| found == *bytes));
+    let files = || bodies.iter().chain(&rules);
+    if let Some((taken, _)) = files().find(|(path, _)| path.symlink_metadata().is_ok()) {
+        return Err(Exit::usage(format_args!(
+            "{} exists, so nothing was written; move it, or choose another --out",
+            taken.display()
+        )));
+    }
+    for (path, bytes) in files() {
+        create(path, bytes).map_err(|error| {
+            Exit::failure(format_args!("cannot write {}: {error}", path.display()))
+        })?;
+    }
+    for (path, yaml) in &rules {
+        if yaml.len() > LoadOptions::default().limits.max_bytes {
+            let path = path.display();
+            warn(&format!("{path} needs a higher --max-body-size to load"));
+        }
+        print(path.display())?;
+    }
+    Ok(())
+}
+
+/// The rule files, and the bodies that they serve.
+fn read(command: &ConvertCommand) -> Result<(Files, Files), Exit> {
+    let options = Options {
+        keep_credentials: command.keep_credentials,
+        ..command.ignored.for_capture()
+    };
+    let (mut books, mut bodies) = (BTreeMap::new(), Files::new());
+    let max_bytes = command.limit.bytes();
+    let warning = har::read(&command.har, max_bytes, |captured| {
+        let book = (books.entry(file_stem(&captured.url)))
+            .or_insert_with(|| Book::new(options.clone(), SIDE_FOLDER));
+        let body = book.add(captured)?;
+        bodies.extend(body.map(|body| (command.out.join(body.path), body.bytes)));
+        Ok(())
+    });
+    if let Some(warning) = warning.map_err(Exit::usage)? {
+        warn(&warning);
+    }
+    let rules = (books.iter().filter(|(_, book)| !book.is_empty()))
+        .map(|(stem, book)| (command.out.join(format!("{stem}.yaml")), book.yaml().into()));
+    Ok((rules.collect(), bodies))
+}
+
+fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    let written = File::create_new(path)?.write_all(bytes);
+    written.inspect_err(|_| _ = fs::remove_file(path))
+}
+
+fn warn(warning: &str) {
+    let _ = writeln!(io::stderr(), "warning: {warning}");
+}
