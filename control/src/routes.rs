@@ -4,8 +4,8 @@
 
 mod about;
 mod explain;
-mod inspector;
 mod har;
+mod inspector;
 mod openapi;
 mod push;
 mod release;

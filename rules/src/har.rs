@@ -1,6 +1,7 @@
 //! HAR 1.1 and 1.2, as browsers and proxies really write them.
 
 mod body;
+mod charset;
 mod entry;
 mod format;
 mod side_file;

@@ -22,7 +22,7 @@ export const SEEN = {
   greeting: "grüß dich",
   cookies: ["sid", "theme"],
   price: '{"name":"crème","eur":1.10}',
-  unlabelled: "naïve",
+  unlabelled: "naïve €",
   moved: "/price",
   bytes: [0, 255, 128, 10],
   polls: ["1", "2", "3"],

@@ -7,6 +7,7 @@ use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
 use http::{HeaderMap, HeaderValue, Method, StatusCode};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
+use super::charset;
 use super::entry::Reason;
 use super::format::Part;
 use super::side_file::SideFiles;
@@ -52,8 +53,12 @@ pub(super) fn of_response(
         && !captured.status.is_redirection();
     let headers = &mut captured.response_headers;
     let bytes = match exact(content, side_files)? {
+        // Playwright's side files of text have been decoded too.
+        Some(bytes) if !content.text("_file").is_empty() && is_text(headers) => {
+            charset::restore(bytes, headers)
+        }
         Some(bytes) => bytes,
-        None => as_sent(content, headers),
+        None => charset::restore(content.text("text").to_owned().into(), headers),
     };
     let is_cut = content.is_set("_truncated");
     if bytes.is_empty() && may_have_body && was_sent(content, headers) {
@@ -91,6 +96,14 @@ fn exact(part: Part, side_files: &mut SideFiles) -> Result<Option<Bytes>, Reason
     }
 }
 
+fn is_text(headers: &HeaderMap) -> bool {
+    let media_type = media_type(headers);
+    media_type.starts_with("text/")
+        || ["json", "xml", "javascript"]
+            .iter()
+            .any(|kind| media_type.ends_with(kind))
+}
+
 fn was_sent(content: Part, headers: &HeaderMap) -> bool {
     let length = headers.get(CONTENT_LENGTH);
     let length = length.and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
@@ -101,30 +114,4 @@ fn was_sent(content: Part, headers: &HeaderMap) -> bool {
         (_, Some(length)) => length > 0,
         (size, None) => size.is_some_and(|size| size < 0),
     }
-}
-
-/// A HAR holds characters, which the tool decoded from the bytes as it saw fit.
-fn as_sent(content: Part, headers: &mut HeaderMap) -> Bytes {
-    let text = content.text("text");
-    let declared = headers.get(CONTENT_TYPE).map(HeaderValue::to_str);
-    let declared = declared.and_then(Result::ok).unwrap_or_default();
-    match declared.to_ascii_lowercase().split_once("charset=") {
-        Some((_, charset))
-            if !charset.contains("utf-8") && (!text.is_ascii() || charset.contains("utf-16")) =>
-        {
-            let relabelled = format!("{}; charset=utf-8", media_type(headers));
-            if let Ok(value) = relabelled.try_into() {
-                headers.insert(CONTENT_TYPE, value);
-            }
-        }
-        // With no charset named, UTF-8 is often taken for Latin-1.
-        None if !text.is_ascii() && content.number("size") != text.len().try_into().ok() => {
-            let bytes: Option<Vec<u8>> = text.chars().map(|c| c.try_into().ok()).collect();
-            if let Some(bytes) = bytes.filter(|bytes| str::from_utf8(bytes).is_ok()) {
-                return bytes.into();
-            }
-        }
-        _ => {}
-    }
-    text.to_owned().into()
 }

@@ -1,0 +1,51 @@
+//! A HAR file holds characters, which the tool decoded from the bytes as it saw fit.
+
+use bytes::Bytes;
+use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use http::{HeaderMap, HeaderValue};
+
+use crate::capture::media_type;
+
+/// The characters for the bytes 0x80 to 0x9F in Windows-1252. The others are as in Latin-1.
+const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+
+/// Bytes, and a content type, that a client reads as it read the server's.
+pub(super) fn restore(saved: Bytes, headers: &mut HeaderMap) -> Bytes {
+    let Ok(text) = str::from_utf8(&saved) else {
+        return saved;
+    };
+    let declared = headers.get(CONTENT_TYPE).map(HeaderValue::to_str);
+    let declared = declared.and_then(Result::ok).unwrap_or_default();
+    let media_type = media_type(headers);
+    let is_as_sent = (headers.get(CONTENT_LENGTH)).is_some_and(|n| *n == text.len().to_string());
+    match declared.to_ascii_lowercase().split_once("charset=") {
+        _ if is_as_sent => {}
+        Some((_, charset))
+            if !charset.contains("utf-8") && (!text.is_ascii() || charset.contains("utf-16")) =>
+        {
+            if let Ok(value) = format!("{media_type}; charset=utf-8").try_into() {
+                headers.insert(CONTENT_TYPE, value);
+            }
+        }
+        None if !text.is_ascii() && !media_type.contains("json") => {
+            return misread_utf8(text).unwrap_or(saved);
+        }
+        _ => {}
+    }
+    saved
+}
+
+/// With no charset named, Chromium and mitmproxy take UTF-8 for one character a byte. Text that
+/// really is such characters is almost never valid UTF-8 as well.
+fn misread_utf8(text: &str) -> Option<Bytes> {
+    let byte = |c: char| {
+        let high = || {
+            (0x80..=0x9F)
+                .zip(WINDOWS_1252.chars())
+                .find(|(_, w)| *w == c)
+        };
+        u8::try_from(c).ok().or_else(|| Some(high()?.0))
+    };
+    let bytes: Vec<u8> = text.chars().map(byte).collect::<Option<_>>()?;
+    String::from_utf8(bytes).ok().map(Bytes::from)
+}
