@@ -27,6 +27,7 @@ pub struct Builder {
     ca: Ca,
     rules: Vec<PathBuf>,
     reloads_rules: bool,
+    record_dir: Option<PathBuf>,
     upstream_ca_files: Vec<PathBuf>,
     token: Option<String>,
     allowed_files: Vec<PathBuf>,
@@ -84,6 +85,19 @@ impl Builder {
     /// logged, and leaves the last good rules in force.
     pub fn reload_rules(mut self) -> Self {
         self.reloads_rules = true;
+        self
+    }
+
+    /// Writes the exchanges that are passed through to this folder, as rule files. They are
+    /// complete once the proxy has been dropped.
+    pub fn record(mut self, dir: impl Into<PathBuf>) -> Self {
+        self.record_dir = Some(dir.into());
+        self
+    }
+
+    /// Records credentials as they are, instead of leaving them out.
+    pub fn keep_credentials(mut self) -> Self {
+        self.config.capture.keep_credentials = true;
         self
     }
 

@@ -91,6 +91,9 @@ impl<M> Drop for Running<M> {
     fn drop(&mut self) {
         // In this order, or a last request would find no stubs and go to the real server.
         self.runtime.stop();
+        if let Some(recorder) = &self.mocks.proxy.config.recorder {
+            recorder.finish();
+        }
         // A closure that holds a handle would otherwise keep itself alive.
         self.mocks.proxy.scopes.end_all();
     }

@@ -26,6 +26,8 @@ mod matching;
 mod near_misses;
 mod openapi;
 mod pass_through;
+#[cfg(unix)]
+mod record;
 mod reload;
 mod responders;
 #[cfg(unix)]

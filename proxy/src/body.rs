@@ -1,6 +1,7 @@
 //! Message bodies: one streaming type, and the ways to hold, discard and resend it.
 
 mod coding;
+mod decoder;
 mod discard;
 mod hold;
 mod replay;
@@ -14,6 +15,7 @@ use http_body_util::BodyExt;
 use http_body_util::combinators::UnsyncBoxBody;
 
 pub(crate) use self::coding::{decode_start, keep_decodable_offers};
+pub(crate) use self::decoder::Decoder;
 pub(crate) use self::discard::discard;
 pub(crate) use self::hold::hold;
 pub use self::hold::{HoldError, read_decoded};

@@ -16,6 +16,7 @@ pub use self::limits::{ByteSize, Limits};
 pub use self::resolve::Resolve;
 pub use self::upstream_proxy::UpstreamProxy;
 use crate::log::Log;
+use crate::record::Recorder;
 
 /// A proxy's settings.
 pub struct Config {
@@ -33,6 +34,8 @@ pub struct Config {
     pub limits: Limits,
     /// What stubs made from captured traffic leave out.
     pub capture: capture::Options,
+    /// Where passed-through exchanges go.
+    pub recorder: Option<Recorder>,
     /// What delays are drawn from.
     pub seed: u64,
     /// Where log lines go.
@@ -49,6 +52,7 @@ impl Default for Config {
             upstream: UpstreamConfig::default(),
             limits: Limits::default(),
             capture: capture::Options::default(),
+            recorder: None,
             seed: getrandom::u64().unwrap_or_default(),
             log: Log::default(),
         }

@@ -1,9 +1,11 @@
 //! Reads the rule files again when they change.
 
+use std::collections::HashMap;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use mock_asap_rules::Sources;
+use mock_asap_rules::{Loaded, Sources};
 use tokio::task::block_in_place;
 use tokio::time::sleep;
 
@@ -24,7 +26,7 @@ pub async fn reload_on_change(proxy: Arc<Proxy>, mut sources: Sources, mut loade
         })
         .await;
         block_in_place(|| {
-            let stamp = sources.stamp();
+            let stamp = sources.stamp_without(|file| is_just_recorded(&proxy, file));
             if std::mem::replace(&mut last_seen, stamp) == stamp
                 && stamp != loaded
                 && reload(&proxy, &mut sources, stamp)
@@ -37,8 +39,9 @@ pub async fn reload_on_change(proxy: Arc<Proxy>, mut sources: Sources, mut loade
 
 /// False if the files changed again while they were read.
 fn reload(proxy: &Proxy, sources: &mut Sources, stamp: u64) -> bool {
-    let result = mock_asap_rules::load(sources.paths(), &proxy.config.for_loading());
-    if sources.stamp() != stamp {
+    let result = mock_asap_rules::load(sources.paths(), &proxy.config.for_loading())
+        .map(|loaded| without_just_recorded(proxy, loaded));
+    if sources.stamp_without(|file| is_just_recorded(proxy, file)) != stamp {
         return false;
     }
     let log = &proxy.config.log;
@@ -68,4 +71,20 @@ fn reload(proxy: &Proxy, sources: &mut Sources, stamp: u64) -> bool {
         }
     }
     true
+}
+
+/// If these answered, a repeated request would never reach the server to become a sequence.
+fn is_just_recorded(proxy: &Proxy, file: &Path) -> bool {
+    (proxy.config.recorder.as_ref()).is_some_and(|recorder| recorder.owns(file))
+}
+
+fn without_just_recorded(proxy: &Proxy, mut loaded: Loaded) -> Loaded {
+    let mut verdicts = HashMap::new();
+    loaded.stubs.retain(|stub| {
+        !stub.place.as_ref().is_some_and(|place| {
+            let verdict = verdicts.entry(place.file.clone());
+            *verdict.or_insert_with(|| is_just_recorded(proxy, Path::new(&*place.file)))
+        })
+    });
+    loaded
 }

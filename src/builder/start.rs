@@ -6,7 +6,7 @@ use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use mock_asap_certs::Authority;
 use mock_asap_control::Settings;
-use mock_asap_proxy::{FileAccess, Listener, Proxy, reload_on_change};
+use mock_asap_proxy::{FileAccess, Listener, Proxy, Recorder, reload_on_change};
 use mock_asap_rules::Sources;
 use rustls::RootCertStore;
 use rustls::pki_types::CertificateDer;
@@ -46,6 +46,8 @@ impl Builder {
     }
 
     fn set_up(mut self) -> Result<Started, Error> {
+        // First, as it makes a folder that may be among the rules.
+        self.config.recorder = self.recorder()?;
         let loading = self.config.for_loading();
         // Stamped before they are read, so that an edit in between is not missed.
         let watched = (self.reloads_rules && !self.rules.is_empty()).then(|| {
@@ -88,6 +90,7 @@ impl Builder {
         loaded
             .warnings
             .iter()
+            .filter(|warning| !is_about(self.record_dir.as_deref(), warning))
             .for_each(|warning| proxy.config.log.warn(warning));
         Ok(Started {
             proxy,
@@ -95,6 +98,23 @@ impl Builder {
             addresses,
             token,
         })
+    }
+
+    fn recorder(&self) -> Result<Option<Recorder>, Error> {
+        let Some(dir) = &self.record_dir else {
+            return Ok(None);
+        };
+        if self.config.block_unmatched {
+            return Err(ErrorKind::Setting.because(
+                "--record: nothing could be recorded, as --unmatched block passes no request \
+                 through; leave out the one to replay, or the other to record",
+            ));
+        }
+        let recorder = Recorder::start(dir, &self.rules, &self.config).map_err(|error| {
+            let dir = dir.display();
+            ErrorKind::Setting.because(format_args!("--record: cannot write to {dir}: {error}"))
+        });
+        recorder.map(Some)
     }
 
     fn control_settings(&mut self) -> Result<Settings, Error> {
@@ -127,6 +147,11 @@ impl Builder {
             },
         })
     }
+}
+
+/// The one warning about a folder is that it has no rules, which is how a recording begins.
+fn is_about(folder: Option<&Path>, warning: &str) -> bool {
+    (warning.split_once(": ")).is_some_and(|(place, _)| folder == Some(Path::new(place)))
 }
 
 fn folder_of(rules: &Path) -> &Path {

@@ -16,6 +16,7 @@ use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
 use crate::http1::{self, Takeover};
 use crate::interim::{InterimRelay, expects_continue};
+use crate::record::Tap;
 use crate::relay::relay;
 use crate::socket::ResetSwitch;
 use crate::upstream::{Destination, Offer, Outbound};
@@ -126,6 +127,7 @@ pub(super) async fn send(
     if !count_hop(&mut head) {
         return Ok(Response::new(Body::default()));
     }
+    let tap = Tap::begin(exchange, &mut head);
     let mut interim = InterimRelay::new(exchange.interim.clone(), &exchange.head.headers);
     let mut body = std::mem::take(&mut exchange.body);
     if exchange.held.is_none() && !body.is_end_stream() && expects_continue(&head.headers) {
@@ -149,9 +151,10 @@ pub(super) async fn send(
         // What no server took is still read, so that the journal has it.
         .inspect_err(|_| exchange.body = body.restart())?;
 
+    let socket_tap = tap.and_then(|tap| tap.answered(&exchange.head.method, &mut response));
     let keep: &[HeaderName] = match response.status() {
         StatusCode::SWITCHING_PROTOCOLS if may_upgrade => {
-            join_connections(exchange.link.reset.clone(), &mut response);
+            join_connections(exchange.link.reset.clone(), socket_tap, &mut response);
             &[CONNECTION, UPGRADE]
         }
         StatusCode::SWITCHING_PROTOCOLS => {
@@ -229,7 +232,7 @@ fn logs_in_connection(headers: &HeaderMap) -> bool {
 }
 
 /// Live WebSockets are relayed as bytes, so subprotocols and compression need no support here.
-fn join_connections(client_reset: ResetSwitch, response: &mut Response<Body>) {
+fn join_connections(client_reset: ResetSwitch, tap: Option<Tap>, response: &mut Response<Body>) {
     let server_reset = response
         .extensions_mut()
         .remove::<ResetSwitch>()
@@ -239,6 +242,10 @@ fn join_connections(client_reset: ResetSwitch, response: &mut Response<Body>) {
         .extensions_mut()
         .insert(Takeover::new(move |client| async move {
             if let Some(server) = http1::client::upgraded(upgrade).await {
+                let server = match tap {
+                    Some(tap) => tap.socket(server),
+                    None => server,
+                };
                 relay(client, server, [client_reset, server_reset]).await;
             }
         }));

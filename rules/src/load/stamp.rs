@@ -42,7 +42,13 @@ impl Sources {
     /// A number that changes with the rule files' names and content. It blocks, but reads only files
     /// whose metadata is new.
     pub fn stamp(&mut self) -> u64 {
-        let files: Vec<PathBuf> = self.paths.iter().flat_map(|path| files_at(path)).collect();
+        self.stamp_without(|_| false)
+    }
+
+    /// The same, as if some files were not there.
+    pub fn stamp_without(&mut self, is_left_out: impl Fn(&Path) -> bool) -> u64 {
+        let files = self.paths.iter().flat_map(|path| files_at(path));
+        let files: Vec<PathBuf> = files.filter(|file| !is_left_out(file)).collect();
         let (mut outside, mut is_settled) = (DefaultHasher::new(), true);
         for file in &files {
             let metadata = fs::metadata(file).ok();

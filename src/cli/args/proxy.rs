@@ -32,6 +32,8 @@ pub(crate) struct ProxyOptions {
     #[command(flatten)]
     pub(crate) log: LogOptions,
     #[command(flatten)]
+    record: RecordOptions,
+    #[command(flatten)]
     ignored: IgnoreOptions,
     #[command(flatten)]
     pub(crate) ca: CaOptions,
@@ -76,6 +78,17 @@ pub(crate) struct LogOptions {
 pub(crate) enum LogFormat {
     Text,
     Json,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Captured traffic")]
+struct RecordOptions {
+    /// Write what is passed through to this folder, as rule files
+    #[arg(long, env = "MOCK_ASAP_RECORD", value_name = "DIR")]
+    record: Option<PathBuf>,
+    /// Record credentials as they are, instead of leaving them out
+    #[arg(long, env = "MOCK_ASAP_KEEP_CREDENTIALS", value_parser = FalseyValueParser::new())]
+    keep_credentials: bool,
 }
 
 #[derive(Args)]
@@ -184,6 +197,10 @@ impl ProxyOptions {
                 builder.threads(cores.min(MOST_THREADS))
             })
             .given(variables::rules_or_default(&self.rules)?, Builder::rules)
+            .given(&self.record.record, Builder::record)
+            .given(self.record.keep_credentials.then_some(()), |builder, ()| {
+                builder.keep_credentials()
+            })
             .given(self.seed, Builder::seed)
             .given(
                 (self.unmatched == Unmatched::Block).then_some(()),

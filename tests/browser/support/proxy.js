@@ -12,7 +12,7 @@ export const binary = process.env.MOCK_ASAP_BIN ?? inRepository("target/debug/mo
 /** Starts a proxy that stops with the test `t`. Only 127.0.0.1 and `--no-proxy` hosts are reachable. */
 export async function startProxy(t, args = []) {
   const env = await isolatedEnvironment(t);
-  const url = await serve(t, binary, ["--no-proxy", "127.0.0.1", ...args], { env });
+  const { url, stop } = await launch(t, binary, ["--no-proxy", "127.0.0.1", ...args], { env });
 
   async function control(method, route, document) {
     const response = await fetch(`${url}/__mock${route}`, { method, body: JSON.stringify(document) });
@@ -23,6 +23,7 @@ export async function startProxy(t, args = []) {
 
   return {
     url,
+    stop,
     spki: execFileSync(binary, ["ca", "--spki"], { env, encoding: "utf8" }).trim(),
     caPath: execFileSync(binary, ["ca", "--path"], { env, encoding: "utf8" }).trim(),
     control,
@@ -48,19 +49,24 @@ export async function isolatedEnvironment(t) {
 
 /** Runs a command that serves until the test `t` ends, and gives the URL that it announces. */
 export async function serve(t, command, args, options) {
+  return (await launch(t, command, args, options)).url;
+}
+
+async function launch(t, command, args, options) {
   const child = spawn(command, args, { ...options, stdio: ["ignore", "pipe", "pipe"] });
   await once(child, "spawn");
   const closed = once(child, "close");
-  t.after(async () => {
+  async function stop() {
     child.kill();
     await closed;
-  });
+  }
+  t.after(stop);
   let log = "";
   child.stderr.on("data", (chunk) => (log += chunk));
 
   for await (const line of createInterface(child.stdout)) {
     assert.match(line, /^listening on http:/);
-    return line.replace("listening on ", "");
+    return { url: line.replace("listening on ", ""), stop };
   }
   await closed;
   assert.fail(`the proxy did not start:\n${log}`);

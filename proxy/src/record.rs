@@ -1,0 +1,76 @@
+//! `--record`: passed-through exchanges, written as rule files.
+//!
+//! A `tap` copies an exchange into a bounded `queue`, and never waits. All else happens on the
+//! `writer`'s thread: the pieces are gathered in a `take`, which goes into its host's `volume`,
+//! which is saved in the `folder`.
+
+mod folder;
+mod frames;
+mod names;
+mod queue;
+mod socket_tap;
+mod spool;
+mod take;
+mod tap;
+mod volume;
+mod writer;
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+
+use parking_lot::Mutex;
+
+use self::folder::Folder;
+use self::queue::Queue;
+pub(crate) use self::tap::Tap;
+use self::writer::Writer;
+use crate::config::Config;
+
+/// Rendering recurses as deep as recorded JSON goes.
+const STACK_SIZE: usize = 4 << 20;
+
+/// Records into one folder until it is finished or dropped.
+pub struct Recorder {
+    queue: Queue,
+    folder: Arc<Folder>,
+    writer: Mutex<Option<JoinHandle<()>>>,
+}
+
+impl Recorder {
+    /// Makes `dir` if need be. `served` are the proxy's rule files and folders. This blocks.
+    pub fn start(dir: &Path, served: &[PathBuf], config: &Config) -> io::Result<Self> {
+        let folder = Arc::new(Folder::open(dir, served)?);
+        let (queue, inbox) = queue::open();
+        let writer = Writer::new(folder.clone(), config);
+        let writer = thread::Builder::new()
+            .name("mock-asap-record".into())
+            .stack_size(STACK_SIZE)
+            .spawn(move || writer.run(&inbox))?;
+        Ok(Self {
+            queue,
+            folder,
+            writer: Mutex::new(Some(writer)),
+        })
+    }
+
+    /// Waits until all that has passed so far is on disk. Nothing is recorded afterwards.
+    pub fn finish(&self) {
+        self.queue.close();
+        if let Some(writer) = self.writer.lock().take() {
+            let _ = writer.join();
+        }
+    }
+
+    /// Whether it wrote this rule file, and nobody has changed it since. This blocks.
+    pub(crate) fn owns(&self, file: &Path) -> bool {
+        self.folder.owns(file)
+    }
+}
+
+impl Drop for Recorder {
+    fn drop(&mut self) {
+        self.finish();
+    }
+}

@@ -1,0 +1,104 @@
+//! One direction of a WebSocket, from bytes to messages (RFC 6455, section 5).
+//!
+//! tungstenite reads whole messages only as one end of a connection, which answers what it reads.
+
+use std::io::Cursor;
+
+use bytes::{Buf, BytesMut};
+use mock_asap_rules::Payload;
+use tokio_tungstenite::tungstenite::protocol::frame::FrameHeader;
+use tokio_tungstenite::tungstenite::protocol::frame::coding::{Control, Data, OpCode};
+
+/// Stands for a close without a code.
+const NO_CODE: u16 = 1005;
+
+#[derive(Default)]
+pub(super) struct Frames {
+    unread: BytesMut,
+    /// The fragments so far.
+    message: Vec<u8>,
+    is_text: bool,
+}
+
+impl Frames {
+    pub(super) fn push(&mut self, bytes: &[u8]) {
+        self.unread.extend_from_slice(bytes);
+    }
+
+    /// The next message or close, if all of it has come.
+    pub(super) fn next(&mut self) -> Result<Option<Payload>, String> {
+        while let Some((header, data)) = self.frame()? {
+            match header.opcode {
+                OpCode::Control(Control::Close) => return Ok(Some(close(&data))),
+                OpCode::Control(_) => continue,
+                OpCode::Data(Data::Continue) => {}
+                OpCode::Data(kind) => self.is_text = kind == Data::Text,
+            }
+            self.message.extend_from_slice(&data);
+            if header.is_final {
+                let message = std::mem::take(&mut self.message);
+                return Ok(Some(match self.is_text {
+                    true => Payload::Text(String::from_utf8_lossy(&message).into()),
+                    false => Payload::Binary(message.into()),
+                }));
+            }
+        }
+        Ok(None)
+    }
+
+    fn frame(&mut self) -> Result<Option<(FrameHeader, BytesMut)>, String> {
+        let mut cursor = Cursor::new(&self.unread[..]);
+        let parsed = FrameHeader::parse(&mut cursor).map_err(|error| error.to_string())?;
+        let Some((header, length)) = parsed else {
+            return Ok(None);
+        };
+        if header.rsv1 || header.rsv2 || header.rsv3 {
+            return Err("it uses an extension".into());
+        }
+        if length > cursor.remaining() as u64 {
+            return Ok(None);
+        }
+        let start = cursor.position() as usize;
+        self.unread.advance(start);
+        let mut data = self.unread.split_to(length as usize);
+        for (byte, key) in data.iter_mut().zip(header.mask.iter().flatten().cycle()) {
+            *byte ^= key;
+        }
+        Ok(Some((header, data)))
+    }
+}
+
+fn close(data: &[u8]) -> Payload {
+    match data.split_first_chunk() {
+        Some((code, reason)) => Payload::Close(
+            u16::from_be_bytes(*code),
+            String::from_utf8_lossy(reason).into(),
+        ),
+        None => Payload::Close(NO_CODE, "".into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn masked_fragments_around_a_ping_are_one_message_however_they_are_split() {
+        let wire = b"\x01\x82\x01\x02\x03\x04\x62\xc1\x89\x01!\x80\x01\xa9\x88\x04\x0f\xa1no";
+        for step in 1..=wire.len() {
+            let (mut frames, mut seen) = (Frames::default(), Vec::new());
+            for piece in wire.chunks(step) {
+                frames.push(piece);
+                seen.extend(std::iter::from_fn(|| frames.next().unwrap()));
+            }
+            assert_eq!(format!("{seen:?}"), r#"[Text("cé"), Close(4001, "no")]"#);
+        }
+    }
+
+    #[test]
+    fn a_compressed_frame_is_refused() {
+        let mut frames = Frames::default();
+        frames.push(b"\xc1\x01x");
+        assert_eq!(frames.next().unwrap_err(), "it uses an extension");
+    }
+}

@@ -1,0 +1,38 @@
+//! The names of one host's rule files. They sort by rank, and so the highest rank wins.
+
+const RANKS: i32 = 1000;
+
+/// `+999` and down come before the plain name, and `~001` and up after it. No stem has either sign.
+pub(super) fn name(stem: &str, rank: i32) -> Option<String> {
+    match rank {
+        _ if rank.abs() >= RANKS => None,
+        0 => Some(format!("{stem}.yaml")),
+        1.. => Some(format!("{stem}~{rank:03}.yaml")),
+        _ => Some(format!("{stem}+{:03}.yaml", RANKS + rank)),
+    }
+}
+
+pub(super) fn rank(stem: &str, file: &str) -> Option<i32> {
+    let mark = file.strip_prefix(stem)?.strip_suffix(".yaml")?;
+    let rank = match mark.split_at_checked(1) {
+        Some(("~", digits)) => i32::from(digits.parse::<u16>().ok()?),
+        Some(("+", digits)) => i32::from(digits.parse::<u16>().ok()?) - RANKS,
+        _ => 0,
+    };
+    (name(stem, rank)? == file).then_some(rank)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_sort_by_rank_and_give_it_back() {
+        let names: Vec<_> = (-999..=999).map(|at| name("a.test", at).unwrap()).collect();
+        assert!(names.is_sorted());
+        let ranks = names.iter().map(|file| rank("a.test", file).unwrap());
+        assert!(ranks.eq(-999..=999));
+        assert_eq!(rank("a", "a.test.yaml"), None);
+        assert_eq!(name("a", 1000), None);
+    }
+}

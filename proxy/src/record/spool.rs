@@ -1,0 +1,78 @@
+//! Where a response's body is kept as it comes.
+
+use std::io::{self, Read, Seek, Write};
+
+use mock_asap_rules::Url;
+use mock_asap_rules::capture::{Content, file_stem};
+use tempfile::{NamedTempFile, SpooledTempFile};
+
+use super::folder::Folder;
+
+const IN_MEMORY: usize = 256 << 10;
+/// A longer body is never held whole, and so is not searched for credentials.
+pub(super) const LONGEST_SEARCHED: u64 = 16 << 20;
+
+pub(super) struct Spool {
+    store: Store,
+    length: u64,
+    checksum: crc32fast::Hasher,
+}
+
+enum Store {
+    /// In memory, then in a file without a name, so that a kill leaves no credential behind.
+    Unnamed(SpooledTempFile),
+    SideFile(NamedTempFile),
+}
+
+impl Spool {
+    pub(super) fn new(folder: &Folder) -> Self {
+        Self {
+            store: Store::Unnamed(tempfile::spooled_tempfile_in(IN_MEMORY, folder.path())),
+            length: 0,
+            checksum: crc32fast::Hasher::new(),
+        }
+    }
+
+    pub(super) fn push(&mut self, piece: &[u8], folder: &Folder) -> io::Result<()> {
+        self.length += piece.len() as u64;
+        self.checksum.update(piece);
+        if let Store::Unnamed(start) = &mut self.store
+            && self.length > LONGEST_SEARCHED
+        {
+            let mut file = folder.hidden_file()?;
+            start.rewind()?;
+            io::copy(start, &mut file)?;
+            self.store = Store::SideFile(file);
+        }
+        match &mut self.store {
+            Store::Unnamed(file) => file.write_all(piece),
+            Store::SideFile(file) => file.write_all(piece),
+        }
+    }
+
+    pub(super) fn finish(self, url: &Url, folder: &Folder) -> io::Result<Content> {
+        match self.store {
+            Store::Unnamed(mut file) => {
+                let mut bytes = Vec::with_capacity(self.length as usize);
+                file.rewind()?;
+                file.read_to_end(&mut bytes)?;
+                Ok(Content::Body(bytes.into()))
+            }
+            Store::SideFile(hidden) => {
+                // Named by content, so that a repeat is the same answer. A stronger hash would
+                // fall behind a fast download.
+                let (host, checksum) = (file_stem(url), self.checksum.finalize());
+                let file = format!("{host}/{checksum:08x}-{}.{}", self.length, extension(url));
+                folder.keep_side_file(hidden, &file)?;
+                Ok(Content::Stored { file })
+            }
+        }
+    }
+}
+
+fn extension(url: &Url) -> &str {
+    let last = url.path().rsplit_once('.').map(|(_, last)| last);
+    last.filter(|last| (1..=5).contains(&last.len()))
+        .filter(|last| last.bytes().all(|byte| byte.is_ascii_alphanumeric()))
+        .unwrap_or("bin")
+}
