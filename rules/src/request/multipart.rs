@@ -55,11 +55,14 @@ fn push_part(fields: &mut Pairs, part: &[u8]) {
 
 /// The value of `wanted` in `kind; a=1; b="2; 3"`.
 fn parameter<'a>(header: &'a str, wanted: &str) -> Option<Cow<'a, str>> {
-    let (mut quoted, mut escaped) = (false, false);
+    // Some clients write `\"` for a quote. Browsers leave a backslash as it is, also before the
+    // closing quote, which shows in that the quotes would not pair up.
+    let mut trial = Quotes::new(true);
+    header.chars().for_each(|c| trial.pass(c));
+    let mut quotes = Quotes::new(!trial.is_open);
     let is_separator = |c| {
-        quoted ^= c == '"' && !escaped;
-        escaped = quoted && !escaped && c == '\\';
-        c == ';' && !quoted
+        quotes.pass(c);
+        c == ';' && !quotes.is_open
     };
     let (_, value) = header
         .split(is_separator)
@@ -68,4 +71,25 @@ fn parameter<'a>(header: &'a str, wanted: &str) -> Option<Cow<'a, str>> {
     let value = value.trim();
     let inner = value.strip_prefix('"').and_then(|v| v.strip_suffix('"'));
     Some(inner.map_or(value.into(), |inner| inner.replace("\\\"", "\"").into()))
+}
+
+struct Quotes {
+    has_escapes: bool,
+    is_open: bool,
+    is_escaped: bool,
+}
+
+impl Quotes {
+    fn new(has_escapes: bool) -> Self {
+        Self {
+            has_escapes,
+            is_open: false,
+            is_escaped: false,
+        }
+    }
+
+    fn pass(&mut self, c: char) {
+        self.is_open ^= c == '"' && !self.is_escaped;
+        self.is_escaped = self.has_escapes && self.is_open && !self.is_escaped && c == '\\';
+    }
 }

@@ -75,6 +75,18 @@ fn a_form_is_url_encoded_or_multipart() {
 }
 
 #[test]
+fn a_backslash_in_a_part_s_name_is_an_escape_only_if_the_quotes_then_pair_up() {
+    for (parameters, test) in [
+        (r#"name="a\"; filename="f""#, r"form: {'a\': v}"),
+        (r#"filename="C:\"; name="a""#, "form: {a: v}"),
+        (r#"name="a\"; b"; filename="f""#, r#"form: {'a"; b': v}"#),
+    ] {
+        let body = format!("--b\r\nContent-Disposition: form-data; {parameters}\r\n\r\nv\r\n--b--");
+        post("multipart/form-data; boundary=b", body).matches(&[test]);
+    }
+}
+
+#[test]
 fn graphql_is_found_however_it_is_sent() {
     let upload = "--b\r\nContent-Disposition: form-data; name=\"operations\"\r\n\r\n\
         {\"query\":\"mutation Me{a}\",\"variables\":{\"id\":1}}\r\n--b--";
