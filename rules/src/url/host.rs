@@ -133,7 +133,8 @@ fn without_brackets(host: &str) -> &str {
 
 /// `example.com.` and `example.com` are the same host.
 pub(crate) fn without_final_dot(host: &str) -> &str {
-    host.strip_suffix('.').unwrap_or(host)
+    // All of them, so that a host which passes here twice ends the same.
+    host.trim_end_matches('.')
 }
 
 #[cfg(test)]

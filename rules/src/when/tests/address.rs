@@ -104,6 +104,27 @@ fn path_params_are_decoded() {
 }
 
 #[test]
+fn the_digits_of_an_escape_are_not_the_text_after_a_name() {
+    get("/a%20").misses(&["path: '/{x}0'", "path: '/{x}20'", "path: '/{x}2{y}'"]);
+    let params = when("path: '/{x}2{y}'").path_params(&get("/%2Fa%252b").view());
+    assert_eq!(
+        params,
+        [("x".into(), "/a%".into()), ("y".into(), "b".into())]
+    );
+}
+
+#[test]
+fn final_dots_make_no_difference_to_a_host() {
+    for host in ["a.test", "a.test.", "a.test.."] {
+        get(&format!("http://{host}/")).matches(&[
+            "host: a.test",
+            "host: a.test.",
+            "host: a.test..",
+        ]);
+    }
+}
+
+#[test]
 fn in_a_url_only_a_double_star_goes_past_a_slash() {
     get("https://cdn.a.test/img/x/1.png?v=2")
         .matches(&[

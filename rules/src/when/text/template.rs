@@ -79,16 +79,31 @@ impl Template {
     }
 }
 
-/// Text that ends a segment has one possible place. Other text is taken where it first appears.
+/// Text that ends a segment has one possible place. Other text is taken where it first appears,
+/// but never from the digits of a percent-escape.
 fn capture_length(rest: &str, literal: &str, is_last: bool, case: Case) -> Option<usize> {
     let segment = &rest[..rest.find('/').unwrap_or(rest.len())];
     match literal.find('/').or(is_last.then_some(literal.len())) {
-        Some(within_segment) => segment.len().checked_sub(within_segment),
+        Some(within_segment) => (segment.len().checked_sub(within_segment))
+            .filter(|length| !is_inside_escape(segment, *length)),
         None => {
-            let first = segment.chars().next()?.len_utf8();
-            Some(first + case.find(&segment[first..], literal)?)
+            let mut length = 0;
+            loop {
+                length += segment[length..].chars().next()?.len_utf8();
+                length += case.find(&segment[length..], literal)?;
+                if !is_inside_escape(segment, length) {
+                    return Some(length);
+                }
+            }
         }
     }
+}
+
+fn is_inside_escape(text: &str, at: usize) -> bool {
+    (at.saturating_sub(2)..at).any(|start| {
+        matches!(text.as_bytes()[start..], [b'%', high, low, ..]
+            if high.is_ascii_hexdigit() && low.is_ascii_hexdigit())
+    })
 }
 
 fn split_at_name(path: &str) -> (&str, &str) {
