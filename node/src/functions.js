@@ -4,10 +4,12 @@
 
 const { randomUUID } = require("node:crypto");
 const { isRegExp } = require("node:util").types;
+const { assessing } = require("./backdoor.js");
 const { JsonDocument } = require("./json.js");
 
-/** @import { Respond, Responder, Stub, Transformer } from "../types/index.js" */
+/** @import { AssessedRespond, Respond, Responder, Stub, Transformer } from "../types/index.js" */
 /** @import { Call, Handler } from "./call.js" */
+/** @typedef {Respond | Responder | AssessedRespond} Step */
 
 /** @param {Stub} stub @param {Map<string, Handler>} handlers Gets those that the rule names. */
 function toRule(stub, handlers) {
@@ -15,9 +17,9 @@ function toRule(stub, handlers) {
     throw new TypeError("give one stub, such as { when, respond }");
   }
   const { respond = {} } = stub;
-  /** @param {Respond | Responder} each */
-  const convert = (each) => (typeof each === "function" ? name(responding(each), handlers) : nameEdits(each, handlers));
-  const converted = Array.isArray(respond) ? respond.map(convert) : convert(/** @type {Respond | Responder} */ (respond));
+  /** @param {Step} step */
+  const convert = (step) => nameFunctions(step, handlers);
+  const converted = Array.isArray(respond) ? respond.map(convert) : convert(/** @type {Step} */ (respond));
   return requireData({ ...stub, respond: converted }, "stub");
 }
 
@@ -37,6 +39,20 @@ function requireData(value, place) {
     for (const [key, member] of Object.entries(value)) requireData(member, `${place}.${key}`);
   }
   return value;
+}
+
+/** @param {Step} step @param {Map<string, Handler>} handlers */
+function nameFunctions(step, handlers) {
+  if (typeof step === "function") return name(responding(step), handlers);
+  if (!isAssessed(step)) return nameEdits(step, handlers);
+  const { backdoor, ...modifiers } = step;
+  requireData({ ...backdoor, assess: null }, "backdoor");
+  return { ...modifiers, ...name(responding(assessing(backdoor)), handlers) };
+}
+
+/** @param {any} respond @returns {respond is AssessedRespond} */
+function isAssessed(respond) {
+  return respond?.backdoor?.assess !== undefined;
 }
 
 /** @param {Respond} respond @param {Map<string, Handler>} handlers */

@@ -8,13 +8,26 @@ export type When = rules.When;
 /** A stub as in a rule file, in which a function may stand for a response or an edit. */
 export interface Stub extends Omit<rules.Stub, "respond"> {
   /** The answer, or a sequence of answers of which the last repeats. */
-  respond?: Respond | Responder | ReadonlyArray<Respond | Responder>;
+  respond?: Respond | Responder | AssessedRespond | ReadonlyArray<Respond | Responder | AssessedRespond>;
 }
 
 export interface Respond extends Omit<rules.Respond, "transform"> {
   /** The exchange with the real server, with its JSON edited. Combines with `forward`. */
   transform?: { request?: rules.Edit | Transformer; response?: rules.Edit | Transformer };
 }
+
+export interface AssessedRespond extends Omit<rules.Respond, "backdoor"> {
+  backdoor: AssessedBackdoor;
+}
+
+/** A backdoor whose input a function judges, in place of the usual codes. */
+export interface AssessedBackdoor extends Omit<rules.Backdoor, "separator"> {
+  /** A request without the input goes to the real server, and this is not called. */
+  assess(value: string): Verdict | Promise<Verdict>;
+}
+
+/** An answer and the wait before it, or the real server's answer. */
+export type Verdict = "resolved-fast" | "resolved-slow" | "rejected-fast" | "rejected-slow" | "real-server";
 
 /** Decides one response. With `undefined`, the request counts as unmatched. */
 export type Responder = (request: MockRequest) => Respond | undefined | Promise<Respond | undefined>;

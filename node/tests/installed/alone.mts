@@ -20,3 +20,10 @@ await fetch(`${url}/__mock/health`).catch(() => console.log("stopped"));
 export const misspelt: Stub = { respond: { staus: 404 } };
 // @ts-expect-error: no such fault
 export const unknownFault: Stub = { respond: { fault: "explode" } };
+
+const input = { query: "code" };
+export const assessed: Stub = {
+  respond: { backdoor: { input, assess: (code) => (code.startsWith("y") ? "resolved-fast" : "real-server") } },
+};
+// @ts-expect-error: no such verdict
+export const unknownVerdict: Stub = { respond: { backdoor: { input, assess: () => "resolved" } } };
