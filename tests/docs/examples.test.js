@@ -3,17 +3,15 @@
 // A fence marked `from=PATH` must be a part of that file of the repository.
 
 import assert from "node:assert/strict";
-import { readFileSync, readdirSync } from "node:fs";
 import { test } from "node:test";
-import { inRepository } from "../browser/support/paths.js";
+import { PAGES, read } from "./manual.js";
 import { fencesOf, patternFor } from "./page.js";
 import { openTerminal } from "./terminal.js";
 
 const SHELLS = ["sh", "bash", "shell", "console"];
-const docs = readdirSync(inRepository("docs"), { recursive: true }).filter((name) => name.endsWith(".md"));
 
-for (const page of ["README.md", ...docs.map((name) => `docs/${name}`)]) {
-  const fences = fencesOf(readFileSync(inRepository(page), "utf8"));
+for (const page of PAGES) {
+  const fences = fencesOf(read(page));
   if (!fences.some(({ language }) => SHELLS.includes(language))) continue;
 
   test(`the examples in ${page} do what it shows`, async (t) => {
@@ -23,7 +21,7 @@ for (const page of ["README.md", ...docs.map((name) => `docs/${name}`)]) {
       if (mark.startsWith("file=")) {
         terminal.save(mark.replace("file=", ""), text);
       } else if (mark.startsWith("from=")) {
-        const source = readFileSync(inRepository(mark.replace("from=", "")), "utf8");
+        const source = read(mark.replace("from=", ""));
         assert.ok(source.includes(text), `${place} is no longer a part of the file that it quotes`);
       } else if (mark === "serve") {
         await terminal.serve(text);
