@@ -29,15 +29,21 @@ pub(crate) fn remove_where(headers: &mut HeaderMap, unwanted: impl Fn(&HeaderNam
         return;
     }
     let mut kept = HeaderMap::with_capacity(headers.keys_len());
-    for (name, value) in headers.iter().filter(|(name, _)| !unwanted(name)) {
-        kept.append(name, value.clone());
-    }
+    let mut is_kept = false;
+    // A name comes with only the first of its values.
+    kept.extend(headers.drain().filter(|(name, _)| {
+        is_kept = name.as_ref().map_or(is_kept, |name| !unwanted(name));
+        is_kept
+    }));
     *headers = kept;
 }
 
 /// Removes the fields that speak of one connection only (RFC 9110, section 7.6.1), but for those
 /// in `keep`. `Transfer-Encoding` is left to the code that frames the message.
 pub(crate) fn remove_hop_by_hop(headers: &mut HeaderMap, keep: &[HeaderName]) {
+    if !headers.keys().any(is_hop_by_hop) {
+        return;
+    }
     let named: Vec<HeaderName> = list(headers, &CONNECTION)
         .filter(|member| {
             !member.eq_ignore_ascii_case("keep-alive") && !member.eq_ignore_ascii_case("close")

@@ -1,16 +1,19 @@
 //! HTTP/1 on both sides of the proxy.
 //!
 //! hyper parses and frames. It also normalises in ways that a proxy must not: it refuses some
-//! targets that curl sends, groups repeated fields, and drops interim responses and unannounced
+//! targets that curl sends, forgets the case of names, groups repeated fields, and drops interim responses and unannounced
 //! trailers. So it works through a [`wire::Wire`], which sees the bytes and puts those things right.
 
 mod chunks;
 pub(crate) mod client;
+mod crowd;
 mod gate;
 mod head;
+mod original;
 mod outgoing;
 pub(crate) mod server;
 mod takeover;
+mod tap;
 mod wire;
 
 pub(crate) use self::head::{encode_response_head, percent_encode_refused};

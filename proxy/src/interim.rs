@@ -21,8 +21,10 @@ const CONTINUE_PATIENCE: Duration = Duration::from_secs(1);
 /// The way to send a client responses ahead of the final one.
 #[derive(Clone)]
 pub(crate) enum Interim {
-    /// HTTP/1.0 has none.
+    /// There is no request to answer, as for an opaque tunnel.
     Unwelcome,
+    /// HTTP/1.0 has none.
+    Http10(http1::Notes),
     Http1(http1::Notes),
     Http2(http2::server::Responder),
 }
@@ -68,7 +70,7 @@ impl InterimRelay {
         let mut headers = headers.clone();
         fields::remove_hop_by_hop(&mut headers, &[]);
         match &self.client {
-            Interim::Unwelcome => {}
+            Interim::Unwelcome | Interim::Http10(_) => {}
             Interim::Http1(notes) => notes.send_interim(status, &headers),
             Interim::Http2(responder) => responder.send_interim(status, headers),
         }

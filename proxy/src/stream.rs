@@ -56,6 +56,16 @@ impl Stream {
         self.ahead.split_to(count).freeze()
     }
 
+    /// Removes the empty lines that may stand before an HTTP/1 message.
+    pub(crate) fn skip_empty_lines(&mut self) {
+        let blank = self
+            .ahead
+            .iter()
+            .take_while(|byte| matches!(byte, b'\r' | b'\n'))
+            .count();
+        self.ahead.advance(blank);
+    }
+
     /// Puts bytes back, to be read before anything else.
     pub(crate) fn unread(&mut self, bytes: &[u8]) {
         if !bytes.is_empty() {

@@ -89,7 +89,7 @@ fn host_field(head: &request::Parts) -> Result<Option<Authority>, Failure> {
         (Some(value), None) if head.uri.authority().is_none() && !value.is_empty() => {
             let authority = Authority::try_from(value.as_bytes())
                 .ok()
-                .filter(|authority| !authority.as_str().contains('@'));
+                .filter(|authority| !authority.as_str().bytes().any(|byte| byte == b'@'));
             authority.map(Some).ok_or_else(|| {
                 Cause::BadRequest.because(format!("the Host header {value:?} is not a host"))
             })
@@ -99,6 +99,9 @@ fn host_field(head: &request::Parts) -> Result<Option<Authority>, Failure> {
 }
 
 pub(crate) fn port_of(authority: &Authority) -> Result<Option<u16>, Failure> {
+    if authority.as_str().bytes().all(|byte| byte != b':') && !authority.host().is_empty() {
+        return Ok(None);
+    }
     let host_and_port = authority.as_str().rsplit('@').next().unwrap_or_default();
     let port = match host_and_port
         .strip_prefix(authority.host())

@@ -19,6 +19,10 @@ use clap::CommandFactory;
 use self::args::{Arguments, Command};
 use self::exit::{Exit, print};
 
+/// The journal frees what was allocated long before, which the system allocator is slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     run(Arguments::read()).unwrap_or_else(Exit::report)
 }

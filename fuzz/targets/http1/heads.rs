@@ -5,7 +5,8 @@ use http::{HeaderMap, HeaderName, HeaderValue, Uri};
 use httparse::{EMPTY_HEADER, Header, Status};
 use percent_encoding::percent_decode;
 
-use crate::head::{self, OriginalHead};
+use crate::head;
+use crate::original::OriginalHead;
 
 pub fn check(data: &[u8]) {
     let length = head::length(data, 0);
@@ -77,23 +78,20 @@ fn response(data: &[u8], length: Option<usize>) {
 }
 
 /// Writes a head as hyper does, with fields grouped by name, and restores it. They must be in
-/// their first order again.
+/// their first order and case again.
 fn forwarded(sent: &[u8], line: &[u8], fields: &[Header]) -> Option<Vec<u8>> {
     let mut map = HeaderMap::new();
     let mut in_order = Vec::new();
     for field in fields {
         let name = HeaderName::from_bytes(field.name.as_bytes()).ok()?;
         let value = HeaderValue::from_bytes(field.value).ok()?;
-        head::encode_fields(
-            &HeaderMap::from_iter([(name.clone(), value.clone())]),
-            &mut in_order,
-        );
-        in_order.truncate(in_order.len() - 2);
+        in_order.extend([field.name.as_bytes(), b": ", field.value, b"\r\n"].concat());
         map.append(name, value);
     }
     let mut written = [line, b"\r\n"].concat();
     head::encode_fields(&map, &mut written);
-    if let Some(original) = OriginalHead::if_needed(Bytes::copy_from_slice(sent), &map) {
+    let original = OriginalHead(Bytes::copy_from_slice(sent));
+if !original.restore_in_place(&mut written) {
         written = original.restore(&written);
     }
     let after_line = memchr::memchr(b'\n', &written).unwrap() + 1;

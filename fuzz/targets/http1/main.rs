@@ -8,6 +8,8 @@
 mod chunks;
 #[path = "../../../proxy/src/http1/head.rs"]
 mod head;
+#[path = "../../../proxy/src/http1/original.rs"]
+mod original;
 #[path = "../../../proxy/src/respond/range.rs"]
 mod range;
 

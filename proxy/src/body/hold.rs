@@ -70,7 +70,7 @@ pub(crate) async fn hold(
     };
     let mut recorder = Recorder {
         rest,
-        raw: Vec::new(),
+        raw: Vec::with_capacity(size.lower().min(TURN as u64) as usize),
         read: 0,
         limit,
         promised: size.lower(),

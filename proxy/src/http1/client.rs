@@ -1,8 +1,5 @@
 //! An HTTP/1 connection to a real server.
 
-use std::io;
-use std::pin::Pin;
-use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use http::header::{CONNECTION, CONTENT_LENGTH, COOKIE, TE, TRANSFER_ENCODING};
@@ -11,11 +8,12 @@ use http_body::Body as _;
 use hyper::body::Incoming;
 use hyper::client::conn::http1::{Builder, SendRequest};
 use hyper_util::rt::TokioIo;
-use tokio::io::{AsyncRead, ReadBuf};
 
-use super::head::{self, OriginalHead};
+use super::crowd::HYPER_FIELDS;
+use super::original::OriginalHead;
 use super::outgoing::{Framing, Outgoing};
-use super::wire::{Notes, Progress, Side, Wire};
+use super::tap::HeadTap;
+use super::wire::{Notes, Progress, Wire};
 use crate::body::Body;
 use crate::config::Limits;
 use crate::failure::{Cause, root_cause};
@@ -40,14 +38,16 @@ impl Connection {
         limits: &Limits,
     ) -> hyper::Result<Self> {
         let notes = Notes::default();
-        let wire = Wire::new(stream, HeadTap::default(), notes.clone());
-        let (sender, connection) = Builder::new()
-            .preserve_header_case(true)
+        let wire = Wire::new(stream, HeadTap::new(limits), notes.clone());
+        let mut builder = Builder::new();
+        if limits.header_fields < HYPER_FIELDS {
+            builder.max_headers(limits.header_fields);
+        }
+        let (sender, connection) = builder
             .title_case_headers(true)
             .allow_obsolete_multiline_headers_in_responses(true)
             .allow_spaces_after_header_name_in_responses(true)
             .ignore_invalid_headers_in_responses(true)
-            .max_headers(limits.header_fields)
             .max_header_size(limits.header_size)
             .max_buf_size(super::buffer_size(limits))
             .handshake(TokioIo::new(wire))
@@ -98,12 +98,14 @@ impl Connection {
             .try_send_request(request)
             .await
             .map_err(|error| describe(error.error(), error.message().is_some()))?;
-        let received = self.notes.lock().received_head.take();
-        if let Some(original) =
-            received.and_then(|head| OriginalHead::if_needed(head, response.headers()))
-        {
-            response.extensions_mut().insert(original);
+        let mut state = self.notes.lock();
+        if let Some(crowd) = state.crowd.take() {
+            crowd.rejoin(response.headers_mut());
         }
+        if let Some(head) = state.received_head.take() {
+            response.extensions_mut().insert(OriginalHead(head));
+        }
+        drop(state);
         if crate::fields::lists(response.headers(), &CONNECTION, "close") {
             response.extensions_mut().insert(LastResponse);
         }
@@ -198,65 +200,4 @@ fn describe(error: &hyper::Error, unsent: bool) -> SendError {
         )
     };
     SendError { failure, reached }
-}
-
-/// Reads from a server, and keeps a copy of each final response head.
-#[derive(Default)]
-struct HeadTap {
-    /// The part of a head that has come. hyper ends the connection before it outgrows the limit.
-    partial: Vec<u8>,
-}
-
-impl Side for HeadTap {
-    fn poll_read(
-        &mut self,
-        stream: &mut Stream,
-        notes: &Notes,
-        cx: &mut Context<'_>,
-        buf: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        let before = buf.filled().len();
-        ready!(Pin::new(stream).poll_read(cx, buf))?;
-        let mut state = notes.lock();
-        if !state.awaits_head {
-            return Poll::Ready(Ok(()));
-        }
-        let mut searched = self.partial.len();
-        let mut arrived = &buf.filled()[before..];
-        let joined;
-        if searched > 0 {
-            self.partial.extend_from_slice(arrived);
-            if head::length(&self.partial, searched).is_none() {
-                return Poll::Ready(Ok(()));
-            }
-            joined = std::mem::take(&mut self.partial);
-            arrived = &joined;
-        }
-        while let Some(length) = head::length(arrived, std::mem::take(&mut searched)) {
-            if !head::is_interim(arrived) {
-                state.received_head = Some(bytes::Bytes::copy_from_slice(&arrived[..length]));
-                state.awaits_head = false;
-                return Poll::Ready(Ok(()));
-            }
-            arrived = &arrived[length..];
-        }
-        self.partial = arrived.to_vec();
-        Poll::Ready(Ok(()))
-    }
-
-    /// A server that refuses an upload answers and closes. The failed write must not hide that
-    /// answer, so it is left to reading to find the connection closed.
-    fn wrote(&mut self, result: io::Result<usize>) -> Poll<io::Result<usize>> {
-        match result {
-            Err(error)
-                if matches!(
-                    error.kind(),
-                    io::ErrorKind::BrokenPipe | io::ErrorKind::ConnectionReset
-                ) =>
-            {
-                Poll::Pending
-            }
-            result => Poll::Ready(result),
-        }
-    }
 }

@@ -10,6 +10,7 @@ use tokio::io::{AsyncRead, ReadBuf};
 use tokio::time::{Sleep, sleep};
 
 use super::chunks::Chunks;
+use super::crowd::Crowd;
 use super::head;
 use super::wire::{Notes, Progress, Side};
 use crate::config::Limits;
@@ -60,11 +61,12 @@ impl Side for Gate {
                     let Some(head) = ready!(self.poll_head(stream, cx))? else {
                         return Poll::Ready(Ok(()));
                     };
-                    self.at = Position::InHead(
-                        head::with_repaired_target(&head).map_or_else(|| head.clone(), Bytes::from),
-                    );
+                    let (crowd, thin) = Crowd::split(&head, self.limits.header_fields).unzip();
+                    let changed =
+                        head::with_repaired_target(thin.as_deref().unwrap_or(&head)).or(thin);
+                    self.at = Position::InHead(changed.map_or_else(|| head.clone(), Bytes::from));
                     let mut state = notes.lock();
-                    state.received_head = Some(head);
+                    (state.received_head, state.crowd) = (Some(head), crowd);
                     state.progress = Progress::Parsing;
                 }
                 Position::InHead(head) => {
@@ -152,14 +154,7 @@ impl Gate {
         cx: &mut Context<'_>,
     ) -> Poll<io::Result<Option<Bytes>>> {
         loop {
-            let blank = stream
-                .ahead()
-                .iter()
-                .take_while(|byte| matches!(byte, b'\r' | b'\n'))
-                .count();
-            if blank > 0 {
-                stream.take_ahead(blank);
-            }
+            stream.skip_empty_lines();
             let arrived = stream.ahead();
             let Position::BeforeHead { searched } = &mut self.at else {
                 return Poll::Pending;

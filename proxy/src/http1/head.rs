@@ -1,10 +1,9 @@
-//! Heads as bytes: finding their end, and undoing what hyper changed in them.
+//! Heads as bytes: finding their end, repairing their target, and writing them.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, VecDeque};
+
 use std::ops::Range;
 
-use bytes::Bytes;
 use http::{HeaderMap, StatusCode};
 use percent_encoding::percent_encode_byte;
 
@@ -27,6 +26,9 @@ pub(super) fn is_interim(bytes: &[u8]) -> bool {
 /// A request head with the bytes of its target percent-encoded that the `http` crate would refuse
 /// or drop; `None` if there are none.
 pub(super) fn with_repaired_target(head: &[u8]) -> Option<Vec<u8>> {
+    if !may_need_repair(start_line(head)) {
+        return None;
+    }
     let target = path_and_query(head)?;
     match percent_encode_refused(&head[target.clone()]) {
         Cow::Borrowed(_) => None,
@@ -34,6 +36,14 @@ pub(super) fn with_repaired_target(head: &[u8]) -> Option<Vec<u8>> {
             Some([&head[..target.start], &repaired, &head[target.end..]].concat())
         }
     }
+}
+
+/// A quick look that clears nearly every request line.
+pub(super) fn may_need_repair(line: &[u8]) -> bool {
+    // With no early exit, this compiles to vector instructions.
+    line.iter().fold(false, |found, byte| {
+        found | matches!(byte, b'<' | b'>' | b'#' | b'"' | b'`' | 0x80..)
+    })
 }
 
 /// A path and query in a form that the `http` crate keeps whole.
@@ -66,7 +76,7 @@ pub(super) fn has_no_path(head: &[u8]) -> bool {
 }
 
 /// Where the path and query stand in a request line, after any scheme and authority.
-fn path_and_query(head: &[u8]) -> Option<Range<usize>> {
+pub(super) fn path_and_query(head: &[u8]) -> Option<Range<usize>> {
     let line = start_line(head);
     let start = memchr::memchr(b' ', line)? + 1;
     let end = start + memchr::memchr(b' ', &line[start..])?;
@@ -78,88 +88,14 @@ fn path_and_query(head: &[u8]) -> Option<Range<usize>> {
     Some(start + authority + memchr::memchr2(b'/', b'?', &target[authority..])?..end)
 }
 
-fn start_line(head: &[u8]) -> &[u8] {
+pub(super) fn start_line(head: &[u8]) -> &[u8] {
     let line = &head[..memchr::memchr(b'\n', head).unwrap_or(head.len())];
     line.strip_suffix(b"\r").unwrap_or(line)
 }
 
-/// The field lines with their line ends, each beside its name in lower case.
-fn field_lines(head: &[u8]) -> impl Iterator<Item = (Vec<u8>, &[u8])> {
-    let lines = head.split_inclusive(|byte| *byte == b'\n').skip(1);
-    lines.filter_map(|line| {
-        Some((
-            line[..memchr::memchr(b':', line)?].to_ascii_lowercase(),
-            line,
-        ))
-    })
-}
-
-/// In a message's extensions: its head as received, when hyper would not write it the same way.
-#[derive(Clone)]
-pub(crate) struct OriginalHead(Bytes);
-
-impl OriginalHead {
-    pub(super) fn if_needed(head: Bytes, parsed: &HeaderMap) -> Option<Self> {
-        let has_repeats = parsed.len() > parsed.keys_len();
-        let odd_start = match head.starts_with(b"HTTP/") {
-            true => !start_line(&head).is_ascii(),
-            false => with_repaired_target(start_line(&head)).is_some(),
-        };
-        (has_repeats || odd_start).then_some(Self(head))
-    }
-
-    /// The head that hyper wrote, with the original's field order, and its target or reason phrase.
-    pub(super) fn restore(&self, written: &[u8]) -> Vec<u8> {
-        let mut places: HashMap<Vec<u8>, VecDeque<usize>> = HashMap::new();
-        for (place, (name, _)) in field_lines(&self.0).enumerate() {
-            places.entry(name).or_default().push_back(place);
-        }
-        // A field that the original lacks stays behind the one it was written after.
-        let mut place = 0;
-        let mut lines: Vec<_> = field_lines(written)
-            .map(|(name, line)| {
-                place = places
-                    .get_mut(&name)
-                    .and_then(VecDeque::pop_front)
-                    .unwrap_or(place);
-                (place, line)
-            })
-            .collect();
-        lines.sort_by_key(|(place, _)| *place);
-
-        let mut head = self.restore_start_line(start_line(written));
-        head.extend_from_slice(b"\r\n");
-        lines
-            .iter()
-            .for_each(|(_, line)| head.extend_from_slice(line));
-        head.extend_from_slice(b"\r\n");
-        head
-    }
-
-    fn restore_start_line(&self, written: &[u8]) -> Vec<u8> {
-        const VERSION: usize = "HTTP/1.1".len();
-        const STATUS: Range<usize> = VERSION..VERSION + " 200 ".len();
-        let original = start_line(&self.0);
-        if written.starts_with(b"HTTP/") {
-            return match original
-                .get(STATUS)
-                .is_some_and(|status| Some(status) == written.get(STATUS))
-            {
-                true => [&written[..VERSION], &original[VERSION..]].concat(),
-                false => written.to_vec(),
-            };
-        }
-        let (Some(sent), Some(at)) = (path_and_query(original), path_and_query(written)) else {
-            return written.to_vec();
-        };
-        let sent = &original[sent];
-        // `http://host?query` has been given a slash.
-        let start = at.start + usize::from(sent.starts_with(b"?") && written[at.start] == b'/');
-        match *percent_encode_refused(sent) == written[start..at.end] {
-            true => [&written[..start], sent, &written[at.end..]].concat(),
-            false => written.to_vec(),
-        }
-    }
+/// The lines between the start line and the empty one.
+pub(super) fn count_fields(head: &[u8]) -> usize {
+    memchr::memchr_iter(b'\n', head).count().saturating_sub(2)
 }
 
 /// For the responses that hyper cannot be asked to write.

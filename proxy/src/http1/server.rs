@@ -14,8 +14,9 @@ use hyper_util::rt::TokioIo;
 use tokio::io::AsyncWriteExt;
 
 use super::client::LastResponse;
+use super::crowd::HYPER_FIELDS;
 use super::gate::Gate;
-use super::head::{OriginalHead, has_no_path};
+use super::head::{count_fields, has_no_path, start_line};
 use super::outgoing::{Framing, Outgoing};
 use super::wire::{Notes, Progress, Wire};
 use crate::body::Body;
@@ -37,12 +38,14 @@ pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
             receive(request, &notes),
         ))
     });
-    let mut connection = Builder::new()
-        .preserve_header_case(true)
+    let mut builder = Builder::new();
+    if limits.header_fields < HYPER_FIELDS {
+        builder.max_headers(limits.header_fields);
+    }
+    let mut connection = builder
         .title_case_headers(true)
         .auto_date_header(false)
         .header_read_timeout(None)
-        .max_headers(limits.header_fields)
         .max_buf_size(super::buffer_size(limits))
         .serve_connection(TokioIo::new(wire), service);
     let result = (&mut connection).await;
@@ -93,13 +96,13 @@ fn receive(mut request: Request<Incoming>, notes: &Notes) -> Request<Body> {
     state.progress = Progress::Open;
     state.body_length = Some(request.body().size_hint().exact());
     state.is_uploading = !request.body().is_end_stream();
-    if let Some(head) = state.received_head.take() {
-        if request.method() == Method::OPTIONS && has_no_path(&head) {
-            ask_of_whole_server(request.uri_mut());
-        }
-        if let Some(original) = OriginalHead::if_needed(head, request.headers()) {
-            request.extensions_mut().insert(original);
-        }
+    if let Some(crowd) = state.crowd.take() {
+        crowd.rejoin(request.headers_mut());
+    }
+    if request.method() == Method::OPTIONS
+        && state.received_head.as_deref().is_some_and(has_no_path)
+    {
+        ask_of_whole_server(request.uri_mut());
     }
     request.map(|body| {
         if body.is_end_stream() {
@@ -126,7 +129,7 @@ async fn answer(
 ) -> Result<Response<Outgoing>, HangUp> {
     let is_old = request.version() < Version::HTTP_11;
     let interim = if is_old {
-        Interim::Unwelcome
+        Interim::Http10(notes.clone())
     } else {
         Interim::Http1(notes.clone())
     };
@@ -163,6 +166,7 @@ async fn answer(
         head.headers
             .append(CONNECTION, HeaderValue::from_static("close"));
     }
+    state.received_head = None;
     state.original_head = head.extensions.remove();
     state.takeover = head.extensions.remove();
     state.ends_by_closing = ends_by_closing;
@@ -187,9 +191,15 @@ fn parse_failure(error: &hyper::Error, notes: &Notes, limits: &Limits) -> Option
         .received_head
         .take()
         .filter(|_| error.is_parse())?;
-    let fields = memchr::memchr_iter(b'\n', &head).count().saturating_sub(2);
+    let fields = count_fields(&head);
     Some(if fields > limits.header_fields {
         Failure::too_many_fields(limits.header_fields)
+    } else if error.is_parse_too_large()
+        && fields > HYPER_FIELDS
+        && start_line(&head).len() < usize::from(u16::MAX)
+    {
+        Cause::BadRequest
+            .because("the request is not valid HTTP/1: one of its header fields is malformed")
     } else if error.is_parse_too_large() {
         Cause::LongTarget
             .because("the request's target or one of its header names is longer than 65,534 bytes")

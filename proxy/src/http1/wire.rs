@@ -10,7 +10,9 @@ use http::{HeaderMap, StatusCode};
 use parking_lot::{Mutex, MutexGuard};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
-use super::head::{self, OriginalHead};
+use super::crowd::Crowd;
+use super::head;
+use super::original::OriginalHead;
 use super::takeover::Takeover;
 use crate::stream::Stream;
 
@@ -51,6 +53,8 @@ pub(crate) struct Notes(Arc<Mutex<State>>);
 pub(super) struct State {
     /// The last head that was read, as it was sent.
     pub(super) received_head: Option<Bytes>,
+    /// Its fields, if hyper was not given them all.
+    pub(super) crowd: Option<Crowd>,
     /// A request has gone to the server, whose response head is yet to come.
     pub(super) awaits_head: bool,
     /// How hyper frames the body after that head: `Some(None)` for chunks.
@@ -90,6 +94,11 @@ impl Notes {
         self.0.lock()
     }
 
+    /// The head of the request that is being answered.
+    pub(crate) fn original_head(&self) -> Option<OriginalHead> {
+        self.lock().received_head.clone().map(OriginalHead)
+    }
+
     /// Sends a 1xx response ahead of the final one.
     pub(crate) fn send_interim(&self, status: StatusCode, headers: &HeaderMap) {
         let mut state = self.lock();
@@ -113,22 +122,24 @@ impl State {
             || self.takeover.is_some()
     }
 
-    fn amend(&mut self, written: &[u8]) -> Vec<u8> {
-        let mut out = std::mem::take(&mut self.interim);
-        let mut rest = written;
+    fn amend(&mut self, mut out: Vec<u8>) -> Vec<u8> {
+        let mut start = 0;
         while let Some(original) = &self.original_head
-            && let Some(length) = head::length(rest, 0)
+            && let Some(length) = head::length(&out[start..], 0)
         {
-            let (head, after) = rest.split_at(length);
-            if head::is_interim(head) {
-                out.extend_from_slice(head);
-            } else {
-                out.extend(original.restore(head));
+            let head = &mut out[start..start + length];
+            if !head::is_interim(head) {
+                if !original.restore_in_place(head) {
+                    let restored = original.restore(head);
+                    out.splice(start..start + length, restored);
+                }
                 self.original_head = None;
             }
-            rest = after;
+            start += length;
         }
-        out.extend_from_slice(rest);
+        if !self.interim.is_empty() {
+            out.splice(..0, std::mem::take(&mut self.interim));
+        }
         if let Some(trailers) = self.trailers.take()
             && out.ends_with(LAST_CHUNK)
         {
@@ -196,12 +207,14 @@ impl<S: Side> AsyncWrite for Wire<S> {
             let result = ready!(Pin::new(&mut this.stream).poll_write_vectored(cx, bufs));
             return this.side.wrote(result);
         }
+        let length = bufs.iter().map(|buf| buf.len()).sum();
         // hyper's refusals are bare; the server writes one that names the cause instead.
         if !refusing {
+            this.captured.reserve(length);
             bufs.iter()
                 .for_each(|buf| this.captured.extend_from_slice(buf));
         }
-        Poll::Ready(Ok(bufs.iter().map(|buf| buf.len()).sum()))
+        Poll::Ready(Ok(length))
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -214,7 +227,7 @@ impl<S: Side> AsyncWrite for Wire<S> {
         ready!(this.poll_send_amended(cx))?;
         let mut state = this.notes.lock();
         if state.amends() {
-            this.amended = state.amend(&std::mem::take(&mut this.captured)).into();
+            this.amended = state.amend(std::mem::take(&mut this.captured)).into();
         }
         if state.writer.is_none() {
             state.writer = Some(cx.waker().clone());

@@ -15,7 +15,7 @@ use crate::body::{Body, Replay};
 use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
 use crate::http1::{self, Takeover};
-use crate::interim::{InterimRelay, expects_continue};
+use crate::interim::{Interim, InterimRelay, expects_continue};
 use crate::record::Tap;
 use crate::relay::relay;
 use crate::socket::ResetSwitch;
@@ -37,7 +37,11 @@ pub(super) fn outbound_head(
     head.version = exchange.head.version;
     head.uri = Uri::try_from(exchange.target.url.target())
         .map_err(|error| Cause::BadRequest.because(format!("the target is not valid: {error}")))?;
-    head.extensions = std::mem::take(&mut exchange.head.extensions);
+    if let Interim::Http1(notes) | Interim::Http10(notes) = &exchange.interim
+        && let Some(original) = notes.original_head()
+    {
+        head.extensions.insert(original);
+    }
     head.headers = exchange.head.headers.clone();
 
     let headers = &mut head.headers;

@@ -20,7 +20,12 @@ pub(super) fn check_syntax(text: &str) -> Result<(), JsonError> {
 }
 
 pub(super) fn check_depth(json: &str, limit: usize) -> Result<(), JsonError> {
-    if depth(json) > limit {
+    // Counting brackets is far quicker, and clears most documents.
+    if memchr::memchr2_iter(b'[', b'{', json.as_bytes())
+        .nth(limit)
+        .is_some()
+        && depth(json) > limit
+    {
         return Err(JsonError::TooDeep { limit });
     }
     Ok(())
