@@ -74,3 +74,24 @@ async fn a_proxy_that_is_its_own_upstream_proxy_is_a_508() {
         reply.assert_error(508, "proxy_loop_detected", &["--upstream-proxy"]);
     }
 }
+
+#[tokio::test]
+async fn the_way_through_an_upstream_proxy_leads_neither_back_nor_to_the_control_api() {
+    let further = Proxy::setup().start().await;
+    let proxy = Proxy::setup()
+        .args(["--upstream-proxy", &further.url()])
+        .start()
+        .await;
+    assert_loop(&proxy.get(&format!("{}/", proxy.url())).await);
+
+    proxy
+        .add_stubs(json!({ "respond": { "forward": { "to": proxy.url() } } }))
+        .await;
+    assert_loop(
+        &proxy
+            .request(Method::POST, "http://shop.test/__mock/reset")
+            .fetch()
+            .await,
+    );
+    assert_eq!(proxy.stubs().await.len(), 1);
+}

@@ -104,12 +104,7 @@ async fn reach(proxy: &Proxy, destination: &Destination) -> Result<(Stream, Rese
     let Some(via) = via_proxy::chosen(&proxy.config.upstream, destination) else {
         return connect(proxy, &endpoint, destination.chosen_remotely).await;
     };
-    if destination.chosen_remotely {
-        lookup::refuse_private(
-            &endpoint,
-            &lookup::addresses_without_dns(&endpoint.host, endpoint.port).unwrap_or_default(),
-        )?;
-    }
+    lookup::check_undialled(proxy, &endpoint, destination.chosen_remotely).await?;
     let blame = |mut failure: Failure| {
         failure
             .message

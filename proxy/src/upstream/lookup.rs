@@ -52,6 +52,39 @@ pub(super) async fn addresses(
             ))
         })?,
     };
+    refuse_loop(proxy, endpoint, &addresses)?;
+    if chosen_remotely && !is_configured {
+        refuse_private(endpoint, &addresses)?;
+    }
+    Ok(addresses)
+}
+
+/// The same checks for a host that an upstream proxy will look up. DNS is asked here only about a
+/// port of this proxy's own.
+pub(super) async fn check_undialled(
+    proxy: &Proxy,
+    endpoint: &Endpoint,
+    chosen_remotely: bool,
+) -> Result<(), Failure> {
+    let Endpoint { host, port } = endpoint;
+    let addresses = match proxy.own_addresses.has_port(*port) {
+        true => look_up(host, *port).await.unwrap_or_default(),
+        false => addresses_without_dns(host, *port).unwrap_or_default(),
+    };
+    refuse_loop(proxy, endpoint, &addresses)?;
+    if chosen_remotely {
+        refuse_private(endpoint, &addresses)
+    } else {
+        Ok(())
+    }
+}
+
+fn refuse_loop(
+    proxy: &Proxy,
+    endpoint: &Endpoint,
+    addresses: &[SocketAddr],
+) -> Result<(), Failure> {
+    let Endpoint { host, port } = endpoint;
     if addresses
         .iter()
         .any(|address| proxy.own_addresses.contains(*address))
@@ -62,13 +95,10 @@ pub(super) async fn addresses(
              The control API is under /__mock/."
         )));
     }
-    if chosen_remotely && !is_configured {
-        refuse_private(endpoint, &addresses)?;
-    }
-    Ok(addresses)
+    Ok(())
 }
 
-pub(super) fn refuse_private(endpoint: &Endpoint, addresses: &[SocketAddr]) -> Result<(), Failure> {
+fn refuse_private(endpoint: &Endpoint, addresses: &[SocketAddr]) -> Result<(), Failure> {
     if !addresses
         .iter()
         .any(|address| is_private_to_this_machine(address.ip()))
