@@ -158,3 +158,28 @@ async fn not_even_a_rule_file_serves_the_ca_key() {
         assert!(!reply.text().contains("PRIVATE KEY"));
     }
 }
+
+#[tokio::test]
+async fn strip_cuts_whole_segments_only() {
+    let proxy = site().await;
+    assert_eq!(
+        proxy.get("http://shop.test/assets/docs/").await.text(),
+        "docs"
+    );
+    assert_eq!(proxy.get("http://shop.test/assetsdocs/").await.status, 404);
+}
+
+#[tokio::test]
+async fn the_404_of_a_missing_file_is_held_and_keeps_cors_off() {
+    let proxy = Proxy::blocking("respond: { file: missing, hold: true, cors: false }").await;
+    let request = proxy
+        .request(Method::GET, "http://shop.test/")
+        .header("origin", "http://page.test");
+    let release = proxy
+        .control(Method::POST, "/stubs/1/release")
+        .body("within: 30s");
+    let (reply, released) = tokio::join!(request.fetch(), release.fetch());
+    assert_eq!(released.json()["released"], 1);
+    assert_eq!(reply.status, 404);
+    assert!(!reply.headers.contains_key("access-control-allow-origin"));
+}

@@ -43,6 +43,8 @@ pub(crate) struct Exchange {
     pub(crate) inbox: Option<Inbox>,
     /// Who answers, if nothing fails. `Pending` until it has been matched.
     pub(crate) outcome: Outcome,
+    /// False once a stub with `cors: false` has it, which then holds for errors too.
+    pub(crate) allows_cors: bool,
     is_reported: bool,
     stub: Option<Arc<Label>>,
     started: Instant,
@@ -112,6 +114,7 @@ impl Exchange {
             admission: None,
             inbox: None,
             outcome: Outcome::Pending,
+            allows_cors: true,
             is_reported: false,
             stub,
             started: Instant::now(),
@@ -284,7 +287,9 @@ impl Exchange {
         if failure.cause == Cause::NotAHandshake {
             websocket::offer(self.head.version, response.headers_mut());
         }
-        respond::cors::allow(self, &mut response);
+        if self.allows_cors {
+            respond::cors::allow(self, &mut response);
+        }
         response
     }
 }

@@ -71,8 +71,11 @@ async fn follow(exchange: &mut Exchange, plan: &Plan<'_>, stream: Option<Body>) 
             .unwrap_or_default()
             .complete(exchange, plan, shape)
             .await?;
-        let response = make(exchange, plan, stream).await?;
-        admission.shape(exchange, plan, shape, response).await
+        match make(exchange, plan, stream).await {
+            // A missing file's 404 is the source's own answer, and waits like any other.
+            Err(failure) if failure.cause != Cause::MissingFile => Err(failure),
+            answer => admission.shape(exchange, plan, shape, answer).await,
+        }
     })
     .await
 }
@@ -105,6 +108,7 @@ fn follow_nested<'a>(
 
 async fn make(exchange: &mut Exchange, plan: &Plan<'_>, stream: Option<Body>) -> Answer {
     let respond = plan.respond;
+    exchange.allows_cors = plan.cors;
     // A handshake has no body, and takes no part in caching or CORS.
     let is_local = !matches!(
         respond.source,

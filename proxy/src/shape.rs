@@ -72,7 +72,7 @@ impl Admission {
         exchange: &mut Exchange,
         plan: &Plan<'_>,
         shape: &Shape,
-        mut response: Response<Body>,
+        mut answer: Result<Response<Body>, Failure>,
     ) -> Result<Response<Body>, Failure> {
         if let Some(ticket) = self.ticket {
             plan.unless_over(ticket.released()).await?;
@@ -81,8 +81,9 @@ impl Admission {
             tokio::time::sleep(delay::draw(delay, exchange, plan.number)).await;
         }
         if let Some(fault) = shape.fault {
-            response = fault::inflict(fault, plan, response).await?;
+            answer = fault::inflict(fault, plan, answer).await;
         }
+        let mut response = answer?;
         if let Some(rate) = shape.throttle {
             response = response.map(|body| throttle::slow(body, rate));
         }

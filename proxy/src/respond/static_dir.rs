@@ -19,6 +19,7 @@ pub(super) async fn respond(
     let (path, strip) = (path.trim_start_matches('/'), strip.trim_matches('/'));
     let inside = PathBuf::from(
         path.strip_prefix(strip)
+            .filter(|rest| rest.is_empty() || rest.starts_with('/'))
             .unwrap_or(path)
             .trim_start_matches('/'),
     );

@@ -17,17 +17,17 @@ use crate::respond::Plan;
 pub(super) async fn inflict(
     fault: Fault,
     plan: &Plan<'_>,
-    response: Response<Body>,
+    answer: Result<Response<Body>, Failure>,
 ) -> Result<Response<Body>, Failure> {
     match fault {
         Fault::Reset => Err(Cause::ResetFault.because("fault: reset")),
         Fault::Close => Err(Cause::CloseFault.because("fault: close")),
         Fault::Hang => {
-            drop(response);
+            drop(answer);
             plan.usage.over.cancelled().await;
             Err(Cause::CloseFault.because("fault: hang, until the stub was removed or reset"))
         }
-        Fault::Truncate => Ok(truncate(response)),
+        Fault::Truncate => answer.map(truncate),
     }
 }
 
