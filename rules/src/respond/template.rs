@@ -53,6 +53,9 @@ impl Templates {
         if !switch.boolean()? {
             return Ok(None);
         }
+        if let Some(forward) = fields.get("forward") {
+            refuse_in_request_headers(forward)?;
+        }
         let mut engine = Engine::new();
         let mut body = None;
         for (key, node) in fields.iter() {
@@ -124,6 +127,22 @@ impl Templates {
             body: body.map(Bytes::from),
             headers: HeaderEdits(headers.collect::<Result<_, String>>()?),
         })
+    }
+}
+
+/// The real server would get such a template as it is written.
+fn refuse_in_request_headers(forward: &Node) -> Result<(), Invalid> {
+    let fields = forward.map().unwrap_or_default().iter();
+    let is_template = |text: &str| ["{{", "{%", "{#"].iter().any(|tag| text.contains(tag));
+    let template = (fields.filter(|(key, _)| key.name == "headers"))
+        .flat_map(|(_, headers)| headers.map().unwrap_or_default())
+        .flat_map(|(_, node)| node.list().unwrap_or(std::slice::from_ref(node)))
+        .find(|value| value.text().is_ok_and(is_template));
+    match template {
+        Some(value) => Err(value
+            .invalid("`template` does not reach into `forward`")
+            .hint("it fills in the response's `headers`, not the request's")),
+        None => Ok(()),
     }
 }
 

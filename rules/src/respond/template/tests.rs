@@ -208,6 +208,24 @@ fn mistakes_are_refused_at_load() {
 }
 
 #[test]
+fn a_template_in_a_forwarded_header_is_refused_with_its_place() {
+    let forwarding = |value| {
+        read(
+            json!({ "forward": { "headers": { "x": value } }, "headers": { "y": "{{ uuid() }}" } }),
+        )
+    };
+    for value in [
+        json!("{{ uuid() }}"),
+        json!(["a", "{% if 1 %}b{% endif %}"]),
+    ] {
+        let error = forwarding(value).unwrap_err();
+        assert!(error.contains("does not reach into `forward`"), "{error}");
+        assert!(error.contains("rules:1:"), "{error}");
+    }
+    assert!(forwarding(json!("{ plain }")).is_ok());
+}
+
+#[test]
 fn only_what_a_template_uses_is_paid_for() {
     assert!(
         read(json!({ "json": { "a": "{ b }" } }))
