@@ -142,6 +142,16 @@ async fn params_stand_for_a_form_and_ignored_names_are_disregarded_also_after_a_
 }
 
 #[tokio::test]
+async fn a_request_body_that_was_cut_short_is_not_tested() {
+    let mut entry = entry("/", ok("stored"));
+    entry["request"]["method"] = "POST".into();
+    entry["request"]["postData"] = json!({"text": "the st", "_truncated": true});
+    let proxy = replaying(har([entry]), &[]).await;
+    let request = proxy.request(Method::POST, "http://shop.test/");
+    assert_eq!(request.body("the start").fetch().await.text(), "stored");
+}
+
+#[tokio::test]
 async fn side_files_come_from_the_folder_alone_and_are_not_taken_for_rules() {
     let folder = Folder::new();
     let outside = folder.write("outside.txt", "private");

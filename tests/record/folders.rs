@@ -76,6 +76,55 @@ async fn serving_the_folder_records_only_what_is_missing_and_hides_nothing() {
 }
 
 #[tokio::test]
+async fn a_further_parameter_or_another_body_is_missing_and_so_is_recorded() {
+    async fn visit(proxy: &Proxy, query: &str, operation: &str, method: &str) -> [String; 3] {
+        let post = async |path: &str, body: serde_json::Value| {
+            let request = proxy.request(http::Method::POST, &format!("http://shop.test{path}"));
+            let request = request.header("content-type", "application/json");
+            let reply = crate::support::Fetch::fetch(request.body(body.to_string())).await;
+            reply.text().to_owned()
+        };
+        let document = format!("query {operation} {{ id }}");
+        [
+            says(proxy, &format!("/items?{query}")).await,
+            post(
+                "/gql",
+                serde_json::json!({"operationName": operation, "query": document}),
+            )
+            .await,
+            post("/rpc", serde_json::json!({"m": method})).await,
+        ]
+    }
+    let old = async |proxy: &Proxy| {
+        assert_eq!(
+            visit(proxy, "q=a", "A", "a").await,
+            ["/items 1", "/gql 2", "/rpc 3"]
+        );
+    };
+    let new = async |proxy: &Proxy, query: &str| {
+        assert_eq!(
+            visit(proxy, query, "B", "delete").await,
+            ["/items 4", "/gql 5", "/rpc 6"]
+        );
+    };
+    let origin = counter().await;
+    let mut first = recording(origin.port()).args(["rec"]).start().await;
+    old(&first).await;
+    let dir = stop(&mut first).await;
+
+    let setup = Proxy::setup().route("shop.test:80", origin.port());
+    let setup = setup.args([&dir]).args(["--record"]).args([&dir]);
+    let mut second = setup.start().await;
+    old(&second).await;
+    new(&second, "q=a&page=2").await;
+    stop(&mut second).await;
+
+    let replay = replay(&dir).await;
+    old(&replay).await;
+    new(&replay, "page=2&q=a").await;
+}
+
+#[tokio::test]
 async fn what_this_run_recorded_answers_only_once_it_is_edited() {
     let origin = counter().await;
     let proxy = recording(origin.port()).args(["rec"]).start().await;

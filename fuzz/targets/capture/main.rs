@@ -87,7 +87,7 @@ fn recorded(captured: &Captured, keep_credentials: bool) -> Option<Vec<Stub>> {
         ..Options::default()
     };
     let mut book = Book::new(options, "bodies");
-    // Bodies are tested only where two differ.
+    // A second body makes even a binary one tested.
     let without_body = Captured {
         request_body: Bytes::new(),
         ..captured.clone()

@@ -19,7 +19,7 @@ impl Answer {
     pub(super) fn of(
         captured: &Captured,
         options: &Options,
-        side_folder: Option<&str>,
+        side_folder: Option<&mut body::SideFolder>,
     ) -> Result<Self, Skipped> {
         let is_socket = matches!(captured.content, Content::Socket(_));
         let (status, range) = match is_socket {
@@ -27,7 +27,7 @@ impl Answer {
             false => status(captured)?,
         };
         let mut side_file = None;
-        let mut whole = |bytes| {
+        let whole = |bytes| {
             let (source, file) = body::source(bytes, captured, options, side_folder)?;
             side_file = file;
             Some(source)

@@ -1,6 +1,7 @@
 //! The most readable source that gives a body back.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -14,12 +15,29 @@ use crate::json::Json;
 const LONGEST_INLINE_JSON: usize = 64 << 10;
 const LONGEST_INLINE_TEXT: usize = 4 << 10;
 
+/// Where large and binary bodies go.
+#[derive(Clone, Debug)]
+pub(super) struct SideFolder {
+    path: String,
+    /// The first stem of each hash, so that equal bodies share a file.
+    stems: HashMap<String, String>,
+}
+
+impl SideFolder {
+    pub(super) fn new(path: &str) -> Self {
+        Self {
+            path: path.to_owned(),
+            stems: HashMap::new(),
+        }
+    }
+}
+
 /// `None` for an empty body. With no `side_folder`, every body is inline.
 pub(super) fn source(
     bytes: &Bytes,
     captured: &Captured,
     options: &Options,
-    side_folder: Option<&str>,
+    side_folder: Option<&mut SideFolder>,
 ) -> Option<(Field, Option<SideFile>)> {
     if bytes.is_empty() {
         return None;
@@ -49,11 +67,25 @@ pub(super) fn source(
         (None, None) => (("base64", string(BASE64_STANDARD.encode(&bytes))), None),
         (None, Some(folder)) => {
             let digest = Sha1::digest(&bytes);
-            let name: String = digest[..10].iter().map(|b| format!("{b:02x}")).collect();
-            let path = format!("{folder}/{name}.{}", extension(&media_type));
+            let hash: String = digest[..10].iter().map(|b| format!("{b:02x}")).collect();
+            let stem =
+                (folder.stems.entry(hash.clone())).or_insert_with(|| stem(captured.url.path()));
+            let path = format!("{}/{stem}-{hash}.{}", folder.path, extension(&media_type));
             (("file", string(&path)), Some(SideFile { path, bytes }))
         }
     })
+}
+
+/// The start of the last segment, as `logo` of `/img/logo.png`, in characters that are safe anywhere.
+fn stem(path: &str) -> String {
+    let segment = path.rsplit('/').find(|segment| !segment.is_empty());
+    let words =
+        (segment.unwrap_or_default()).split(|c: char| !c.is_ascii_alphanumeric() && c != '-');
+    let word = words
+        .map(|word| word.trim_matches('-'))
+        .find(|word| !word.is_empty())
+        .unwrap_or("index");
+    word[..word.len().min(40)].to_ascii_lowercase()
 }
 
 /// Pages, scripts and styles are never edited: a changed byte could break them.

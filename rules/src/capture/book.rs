@@ -7,7 +7,8 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::answer::Answer;
-use super::route::Route;
+use super::body::SideFolder;
+use super::route::{Leeway, Route};
 use super::sent::Sent;
 use super::{Captured, Options, SideFile, Skipped, detail, object, one_or_list, to_yaml};
 use crate::json::Json;
@@ -17,7 +18,7 @@ use crate::{Request, Url, When, from_json_with};
 #[derive(Clone, Debug)]
 pub struct Book {
     options: Options,
-    side_folder: Option<String>,
+    side_folder: Option<SideFolder>,
     routes: IndexMap<Route, Page>,
     size: usize,
     added: usize,
@@ -26,8 +27,8 @@ pub struct Book {
 /// All that was asked of one route.
 #[derive(Clone, Debug, Default)]
 struct Page {
-    /// Whether some request had a query, be it left out.
-    had_query: bool,
+    /// Enough for each of its requests.
+    leeway: Leeway,
     /// By [`Sent::key`].
     sequences: IndexMap<Arc<str>, Sequence>,
 }
@@ -45,7 +46,7 @@ impl Book {
     /// A book whose large and binary bodies go in `side_folder`, a path relative to the rules.
     pub fn new(options: Options, side_folder: &str) -> Self {
         Self {
-            side_folder: Some(side_folder.to_owned()),
+            side_folder: Some(SideFolder::new(side_folder)),
             ..Self::in_memory(options)
         }
     }
@@ -63,18 +64,19 @@ impl Book {
 
     /// Adds an exchange as the latest answer to its request. Write the file before the rules.
     pub fn add(&mut self, captured: Captured) -> Result<Option<SideFile>, Skipped> {
-        let answer = Answer::of(&captured, &self.options, self.side_folder.as_deref())?;
+        let answer = Answer::of(&captured, &self.options, self.side_folder.as_mut())?;
         let request = Request::new(&captured.method, &captured.url, &captured.request_headers)
             .with_body(&captured.request_body, super::JSON_DEPTH);
         let route = Route::of(&request, &answer, &self.options);
+        let leeway = Leeway::of(&request, &self.options);
         if !self.routes.contains_key(&route) {
             // One bad stub would spoil the whole file.
-            let when = object(route.when(false, false));
+            let when = object(route.when(leeway, false));
             from_json_with(&when, When::read).map_err(|_| Skipped::Unmatchable)?;
             self.size += weight(&when);
         }
         let page = self.routes.entry(route).or_default();
-        page.had_query |= captured.url.query().is_some();
+        page.leeway = page.leeway.max(leeway);
 
         let sent = Sent::of(&request, &captured.request_headers, &self.options);
         let sequence = (page.sequences.entry(sent.key().into())).or_insert_with_key(|key| {
@@ -135,11 +137,11 @@ impl Book {
     }
 
     fn stubs_of(&self, route: &Route, page: &Page) -> impl Iterator<Item = (usize, Json)> {
-        let refuses_query = !page.had_query && self.options.ignore_query.is_empty();
         let has_twin = (route.without_socket()).is_some_and(|twin| self.routes.contains_key(&twin));
-        let address = route.when(refuses_query, has_twin);
+        let address = route.when(page.leeway, has_twin);
         let bodies: Vec<&Sent> = page.sequences.values().map(|one| &*one.sent).collect();
-        let mut tested: Vec<_> = iter::zip(Sent::tests(&bodies), page.sequences.values()).collect();
+        let tests = Sent::tests(&bodies, route.expects_no_body());
+        let mut tested: Vec<_> = iter::zip(tests, page.sequences.values()).collect();
         tested.sort_by_cached_key(|(test, _)| test.as_ref().map(|(_, test)| detail(test)));
         tested.into_iter().map(move |(test, sequence)| {
             let when = super::route::with_test(address.clone(), test);

@@ -8,6 +8,9 @@ use crate::json::Json;
 use crate::url::normalize;
 use crate::{Request, Scheme};
 
+/// Counting more parameters than this would take too large a regex.
+const MOST_COUNTED: usize = 100;
+
 /// A request without its body, and without what is ignored.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Route {
@@ -23,16 +26,25 @@ pub(super) struct Route {
     is_socket: bool,
 }
 
+/// How much of a query a stub allows, from least to most.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Leeway {
+    /// None, or one parameter that clients spell in one way, so the target says it all.
+    #[default]
+    Exact,
+    /// No more than this many parameters, in any order.
+    AtMost(usize),
+    /// Any further parameters.
+    Open,
+}
+
 pub(super) type Field = (&'static str, Json);
 
 impl Route {
     pub(super) fn of(request: &Request, answer: &Answer, options: &Options) -> Self {
         let url = request.url();
-        let is_tested = |(name, value): &(&str, &str)| {
-            !options.ignore_query.iter().any(|ignored| ignored == name)
-                && (options.keep_credentials || !credentials::is_parameter(name, value))
-        };
-        let mut query: Vec<_> = (request.query().iter().filter(is_tested))
+        let mut query: Vec<_> = (request.query().iter())
+            .filter(|pair| is_tested(*pair, options))
             .map(|(name, value)| (name.to_owned(), value.to_owned()))
             .collect();
         query.sort();
@@ -65,6 +77,11 @@ impl Route {
         (self.port.is_some(), self.query.len(), tests_headers)
     }
 
+    /// Whether a body is so unusual that its absence needs no test.
+    pub(super) fn expects_no_body(&self) -> bool {
+        matches!(self.method.as_str(), "GET" | "HEAD")
+    }
+
     pub(super) fn without_socket(&self) -> Option<Self> {
         self.is_socket.then(|| Self {
             is_socket: false,
@@ -72,18 +89,14 @@ impl Route {
         })
     }
 
-    pub(super) fn when(&self, refuses_query: bool, tests_upgrade: bool) -> Vec<Field> {
+    pub(super) fn when(&self, leeway: Leeway, tests_upgrade: bool) -> Vec<Field> {
         let mut when = vec![
             ("method", string(&self.method)),
             ("scheme", string(self.scheme.as_str())),
             ("host", string(&self.host)),
         ];
         when.extend(self.port.map(|port| ("port", number(port))));
-        when.push(match refuses_query {
-            true => ("target", object([("equals", string(&self.path))])),
-            false => ("path", string(&self.path)),
-        });
-        when.extend(pair_tests("query", &self.query));
+        when.extend(self.target_tests(leeway));
         if let Some(range) = &self.range {
             when.push(("headers", object([("range", string(range))])));
         } else if tests_upgrade {
@@ -95,6 +108,48 @@ impl Route {
         }
         when
     }
+
+    fn target_tests(&self, leeway: Leeway) -> Vec<Field> {
+        let target = |kind, text: String| ("target", object([(kind, string(text))]));
+        if leeway == Leeway::Exact {
+            let query = (self.query.first()).map(|(name, value)| format!("?{name}={value}"));
+            let whole = format!("{}{}", self.path, query.unwrap_or_default());
+            return vec![target("equals", whole)];
+        }
+        let mut tests = vec![("path", string(&self.path))];
+        tests.extend(pair_tests("query", &self.query));
+        if let Leeway::AtMost(count) = leeway {
+            let one_more = format!(r"\?&*([^&]+&+){{{count}}}[^&]");
+            tests.push(("not", object([target("regex", one_more)])));
+        }
+        tests
+    }
+}
+
+impl Leeway {
+    /// The least that lets this request through.
+    pub(super) fn of(request: &Request, options: &Options) -> Self {
+        let pairs = || request.query().iter();
+        if !options.ignore_query.is_empty() || !pairs().all(|pair| is_tested(pair, options)) {
+            return Self::Open;
+        }
+        let is_plain = |text: &str| {
+            (text.bytes()).all(|byte| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte))
+        };
+        let is_exact = request.url().query().is_none_or(|query| {
+            (query.split_once('=')).is_some_and(|(name, value)| is_plain(name) && is_plain(value))
+        });
+        match pairs().count() {
+            _ if is_exact => Self::Exact,
+            count @ ..=MOST_COUNTED => Self::AtMost(count),
+            _ => Self::Open,
+        }
+    }
+}
+
+fn is_tested((name, value): (&str, &str), options: &Options) -> bool {
+    !options.ignore_query.iter().any(|ignored| ignored == name)
+        && (options.keep_credentials || !credentials::is_parameter(name, value))
 }
 
 /// Tests of `query` or `form`. A map has a name once, so its further values go under `all`.

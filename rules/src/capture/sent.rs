@@ -1,4 +1,4 @@
-//! The part of `when` that tells requests to one URL apart by their bodies.
+//! The part of `when` that tests a request's body.
 
 use std::collections::HashSet;
 
@@ -85,9 +85,12 @@ impl Sent {
     }
 
     /// A test for each of the different bodies that went to one URL.
-    pub(super) fn tests(bodies: &[&Self]) -> Vec<Option<Field>> {
-        if bodies.len() == 1 {
-            return vec![None];
+    pub(super) fn tests(bodies: &[&Self], expects_none: bool) -> Vec<Option<Field>> {
+        match bodies {
+            [Self::Empty] if expects_none => return vec![None],
+            // A HAR file may hold it damaged, and then nothing would match.
+            [Self::Text(text)] if is_binary(text) => return vec![None],
+            _ => {}
         }
         let mut seen = HashSet::new();
         let operations: Option<Vec<_>> = (bodies.iter())

@@ -3,7 +3,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 use bytes::Bytes;
-use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
+use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE, TRANSFER_ENCODING};
 use http::{HeaderMap, HeaderValue, Method, StatusCode};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
@@ -21,6 +21,8 @@ pub(super) fn of_request(
     side_files: &mut SideFiles,
 ) -> Result<Bytes, Reason> {
     if posted.is_set("_truncated") {
+        // HTTP/2 may give no other sign of a body, and the stub would then ask for none.
+        headers.insert(TRANSFER_ENCODING, HeaderValue::from_static("chunked"));
         return Ok(Bytes::new());
     }
     if let Some(bytes) = exact(posted, side_files)? {

@@ -54,9 +54,55 @@ fn a_url_without_a_query_does_not_answer_one_with() {
 }
 
 #[test]
-fn bodies_are_tested_only_when_they_differ() {
+fn a_query_may_change_its_order_and_spelling_but_not_grow() {
+    for (captured, alike) in [
+        ("/a?q=a", "/a?q=%61"),
+        ("/a?q=a+b", "/a?q=a%20b"),
+        ("/a?q", "/a?q="),
+        ("/a?", "/a"),
+        ("/a?q=a&n=1", "/a?n=1&q=a"),
+        ("/a?q=1&q=2", "/a?q=2&q=1"),
+        ("/a&b?&q=a?b&&n=%26&", "/a&b?n=%26&q=a%3Fb"),
+        (&format!("/a?{}", "q=1&".repeat(100)), "/a?q=1"),
+    ] {
+        let get = |target: &str| exchange(&format!("GET {target}"), "x");
+        let book = book(Options::default(), &[get(captured)]);
+        let takes = |target: &str| replay(&book, &get(target)).is_some();
+        assert!(takes(captured) && takes(alike), "{}", book.yaml());
+        for extra in ["&page=2", "&q=z", "&flag"] {
+            assert!(!takes(&format!("{captured}{extra}")), "{}", book.yaml());
+        }
+    }
+}
+
+#[test]
+fn the_only_body_that_a_url_was_sent_is_tested() {
+    let call = |name| format!(r#"{{"operationName":"{name}","query":"query {name} {{ a }}"}}"#);
+    for (media_type, captured, other) in [
+        (JSON, &*call("A"), &*call("B")),
+        (JSON, r#"{"m":"a"}"#, r#"{"m":"delete"}"#),
+        (FORM, "m=a", "m=delete"),
+        ("text/plain", "a", "ab"),
+        ("text/plain", "", "a"),
+    ] {
+        let book = book(Options::default(), &[post(media_type, captured, "x")]);
+        assert_eq!(replay(&book, &post(media_type, captured, "")).unwrap(), "x");
+        assert_eq!(replay(&book, &post(media_type, other, "")), None);
+    }
+}
+
+#[test]
+fn a_large_or_binary_body_is_not_tested() {
+    for body in ["x".repeat(70_000), "\0\u{1}".into()] {
+        let book = book(Options::default(), &[post("a/b", &body, "x")]);
+        assert_eq!(replay(&book, &post("a/b", "other", "")).unwrap(), "x");
+    }
+}
+
+#[test]
+fn each_different_body_gets_one_stub() {
     let same = [r#"{"a":1,"b":2}"#, r#"{ "b": 2, "a": 1 }"#].map(|body| post(JSON, body, "x"));
-    assert!(!book(Options::default(), &same).yaml().contains("json"));
+    assert_eq!(stubs(&book(Options::default(), &same)).len(), 1);
     assert_told_apart(&[
         post(JSON, "", "empty"),
         post(JSON, "{}", "none"),

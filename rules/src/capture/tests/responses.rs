@@ -31,7 +31,7 @@ fn json_that_would_change_in_a_way_that_matters_keeps_its_bytes() {
 }
 
 #[test]
-fn large_and_binary_bodies_go_beside_under_a_name_that_their_bytes_decide() {
+fn large_and_binary_bodies_go_beside_under_a_name_that_their_path_and_bytes_decide() {
     let mut book = Book::new(Options::default(), "bodies");
     let mut path = |target: &str, body: &str| {
         let captured = exchange(target, body).with("content-type", "image/png");
@@ -39,10 +39,11 @@ fn large_and_binary_bodies_go_beside_under_a_name_that_their_bytes_decide() {
         assert_eq!(file.bytes, body);
         file.path
     };
-    let first = path("GET /a", "\0");
-    assert_eq!(first, "bodies/5ba93c9db0cff93f52b5.png");
+    let first = path("GET /img/Logo.v2.png", "\0");
+    assert_eq!(first, "bodies/logo-5ba93c9db0cff93f52b5.png");
     assert_eq!(path("GET /b", "\0"), first);
-    assert_ne!(path("GET /c", &"x".repeat(5000)), first);
+    assert!(path("GET /", "\u{1}").starts_with("bodies/index-"));
+    assert_ne!(path("GET /logo", &"x".repeat(5000)), first);
     assert!(book.yaml().contains(&first) && book.size() < 5000);
 }
 

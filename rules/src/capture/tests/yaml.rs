@@ -65,7 +65,7 @@ fn short_values_share_a_line_and_text_keeps_its_lines() {
     assert_eq!(
         book(Options::default(), &[page]).yaml(),
         r#"stubs:
-  - when: { method: GET, scheme: https, host: shop.test, path: /a, query: { page: "2" } }
+  - when: { method: GET, scheme: https, host: shop.test, target: { equals: "/a?page=2" } }
     respond:
       headers: { content-type: text/html }
       html: |
