@@ -34,11 +34,12 @@ pub(crate) async fn measure(lab: &Lab, report: &mut Report) -> Result<()> {
     tokio::time::sleep(Duration::from_millis(500)).await;
     let idle = usage::descriptors(&proxy)? as f64;
 
-    // A first batch fills the journal, whose growth up to its cap is no leak.
-    bounded(abandon_many(proxy.port, lab.options.shrunk(25_000))).await?;
+    // A first batch of the same size fills the journal and brings the most connections that are
+    // ever open at once. Neither is a leak.
+    let count = lab.options.shrunk(100_000);
+    bounded(abandon_many(proxy.port, count)).await?;
     settled_descriptors(&proxy, idle).await?;
     let before = usage::resident_megabytes(&proxy)?;
-    let count = lab.options.shrunk(100_000);
     bounded(abandon_many(proxy.port, count)).await?;
     time_to_answer(&proxy, 0).await?;
     let descriptors = settled_descriptors(&proxy, idle).await?;
