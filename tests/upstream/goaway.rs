@@ -124,3 +124,24 @@ async fn a_post_that_goaway_counts_as_taken_is_not_sent_again() {
     reply.assert_error(502, "connection_terminated", &["shop.test"]);
     assert_eq!(origin.connections(), 1);
 }
+
+#[tokio::test]
+async fn a_post_goes_again_over_http1_when_the_server_demands_that() {
+    const HTTP_1_1_REQUIRED: u32 = 13;
+    let origin = RawOrigin::tls(&["h2", "http/1.1"]).await;
+    let proxy = proxy_to(&origin).await;
+    let (reply, _connections) = join!(pay(&proxy), async {
+        let mut server = Server::accept(&origin).await;
+        let (stream, _) = server.request().await;
+        server
+            .send(RST_STREAM, 0, stream, &HTTP_1_1_REQUIRED.to_be_bytes())
+            .await;
+        let mut old_style = origin.accept().await;
+        assert_eq!(old_style.read_request().await.1, b"pay");
+        old_style
+            .send("HTTP/1.1 201 Created\r\nContent-Length: 0\r\n\r\n")
+            .await;
+        (server, old_style)
+    });
+    assert_eq!(reply.status, 201);
+}
