@@ -88,14 +88,14 @@ fn push_plain(regex: &mut String, plain: &mut String, syntax: Syntax) {
 fn class(chars: &mut Peekable<Chars>, syntax: Syntax) -> Result<String, String> {
     let negated = chars.next_if(|c| matches!(c, '!' | '^')).is_some();
     let mut members = String::new();
-    let mut after_member = false;
+    let (mut may_start_range, mut ends_range) = (false, false);
     loop {
         let member = match chars.next() {
             Some(']') if members.is_empty() => return Err("`[]` holds no characters".to_owned()),
             Some(']') => break,
-            Some('-') if after_member && chars.peek() != Some(&']') => {
+            Some('-') if may_start_range && chars.peek() != Some(&']') => {
                 members.push('-');
-                after_member = false;
+                (may_start_range, ends_range) = (false, true);
                 continue;
             }
             Some('\\') => chars.next(),
@@ -103,11 +103,28 @@ fn class(chars: &mut Peekable<Chars>, syntax: Syntax) -> Result<String, String> 
         };
         let member = member.ok_or("a `[` is never closed")?;
         regex_syntax::escape_into(member.encode_utf8(&mut [0; 4]), &mut members);
-        after_member = true;
+        // The end of one range starts no other: the regex would read `--` as a difference.
+        may_start_range = !std::mem::take(&mut ends_range);
     }
     Ok(match (negated, syntax) {
         (false, _) => format!("[{members}]"),
         (true, Syntax::Text) => format!("[^{members}]"),
         (true, Syntax::Url) => format!("[^{members}/]"),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hyphen_after_a_range_or_at_its_end_is_a_plain_member() {
+        for (glob, class) in [
+            ("[a-c-e]", r"[a-c\-e]"),
+            ("[+-----z]", r"[\+-\-\--\-z]"),
+            ("[a-]", r"[a\-]"),
+        ] {
+            assert_eq!(to_regex(glob, Syntax::Text), Ok(format!("(?s)^{class}$")));
+        }
+    }
 }
