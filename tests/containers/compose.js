@@ -53,11 +53,7 @@ export async function composeExample(t, host) {
   await t.test("an unmatched request to the proxy's alias is a 508 that says what to do", async () => {
     for (const route of [[], ["--proxy", "mock:8889"], ["--proxy", "socks5h://mock:8889"]]) {
       for (const scheme of ["http", "https"]) {
-        const ask = () => client.curl(...TRUST, ...route, `${scheme}://api.shop.example/other`);
-        let answer = await ask();
-        // Look-ups under Podman can stall for most of a minute, which the proxy reports as a 504.
-        for (let tries = 0; answer.status === 504 && tries < 8; tries++) answer = await ask();
-        const { status, head, body } = answer;
+        const { status, head, body } = await client.curl(...TRUST, ...route, `${scheme}://api.shop.example/other`);
         assert.equal(status, 508, body);
         assert.match(head, /proxy_loop_detected/);
         assert.match(body, /stub/);

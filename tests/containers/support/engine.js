@@ -23,7 +23,10 @@ for (const name of Object.keys(process.env)) {
  */
 export async function openNamespace() {
   if (hasDocker || process.getuid() !== 0) return { enter: [], close() {} };
-  const script = "ip link set lo up && echo ready && exec cat";
+  // Older netavark lets a bridge's MAC address change as containers come and go. Unless that is
+  // announced, the others send their DNS queries to the old one for half a minute.
+  const announce = "echo 1 > /proc/sys/net/ipv4/conf/all/arp_notify";
+  const script = `ip link set lo up && ${announce} && echo ready && exec cat`;
   const holder = spawn("unshare", ["--net", "sh", "-c", script], { stdio: ["pipe", "pipe", "inherit"] });
   await once(holder.stdout, "readable");
   if (!holder.stdout.read()) throw new Error("cannot make a network namespace");
