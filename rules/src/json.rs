@@ -17,6 +17,7 @@ mod holds;
 mod jq;
 mod merge;
 mod patch;
+mod scanner;
 mod sniffer;
 mod source;
 mod string;

@@ -14,6 +14,7 @@ const DEPTH: usize = 100;
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let [body, change] = parts::split(data);
     sniffer_agrees_with_serde(body);
+    edits_read_what_serde_reads(body);
     let (Some(body), Some(change)) = (Document::read(body), Document::read(change)) else {
         return;
     };
@@ -96,6 +97,25 @@ fn sniffer_agrees_with_serde(body: &[u8]) {
             assert!(longer.err().is_none_or(|error| error.is_eof()), "{error}");
         }
         Err(_) => {}
+    }
+}
+
+/// An edit scans the top level part by part, which `Json::parse` does not.
+fn edits_read_what_serde_reads(body: &[u8]) {
+    let text = str::from_utf8(without_mark(body));
+    let is_json = text.is_ok_and(|text| serde_json::from_str::<IgnoredAny>(text).is_ok());
+    let edit = Edit::patch(&[]).unwrap();
+    for max_depth in [0, 2, DEPTH] {
+        let limits = EditLimits {
+            max_depth,
+            ..EditLimits::default()
+        };
+        let edited = edit.apply(body, &limits);
+        assert_eq!(matches!(edited, Err(EditError::NotJson(_))), !is_json);
+        assert_eq!(
+            edited.map(|edited| Json::parse(&edited, max_depth).unwrap()),
+            Json::parse(body, max_depth).map_err(EditError::from)
+        );
     }
 }
 

@@ -1,12 +1,8 @@
 //! A document under edit. Only the levels that an edit touches are opened; the rest stays text.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
-
-use super::{JsonError, source, string};
+use super::{JsonError, scanner, source, string};
 
 #[derive(Clone)]
 pub(super) enum Draft<'a> {
@@ -22,29 +18,33 @@ pub(super) struct Members<'a>(Vec<(Cow<'a, str>, Draft<'a>)>);
 
 impl<'a> Draft<'a> {
     pub(super) fn parse(body: &'a [u8], max_depth: usize) -> Result<Self, JsonError> {
-        let text = source::text(body)?;
-        let mut draft = Draft::Text(text);
-        // Opening the top level checks all the syntax below it, which saves a pass.
-        if let Draft::Text(scalar) = draft.open()? {
-            source::check_syntax(scalar)?;
-        }
-        source::check_depth(text, max_depth)?;
-        Ok(draft)
+        Self::split(source::text(body)?, max_depth)
     }
 
     /// Splits an array or object into its parts, so that only a scalar is still `Text`.
     pub(super) fn open(&mut self) -> Result<&mut Self, JsonError> {
-        match *self {
-            Draft::Text(text) if text.starts_with('{') => {
-                *self = Draft::Object(serde_json::from_str(text).map_err(source::not_json)?);
-            }
-            Draft::Text(text) if text.starts_with('[') => {
-                let items: Vec<&RawValue> = serde_json::from_str(text).map_err(source::not_json)?;
-                *self = Draft::Array(items.iter().map(|item| Draft::Text(item.get())).collect());
-            }
-            _ => {}
+        if let Draft::Text(text) = *self
+            && text.starts_with(['{', '['])
+        {
+            *self = Self::split(text, usize::MAX)?;
         }
         Ok(self)
+    }
+
+    /// Finds the parts of the top level while it checks all that is below them.
+    fn split(text: &'a str, max_depth: usize) -> Result<Self, JsonError> {
+        let draft = if text.starts_with('{') {
+            let mut members = Vec::new();
+            let found = |key: &'a str, value| members.push((key.into(), Draft::Text(value)));
+            scanner::members(text, max_depth, found).map(|()| Draft::Object(Members(members)))
+        } else if text.starts_with('[') {
+            let mut items = Vec::new();
+            let found = |item| items.push(Draft::Text(item));
+            scanner::items(text, max_depth, found).map(|()| Draft::Array(items))
+        } else {
+            scanner::depth(text, max_depth).map(|_| Draft::Text(text))
+        };
+        draft.ok_or_else(|| source::refusal(text, max_depth))
     }
 
     pub(super) fn depth(&self) -> usize {
@@ -128,26 +128,5 @@ impl<'a> Members<'a> {
             self.0[first].1 = last;
         }
         Some(first)
-    }
-}
-
-impl<'a> Deserialize<'a> for Members<'a> {
-    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Members::default())
-    }
-}
-
-impl<'a> Visitor<'a> for Members<'a> {
-    type Value = Self;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        while let Some((key, value)) = map.next_entry::<&RawValue, &RawValue>()? {
-            self.0.push((key.get().into(), Draft::Text(value.get())));
-        }
-        Ok(self)
     }
 }

@@ -2,6 +2,7 @@ mod closures;
 mod edits;
 mod properties;
 mod reading;
+mod scanning;
 
 use super::{Edit, EditError, EditLimits, Json};
 

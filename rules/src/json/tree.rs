@@ -1,7 +1,7 @@
 //! A whole document, each value with the text that spelled it.
 //!
-//! serde_json checks the syntax, but gives a value's parts or its text and never both: asking it
-//! level by level would read a document once for each level.
+//! serde_json gives a value's parts or its text and never both: asking it level by level would
+//! read a document once for each level.
 
 use std::collections::HashMap;
 
@@ -25,8 +25,7 @@ pub(super) enum Shape<'a> {
 impl<'a> Tree<'a> {
     pub(super) fn parse(body: &'a [u8], max_depth: usize) -> Result<Self, JsonError> {
         let text = source::text(body)?;
-        source::check_syntax(text)?;
-        source::check_depth(text, max_depth)?;
+        source::check(text, max_depth)?;
         Ok(Cursor { rest: text }.value())
     }
 }

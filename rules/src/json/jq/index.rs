@@ -16,7 +16,7 @@ use crate::json::source;
 impl ValT for Value {
     fn from_num(literal: &str) -> ValR<Self> {
         // jq also takes literals that JSON does not, such as `007`.
-        match source::check_syntax(literal) {
+        match source::check(literal, 0) {
             Ok(()) => Ok(Self::Number(Number::spelled(literal))),
             Err(_) => literal.parse::<f64>().map(Self::from).map_err(Error::str),
         }

@@ -45,7 +45,7 @@ fn plain() -> impl Strategy<Value = Value> {
     document(PLAIN_SCALARS, PLAIN_KEYS).prop_map(|text| value(&text))
 }
 
-fn odd() -> impl Strategy<Value = String> {
+pub(super) fn odd() -> impl Strategy<Value = String> {
     document(ODD_SCALARS, ODD_KEYS)
 }
 
@@ -67,7 +67,7 @@ fn value(text: &str) -> Value {
     serde_json::from_str(text).unwrap()
 }
 
-fn seeded(cases: u32) -> Config {
+pub(super) fn seeded(cases: u32) -> Config {
     Config {
         cases,
         rng_seed: RngSeed::Fixed(7),
