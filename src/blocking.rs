@@ -19,13 +19,9 @@
 //! # Ok::<(), mock_asap::BoxError>(())
 //! ```
 
-use std::fmt;
-use std::net::SocketAddr;
-use std::ops::Deref;
-
 use crate::builder::Builder;
 use crate::error::Error;
-use crate::mock_proxy::Running;
+use crate::running::{Running, wraps_running};
 
 /// Marks the types whose waiting blocks the thread.
 #[derive(Clone, Copy, Debug)]
@@ -54,33 +50,6 @@ impl MockProxy {
     pub fn builder() -> Builder {
         Builder::default()
     }
-
-    /// Opens a scope, with a port, stubs and a journal of its own.
-    pub fn scope(&self) -> Result<Scope, Error> {
-        Scope::open(&self.0.mocks)
-    }
-
-    /// The addresses that it listens on: one for each port, in the order given.
-    pub fn addresses(&self) -> &[SocketAddr] {
-        &self.0.addresses
-    }
-
-    /// The token that the control API asks for, if it asks for one.
-    pub fn token(&self) -> Option<&str> {
-        self.0.token.as_deref()
-    }
 }
 
-impl Deref for MockProxy {
-    type Target = Mocks;
-
-    fn deref(&self) -> &Mocks {
-        &self.0.mocks
-    }
-}
-
-impl fmt::Debug for MockProxy {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("MockProxy").field(&self.url()).finish()
-    }
-}
+wraps_running!(MockProxy, Blocking);

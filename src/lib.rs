@@ -68,6 +68,7 @@ mod recorded;
 mod remote;
 mod request;
 pub mod respond;
+mod running;
 mod runtime;
 mod scope;
 mod script;

@@ -2,13 +2,13 @@ mod state;
 
 use std::fmt;
 use std::marker::PhantomData;
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::net::SocketAddr;
 use std::panic::Location;
 use std::path::Path;
 use std::sync::Arc;
 
 use mock_asap_proxy::callback::Attachments;
-use mock_asap_proxy::{FileAccess, Presence, Proxy};
+use mock_asap_proxy::{FileAccess, Presence, Proxy, reached_by_dialling};
 use tokio::runtime::Handle;
 
 use crate::error::{Error, ErrorKind};
@@ -33,11 +33,7 @@ pub enum Async {}
 
 impl<M> Mocks<M> {
     pub(crate) fn new(proxy: Arc<Proxy>, scope: Presence, runtime: Handle, port: u16) -> Self {
-        let host = match proxy.config.host {
-            IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
-            IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
-            host => host,
-        };
+        let host = reached_by_dialling(proxy.config.host);
         let weak = Arc::downgrade(&proxy);
         Self {
             proxy,

@@ -12,6 +12,7 @@ use socket2::{Domain, Socket, TcpKeepalive, Type};
 use tokio::net::{TcpListener, TcpStream};
 
 pub(crate) use self::own_addresses::OwnAddresses;
+pub use self::own_addresses::reached_by_dialling;
 use crate::failure::Cause;
 use crate::link::Link;
 use crate::proxy::Proxy;

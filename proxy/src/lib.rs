@@ -41,7 +41,7 @@ mod upstream;
 mod usage;
 pub mod websocket;
 
-pub use self::accept::{ListenError, Listener};
+pub use self::accept::{ListenError, Listener, reached_by_dialling};
 pub use self::control::{CONTROL_PREFIX, ControlService};
 pub use self::explain::Explanation;
 pub use self::files::FileAccess;

@@ -15,7 +15,8 @@ use rustls::pki_types::pem::PemObject;
 use super::{Builder, Ca};
 use crate::blocking;
 use crate::error::{Error, ErrorKind};
-use crate::mock_proxy::{MockProxy, Running, Started};
+use crate::mock_proxy::MockProxy;
+use crate::running::{Running, Started};
 use crate::runtime::{Runtime, block_on};
 
 /// Two, so that one slow closure does not stop the proxy, and a hundred proxies are still light.

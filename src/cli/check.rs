@@ -1,11 +1,9 @@
 //! `mock-asap check`.
 
-use std::io::{self, Write};
-
 use mock_asap_rules::{LoadOptions, ReadLimits, Stub, shadowed};
 
 use crate::args::CheckCommand;
-use crate::exit::{Exit, print};
+use crate::exit::{Exit, print, warn};
 
 pub(crate) fn check(options: &CheckCommand) -> Result<(), Exit> {
     let defaults = ReadLimits::default();
@@ -34,9 +32,7 @@ pub(crate) fn check(options: &CheckCommand) -> Result<(), Exit> {
             place(winner)
         ));
     }
-    for warning in &warnings {
-        let _ = writeln!(io::stderr(), "warning: {warning}");
-    }
+    warnings.iter().for_each(warn);
     print(format_args!(
         "ok: {}, {}",
         counted(loaded.stubs.len(), "stub"),

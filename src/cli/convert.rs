@@ -10,7 +10,7 @@ use mock_asap_rules::capture::{Book, Options, file_stem};
 use mock_asap_rules::{LoadOptions, har};
 
 use crate::args::ConvertCommand;
-use crate::exit::{Exit, print};
+use crate::exit::{Exit, print, warn};
 
 /// A subfolder, as those are not searched for rules.
 const SIDE_FOLDER: &str = "bodies";
@@ -40,7 +40,9 @@ pub(crate) fn convert(command: &ConvertCommand) -> Result<(), Exit> {
     for (path, yaml) in &rules {
         if yaml.len() > LoadOptions::default().limits.max_bytes {
             let path = path.display();
-            warn(&format!("{path} needs a higher --max-body-size to load"));
+            warn(format_args!(
+                "{path} needs a higher --max-body-size to load"
+            ));
         }
         print(path.display())?;
     }
@@ -63,7 +65,7 @@ fn read(command: &ConvertCommand) -> Result<(Files, Files), Exit> {
         Ok(())
     });
     if let Some(warning) = warning.map_err(Exit::usage)? {
-        warn(&warning);
+        warn(warning);
     }
     let rules = (books.iter().filter(|(_, book)| !book.is_empty()))
         .map(|(stem, book)| (command.out.join(format!("{stem}.yaml")), book.yaml().into()));
@@ -74,8 +76,4 @@ fn create(path: &Path, bytes: &[u8]) -> io::Result<()> {
     path.parent().map_or(Ok(()), fs::create_dir_all)?;
     let written = File::create_new(path)?.write_all(bytes);
     written.inspect_err(|_| _ = fs::remove_file(path))
-}
-
-fn warn(warning: &str) {
-    let _ = writeln!(io::stderr(), "warning: {warning}");
 }

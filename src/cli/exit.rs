@@ -48,6 +48,11 @@ impl From<mock_asap::Error> for Exit {
     }
 }
 
+/// For the commands that start no proxy, and so have no log.
+pub(crate) fn warn(warning: impl Display) {
+    let _ = writeln!(io::stderr(), "warning: {warning}");
+}
+
 /// Like `println!`, which would panic when a reader such as `head` has had enough.
 pub(crate) fn print(line: impl Display) -> Result<(), Exit> {
     match writeln!(io::stdout(), "{line}") {

@@ -114,16 +114,10 @@ fn write_all(entries: &Receiver<Entry>, dropped: &AtomicUsize, format: LogFormat
             };
         }
         if let count @ 1.. = dropped.swap(0, Ordering::Relaxed) {
-            let _ = writeln!(
-                out,
-                "{}",
-                notice(
-                    format,
-                    &format!(
-                        "{count} log lines were dropped, as standard error was not read fast enough"
-                    )
-                )
+            let lost = format!(
+                "{count} log lines were dropped, as standard error was not read fast enough"
             );
+            let _ = writeln!(out, "{}", notice(format, &lost));
         }
         let _ = out.flush();
         thread::sleep(GATHER);

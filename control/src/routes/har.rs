@@ -3,6 +3,7 @@
 use mock_asap_proxy::journal::Entry;
 use serde_json::json;
 
+use super::requests::size_of_bodies;
 use crate::call::Call;
 use crate::reply::{self, Reply};
 
@@ -21,7 +22,5 @@ pub(super) async fn export(call: Call) -> Reply {
 }
 
 fn text(entry: &Entry) -> String {
-    let received = entry.response.as_ref().map(|r| r.message.size());
-    let size = entry.request.size() + received.unwrap_or(0);
-    mock_asap_proxy::in_place_if_large(size as usize, || entry.to_har().to_string())
+    mock_asap_proxy::in_place_if_large(size_of_bodies(entry), || entry.to_har().to_string())
 }

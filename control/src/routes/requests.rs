@@ -65,19 +65,20 @@ pub(super) fn listing(members: &str, entries: Vec<Arc<Entry>>, brief: bool) -> B
 }
 
 fn json(entry: &Entry, brief: bool) -> String {
-    let size = if brief {
-        0
-    } else {
-        entry.request.size()
-            + entry
-                .response
-                .as_ref()
-                .map_or(0, |response| response.message.size())
-    };
+    let size = if brief { 0 } else { size_of_bodies(entry) };
     // An entry is made of strings and numbers, which always serialize.
-    mock_asap_proxy::in_place_if_large(size as usize, || {
+    mock_asap_proxy::in_place_if_large(size, || {
         serde_json::to_string(&entry.to_json(brief)).unwrap_or_default()
     })
+}
+
+/// A measure of the work that writing it out takes.
+pub(super) fn size_of_bodies(entry: &Entry) -> usize {
+    let received = entry
+        .response
+        .as_ref()
+        .map(|response| response.message.size());
+    (entry.request.size() + received.unwrap_or(0)) as usize
 }
 
 pub(super) async fn events(call: Call) -> Reply {

@@ -20,12 +20,7 @@ impl OwnAddresses {
     }
 
     pub(crate) fn contains(&self, address: SocketAddr) -> bool {
-        // Dialling the unspecified address reaches loopback.
-        let ip = match address.ip().to_canonical() {
-            IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
-            IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
-            ip => ip,
-        };
+        let ip = reached_by_dialling(address.ip().to_canonical());
         self.0
             .read()
             .iter()
@@ -34,6 +29,15 @@ impl OwnAddresses {
                 let takes_any = own.ip().is_unspecified() && (own.is_ipv6() || ip.is_ipv4());
                 own.ip() == ip || (takes_any && is_of_this_machine(ip))
             })
+    }
+}
+
+/// Where a connection to `ip` arrives: the unspecified address stands for loopback.
+pub fn reached_by_dialling(ip: IpAddr) -> IpAddr {
+    match ip {
+        IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
+        IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
+        ip => ip,
     }
 }
 

@@ -1,6 +1,7 @@
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
 use clap::Args;
+use mock_asap_proxy::reached_by_dialling;
 
 pub(crate) const DEFAULT_PORT: u16 = 8889;
 
@@ -30,12 +31,7 @@ impl AddressOptions {
 
     /// Where a proxy that was started with these options is reached from this machine.
     pub(crate) fn to_dial(&self) -> SocketAddr {
-        let host = match self.host {
-            IpAddr::V4(Ipv4Addr::UNSPECIFIED) => Ipv4Addr::LOCALHOST.into(),
-            IpAddr::V6(Ipv6Addr::UNSPECIFIED) => Ipv6Addr::LOCALHOST.into(),
-            host => host,
-        };
-        SocketAddr::new(host, self.ports(DEFAULT_PORT)[0])
+        SocketAddr::new(reached_by_dialling(self.host), self.ports(DEFAULT_PORT)[0])
     }
 }
 

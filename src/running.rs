@@ -1,0 +1,86 @@
+//! A proxy that serves: all that the async and the blocking `MockProxy` have in common.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use mock_asap_proxy::Proxy;
+use tokio::runtime::Handle;
+
+use crate::mocks::Mocks;
+use crate::runtime::Runtime;
+
+pub(crate) struct Running<M> {
+    pub(crate) mocks: Mocks<M>,
+    pub(crate) addresses: Vec<SocketAddr>,
+    pub(crate) token: Option<String>,
+    runtime: Runtime,
+}
+
+pub(crate) struct Started {
+    pub(crate) proxy: Arc<Proxy>,
+    pub(crate) runtime: Handle,
+    pub(crate) addresses: Vec<SocketAddr>,
+    pub(crate) token: Option<String>,
+}
+
+impl<M> Running<M> {
+    pub(crate) fn new(started: Started, runtime: Runtime) -> Self {
+        let (top, port) = (started.proxy.scopes.top(), started.addresses[0].port());
+        Self {
+            mocks: Mocks::new(started.proxy, top, started.runtime, port),
+            addresses: started.addresses,
+            token: started.token,
+            runtime,
+        }
+    }
+}
+
+impl<M> Drop for Running<M> {
+    fn drop(&mut self) {
+        // In this order, or a last request would find no stubs and go to the real server.
+        self.runtime.stop();
+        if let Some(recorder) = &self.mocks.proxy.config.recorder {
+            recorder.finish();
+        }
+        // A closure that holds a handle would otherwise keep itself alive.
+        self.mocks.proxy.scopes.end_all();
+    }
+}
+
+/// The methods of both proxies. Were they one generic type, `MockProxy::start()` would be ambiguous.
+macro_rules! wraps_running {
+    ($proxy:ident, $mode:ty) => {
+        impl $proxy {
+            /// Opens a scope, with a port, stubs and a journal of its own.
+            pub fn scope(&self) -> Result<crate::Scope<$mode>, crate::Error> {
+                crate::Scope::open(&self.0.mocks)
+            }
+
+            /// The addresses that it listens on: one for each port, in the order given.
+            pub fn addresses(&self) -> &[std::net::SocketAddr] {
+                &self.0.addresses
+            }
+
+            /// The token that the control API asks for, if it asks for one.
+            pub fn token(&self) -> Option<&str> {
+                self.0.token.as_deref()
+            }
+        }
+
+        impl std::ops::Deref for $proxy {
+            type Target = crate::Mocks<$mode>;
+
+            fn deref(&self) -> &Self::Target {
+                &self.0.mocks
+            }
+        }
+
+        impl std::fmt::Debug for $proxy {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_tuple("MockProxy").field(&self.url()).finish()
+            }
+        }
+    };
+}
+
+pub(crate) use wraps_running;
