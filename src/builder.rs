@@ -1,6 +1,8 @@
 //! A proxy's settings. Each has the name and the meaning of a command-line flag.
 
+mod access;
 mod limits;
+mod roots;
 mod start;
 
 use std::fmt::{self, Display};

@@ -2,21 +2,20 @@
 
 mod list;
 mod message;
+mod response;
 
-use std::borrow::Cow;
 use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use http::{HeaderMap, StatusCode};
 use mock_asap_proxy::callback::Snapshot;
 use mock_asap_proxy::journal::Entry;
 use mock_asap_proxy::log::Outcome;
-use serde::de::DeserializeOwned;
 
 pub use self::list::Requests;
 pub use self::message::RecordedMessage;
-use crate::request::{Request, header_text, parse_json};
+pub use self::response::RecordedResponse;
+use crate::request::Request;
 
 /// A request in the journal, as it stood when asked for. It has the methods of [`Request`].
 ///
@@ -131,51 +130,5 @@ impl fmt::Display for RecordedRequest {
 impl fmt::Debug for RecordedRequest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.entry)
-    }
-}
-
-/// A response in the journal.
-#[derive(Clone, Debug)]
-pub struct RecordedResponse {
-    status: StatusCode,
-    headers: HeaderMap,
-    body: bytes::Bytes,
-    is_body_whole: bool,
-}
-
-impl RecordedResponse {
-    /// Its status, which compares with a number: `response.status() == 200`.
-    pub fn status(&self) -> StatusCode {
-        self.status
-    }
-
-    /// The first value of this header, if it is UTF-8.
-    pub fn header(&self, name: &str) -> Option<&str> {
-        header_text(&self.headers, name)
-    }
-
-    /// All of its headers.
-    pub fn headers(&self) -> &HeaderMap {
-        &self.headers
-    }
-
-    /// Its body, without content coding.
-    pub fn body(&self) -> &[u8] {
-        &self.body
-    }
-
-    /// Its body as text, with U+FFFD for what is not UTF-8.
-    pub fn text(&self) -> Cow<'_, str> {
-        String::from_utf8_lossy(&self.body)
-    }
-
-    /// Its body as JSON, whatever its content type says.
-    pub fn json<T: DeserializeOwned>(&self) -> serde_json::Result<T> {
-        parse_json(&self.body)
-    }
-
-    /// False if the body is unfinished, or longer than the journal keeps.
-    pub fn is_body_whole(&self) -> bool {
-        self.is_body_whole
     }
 }

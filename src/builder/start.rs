@@ -1,17 +1,12 @@
 //! From settings to a proxy that serves.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use base64::Engine;
-use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use mock_asap_certs::Authority;
-use mock_asap_control::Settings;
-use mock_asap_proxy::{FileAccess, Listener, Proxy, Recorder, reload_on_change};
+use mock_asap_proxy::{Listener, Proxy, Recorder, reload_on_change};
 use mock_asap_rules::Sources;
-use rustls::RootCertStore;
-use rustls::pki_types::CertificateDer;
-use rustls::pki_types::pem::PemObject;
 
+use super::roots::read_roots;
 use super::{Builder, Ca};
 use crate::blocking;
 use crate::error::{Error, ErrorKind};
@@ -117,75 +112,9 @@ impl Builder {
         });
         recorder.map(Some)
     }
-
-    fn control_settings(&mut self) -> Result<Settings, Error> {
-        let token = match self.token.take() {
-            None if !self.config.host.is_loopback() => Some(new_token()?),
-            token => token,
-        };
-        let folders: Vec<&Path> = match self.allowed_files.is_empty() {
-            true => self.rules.iter().map(|path| folder_of(path)).collect(),
-            false => self.allowed_files.iter().map(PathBuf::as_path).collect(),
-        };
-        let real = |dir: &Path| {
-            dir.canonicalize().map_err(|error| {
-                ErrorKind::Setting
-                    .because(format_args!("--allow-files: {}: {error}", dir.display()))
-            })
-        };
-        let allowed: Vec<PathBuf> = folders.into_iter().map(real).collect::<Result<_, _>>()?;
-        let forbidden = match &self.ca {
-            Ca::Folder(dir) => dir.canonicalize().ok().map(Into::into),
-            Ca::InMemory | Ca::Files { .. } => None,
-        };
-        Ok(Settings {
-            token,
-            allowed_origins: std::mem::take(&mut self.allowed_origins),
-            base_dir: allowed.first().cloned().unwrap_or_else(|| ".".into()),
-            files: FileAccess::Confined {
-                allowed: allowed.into(),
-                forbidden,
-            },
-        })
-    }
 }
 
 /// The one warning about a folder is that it has no rules, which is how a recording begins.
 fn is_about(folder: Option<&Path>, warning: &str) -> bool {
     (warning.split_once(": ")).is_some_and(|(place, _)| folder == Some(Path::new(place)))
-}
-
-fn folder_of(rules: &Path) -> &Path {
-    match rules.parent() {
-        _ if rules.is_dir() => rules,
-        Some(parent) if !parent.as_os_str().is_empty() => parent,
-        _ => Path::new("."),
-    }
-}
-
-fn read_roots(file: &Path) -> Result<Vec<CertificateDer<'static>>, Error> {
-    let unusable = |why: &dyn std::fmt::Display| {
-        ErrorKind::Setting.because(format_args!("--upstream-ca: {}: {why}", file.display()))
-    };
-    let pem = std::fs::read(file).map_err(|error| unusable(&error))?;
-    let pem = pem.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&pem);
-    let roots: Vec<_> = CertificateDer::pem_slice_iter(pem)
-        .collect::<Result<_, _>>()
-        .map_err(|error| unusable(&error))?;
-    if roots.is_empty() {
-        return Err(unusable(&"it holds no PEM certificate"));
-    }
-    let mut store = RootCertStore::empty();
-    roots
-        .iter()
-        .try_for_each(|root| store.add(root.clone()))
-        .map_err(|error| unusable(&error))?;
-    Ok(roots)
-}
-
-fn new_token() -> Result<String, Error> {
-    let mut bytes = [0; 24];
-    getrandom::fill(&mut bytes)
-        .map_err(|error| ErrorKind::System.because(format_args!("cannot make a token: {error}")))?;
-    Ok(BASE64_URL_SAFE_NO_PAD.encode(bytes))
 }

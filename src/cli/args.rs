@@ -1,11 +1,15 @@
 //! The command line's grammar. Doc comments here are the text of `--help`.
 
+mod access;
 mod address;
 mod browse;
 mod ca;
+mod given;
 mod ignored;
 mod limits;
+mod log;
 mod proxy;
+mod upstream;
 mod variables;
 
 use std::ffi::OsString;
@@ -19,7 +23,8 @@ pub(crate) use self::browse::BrowseCommand;
 pub(crate) use self::ca::{CaOptions, CaSource};
 use self::ignored::IgnoreOptions;
 use self::limits::{DocumentLimits, HarLimit};
-pub(crate) use self::proxy::{LogFormat, LogOptions, ProxyOptions};
+pub(crate) use self::log::{LogFormat, LogOptions};
+pub(crate) use self::proxy::ProxyOptions;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -7,10 +7,9 @@ use std::process::{Command, ExitCode};
 
 use self::profile::Profile;
 use crate::args::BrowseCommand;
+use crate::child::{self, Relay};
 use crate::exit::Exit;
 use crate::health;
-use crate::run::child;
-use crate::run::relay::Relay;
 
 const FLAGS: &[&str] = &[
     // Requests to localhost would otherwise go around the proxy.

@@ -4,6 +4,7 @@ mod args;
 mod browse;
 mod ca;
 mod check;
+mod child;
 mod convert;
 mod exit;
 mod health;

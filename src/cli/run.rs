@@ -2,21 +2,15 @@
 
 mod blocked;
 mod bundle;
-pub(crate) mod child;
 mod environment;
-#[cfg(unix)]
-pub(crate) mod relay;
-#[cfg(windows)]
-#[path = "run/relay_windows.rs"]
-pub(crate) mod relay;
 
 use std::process::{Command, ExitCode};
 use std::sync::Arc;
 
 use self::blocked::Blocked;
 use self::bundle::Bundle;
-use self::relay::Relay;
 use crate::args::RunCommand;
+use crate::child::{self, Relay};
 use crate::exit::Exit;
 use crate::{block_on, serve};
 

@@ -2,7 +2,7 @@ use clap::Args;
 use mock_asap::Builder;
 use mock_asap_rules::capture::Options;
 
-use super::proxy::{Given, texts};
+use super::given::{Given, texts};
 
 #[derive(Args)]
 #[command(next_help_heading = "Captured traffic")]

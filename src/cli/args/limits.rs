@@ -4,7 +4,7 @@ use clap::Args;
 use mock_asap::Builder;
 use mock_asap_rules::{LoadOptions, parse_duration};
 
-use super::proxy::Given;
+use super::given::Given;
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]

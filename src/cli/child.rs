@@ -1,9 +1,12 @@
-//! Starts the command, and turns its end into an exit status as a shell would.
+//! Starts the program of `run` or `browse`, and turns its end into an exit status as a shell would.
+
+#[cfg_attr(windows, path = "child/relay_windows.rs")]
+mod relay;
 
 use std::io;
 use std::process::{Command, ExitCode, ExitStatus};
 
-use super::relay::Relay;
+pub(crate) use self::relay::Relay;
 use crate::exit::Exit;
 use crate::serve;
 

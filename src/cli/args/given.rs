@@ -1,0 +1,31 @@
+//! From flags that may be absent or repeated to calls of the builder.
+
+use mock_asap::Builder;
+
+/// A list may have spaces after its commas, and a comma at its end.
+pub(super) fn texts<'a>(
+    values: impl IntoIterator<Item = &'a String>,
+) -> impl Iterator<Item = &'a str> {
+    values
+        .into_iter()
+        .map(|value| value.trim())
+        .filter(|value| !value.is_empty())
+}
+
+pub(super) trait Given: Sized {
+    /// Applies a setting once for each value that was given.
+    fn given<T>(
+        self,
+        values: impl IntoIterator<Item = T>,
+        set: impl FnMut(Self, T) -> Self,
+    ) -> Self {
+        values.into_iter().fold(self, set)
+    }
+
+    /// Applies a setting that takes no value.
+    fn given_if(self, is_given: bool, set: impl FnOnce(Self) -> Self) -> Self {
+        if is_given { set(self) } else { self }
+    }
+}
+
+impl Given for Builder {}

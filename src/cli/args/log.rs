@@ -1,0 +1,23 @@
+use clap::builder::FalseyValueParser;
+use clap::{Args, ValueEnum};
+
+#[derive(Args, Clone, Copy)]
+pub(crate) struct LogOptions {
+    /// Log warnings only, and no line for each request
+    #[arg(long, short, env = "MOCK_ASAP_QUIET", value_parser = FalseyValueParser::new())]
+    pub(crate) quiet: bool,
+    /// The form of the log on standard error
+    #[arg(
+        long,
+        env = "MOCK_ASAP_LOG_FORMAT",
+        value_name = "FORMAT",
+        default_value = "text"
+    )]
+    pub(crate) log_format: LogFormat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum LogFormat {
+    Text,
+    Json,
+}
