@@ -1,11 +1,10 @@
 use std::fmt;
 
+use mock_asap_control::Subject;
 use mock_asap_proxy::Scope;
 use mock_asap_proxy::config::Config;
 
 use crate::Request;
-
-const LISTED: usize = 10;
 
 /// Which stub a request would get. `Display` says so, and why not the others, field by field.
 #[derive(Clone)]
@@ -18,21 +17,16 @@ pub struct Explanation {
 impl Explanation {
     /// Call it on the proxy's runtime.
     pub(crate) fn new(config: &Config, scope: &Scope, request: &Request) -> Self {
-        let (method, url) = (request.method(), &request.snapshot.url);
-        let mut view = mock_asap_rules::Request::new(method, url, request.headers());
-        if request.is_body_whole {
-            view = view.with_body(request.body(), config.limits.json_depth);
-        }
-        let others = scope.explain(&view, LISTED);
-        let winner = others.winner.as_ref().map(|winner| &winner.candidate);
-        let fate = match winner {
-            Some(stub) => format!("would get {stub}"),
-            None if config.block_unmatched => "matches no stub, and would be blocked".into(),
-            None => "matches no stub, and would be passed through".into(),
+        let subject = Subject {
+            method: request.method(),
+            url: &request.snapshot.url,
+            headers: request.headers(),
+            body: request.is_body_whole.then(|| request.body()),
         };
+        let explained = subject.explain(config, scope);
         Self {
-            stub_id: winner.map(|stub| stub.id()),
-            text: format!("{method} {url} {fate}\n{others}").trim_end().into(),
+            stub_id: explained.stubs.winner.map(|winner| winner.candidate.id()),
+            text: explained.message,
         }
     }
 

@@ -4,6 +4,7 @@
 
 mod call;
 mod callbacks;
+mod explanation;
 mod guard;
 mod problem;
 mod reply;
@@ -19,6 +20,7 @@ use mock_asap_proxy::{ControlService, FileAccess};
 use mock_asap_rules::Origin;
 
 use self::call::Call;
+pub use self::explanation::{Explained, Subject};
 use self::problem::Problem;
 
 /// Who may use the control API, and for what.

@@ -152,6 +152,22 @@ async fn explain_names_the_winner_or_what_differs() {
     assert_eq!(proxy.explain(recorded).unwrap().stub_id(), Some(4));
 }
 
+#[tokio::test]
+async fn explain_says_when_the_journal_has_only_a_part_of_the_body() {
+    let builder = mock_asap::MockProxy::builder().block_unmatched();
+    let proxy = builder.max_journal_body(4).start().await.unwrap();
+    let pay = when::post("/pay").body("EUR");
+    proxy.stub(pay, respond::status(201)).unwrap();
+    let request = super::client(&proxy).post("http://a.test/pay");
+    assert_eq!(
+        request.body("12.50 EUR").send().await.unwrap().status(),
+        201
+    );
+
+    let explanation = proxy.explain(&proxy.requests()[0]).unwrap();
+    assert_says(explanation, &["only a part of its body"]);
+}
+
 thread_local! {
     static LAST_PANIC: RefCell<String> = RefCell::default();
 }

@@ -6,15 +6,15 @@ use bytes::Bytes;
 use http::{HeaderMap, Method, StatusCode};
 use mock_asap_proxy::Mounted;
 use mock_asap_rules::document::{Invalid, Node};
-use mock_asap_rules::{Check, HeaderEdits, NearMiss, Request, Url, Verdict};
+use mock_asap_rules::{Check, HeaderEdits, NearMiss, Url, Verdict};
 use serde_json::{Value, json};
 
 use crate::call::Call;
+use crate::problem::Problem;
 use crate::reply::{self, Reply};
+use crate::{Explained, Subject};
 
-const LISTED: usize = 10;
-
-enum Subject {
+enum Asked {
     Described(Box<Described>),
     InJournal(String),
 }
@@ -29,80 +29,41 @@ struct Described {
 
 pub(super) async fn explain(mut call: Call) -> Reply {
     call.query([])?;
-    let subject = call.document(read).await?;
+    let asked = call.document(read).await?;
     call.blocking(|call| {
-        let Described {
-            method,
-            url,
-            headers,
-            body,
-        } = match subject {
-            Subject::Described(described) => *described,
-            Subject::InJournal(id) => {
-                let entry = call.entry(&id)?;
-                let headers = entry.request.headers();
-                let content = entry.request.content(&headers);
-                Described {
-                    method: entry.method.clone(),
-                    url: entry.url.clone(),
-                    headers,
-                    body: content.is_whole.then_some(content.bytes),
-                }
-            }
+        let request = match asked {
+            Asked::Described(described) => *described,
+            Asked::InJournal(id) => from_journal(&call, &id)?,
         };
-        let request = match &body {
-            Some(body) => Request::new(&method, &url, &headers)
-                .with_body(body, call.proxy.config.limits.json_depth),
-            None => Request::new(&method, &url, &headers),
+        let subject = Subject {
+            method: &request.method,
+            url: &request.url,
+            headers: &request.headers,
+            body: request.body.as_deref(),
         };
-        let explanation = call.scope.explain(&request, LISTED);
-        let (outcome, fate) = match &explanation.winner {
-            Some(winner) => ("stubbed", format!("would get {}", winner.candidate)),
-            None if call.proxy.config.block_unmatched => (
-                "blocked",
-                "matches no stub, and would be blocked".to_owned(),
-            ),
-            None => (
-                "passed",
-                "matches no stub, and would be passed through".to_owned(),
-            ),
-        };
-        let doubt = match body {
-            Some(_) => "",
-            None => "\nThe journal has only a part of its body, so stubs that test the body count as not matching.\n",
-        };
-        let candidates = (explanation
-            .winner
-            .iter()
-            .map(|stub| candidate(stub, "wins")))
-        .chain(
-            explanation
-                .outranked
-                .iter()
-                .map(|stub| candidate(stub, "outranked")),
-        )
-        .chain(
-            explanation
-                .near_misses
-                .iter()
-                .map(|stub| candidate(stub, "differs")),
-        );
-        let answer = json!({
-            "stub": explanation.winner.as_ref().map(|winner| winner.candidate.id().to_string()),
-            "outcome": outcome,
-            "candidates": candidates.collect::<Vec<_>>(),
-            "message": format!("{method} {url} {fate}\n{doubt}{explanation}").trim_end(),
-        });
-        reply::json(StatusCode::OK, &answer)
+        let explained = subject.explain(&call.proxy.config, &call.scope);
+        reply::json(StatusCode::OK, &answer(&explained))
     })
     .await
 }
 
-fn read(node: &Node) -> Result<Subject, Invalid> {
+fn from_journal(call: &Call, id: &str) -> Result<Described, Problem> {
+    let entry = call.entry(id)?;
+    let headers = entry.request.headers();
+    let content = entry.request.content(&headers);
+    Ok(Described {
+        method: entry.method.clone(),
+        url: entry.url.clone(),
+        headers,
+        body: content.is_whole.then_some(content.bytes),
+    })
+}
+
+fn read(node: &Node) -> Result<Asked, Invalid> {
     let fields = node.fields(&["method", "url", "headers", "body", "json", "request"])?;
     if let Some(id) = fields.get("request") {
         return match fields.iter().count() {
-            1 => Ok(Subject::InJournal(id.text()?.to_owned())),
+            1 => Ok(Asked::InJournal(id.text()?.to_owned())),
             _ => Err(id.invalid("`request` names one in the journal, and stands alone")),
         };
     }
@@ -131,7 +92,7 @@ fn read(node: &Node) -> Result<Subject, Invalid> {
         (None, Some(json)) => json.to_json()?.to_string(),
         (None, None) => String::new(),
     };
-    Ok(Subject::Described(Box::new(Described {
+    Ok(Asked::Described(Box::new(Described {
         method: fields.read_with("method", method)?.unwrap_or(Method::GET),
         url: Url::parse(url.text()?).map_err(|why| url.invalid(why))?,
         headers,
@@ -139,9 +100,33 @@ fn read(node: &Node) -> Result<Subject, Invalid> {
     })))
 }
 
+fn answer(explained: &Explained) -> Value {
+    let stubs = &explained.stubs;
+    let groups = [
+        (stubs.winner.as_slice(), "wins"),
+        (&stubs.outranked, "outranked"),
+        (&stubs.near_misses, "differs"),
+    ];
+    let candidates = groups
+        .into_iter()
+        .flat_map(|(group, result)| group.iter().map(move |stub| candidate(stub, result)));
+    json!({
+        "stub": stubs.winner.as_ref().map(|winner| winner.candidate.id().to_string()),
+        "outcome": explained.outcome,
+        "candidates": candidates.collect::<Vec<_>>(),
+        "message": explained.message,
+    })
+}
+
 fn candidate(compared: &NearMiss<Arc<Mounted>>, result: &str) -> Value {
     let label = &compared.candidate.label;
-    json!({ "id": label.id.to_string(), "name": label.name, "source": label.source(), "result": result, "checks": checks_json(&compared.checks) })
+    json!({
+        "id": label.id.to_string(),
+        "name": label.name,
+        "source": label.source(),
+        "result": result,
+        "checks": checks_json(&compared.checks),
+    })
 }
 
 pub(super) fn checks_json(checks: &[Check]) -> Vec<Value> {
@@ -151,7 +136,13 @@ pub(super) fn checks_json(checks: &[Check]) -> Vec<Value> {
             Verdict::No => Some(false),
             Verdict::Unknown => None,
         };
-        json!({ "field": check.field, "expected": check.expected, "actual": check.actual, "matches": matches, "hint": check.hint })
+        json!({
+            "field": check.field,
+            "expected": check.expected,
+            "actual": check.actual,
+            "matches": matches,
+            "hint": check.hint,
+        })
     };
     checks.iter().map(json).collect()
 }
