@@ -87,6 +87,8 @@ async fn every_error_is_a_problem_document_that_names_its_cause() {
         (Method::POST, "/stubs", &large, 413, "--max-body-size"),
         (Method::POST, "/reset?keep=all", "", 400, "files"),
         (Method::POST, "/reset?kep=files", "", 400, "kep"),
+        (Method::POST, "/stubs/1/release?count=1", "", 400, "count"),
+        (Method::PUT, "/stubs?keep=files", "[]", 400, "takes none"),
     ] {
         let request = proxy.control(method, route).body(body.to_owned());
         let reply = request.fetch().await;

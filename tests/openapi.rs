@@ -147,6 +147,19 @@ async fn the_routes_that_it_calls_open_are_those_that_need_no_token() {
 }
 
 #[tokio::test]
+async fn only_the_open_routes_put_up_with_an_unknown_query_parameter() {
+    let proxy = Proxy::blocking("[]").await;
+    let (description, api) = (Description::of(&proxy).await, proxy.api());
+    for (route, operation) in description.operations() {
+        let (method, path) = route.split_once(' ').unwrap();
+        let call = api.call(method.parse().unwrap(), &format!("{path}?nonsense=1"));
+        let reply = call.fetch().await;
+        let is_refused = reply.status == 400 && reply.text().contains("nonsense");
+        assert_eq!(is_refused, operation["security"] != json!([]), "{route}");
+    }
+}
+
+#[tokio::test]
 async fn real_responses_have_the_fields_that_it_describes_and_no_others() {
     let proxy = Proxy::blocking("[{ when: { path: /ws }, respond: { websocket: { send: hi } } }, { name: a, when: { path: /a } }]").await;
     let (description, api) = (Description::of(&proxy).await, proxy.api());

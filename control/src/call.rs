@@ -100,30 +100,22 @@ impl Call {
             })
     }
 
-    /// The values of the query's parameters, in the order of `names`. Any other is an error, so
-    /// that a misspelling does not pass for the default.
-    pub(crate) fn query<const N: usize>(
-        &self,
-        names: [&str; N],
-    ) -> Result<[Option<String>; N], Problem> {
-        let mut values = [const { None }; N];
-        for (name, value) in
-            form_urlencoded::parse(self.head.uri.query().unwrap_or_default().as_bytes())
-        {
-            let known = names.iter().position(|known| *known == name);
-            let at = known.ok_or_else(|| {
-                Problem::bad_request(format!(
-                    "unknown query parameter {name:?}; this route takes {}",
-                    if N == 0 {
-                        "none".into()
-                    } else {
-                        names.join(", ")
-                    }
-                ))
-            })?;
-            values[at] = Some(value.into_owned());
+    /// The last value of a parameter that the route takes.
+    pub(crate) fn parameter(&self, name: &str) -> Option<String> {
+        let query = form_urlencoded::parse(self.head.uri.query()?.as_bytes());
+        let (_, value) = query.filter(|(given, _)| given == name).last()?;
+        Some(value.into_owned())
+    }
+
+    /// A parameter that is on when it has no value.
+    pub(crate) fn flag(&self, name: &str) -> Result<bool, Problem> {
+        match self.parameter(name).as_deref() {
+            None | Some("false") => Ok(false),
+            Some("" | "true") => Ok(true),
+            Some(other) => Err(Problem::bad_request(format!(
+                "{name} takes true or false, not {other:?}"
+            ))),
         }
-        Ok(values)
     }
 
     /// Runs work that reads files or grows with the number of stubs where it holds up no request.

@@ -69,5 +69,7 @@ async fn dispatch(settings: Arc<Settings>, request: Request<Body>) -> reply::Rep
         guard::check_token(&settings, request.headers())?;
     }
     let found = found?;
+    let query = request.uri().query().unwrap_or_default();
+    found.route.check_query(query)?;
     (found.route.handler)(Call::new(settings, request, found)?).await
 }

@@ -30,6 +30,8 @@ use crate::reply::Reply;
 pub(crate) struct Route {
     method: &'static str,
     path: &'static str,
+    /// What its query may have.
+    parameters: &'static [&'static str],
     /// Needs no token.
     pub(crate) is_open: bool,
     pub(crate) handler: Handler,
@@ -62,12 +64,12 @@ static ROUTES: &[Route] = &[
     }),
     route("GET", "/state", |call| Box::pin(state::get(call))),
     route("PUT", "/state", |call| Box::pin(state::replace(call))),
-    route("POST", "/reset", |call| Box::pin(reset::reset(call))),
-    route("GET", "/requests", |call| Box::pin(requests::list(call))),
+    route("POST", "/reset", |call| Box::pin(reset::reset(call))).takes(&["keep"]),
+    route("GET", "/requests", |call| Box::pin(requests::list(call))).takes(&["stub", "brief"]),
     route("GET", "/requests/{id}", |call| {
         Box::pin(requests::one(call))
     }),
-    route("GET", "/events", |call| Box::pin(requests::events(call))),
+    route("GET", "/events", |call| Box::pin(requests::events(call))).takes(&["updates", "brief"]),
     route("GET", "/har", |call| Box::pin(har::export(call))),
     route("POST", "/verify", |call| Box::pin(verify::verify(call))),
     route("POST", "/explain", |call| Box::pin(explain::explain(call))),
@@ -81,6 +83,7 @@ const fn route(method: &'static str, path: &'static str, handler: Handler) -> Ro
     Route {
         method,
         path,
+        parameters: &[],
         is_open: false,
         handler,
     }
@@ -148,6 +151,27 @@ impl Route {
     const fn open(mut self) -> Self {
         self.is_open = true;
         self
+    }
+
+    const fn takes(mut self, parameters: &'static [&'static str]) -> Self {
+        self.parameters = parameters;
+        self
+    }
+
+    /// Refuses a parameter that it does not take, so that a mistake does not pass for the default.
+    /// The open routes are for browsers and probes, which add parameters of their own.
+    pub(crate) fn check_query(&self, query: &str) -> Result<(), Problem> {
+        let mut names = form_urlencoded::parse(query.as_bytes()).map(|(name, _)| name);
+        match names.find(|name| !self.is_open && !self.parameters.contains(&&**name)) {
+            None => Ok(()),
+            Some(name) => Err(Problem::bad_request(format!(
+                "unknown query parameter {name:?}; this route takes {}",
+                match self.parameters {
+                    [] => "none".into(),
+                    known => known.join(", "),
+                }
+            ))),
+        }
     }
 
     /// If `path` is this route's, what stands for its `{id}`; empty if it has none.

@@ -28,7 +28,6 @@ struct Described {
 }
 
 pub(super) async fn explain(mut call: Call) -> Reply {
-    call.query([])?;
     let asked = call.document(read).await?;
     call.blocking(|call| {
         let request = match asked {

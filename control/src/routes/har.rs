@@ -8,7 +8,6 @@ use crate::call::Call;
 use crate::reply::{self, Reply};
 
 pub(super) async fn export(call: Call) -> Reply {
-    let [] = call.query([])?;
     let page = call.scope.journal.page();
     let creator = json!({ "name": "mock-asap", "version": env!("CARGO_PKG_VERSION") });
     let start = format!(

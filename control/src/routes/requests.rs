@@ -25,21 +25,18 @@ const HEARTBEAT: Duration = Duration::from_secs(15);
 const LAGGED: &str = "event: lagged\ndata: {}\n\n";
 
 pub(super) async fn list(call: Call) -> Reply {
-    let [stub, brief] = call.query(["stub", "brief"])?;
+    let brief = call.flag("brief")?;
     let mut page = call.scope.journal.page();
-    if let Some(stub) = stub {
+    if let Some(stub) = call.parameter("stub") {
         let id = stub
             .parse()
             .map_err(|_| Problem::bad_request(format!("{stub:?} is not a stub's id")))?;
         page.entries.retain(|entry| entry.was_taken_by(id));
     }
+    let dropped = format!("\"dropped\":{}", page.dropped);
     Ok(reply::typed(
         "application/json",
-        listing(
-            &format!("\"dropped\":{}", page.dropped),
-            page.entries,
-            flag("brief", brief)?,
-        ),
+        listing(&dropped, page.entries, brief),
     ))
 }
 
@@ -82,8 +79,7 @@ pub(super) fn size_of_bodies(entry: &Entry) -> usize {
 }
 
 pub(super) async fn events(call: Call) -> Reply {
-    let [updates, brief] = call.query(["updates", "brief"])?;
-    let (updates, brief) = (flag("updates", updates)?, flag("brief", brief)?);
+    let (updates, brief) = (call.flag("updates")?, call.flag("brief")?);
     let (_, changes) = call.scope.journal.watch();
     let watcher = Watcher {
         scope: call.scope,
@@ -132,15 +128,5 @@ impl Watcher {
                 return Some(LAGGED.into());
             }
         }
-    }
-}
-
-fn flag(name: &str, value: Option<String>) -> Result<bool, Problem> {
-    match value.as_deref() {
-        None | Some("false") => Ok(false),
-        Some("" | "true") => Ok(true),
-        Some(other) => Err(Problem::bad_request(format!(
-            "{name} takes true or false, not {other:?}"
-        ))),
     }
 }

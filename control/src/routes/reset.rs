@@ -5,10 +5,10 @@ use crate::problem::Problem;
 use crate::reply::{self, Reply};
 
 pub(super) async fn reset(call: Call) -> Reply {
-    let keep_files = match call.query(["keep"])? {
-        [None] => false,
-        [Some(keep)] if keep == "files" => true,
-        [Some(other)] => {
+    let keep_files = match call.parameter("keep").as_deref() {
+        None => false,
+        Some("files") => true,
+        Some(other) => {
             return Err(Problem::bad_request(format!(
                 "keep takes \"files\", not {other:?}"
             )));

@@ -14,7 +14,6 @@ use crate::problem::Problem;
 use crate::reply::{self, Reply};
 
 pub(super) async fn create(mut call: Call) -> Reply {
-    call.query([])?;
     let timeout = call
         .document(read_timeout)
         .await?

@@ -32,13 +32,9 @@ pub(super) async fn list(call: Call) -> Reply {
 pub(super) async fn add(mut call: Call) -> Reply {
     let document = call.body().await?;
     call.blocking(move |call| {
-        ids(
-            StatusCode::CREATED,
-            &call
-                .scope
-                .table
-                .add(read(&call, &document)?, &call.settings.files.clone().into()),
-        )
+        let (stubs, files) = (read(&call, &document)?, call.settings.files.clone());
+        let mounted = call.scope.table.add(stubs, &files.into());
+        ids(StatusCode::CREATED, &mounted)
     })
     .await
 }
@@ -46,13 +42,9 @@ pub(super) async fn add(mut call: Call) -> Reply {
 pub(super) async fn replace(mut call: Call) -> Reply {
     let document = call.body().await?;
     call.blocking(move |call| {
-        ids(
-            StatusCode::OK,
-            &call
-                .scope
-                .table
-                .replace(read(&call, &document)?, &call.settings.files.clone().into()),
-        )
+        let (stubs, files) = (read(&call, &document)?, call.settings.files.clone());
+        let mounted = call.scope.table.replace(stubs, &files.into());
+        ids(StatusCode::OK, &mounted)
     })
     .await
 }

@@ -11,7 +11,6 @@ use crate::problem::Problem;
 use crate::reply::{self, Reply};
 
 pub(super) async fn verify(mut call: Call) -> Reply {
-    call.query([])?;
     let expected = call.document(Verification::read).await?;
     let report = tokio::select! {
         biased;
@@ -29,7 +28,9 @@ pub(super) async fn verify(mut call: Call) -> Reply {
             ),
         ));
     }
-    let near_misses = report.near_misses.iter().map(|miss| json!({ "request": miss.candidate.to_json(false), "checks": checks_json(&miss.checks) }));
+    let near_misses = report.near_misses.iter().map(|miss| {
+        json!({ "request": miss.candidate.to_json(false), "checks": checks_json(&miss.checks) })
+    });
     Err(
         Problem::new(StatusCode::CONFLICT, report.to_string().trim_end())
             .with("count", count)
