@@ -10,7 +10,11 @@ use mock_asap_proxy::in_place_if_large;
 use mock_asap_rules::json::{to_value, write_back};
 use serde_json::Value;
 
+use crate::document::{Document, Field};
 use crate::{Request, Respond};
+
+/// How the name that a rule calls a closure by starts. The proxy's messages know one by this too.
+pub(crate) const NAME_PREFIX: &str = "closure ";
 
 type Boxed<In, Out> = Box<dyn Fn(In) -> BoxFuture<'static, Result<Out, String>> + Send + Sync>;
 
@@ -76,4 +80,15 @@ pub(crate) fn chosen(respond: Respond) -> Result<Box<Chosen>, String> {
             .read(|node| mock_asap_rules::Respond::read(node, Path::new(".")))
             .map_err(|why| format!("its response is not valid: {why}"))?,
     }))
+}
+
+/// The name of a peer's callback, which must not be taken for that of a closure beside it.
+pub(crate) fn peer_name(name: String) -> Document {
+    let mut document = name.clone().into_document();
+    if name.starts_with(NAME_PREFIX) {
+        document.refuse(format!(
+            "a callback cannot be named {name:?}, as names that start with {NAME_PREFIX:?} are those of closures"
+        ));
+    }
+    document
 }

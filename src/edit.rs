@@ -20,7 +20,7 @@ use futures_util::{FutureExt, TryFutureExt};
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::closure::Closure;
+use crate::closure::{Closure, peer_name};
 use crate::document::Document;
 use crate::error::{BoxError, with_sources};
 
@@ -56,9 +56,12 @@ pub fn jq(program: impl Into<String>) -> Edit {
     Edit(How::Declared(Document::of("jq", program.into())))
 }
 
-/// Asks the peer of the control API that serves this name.
+/// Asks the peer of the control API that serves this name, which cannot start with `"closure "`.
 pub fn callback(name: impl Into<String>) -> Edit {
-    Edit(How::Declared(Document::of("callback", name.into())))
+    Edit(How::Declared(Document::of(
+        "callback",
+        peer_name(name.into()),
+    )))
 }
 
 /// Lets the closure change the JSON in place. A panic gives a 500, and fails the next verification.

@@ -37,6 +37,7 @@ use self::stream::OneStream;
 pub(crate) use self::stream::SENT_ONCE;
 pub use self::stream::{stream, try_stream};
 pub use crate::backdoor::source::backdoor;
+use crate::closure::NAME_PREFIX;
 use crate::document::{Document, Field};
 
 /// One source of a response, and changes to it. A mistake in it is reported where it is used.
@@ -102,8 +103,7 @@ impl Respond {
 
     /// Gives the name by which the document is to call the closure.
     fn attach(&mut self, closure: Arc<dyn Callback>) -> String {
-        // The proxy's messages know a closure by how its name starts.
-        let name = format!("closure {}", self.closures.len() + 1);
+        let name = format!("{NAME_PREFIX}{}", self.closures.len() + 1);
         self.closures.push((name.clone(), closure));
         name
     }

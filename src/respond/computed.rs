@@ -7,7 +7,7 @@ use futures_util::FutureExt;
 
 use self::sealed::Sealed;
 use super::Respond;
-use crate::closure::Closure;
+use crate::closure::{Closure, peer_name};
 use crate::error::with_sources;
 use crate::{BoxError, Request};
 
@@ -45,9 +45,10 @@ where
     Respond::decided_by(Arc::new(closure))
 }
 
-/// Whatever the peer of the control API that serves this name decides.
+/// Whatever the peer of the control API that serves this name decides. The name cannot start with
+/// `"closure "`.
 pub fn callback(name: impl Into<String>) -> Respond {
-    Respond::of("callback", name.into())
+    Respond::of("callback", peer_name(name.into()))
 }
 
 /// What the closure of [`with`] may return: a [`Respond`], an `Option` of one, or a `Result` of

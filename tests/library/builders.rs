@@ -260,6 +260,16 @@ async fn a_mistake_is_refused_with_its_line_and_cause() {
             ok(),
             "closure cannot be inside `not`",
         ),
+        (
+            any(),
+            respond::sequence([respond::callback("closure 1"), respond::with(move |_| ok())]),
+            "cannot be named",
+        ),
+        (
+            any(),
+            respond::json_transformer(|_| ()).transform_request(edit::callback("closure 1")),
+            "cannot be named",
+        ),
         (any(), respond::status(99), "respond.status"),
         (any(), ok().header("a", "b\nc"), "line break"),
         (any(), respond::text("a").retries(1), "two sources"),
