@@ -69,7 +69,7 @@ impl<M> StubHandle<M> {
         let verifying = self.verify().within(patience).run();
         if let Some(outcome) = self.usage.while_in_force(verifying).await {
             // The verification passes only with at least one.
-            return Ok(outcome?.swap_remove(0));
+            return Ok(outcome?[0].clone());
         }
         let mut entries = self.remote.scope.journal.page().entries.into_iter();
         let taken = entries.find(|entry| entry.was_taken_by(self.id()));

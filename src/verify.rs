@@ -11,9 +11,9 @@ use crate::blocking::Blocking;
 use crate::document::Document;
 use crate::message::Pattern;
 use crate::remote::Remote;
-use crate::{Async, Count, Error, ErrorKind, RecordedRequest, When};
+use crate::{Async, Count, Error, ErrorKind, Requests, When};
 
-type Outcome = Result<Vec<RecordedRequest>, Error>;
+type Outcome = Result<Requests, Error>;
 
 /// An expectation of the journal. Await it for a `Result`, or end it with `assert`.
 ///
@@ -87,11 +87,7 @@ impl<M> Verify<M> {
             let work = async move {
                 let report = proxy.verify(&scope, &expected, &when.predicates).await;
                 match report.passed() {
-                    true => Ok(report
-                        .matched
-                        .into_iter()
-                        .map(RecordedRequest::new)
-                        .collect()),
+                    true => Ok(Requests::new(report.matched, report.dropped)),
                     false => Err(ErrorKind::Verification.because(report.to_string().trim_end())),
                 }
             };
@@ -102,13 +98,13 @@ impl<M> Verify<M> {
 
 impl Verify<Async> {
     /// Like awaiting it, but a failure is a panic at the caller's line.
-    pub fn assert(self) -> impl Future<Output = Vec<RecordedRequest>> + Send {
+    pub fn assert(self) -> impl Future<Output = Requests> + Send {
         Assertion(self.into_future())
     }
 }
 
 impl IntoFuture for Verify<Async> {
-    type Output = Result<Vec<RecordedRequest>, Error>;
+    type Output = Result<Requests, Error>;
     type IntoFuture = Pin<Box<dyn Future<Output = Self::Output> + Send>>;
 
     fn into_future(self) -> Self::IntoFuture {
@@ -118,13 +114,13 @@ impl IntoFuture for Verify<Async> {
 
 impl Verify<Blocking> {
     /// Blocks until the outcome is known.
-    pub fn check(self) -> Result<Vec<RecordedRequest>, Error> {
+    pub fn check(self) -> Result<Requests, Error> {
         self.remote.clone().block_on(self.run())
     }
 
     /// Like [`check`](Self::check), but a failure is a panic at the caller's line.
     #[track_caller]
-    pub fn assert(self) -> Vec<RecordedRequest> {
+    pub fn assert(self) -> Requests {
         asserted(self.check())
     }
 }
@@ -142,7 +138,7 @@ impl<M> fmt::Debug for Verify<M> {
 struct Assertion(BoxFuture<'static, Outcome>);
 
 impl Future for Assertion {
-    type Output = Vec<RecordedRequest>;
+    type Output = Requests;
 
     #[track_caller]
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
@@ -151,7 +147,7 @@ impl Future for Assertion {
 }
 
 #[track_caller]
-fn asserted(outcome: Outcome) -> Vec<RecordedRequest> {
+fn asserted(outcome: Outcome) -> Requests {
     match outcome {
         Ok(requests) => requests,
         Err(error) => panic!("{error}"),

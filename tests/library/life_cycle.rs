@@ -165,6 +165,15 @@ fn without_default_features_the_command_lines_dependencies_are_left_out() {
     }
 }
 
+/// Users rely on this, and a change in an inner crate could take it away unnoticed.
+const _: () = {
+    const fn is_shareable<T: Send + Sync + 'static>() {}
+    is_shareable::<(MockProxy, blocking::MockProxy, mock_asap::Builder)>();
+    is_shareable::<(mock_asap::Mocks, mock_asap::Scope, mock_asap::StubHandle)>();
+    is_shareable::<(mock_asap::Stub, mock_asap::Verify, mock_asap::Requests)>();
+    is_shareable::<(mock_asap::Explanation, mock_asap::Error)>();
+};
+
 fn blocking_get(address: SocketAddr) -> String {
     let (mut socket, mut reply) = (TcpStream::connect(address).unwrap(), String::new());
     socket.set_read_timeout(Some(DEADLINE)).unwrap();

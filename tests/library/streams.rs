@@ -82,7 +82,7 @@ async fn a_socket_replies_takes_pushes_and_is_in_the_journal() {
     let subscribed = stub
         .verify()
         .message(message::with_json(json!({"op": "sub"})));
-    let request = subscribed.once().await.unwrap().remove(0);
+    let request = subscribed.once().await.unwrap()[0].clone();
     assert_says(
         stub.verify().message("unsent").await.unwrap_err(),
         &["unsent", "other"],

@@ -168,6 +168,17 @@ async fn explain_says_when_the_journal_has_only_a_part_of_the_body() {
     assert_says(explanation, &["only a part of its body"]);
 }
 
+#[tokio::test]
+async fn a_verification_that_passes_says_how_many_requests_were_dropped() {
+    let builder = mock_asap::MockProxy::builder().block_unmatched();
+    let proxy = builder.max_journal_requests(1).start().await.unwrap();
+    get(&proxy, "http://a.test/first").await;
+    get(&proxy, "http://a.test/second").await;
+
+    let found = proxy.verify(when::any_request()).assert().await;
+    assert_eq!((found.len(), found.dropped()), (1, 1));
+}
+
 thread_local! {
     static LAST_PANIC: RefCell<String> = RefCell::default();
 }
