@@ -90,7 +90,7 @@ class Mocks {
   }
 
   /** @param {Record<string, unknown>} state */
-  async setState(state) {
+  async replaceState(state) {
     await this.#parts.control.call("PUT", "/state", state);
   }
 

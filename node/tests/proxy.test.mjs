@@ -110,7 +110,7 @@ test("scopes lie over the proxy's stubs, apart from each other, and end with it"
   await proxy.stub({ respond: () => ({ text: "shared" }) });
   const [first, second] = await Promise.all([proxy.scope(), proxy.scope()]);
   await first.stub({ when: { state: { user: "ann" } }, respond: () => ({ text: "first" }) });
-  await first.setState({ user: "ann" });
+  await first.replaceState({ user: "ann" });
 
   assert.deepEqual([await bodyOf(first), await bodyOf(second)], ["first", "shared"]);
   assert.deepEqual([await first.state(), await second.state()], [{ user: "ann" }, {}]);

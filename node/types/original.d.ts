@@ -8,7 +8,7 @@ import type { StartOptions } from "./proxy.js";
 import type { Transformer } from "./stub.js";
 
 /** Starts the one proxy that `stub` programs, on port 8889 unless another is given. */
-export function start(options?: StartOptions): Promise<void>;
+export function start(options?: Omit<StartOptions, "rules">): Promise<void>;
 export function stop(): Promise<void>;
 
 export const stub: {

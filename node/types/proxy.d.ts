@@ -53,7 +53,7 @@ export interface Mocks extends AsyncDisposable {
   ): Promise<Explanation>;
   state(): Promise<Record<string, unknown>>;
   /** Replaces the whole state. */
-  setState(state: Record<string, unknown>): Promise<void>;
+  replaceState(state: Record<string, unknown>): Promise<void>;
 
   /** `options` for Playwright's `chromium.launch`, with the proxy and its CA added. */
   playwrightOptions<const T extends object = {}>(
