@@ -3,7 +3,7 @@
 // Turns the functions in a stub into named callbacks, which leaves a rule that is plain data.
 
 const { randomUUID } = require("node:crypto");
-const { isRegExp } = require("node:util").types;
+const { isBoxedPrimitive, isRegExp } = require("node:util").types;
 const { assessing } = require("./backdoor.js");
 const { JsonDocument } = require("./json.js");
 
@@ -16,6 +16,7 @@ function toRule(stub, handlers) {
   if (typeof stub !== "object" || stub === null || Array.isArray(stub) || "stubs" in stub) {
     throw new TypeError("give one stub, such as { when, respond }");
   }
+  refuseOpaque(stub, "stub");
   const { respond = {} } = stub;
   /** @param {Step} step */
   const convert = (step) => nameFunctions(step, handlers);
@@ -29,16 +30,23 @@ function answer(call, respond) {
 }
 
 /**
- * JSON has no place for a function or a RegExp, and a condition that silently vanished would match everything.
+ * JSON has no place for a function, a RegExp or a Map, and a condition that silently vanished would match everything.
  * @template T @param {T} value @param {string} place
  */
 function requireData(value, place) {
   if (typeof value === "function") throw new TypeError(`${place} cannot be a function`);
   if (isRegExp(value)) throw new TypeError(`${place} cannot be a RegExp; write { regex: "..." }`);
-  if (typeof value === "object" && value !== null && !("toJSON" in value)) {
-    for (const [key, member] of Object.entries(value)) requireData(member, `${place}.${key}`);
-  }
+  if (typeof value !== "object" || value === null || "toJSON" in value || isBoxedPrimitive(value)) return value;
+  refuseOpaque(value, place);
+  for (const [key, member] of Object.entries(value)) requireData(member, `${place}.${key}`);
   return value;
+}
+
+/** A Promise, a Response or Headers would be written as `{}`. @param {object} value @param {string} place */
+function refuseOpaque(value, place) {
+  const kind = Object.prototype.toString.call(value).slice("[object ".length, -1);
+  if (kind === "Object" || kind === "Array" || Object.keys(value).length > 0) return;
+  throw new TypeError(`${place} must be plain data, and this ${kind} would be sent as {}`);
 }
 
 /** @param {Step} step @param {Map<string, Handler>} handlers */

@@ -50,10 +50,12 @@ class Mocks {
   }
 
   /** @param {{ keep?: "files" }} options */
-  async reset({ keep } = {}) {
+  async reset(options = {}) {
     const { control, peer, failures } = this.#parts;
     const { names } = peer;
-    await control.call("POST", keep ? `/reset?${new URLSearchParams({ keep })}` : "/reset");
+    // All are sent, so that the proxy refuses a misspelt one and does not drop the rule files.
+    const given = Object.entries(options).filter(([, value]) => value !== undefined);
+    await control.call("POST", `/reset?${new URLSearchParams(given)}`);
     await Promise.all([peer.stop(names), peer.catchUp()]);
     failures.raise();
   }
@@ -81,8 +83,8 @@ class Mocks {
   }
 
   /** @param {object} subject */
-  explain(subject) {
-    return this.#parts.control.call("POST", "/explain", subject);
+  async explain(subject) {
+    return this.#parts.control.call("POST", "/explain", requireData(subject, "subject"));
   }
 
   state() {
@@ -91,7 +93,7 @@ class Mocks {
 
   /** @param {Record<string, unknown>} state */
   async replaceState(state) {
-    await this.#parts.control.call("PUT", "/state", state);
+    await this.#parts.control.call("PUT", "/state", requireData(state, "state"));
   }
 
   /** @template {object} T @param {T & { args?: readonly string[] }} [options] */
@@ -145,7 +147,9 @@ class Mocks {
       requests: async () => (await control.call("GET", `/requests?stub=${id}`)).requests,
       verify: (expected) => this.verify({ ...expected, stub: id }),
       release: async (which = {}) => (await control.call("POST", `/stubs/${id}/release`, which)).released,
-      push: async (send, options) => (await control.call("POST", `/stubs/${id}/push`, { ...options, send })).sent,
+      async push(send, options) {
+        return (await control.call("POST", `/stubs/${id}/push`, { ...options, send: requireData(send, "send") })).sent;
+      },
       remove,
       [Symbol.asyncDispose]: remove,
     };

@@ -60,6 +60,26 @@ test("a mistake in a stub is named", async (t) => {
   await assert.rejects(proxy.stub([{}, {}]), /one stub/);
 });
 
+test("what JSON would send as {} is refused, wherever it is given", async (t) => {
+  const proxy = await started(t);
+  const feed = await proxy.stub({ respond: { sse: [], keep_open: true } });
+  const headers = new Headers({ "x-user": "ann" });
+
+  await assert.rejects(proxy.stub({ when: { headers } }), /stub.when.headers must be plain data, and this Headers/);
+  await assert.rejects(proxy.stub(Promise.resolve({})), /this Promise/);
+  await assert.rejects(proxy.verify({ when: { query: new URLSearchParams("a=1") } }), /this URLSearchParams/);
+  await assert.rejects(proxy.explain({ url: "http://api.test/", headers }), /this Headers/);
+  await assert.rejects(proxy.replaceState(new Map([["user", "ann"]])), /this Map/);
+  await assert.rejects(feed.push({ data: new Set([1]) }), /this Set/);
+
+  await proxy.stub({ respond: { json: [new Date(0), Object.create(null), []] } });
+  assert.equal(await bodyOf(proxy), '["1970-01-01T00:00:00.000Z",{},[]]');
+
+  await proxy.stub({ respond: () => new Response("hello") });
+  assert.equal((await send(proxy.url, "http://api.test/")).status, 500);
+  await assert.rejects(proxy.close(), /this Response/);
+});
+
 test("a function answers from the request, or passes", async (t) => {
   const proxy = await started(t);
   await proxy.stub({
@@ -147,6 +167,7 @@ test("rule files are loaded and kept, and relative paths start at the working di
   const proxy = await started(t, { rules: [inRepository("examples/shop")] });
   await proxy.stub({ respond: { file: relative(".", inRepository("LICENSE")) } });
   assert.match(await bodyOf(proxy), /MIT/);
+  await assert.rejects(proxy.reset({ kep: "files" }), /unknown query parameter "kep"/);
   await proxy.reset({ keep: "files" });
   assert.equal((await proxy.explain({ url: "https://api.shop.example/orders/1042" })).outcome, "stubbed");
   assert.equal((await proxy.explain({ url: "http://api.test/" })).outcome, "blocked");
