@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use indexmap::IndexMap;
+
 use super::{JsonError, scanner, source, string};
 
 #[derive(Clone)]
@@ -117,6 +119,35 @@ impl<'a> Members<'a> {
     pub(super) fn remove(&mut self, name: &str) -> Option<Draft<'a>> {
         let place = self.find(name)?;
         Some(self.0.remove(place).1)
+    }
+
+    /// Gives `change` the value of each name in `changes`, and keeps what it returns, with new
+    /// members last. Unlike a look-up for each name, this reads the keys once.
+    pub(super) fn change_each<C, E>(
+        &mut self,
+        changes: &'a IndexMap<String, C>,
+        change: impl Fn(&'a C, Option<Draft<'a>>) -> Result<Option<Draft<'a>>, E>,
+    ) -> Result<(), E> {
+        let mut places = vec![None; changes.len()];
+        let mut members: Vec<(_, _)> = Vec::with_capacity(self.0.len() + changes.len());
+        for (key, value) in self.0.drain(..) {
+            let named = (str::from_utf8(&string::decode(&key)).ok())
+                .and_then(|name| changes.get_index_of(name));
+            // Duplicates are folded as in `find`.
+            match named.map(|index| *places[index].get_or_insert(members.len())) {
+                Some(first) if first < members.len() => members[first].1 = Some(value),
+                _ => members.push((key, Some(value))),
+            }
+        }
+        for ((name, how), place) in changes.iter().zip(places) {
+            match place {
+                Some(place) => members[place].1 = change(how, members[place].1.take())?,
+                None => members.push((string::quote(name).into(), change(how, None)?)),
+            }
+        }
+        let kept = (members.into_iter()).filter_map(|(key, value)| Some((key, value?)));
+        self.0.extend(kept);
+        Ok(())
     }
 
     /// Folds duplicates of `name` into the first, with the last value, so that none goes stale.

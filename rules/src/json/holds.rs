@@ -1,6 +1,11 @@
 //! Whether a body holds the JSON that a stub expects, and where it does not.
 
+use std::collections::HashMap;
+
 use super::{Json, decimal, string};
+
+/// Searching an object for this many names is about as quick as indexing it.
+const MAX_SEARCHED: usize = 32;
 
 /// A place where a document does not hold what was expected.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,9 +23,11 @@ impl Json {
     /// length, and numbers by exact value.
     pub fn holds(&self, expected: &Json) -> bool {
         match (self, expected) {
-            (Json::Object(_), Json::Object(members)) => members
-                .iter()
-                .all(|(key, expected)| self.get(key).is_some_and(|value| value.holds(expected))),
+            (Json::Object(_), Json::Object(expected)) => {
+                let find = self.finder(expected.len());
+                (expected.iter())
+                    .all(|(key, expected)| find(key).is_some_and(|value| value.holds(expected)))
+            }
             (Json::Array(items), Json::Array(expected)) => {
                 items.len() == expected.len() && items.iter().zip(expected).all(|(a, b)| a.holds(b))
             }
@@ -35,6 +42,20 @@ impl Json {
         compare(Some(self), expected, "", &mut found);
         found
     }
+
+    /// [`Json::get`] for this many names, in linear time for all of them.
+    fn finder<'a>(&'a self, names: usize) -> impl Fn(&str) -> Option<&'a Json> {
+        let index: Option<HashMap<&str, &Json>> = match self {
+            Json::Object(members) if names > MAX_SEARCHED => {
+                Some(members.iter().map(|(key, value)| (&**key, value)).collect())
+            }
+            _ => None,
+        };
+        move |name| match &index {
+            Some(index) => index.get(name).copied(),
+            None => self.get(name),
+        }
+    }
 }
 
 fn compare<'a>(
@@ -45,8 +66,9 @@ fn compare<'a>(
 ) {
     match (actual, expected) {
         (Some(object @ Json::Object(_)), Json::Object(members)) => {
+            let find = object.finder(members.len());
             for (key, expected) in members {
-                compare(object.get(key), expected, &member_path(path, key), found);
+                compare(find(key), expected, &member_path(path, key), found);
             }
         }
         (Some(Json::Array(items)), Json::Array(expected)) if items.len() == expected.len() => {

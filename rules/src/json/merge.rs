@@ -1,5 +1,7 @@
 //! JSON Merge Patch (RFC 7396). Written here because libraries for it respell the whole document.
 
+use indexmap::IndexMap;
+
 use super::draft::{Draft, Members};
 use super::{EditError, EditLimits, Json, JsonError, source};
 
@@ -14,7 +16,7 @@ enum Change {
     /// With this JSON text.
     Replace(String),
     /// `None` removes the member.
-    Members(Vec<(String, Option<Change>)>),
+    Members(IndexMap<String, Option<Change>>),
 }
 
 impl Merge {
@@ -26,11 +28,10 @@ impl Merge {
     }
 
     pub(super) fn apply(&self, body: &[u8], limits: &EditLimits) -> Result<Vec<u8>, EditError> {
-        let mut draft = Draft::parse(body, limits.max_depth)?;
+        let draft = Draft::parse(body, limits.max_depth)?;
         // The result is at least as deep as the patch, and no deeper than the patch or the body.
         limits.check_depth(self.depth)?;
-        self.change.apply(&mut draft)?;
-        Ok(draft.to_bytes())
+        Ok(self.change.apply(draft)?.to_bytes())
     }
 }
 
@@ -39,32 +40,26 @@ impl Change {
         let Json::Object(members) = patch else {
             return Change::Replace(patch.to_string());
         };
-        let mut changes = Vec::with_capacity(members.len());
+        let mut changes = IndexMap::with_capacity(members.len());
         for (name, value) in members {
-            changes.push((name, (value != Json::Null).then(|| Change::new(value))));
+            changes.insert(name, (value != Json::Null).then(|| Change::new(value)));
         }
         Change::Members(changes)
     }
 
-    fn apply<'a>(&'a self, target: &mut Draft<'a>) -> Result<(), JsonError> {
+    fn apply<'a>(&'a self, mut target: Draft<'a>) -> Result<Draft<'a>, JsonError> {
         let changes = match self {
             Change::Members(changes) => changes,
-            Change::Replace(text) => {
-                *target = Draft::Text(text);
-                return Ok(());
-            }
+            Change::Replace(text) => return Ok(Draft::Text(text)),
         };
         let mut members = match target.open()? {
             Draft::Object(members) => std::mem::take(members),
             _ => Members::default(),
         };
-        for (name, change) in changes {
-            match change {
-                Some(change) => change.apply(members.entry(name))?,
-                None => drop(members.remove(name)),
-            }
-        }
-        *target = Draft::Object(members);
-        Ok(())
+        members.change_each(changes, |change, value| match change {
+            Some(change) => change.apply(value.unwrap_or(Draft::Text("null"))).map(Some),
+            None => Ok(None),
+        })?;
+        Ok(Draft::Object(members))
     }
 }

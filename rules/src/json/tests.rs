@@ -10,6 +10,11 @@ fn json(text: &str) -> Json {
     Json::parse(text.as_bytes(), 512).unwrap()
 }
 
+fn wide(keys: impl Iterator<Item = u32>, value: &str) -> String {
+    let members: Vec<_> = keys.map(|key| format!(r#""{key}":{value}"#)).collect();
+    format!("{{{}}}", members.join(","))
+}
+
 fn merge(patch: &str) -> Edit {
     Edit::merge(json(patch))
 }

@@ -1,4 +1,4 @@
-use super::{apply, merge, operations, patch};
+use super::{apply, merge, operations, patch, wide};
 use crate::json::{Edit, EditError, EditLimits};
 
 #[test]
@@ -35,6 +35,16 @@ fn merge_follows_each_rule_of_rfc_7396() {
     ] {
         assert_eq!(apply(&merge(change), body).unwrap(), expected);
     }
+}
+
+/// A search of the body for each name would take minutes.
+#[test]
+fn a_wide_merge_changes_removes_and_adds_members_of_a_wide_body() {
+    let body = wide(0..50_000, "1");
+    let changed = apply(&merge(&wide(0..60_000, "2")), &body).unwrap();
+    assert!(changed == wide(0..60_000, "2"));
+    let removed = apply(&merge(&wide((2..60_000).rev(), "null")), &body);
+    assert_eq!(removed.unwrap(), r#"{"0":1,"1":1}"#);
 }
 
 const BODY: &str = r#"{"l":[1,2],"a/~":0}"#;

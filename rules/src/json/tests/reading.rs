@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use super::{json, merge, patch};
+use super::{json, merge, patch, wide};
 use crate::json::{Edit, EditLimits, Json, JsonError, Sniffer, to_value, write_back};
 
 #[test]
@@ -140,6 +140,17 @@ fn objects_hold_as_subsets_and_arrays_element_by_element() {
     for expected in [r#"{"a":[{}]}"#, r#"{"a":[3,{}]}"#, r#"{"c":null}"#, "[]"] {
         assert!(!body.holds(&json(expected)), "{expected}");
     }
+}
+
+/// A search of the body for each name would take minutes.
+#[test]
+fn a_wide_object_holds_a_wide_subset() {
+    let body = json(&wide(0..100_000, "1"));
+    assert!(body.holds(&json(&wide((1..100_000).rev(), "1.0"))));
+    let more = json(&wide(1..100_001, "1"));
+    assert!(!body.holds(&more));
+    let paths: Vec<_> = (body.differences(&more).into_iter().map(|it| it.path)).collect();
+    assert_eq!(paths, [r#".["100000"]"#]);
 }
 
 #[test]

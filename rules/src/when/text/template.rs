@@ -1,5 +1,6 @@
 //! A path with `{name}` in it.
 
+use std::collections::HashSet;
 use std::iter;
 
 use super::literal::Case;
@@ -19,6 +20,7 @@ impl Template {
     pub(in crate::when) fn parse(path: &str) -> Result<Option<Self>, String> {
         let (start, mut rest) = split_at_name(path);
         let mut params: Vec<(Box<str>, Box<str>)> = Vec::new();
+        let mut names = HashSet::new();
         while let Some(opened) = rest.strip_prefix('{') {
             let (name, after) = opened.split_once('}').ok_or("a `{` is never closed")?;
             let is_plain = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
@@ -28,7 +30,7 @@ impl Template {
                     "{written} is not a name of letters, digits, `_` and `-`"
                 ));
             }
-            if params.iter().any(|(earlier, _)| **earlier == *name) {
+            if !names.insert(name) {
                 return Err(format!("the name {} is used twice", quote(name)));
             }
             let literal;
