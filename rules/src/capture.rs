@@ -26,6 +26,7 @@ mod book;
 mod credentials;
 mod events;
 mod headers;
+mod names;
 mod route;
 mod sent;
 mod socket;
@@ -36,8 +37,9 @@ mod yaml;
 use bytes::Bytes;
 use http::{HeaderMap, Method, StatusCode};
 
-pub use self::book::{Book, file_stem};
+pub use self::book::Book;
 pub(crate) use self::headers::media_type;
+pub use self::names::file_stem;
 pub use self::yaml::to_yaml;
 use crate::json::Json;
 use crate::{Payload, Url};

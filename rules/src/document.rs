@@ -23,16 +23,16 @@ pub use invalid::Invalid;
 #[derive(Clone, Debug)]
 pub struct Node {
     /// What was written.
-    pub value: Value,
+    pub(crate) value: Value,
     /// Where, in bytes of the decoded text.
-    pub span: Range<usize>,
+    pub(crate) span: Range<usize>,
     /// YAML also has `True` and `TRUE`, which differ where they stand for text.
     spelling: Option<&'static str>,
 }
 
 /// The kinds of value that YAML and JSON share.
 #[derive(Clone, Debug)]
-pub enum Value {
+pub(crate) enum Value {
     /// `null`, `~` or nothing.
     Null,
     /// `true` or `false`.
@@ -53,12 +53,12 @@ pub struct Key {
     /// The key as text.
     pub name: String,
     /// Where, in bytes of the decoded text.
-    pub span: Range<usize>,
+    pub(crate) span: Range<usize>,
 }
 
 impl Node {
     /// A value written at `span`.
-    pub fn new(value: Value, span: Range<usize>) -> Self {
+    pub(crate) fn new(value: Value, span: Range<usize>) -> Self {
         Self {
             value,
             span,
@@ -124,6 +124,14 @@ impl Node {
         match &self.value {
             Value::List(items) => Ok(items),
             _ => Err(self.expected("a list")),
+        }
+    }
+
+    /// The items of a list, or else this value alone.
+    pub(crate) fn one_or_list(&self) -> &[Node] {
+        match &self.value {
+            Value::List(items) => items,
+            _ => std::slice::from_ref(self),
         }
     }
 

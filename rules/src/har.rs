@@ -7,8 +7,6 @@ mod format;
 mod side_file;
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
 
 use serde_json::value::RawValue;
@@ -19,9 +17,10 @@ use self::side_file::SideFiles;
 use crate::capture::{Book, Captured, Options, Skipped};
 use crate::document::{Node, encoding};
 use crate::error::printable;
-use crate::load::unreadable;
+use crate::file::{read_at_most, unreadable};
+use crate::limits::too_large;
 use crate::place::Locator;
-use crate::{LoadOptions, Loaded, Place, ReadLimits, RuleError, Stub};
+use crate::{LoadOptions, Loaded, Place, RuleError, Stub};
 
 /// Hands each usable entry of a HAR file to `add`, in the order that the requests began.
 ///
@@ -126,32 +125,13 @@ fn text(path: &Path, max_bytes: usize) -> Result<String, RuleError> {
     let name = path.to_string_lossy();
     let bytes = read_at_most(path, max_bytes).map_err(|error| unreadable(path, &error))?;
     let bytes = bytes.ok_or_else(|| {
-        let limit = ReadLimits {
-            max_bytes,
-            ..ReadLimits::default()
-        };
-        RuleError::new(&format!(
-            "{name} is larger than the limit of {}",
-            limit.size()
-        ))
-        .with_hint(Some("raise it with --max-har-size"))
+        too_large(&name, max_bytes).with_hint(Some("raise it with --max-har-size"))
     })?;
     if bytes.starts_with(b"PK\x03\x04") {
         return Err(RuleError::new(&format!("{name} is a zip archive"))
             .with_hint(Some("unpack it, and name the .har file that is in it")));
     }
     encoding::decode(&bytes).map_err(|bad| RuleError::in_text(bad.invalid, &name, &bad.text))
-}
-
-/// `None` if the file is larger.
-fn read_at_most(path: &Path, max_bytes: usize) -> io::Result<Option<Vec<u8>>> {
-    let file = File::open(path)?;
-    if file.metadata()?.len() > max_bytes as u64 {
-        return Ok(None);
-    }
-    let mut bytes = Vec::new();
-    (file.take((max_bytes as u64).saturating_add(1))).read_to_end(&mut bytes)?;
-    Ok((bytes.len() <= max_bytes).then_some(bytes))
 }
 
 fn warning(name: &str, total: usize, skipped: &BTreeMap<String, usize>) -> Option<String> {

@@ -36,6 +36,7 @@ pub use holds::Difference;
 pub use jq::JqError;
 pub use patch::PatchError;
 pub use sniffer::Sniffer;
+pub(crate) use string::quote;
 use tree::{Shape, Tree};
 
 /// A JSON value that keeps its key order and number spelling.

@@ -15,6 +15,7 @@ pub mod capture;
 pub mod document;
 mod error;
 mod explain;
+mod file;
 pub mod har;
 mod index;
 pub mod json;
@@ -42,10 +43,9 @@ pub use self::place::Place;
 pub use self::read::{from_json, from_json_with, parse, parse_with};
 pub use self::request::Request;
 pub use self::respond::{
-    Backdoor, Delay, Fault, Forward, HeaderEdits, Inline, Input, Payload, Push, Respond, Script,
-    Shape, Source, Sse, StaticDir, Step, Transform, WebSocket, callback_name,
+    Backdoor, Delay, Fault, Forward, HeaderEdits, Inline, Input, Payload, Push, Rendered, Respond,
+    Script, Shape, Source, Sse, StaticDir, Step, Templates, Transform, WebSocket, callback_name,
 };
-pub use self::respond::{Rendered, Templates};
 pub use self::schema::SCHEMA;
 pub use self::shadowed::shadowed;
 pub use self::state::{State, StateChange};

@@ -1,5 +1,6 @@
 use std::ops::Range;
 
+use crate::RuleError;
 use crate::document::Invalid;
 
 /// Both parsers stop by themselves just past this depth, to protect the stack.
@@ -34,12 +35,16 @@ impl ReadLimits {
             format!("nested deeper than the limit of {} levels", self.depth()),
         )
     }
+}
 
-    /// `max_bytes` in words.
-    pub(crate) fn size(&self) -> String {
-        match self.max_bytes {
-            bytes if bytes > 0 && bytes.is_multiple_of(1 << 20) => format!("{} MiB", bytes >> 20),
-            bytes => format!("{bytes} bytes"),
-        }
+pub(crate) fn too_large(name: &str, max_bytes: usize) -> RuleError {
+    let limit = size_in_words(max_bytes);
+    RuleError::new(&format!("{name} is larger than the limit of {limit}"))
+}
+
+pub(crate) fn size_in_words(bytes: usize) -> String {
+    match bytes > 0 && bytes.is_multiple_of(1 << 20) {
+        true => format!("{} MiB", bytes >> 20),
+        false => format!("{bytes} bytes"),
     }
 }

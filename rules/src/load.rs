@@ -6,11 +6,11 @@ mod stamp;
 mod tests;
 mod warnings;
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 pub use self::stamp::Sources;
+use crate::file::{read_at_most, unreadable};
+use crate::limits::too_large;
 use crate::read::{Format, Text};
 use crate::{ReadLimits, RuleError, Stub, capture, har};
 
@@ -86,16 +86,10 @@ fn load_file(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
     })
 }
 
-/// Reads one byte past the limit, which is enough to tell that the file exceeds it.
 fn read_bounded(path: &Path, limits: &ReadLimits) -> Result<Vec<u8>, RuleError> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| {
-            file.take((limits.max_bytes as u64).saturating_add(1))
-                .read_to_end(&mut bytes)
-        })
-        .map_err(|error| unreadable(path, &error))?;
-    Ok(bytes)
+    read_at_most(path, limits.max_bytes)
+        .map_err(|error| unreadable(path, &error))?
+        .ok_or_else(|| too_large(&path.to_string_lossy(), limits.max_bytes))
 }
 
 fn format_of(path: &Path) -> Option<Format> {
@@ -104,8 +98,4 @@ fn format_of(path: &Path) -> Option<Format> {
         "json" | "jsonc" => Some(Format::Json),
         _ => None,
     }
-}
-
-pub(crate) fn unreadable(path: &Path, error: &io::Error) -> RuleError {
-    RuleError::new(&format!("cannot read {}: {error}", path.display()))
 }

@@ -3,12 +3,13 @@
 mod shape;
 #[cfg(test)]
 mod tests;
+mod text;
 
 use std::path::Path;
 
-use crate::document::{Invalid, Node, Value, encoding, jsonc, yaml};
+pub(crate) use self::text::{Format, Text};
+use crate::document::{Invalid, Node, Value};
 use crate::json::Json;
-use crate::place::Locator;
 use crate::{ReadLimits, RuleError, Stub};
 
 /// Reads rules that are not in a file: as JSON if they open with a quoted key, else as YAML.
@@ -83,88 +84,5 @@ fn is_deeper(json: &Json, levels: usize) -> bool {
                     .any(|(_, value)| is_deeper(value, levels - 1))
         }
         _ => false,
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Format {
-    Yaml,
-    Json,
-}
-
-/// The decoded text of a rule file or a control request.
-pub(crate) struct Text<'a> {
-    pub(crate) name: &'a str,
-    pub(crate) content: String,
-}
-
-impl<'a> Text<'a> {
-    pub(crate) fn decode(
-        bytes: &[u8],
-        name: &'a str,
-        limits: &ReadLimits,
-    ) -> Result<Self, RuleError> {
-        if bytes.len() > limits.max_bytes {
-            return Err(RuleError::new(&format!(
-                "{name} is larger than the limit of {}",
-                limits.size()
-            )));
-        }
-        match encoding::decode(bytes) {
-            Ok(content) => Ok(Self { name, content }),
-            Err(bad) => Err(RuleError::in_text(bad.invalid, name, &bad.text)),
-        }
-    }
-
-    /// With no `format`, the text decides.
-    pub(crate) fn documents(
-        &self,
-        format: Option<Format>,
-        limits: &ReadLimits,
-    ) -> Result<Vec<Node>, RuleError> {
-        self.refuse_code_fence()?;
-        let is_json = match format {
-            Some(format) => matches!(format, Format::Json),
-            None => jsonc::looks_like(&self.content),
-        };
-        let documents = if is_json {
-            jsonc::read(&self.content, limits).map(Vec::from_iter)
-        } else {
-            yaml::read(&self.content, limits)
-        };
-        documents.map_err(|invalid| self.error(invalid))
-    }
-
-    pub(crate) fn stubs(&self, documents: &[Node], base: &Path) -> Result<Vec<Stub>, RuleError> {
-        let locator = Locator::new(self.name, &self.content);
-        let mut stubs = Vec::new();
-        for document in documents {
-            for node in shape::stubs(document).map_err(|invalid| self.error(invalid))? {
-                let stub = Stub::read(node, base).map_err(|invalid| self.error(invalid))?;
-                stubs.push(Stub {
-                    place: Some(locator.place(node.span.start)),
-                    ..stub
-                });
-            }
-        }
-        Ok(stubs)
-    }
-
-    /// Text copied out of Markdown often keeps its fence, which both parsers report obscurely.
-    fn refuse_code_fence(&self) -> Result<(), RuleError> {
-        let text = self.content.trim_start();
-        if !text.starts_with("```") {
-            return Ok(());
-        }
-        let start = self.content.len() - text.len();
-        let invalid = Invalid::new(
-            start..start + 3,
-            "the rules are inside a Markdown code fence",
-        );
-        Err(self.error(invalid.hint("remove the lines of backticks")))
-    }
-
-    fn error(&self, invalid: Invalid) -> RuleError {
-        RuleError::in_text(invalid, self.name, &self.content)
     }
 }

@@ -16,7 +16,7 @@ pub struct Stub {
     /// The requests that it takes.
     pub when: When,
     /// The answers to its first hits, if it has a sequence.
-    pub opening: Vec<Respond>,
+    pub(crate) opening: Vec<Respond>,
     /// Its answer from then on.
     pub respond: Respond,
     /// Of the stubs that match, the highest wins.
@@ -46,7 +46,7 @@ impl Stub {
     }
 
     /// Each answer of its sequence.
-    pub fn responses(&self) -> impl Iterator<Item = &Respond> {
+    pub(crate) fn responses(&self) -> impl Iterator<Item = &Respond> {
         self.opening.iter().chain([&self.respond])
     }
 
@@ -88,7 +88,7 @@ impl Stub {
 }
 
 fn sequence(node: &Node, base: &Path) -> Result<Vec<Respond>, Invalid> {
-    match node.list().unwrap_or(std::slice::from_ref(node)) {
+    match node.one_or_list() {
         [] => Err(node.invalid("a sequence needs at least one response")),
         steps => steps.iter().map(|step| Respond::read(step, base)).collect(),
     }

@@ -8,6 +8,7 @@ use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
 use sha1::{Digest, Sha1};
 
+use super::names::{body_stem, extension};
 use super::route::Field;
 use super::{Captured, JSON_DEPTH, Options, SideFile, credentials, headers, string};
 use crate::json::Json;
@@ -68,24 +69,12 @@ pub(super) fn source(
         (None, Some(folder)) => {
             let digest = Sha1::digest(&bytes);
             let hash: String = digest[..10].iter().map(|b| format!("{b:02x}")).collect();
-            let stem =
-                (folder.stems.entry(hash.clone())).or_insert_with(|| stem(captured.url.path()));
+            let stem = (folder.stems.entry(hash.clone()))
+                .or_insert_with(|| body_stem(captured.url.path()));
             let path = format!("{}/{stem}-{hash}.{}", folder.path, extension(&media_type));
             (("file", string(&path)), Some(SideFile { path, bytes }))
         }
     })
-}
-
-/// The start of the last segment, as `logo` of `/img/logo.png`, in characters that are safe anywhere.
-fn stem(path: &str) -> String {
-    let segment = path.rsplit('/').find(|segment| !segment.is_empty());
-    let words =
-        (segment.unwrap_or_default()).split(|c: char| !c.is_ascii_alphanumeric() && c != '-');
-    let word = words
-        .map(|word| word.trim_matches('-'))
-        .find(|word| !word.is_empty())
-        .unwrap_or("index");
-    word[..word.len().min(40)].to_ascii_lowercase()
 }
 
 /// Pages, scripts and styles are never edited: a changed byte could break them.
@@ -123,19 +112,4 @@ fn count_strings(json: &str) -> usize {
         is_quote
     };
     json.bytes().filter(is_quote).count() / 2
-}
-
-/// Only for people and their editors: the stub names the content type itself.
-fn extension(media_type: &str) -> &str {
-    let subtype = media_type.rsplit(['/', '+']).next().unwrap_or_default();
-    match subtype {
-        _ if media_type == "image/svg+xml" => "svg",
-        "javascript" | "x-javascript" => "js",
-        "plain" => "txt",
-        "jpeg" => "jpg",
-        "x-icon" | "vnd.microsoft.icon" => "ico",
-        "json" | "html" | "css" | "xml" | "csv" | "png" | "gif" | "webp" | "avif" | "woff"
-        | "woff2" | "ttf" | "otf" | "pdf" | "wasm" | "zip" | "mp4" | "webm" => subtype,
-        _ => "bin",
-    }
 }

@@ -12,7 +12,7 @@ use super::route::{Leeway, Route};
 use super::sent::Sent;
 use super::{Captured, Options, SideFile, Skipped, detail, object, one_or_list, to_yaml};
 use crate::json::Json;
-use crate::{Request, Url, When, from_json_with};
+use crate::{Request, When, from_json_with};
 
 /// The stubs for some exchanges. A clone shares their bodies.
 #[derive(Clone, Debug)]
@@ -193,20 +193,4 @@ fn weight(json: &Json) -> usize {
                 .map(|(name, value)| name.len() + weight(value))
                 .sum(),
         }
-}
-
-/// A name for the rule file of this URL's host, without an extension, that any system allows.
-pub fn file_stem(url: &Url) -> String {
-    let safe = |c: char| match c {
-        'a'..='z' | '0'..='9' | '.' | '-' => c,
-        _ => '_',
-    };
-    let stem: String = url.host().chars().map(safe).take(200).collect();
-    let stem = stem.trim_matches('.');
-    // Windows takes these for devices, whatever follows the dot.
-    match stem.split('.').next().unwrap_or_default().as_bytes() {
-        b"" | b"con" | b"prn" | b"aux" | b"nul" => format!("_{stem}"),
-        [b'c', b'o', b'm', b'0'..=b'9'] | [b'l', b'p', b't', b'0'..=b'9'] => format!("_{stem}"),
-        _ => stem.to_owned(),
-    }
 }

@@ -8,6 +8,8 @@ use std::sync::LazyLock;
 
 use regex::bytes::Regex;
 
+use super::Options;
+
 pub(super) const PLACEHOLDER: &str = "REDACTED";
 
 /// Names are compared in lower case, by their letters and digits alone.
@@ -98,6 +100,14 @@ pub(super) fn replace(text: &[u8]) -> Cow<'_, [u8]> {
 
 pub(super) fn replace_in_text(text: &str) -> String {
     String::from_utf8_lossy(&replace(text.as_bytes())).into_owned()
+}
+
+/// `text` as a stub may hold it.
+pub(super) fn shown(text: &str, options: &Options) -> String {
+    match options.keep_credentials {
+        true => text.to_owned(),
+        false => replace_in_text(text),
+    }
 }
 
 /// A signed JWT loses only its signature: it then opens nothing, but a page can read its claims.

@@ -68,7 +68,7 @@ fn test(payload: &Payload, options: &Options) -> Option<Json> {
     if let Some(json) = json.and_then(|json| testable(&json, options)) {
         return Some(object([("json", json)]));
     }
-    let replaced = shown(text, options);
+    let replaced = credentials::shown(text, options);
     if replaced == text {
         return Some(object([("equals", string(text))]));
     }
@@ -79,13 +79,15 @@ fn test(payload: &Payload, options: &Options) -> Option<Json> {
 fn step(payload: &Payload, options: &Options) -> Json {
     match payload {
         Payload::Text(text) => {
-            let text = shown(text, options);
+            let text = credentials::shown(text, options);
             compact_json(&text).map_or(Json::String(text), |json| object([("json", json)]))
         }
         Payload::Binary(bytes) => binary(bytes),
-        Payload::Close(code @ (1000..=1003 | 1007..=1014 | 3000..=4999), reason) => {
-            let reason = shown(reason, options);
-            let reason = (1..=123).contains(&reason.len()).then(|| string(reason));
+        Payload::Close(code, reason) if Payload::may_close_with(*code) => {
+            let reason = credentials::shown(reason, options);
+            let reason = (1..=Payload::LONGEST_REASON)
+                .contains(&reason.len())
+                .then(|| string(reason));
             let reason = reason.map(|reason| ("reason", reason));
             object([("close", number(*code))].into_iter().chain(reason))
         }
@@ -96,11 +98,4 @@ fn step(payload: &Payload, options: &Options) -> Json {
 
 fn binary(bytes: &[u8]) -> Json {
     object([("base64", string(BASE64_STANDARD.encode(bytes)))])
-}
-
-fn shown(text: &str, options: &Options) -> String {
-    match options.keep_credentials {
-        true => text.to_owned(),
-        false => credentials::replace_in_text(text),
-    }
 }

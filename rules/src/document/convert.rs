@@ -45,7 +45,7 @@ impl Node {
     }
 
     /// A tree for a value that was never text. Its spans only tell its parts apart.
-    pub fn from_json(json: &Json) -> Self {
+    pub(crate) fn from_json(json: &Json) -> Self {
         Self::numbered(json, &mut 0)
     }
 

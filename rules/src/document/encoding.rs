@@ -75,9 +75,12 @@ fn collect(chars: impl Iterator<Item = Option<char>>, rest: &[u8]) -> (String, b
 }
 
 fn tidy(text: &str) -> String {
-    text.trim_start_matches('\u{feff}')
-        .replace("\r\n", "\n")
-        .replace('\r', "\n")
+    let text = text.trim_start_matches('\u{feff}');
+    // A HAR file can be very large, and most have no need of a second copy.
+    match text.contains('\r') {
+        true => text.replace("\r\n", "\n").replace('\r', "\n"),
+        false => text.to_owned(),
+    }
 }
 
 fn refuse_nul(text: String) -> Result<String, Undecodable> {

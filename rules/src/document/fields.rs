@@ -48,7 +48,7 @@ impl<'a> Fields<'a> {
 
 impl Key {
     /// The error for a key that is none of the `known` fields.
-    pub fn unknown(&self, known: &[&str]) -> Invalid {
+    pub(crate) fn unknown(&self, known: &[&str]) -> Invalid {
         let hint = match (self.name.split_once(':'), closest(&self.name, known)) {
             (Some((name, _)), _) if known.contains(&name) => "put a space after the colon".into(),
             (_, Some(name)) => format!("did you mean `{name}`?"),

@@ -8,12 +8,12 @@ pub struct Invalid {
     /// What would mend it.
     pub hint: Option<String>,
     /// Where, in bytes of the decoded text.
-    pub span: Range<usize>,
+    pub(crate) span: Range<usize>,
 }
 
 impl Invalid {
     /// An error at `span`.
-    pub fn new(span: Range<usize>, message: impl Into<String>) -> Self {
+    pub(crate) fn new(span: Range<usize>, message: impl Into<String>) -> Self {
         Self {
             message: message.into(),
             hint: None,

@@ -7,7 +7,7 @@ use bytes::Bytes;
 use memchr::memmem;
 
 use super::entry::Reason;
-use super::read_at_most;
+use crate::file::read_at_most;
 
 pub(super) struct SideFiles {
     folder: PathBuf,

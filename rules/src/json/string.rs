@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::de::{Deserializer as _, Visitor};
 
-pub(super) fn quote(text: &str) -> String {
+pub(crate) fn quote(text: &str) -> String {
     serde_json::Value::from(text).to_string()
 }
 

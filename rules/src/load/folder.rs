@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::{LoadOptions, Loaded, format_of, load_file, read_bounded, unreadable};
+use super::{LoadOptions, Loaded, format_of, load_file, read_bounded};
 use crate::error::printable;
+use crate::file::unreadable;
 use crate::read::Text;
 use crate::{ReadLimits, RuleError, Source, har};
 

@@ -3,13 +3,14 @@
 //! By looking, not by the system's file events: none arrive through Docker Desktop's mounts, and
 //! they follow neither a replaced file nor a swapped link.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, Metadata};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::{LoadOptions, folder};
+use crate::file::read_at_most;
 
 /// Some file systems keep times in steps of two seconds, so a younger file may change unnoticed.
 const COARSEST_CLOCK: Duration = Duration::from_secs(3);
@@ -17,7 +18,7 @@ const COARSEST_CLOCK: Duration = Duration::from_secs(3);
 /// Rule files and folders, and what they held when last looked at.
 pub struct Sources {
     paths: Vec<PathBuf>,
-    most_bytes: u64,
+    most_bytes: usize,
     /// Of the files' metadata, if that can be trusted to show the next change.
     outside: Option<u64>,
     inside: u64,
@@ -28,7 +29,7 @@ impl Sources {
     pub fn new(paths: Vec<PathBuf>, options: &LoadOptions) -> Self {
         Self {
             paths,
-            most_bytes: options.limits.max_bytes.max(options.max_har_bytes) as u64,
+            most_bytes: options.limits.max_bytes.max(options.max_har_bytes),
             outside: None,
             inside: 0,
         }
@@ -66,15 +67,12 @@ impl Sources {
         self.inside
     }
 
-    fn content(&self, file: &Path) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
+    fn content(&self, file: &Path) -> io::Result<Option<Vec<u8>>> {
         // A pipe, as from `<(...)`, can be read only once.
-        if fs::metadata(file)?.is_file() {
-            File::open(file)?
-                .take(self.most_bytes)
-                .read_to_end(&mut bytes)?;
+        if !fs::metadata(file)?.is_file() {
+            return Ok(None);
         }
-        Ok(bytes)
+        read_at_most(file, self.most_bytes)
     }
 }
 

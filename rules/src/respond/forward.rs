@@ -1,9 +1,8 @@
 use std::time::Duration;
 
 use super::{HeaderEdits, Transform, transform};
-use crate::document::{Invalid, Node};
-
 use crate::Origin;
+use crate::document::{Invalid, Node};
 
 const FIELDS: &[&str] = &["to", "headers", "timeout", "retries"];
 

@@ -1,5 +1,3 @@
-use std::slice;
-
 use http::header::{HeaderName, HeaderValue, TRANSFER_ENCODING};
 
 use crate::document::{Invalid, Key, Node, Value, quote};
@@ -31,8 +29,7 @@ impl HeaderEdits {
             }
             let values = match &node.value {
                 Value::Null => &[],
-                Value::List(items) => items.as_slice(),
-                _ => slice::from_ref(node),
+                _ => node.one_or_list(),
             };
             edits.push((name, values.iter().map(value).collect::<Result<_, _>>()?));
         }

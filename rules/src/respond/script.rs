@@ -1,12 +1,11 @@
 //! What a mocked stream sends, be it written in the stub or pushed later.
 
-use std::slice;
 use std::sync::Arc;
 
 use bytes::Bytes;
 
 use super::shape::{self, Delay};
-use crate::document::{Fields, Invalid, Node, Value};
+use crate::document::{Fields, Invalid, Node};
 
 /// Steps to take in order. Only the last can be a close.
 #[derive(Clone, Debug, Default)]
@@ -38,10 +37,7 @@ impl Script {
         node: &Node,
         step: fn(&Node) -> Result<Step, Invalid>,
     ) -> Result<Self, Invalid> {
-        let nodes = match &node.value {
-            Value::List(items) => items.as_slice(),
-            _ => slice::from_ref(node),
-        };
+        let nodes = node.one_or_list();
         let steps: Arc<[Step]> = nodes.iter().map(step).collect::<Result<_, _>>()?;
         let close = steps.iter().position(Step::closes);
         match close.and_then(|at| nodes.get(at + 1)) {
@@ -92,6 +88,14 @@ impl Step {
 }
 
 impl Payload {
+    /// A control frame holds 125 bytes, of which the code takes two.
+    pub(crate) const LONGEST_REASON: usize = 123;
+
+    /// The other codes are reserved, and clients take them for a broken protocol (RFC 6455, 7.4).
+    pub(crate) fn may_close_with(code: u16) -> bool {
+        matches!(code, 1000..=1003 | 1007..=1014 | 3000..=4999)
+    }
+
     /// The content of a message, or the reason for a close.
     pub fn bytes(&self) -> &[u8] {
         match self {

@@ -133,11 +133,10 @@ impl Templates {
 /// The real server would get such a template as it is written.
 fn refuse_in_request_headers(forward: &Node) -> Result<(), Invalid> {
     let fields = forward.map().unwrap_or_default().iter();
-    let is_template = |text: &str| ["{{", "{%", "{#"].iter().any(|tag| text.contains(tag));
     let template = (fields.filter(|(key, _)| key.name == "headers"))
         .flat_map(|(_, headers)| headers.map().unwrap_or_default())
-        .flat_map(|(_, node)| node.list().unwrap_or(std::slice::from_ref(node)))
-        .find(|value| value.text().is_ok_and(is_template));
+        .flat_map(|(_, node)| node.one_or_list())
+        .find(|value| value.text().is_ok_and(check::has_tag));
     match template {
         Some(value) => Err(value
             .invalid("`template` does not reach into `forward`")
@@ -149,7 +148,7 @@ fn refuse_in_request_headers(forward: &Node) -> Result<(), Invalid> {
 fn read_headers(node: &Node, engine: &mut Engine) -> Result<Vec<(HeaderName, Vec<Text>)>, Invalid> {
     let mut headers = Vec::new();
     for (key, node) in node.map()?.iter().filter(|(_, node)| !node.is_null()) {
-        let values = node.list().unwrap_or(std::slice::from_ref(node)).iter();
+        let values = node.one_or_list().iter();
         let values: Vec<_> = values
             .map(|value| engine.text(value.text()?, &value.span))
             .collect::<Result<_, _>>()?;

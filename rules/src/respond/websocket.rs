@@ -7,8 +7,6 @@ use crate::when::MessageTest;
 
 const FIELDS: &[&str] = &["send", "replies", "echo"];
 const MESSAGE_FIELDS: &[&str] = &["text", "json", "base64", "close", "reason", "delay"];
-/// A control frame holds 125 bytes, of which the code takes two.
-const LONGEST_REASON: usize = 123;
 
 /// A mocked WebSocket.
 #[derive(Debug)]
@@ -105,19 +103,19 @@ fn message(node: &Node) -> Result<Step, Invalid> {
     Step::after_delay(fields, payload)
 }
 
-/// The other codes are reserved, and clients take them for a broken protocol (RFC 6455, 7.4).
 fn code(node: &Node) -> Result<u16, Invalid> {
     match (node.boolean(), node.integer(0..=u16::MAX)) {
         (Ok(true), _) => Ok(1000),
-        (_, Ok(code @ (1000..=1003 | 1007..=1014 | 3000..=4999))) => Ok(code),
+        (_, Ok(code)) if Payload::may_close_with(code) => Ok(code),
         _ => Err(node.expected("`true`, or a code of 1000 to 1003, 1007 to 1014 or 3000 to 4999")),
     }
 }
 
 fn reason(node: &Node) -> Result<&str, Invalid> {
+    let longest = Payload::LONGEST_REASON;
     match node.text()? {
-        text if text.len() > LONGEST_REASON => {
-            Err(node.invalid(format!("a reason is at most {LONGEST_REASON} bytes long")))
+        text if text.len() > longest => {
+            Err(node.invalid(format!("a reason is at most {longest} bytes long")))
         }
         text => Ok(text),
     }

@@ -12,7 +12,7 @@ impl When {
     /// Whether it is sure that every request that matches `other` matches this too.
     ///
     /// It may say no where a closer look would say yes, but never the reverse.
-    pub fn covers(&self, other: &When) -> bool {
+    pub(crate) fn covers(&self, other: &When) -> bool {
         covers(self, other, MAX_NESTING)
     }
 }

@@ -10,6 +10,7 @@ use granit_parser::Event;
 use super::events::Events;
 use crate::ReadLimits;
 use crate::document::Invalid;
+use crate::limits::size_in_words;
 
 /// What a value counts for besides its text, so that empty ones are not free.
 const VALUE_BYTES: usize = 16;
@@ -61,8 +62,8 @@ pub(super) fn survey(text: &str, limits: &ReadLimits) -> Result<HashSet<usize>, 
                     .ok_or_else(|| circular(span.clone()))?;
                 added = added.saturating_add(extent.bytes);
                 if added > limits.max_bytes {
-                    let message =
-                        format!("aliases expand to more than the limit of {}", limits.size());
+                    let limit = size_in_words(limits.max_bytes);
+                    let message = format!("aliases expand to more than the limit of {limit}");
                     return Err(Invalid::new(span, message));
                 }
                 if open.len() + extent.depth > limits.depth() {

@@ -23,6 +23,11 @@ pub(super) struct Needs {
     pub(super) time: bool,
 }
 
+/// Whether the text is a template at all.
+pub(super) fn has_tag(text: &str) -> bool {
+    ["{{", "{%", "{#"].iter().any(|tag| text.contains(tag))
+}
+
 /// Runs before compiling, which an endless expression would not survive.
 pub(super) fn size(source: &str, span: &Range<usize>) -> Result<(), Invalid> {
     let (mut in_tag, mut elifs) = (0, 0);

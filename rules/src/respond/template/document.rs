@@ -3,6 +3,7 @@
 use super::engine::{Engine, Expression, Run, Text};
 use super::print::Output;
 use crate::document::{Invalid, Node, Value};
+use crate::json;
 
 /// The body, piece by piece.
 #[derive(Debug, Default)]
@@ -66,7 +67,7 @@ impl Document {
 
     fn add_text(&mut self, text: Text) {
         match text {
-            Text::Fixed(text) => self.add_json(&crate::json::Json::String(text).to_string()),
+            Text::Fixed(text) => self.add_json(&json::quote(&text)),
             template => self.0.push(Piece::Quoted(template)),
         }
     }

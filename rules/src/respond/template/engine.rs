@@ -104,10 +104,7 @@ impl Engine {
     }
 
     fn compile(&mut self, source: &str, kind: &str, span: &Range<usize>) -> Result<Text, Invalid> {
-        match ["{{", "{%", "{#"]
-            .iter()
-            .any(|opening| source.contains(opening))
-        {
+        match check::has_tag(source) {
             true => self.add(source.to_owned(), kind, span).map(Text::Template),
             false => Ok(Text::Fixed(source.to_owned())),
         }

@@ -4,7 +4,7 @@ use minijinja::value::ValueKind;
 use minijinja::{Error, ErrorKind, State, Value, escape_formatter};
 
 use super::data::LongNumber;
-use crate::json::Json;
+use crate::json;
 
 const DEEPEST: usize = 256;
 /// Walking a value is slower than copying text, so a unit of fuel pays for less of it.
@@ -40,7 +40,7 @@ impl Output {
     }
 
     pub(super) fn quote(&mut self, text: &str) -> Result<(), String> {
-        self.push(&Json::String(text.to_owned()).to_string())
+        self.push(&json::quote(text))
     }
 
     pub(super) fn json(&mut self, value: &Value) -> Result<(), String> {
