@@ -21,6 +21,7 @@ mod client;
 mod coding;
 mod deadline;
 mod folder;
+pub(crate) mod frames;
 mod origin;
 mod process;
 mod proxy;

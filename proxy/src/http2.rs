@@ -5,6 +5,8 @@
 
 pub(crate) mod client;
 mod flow;
+mod frame;
+mod gate;
 mod huffman;
 mod linger;
 mod path_repair;

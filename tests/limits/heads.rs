@@ -8,6 +8,7 @@ use hyper::{client, server};
 use hyper_util::rt::{TokioExecutor, TokioIo};
 
 use super::*;
+use crate::support::frames::*;
 
 /// So many fields, of so many bytes each.
 type Shape = (usize, usize);
@@ -128,6 +129,17 @@ async fn the_size_of_a_head_is_limited_in_both_versions_and_directions() {
 }
 
 #[tokio::test]
+async fn a_head_past_a_limit_is_logged_in_both_versions() {
+    let setup = Proxy::setup().block().args(["--max-header-fields", "20"]);
+    let proxy = setup.start().await;
+    for (earlier, alpn) in [H1, H2].into_iter().enumerate() {
+        send(proxy.tls_tunnel("shop.test", alpn).await, (21, 1)).await;
+        let line = proxy.log().wait_for_nth(earlier, "refused a request").await;
+        assert!(line.contains("--max-header-fields"), "{line}");
+    }
+}
+
+#[tokio::test]
 async fn the_number_of_fields_is_limited_in_both_versions_and_directions() {
     const FLAG: &str = "--max-header-fields";
     assert_limit(&[], (995, 1), (1001, 1), FLAG).await;
@@ -135,10 +147,11 @@ async fn the_number_of_fields_is_limited_in_both_versions_and_directions() {
     assert_limit(&[FLAG, "3000"], (2995, 1), (3001, 1), FLAG).await;
 }
 
+/// The time has to do for the handshakes that are meant to succeed, on a busy machine too.
 async fn impatient() -> Proxy {
     Proxy::setup()
         .block()
-        .args(["--head-timeout", "1s"])
+        .args(["--head-timeout", "3s"])
         .start()
         .await
 }
@@ -168,7 +181,7 @@ async fn a_head_that_never_ends_is_a_408() {
     for mut wire in stalled {
         let reply = String::from_utf8(wire.read_to_end().await).unwrap();
         assert!(
-            reply.starts_with("HTTP/1.1 408") && reply.contains("1s (--head-timeout)"),
+            reply.starts_with("HTTP/1.1 408") && reply.contains("3s (--head-timeout)"),
             "{reply}"
         );
     }
@@ -199,6 +212,111 @@ async fn a_tls_hello_that_never_ends_is_closed_and_logged() {
     for wire in &mut wires {
         assert_eq!(wire.read_to_end().await, b"");
     }
-    proxy.log().wait_for_nth(1, "1s (--head-timeout)").await;
+    proxy.log().wait_for_nth(1, "3s (--head-timeout)").await;
     assert_unharmed(&proxy).await;
+}
+
+/// `:method: GET`, `:scheme: http`, `:path: /` and `:authority: a`, compressed.
+const BLOCK: &[u8] = b"\x82\x86\x84\x01\x01a";
+
+fn preface() -> Vec<u8> {
+    [GREETING, &frame(SETTINGS, 0, 0, &[])].concat()
+}
+
+#[tokio::test]
+async fn an_http2_preface_or_head_that_never_ends_is_closed_and_logged() {
+    let proxy = impatient().await;
+    let whole = frame(HEADERS, END_HEADERS | END_STREAM, 1, BLOCK);
+    let begun = frame(HEADERS, END_STREAM, 1, &BLOCK[..2]);
+    let rest = frame(CONTINUATION, END_HEADERS, 1, &BLOCK[2..]);
+    let starts = [
+        GREETING[..20].to_vec(),
+        GREETING.to_vec(),
+        [GREETING, &frame(SETTINGS, 0, 0, &[0; 6])[..12]].concat(),
+        [&preface(), &whole[..4]].concat(),
+        [&preface(), &whole[..12]].concat(),
+        [preface(), begun.clone()].concat(),
+        [&preface(), &begun, &rest[..10]].concat(),
+        [preface(), whole, frame(HEADERS, 0, 3, BLOCK)].concat(),
+    ];
+    let mut stalled = Vec::new();
+    for start in starts {
+        for in_tls in [false, true] {
+            let mut wire = match in_tls {
+                true => proxy.tls_tunnel("shop.test", H2).await,
+                false => proxy.wire().await,
+            };
+            wire.send(&start).await;
+            stalled.push(wire);
+        }
+    }
+    for wire in &mut stalled {
+        wire.read_to_end().await;
+    }
+    let last = stalled.len() - 1;
+    proxy.log().wait_for_nth(last, "3s (--head-timeout)").await;
+    assert_unharmed(&proxy).await;
+}
+
+#[tokio::test]
+async fn dripping_an_http2_head_in_whole_frames_buys_no_time() {
+    let proxy = impatient().await;
+    let mut wire = proxy.wire().await;
+    wire.send([preface(), frame(HEADERS, 0, 1, BLOCK)].concat())
+        .await;
+    // `h2` itself gives up on some 45 frames, and these would take longer than the test waits.
+    let field = frame(CONTINUATION, 0, 1, b"\0\x01x\x01y");
+    within("the proxy to hang up", async {
+        while wire.try_send(&field).await.is_ok() {
+            tokio::time::sleep(std::time::Duration::from_secs(1)).await;
+        }
+    })
+    .await;
+    proxy.log().wait_for("3s (--head-timeout)").await;
+}
+
+#[tokio::test]
+async fn an_http2_connection_may_be_idle_or_slow_with_a_body() {
+    let proxy = impatient().await;
+    let get = |stream| frame(HEADERS, END_HEADERS | END_STREAM, stream, BLOCK);
+    let data = frame(DATA, END_STREAM, 1, b"ab");
+    let in_two_frames = [
+        frame(HEADERS, END_STREAM, 1, &BLOCK[..2]),
+        frame(CONTINUATION, END_HEADERS, 1, &BLOCK[2..]),
+    ];
+    let upload = frame(HEADERS, END_HEADERS, 1, BLOCK);
+    let mut waiting = Vec::new();
+    for (before, after) in [
+        (Vec::new(), &[][..]),
+        (in_two_frames.concat(), &[]),
+        ([&upload, &data[..10]].concat(), &data[10..]),
+    ] {
+        let mut wire = proxy.wire().await;
+        // The proxy answers the greeting and then waits for more, which starts its timer.
+        wire.send(GREETING).await;
+        wire.read_frame().await;
+        wire.send([frame(SETTINGS, 0, 0, &[]), before].concat())
+            .await;
+        waiting.push((wire, after));
+    }
+    // A later connection's end shows that the time of these is up as well.
+    let mut stalled = proxy.wire().await;
+    stalled.send(GREETING).await;
+    stalled.read_to_end().await;
+
+    for (mut wire, after) in waiting {
+        let next = get(3);
+        wire.send([after, &next[..12]].concat()).await;
+        // A head that has to be waited for gets its own time.
+        assert_unharmed(&proxy).await;
+        wire.send(&next[12..]).await;
+        while !matches!(
+            wire.read_frame().await,
+            Frame {
+                kind: HEADERS,
+                stream: 3,
+                ..
+            }
+        ) {}
+    }
 }

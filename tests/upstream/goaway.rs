@@ -3,14 +3,8 @@
 use tokio::join;
 
 use super::*;
+use crate::support::frames::*;
 
-const DATA: u8 = 0;
-const HEADERS: u8 = 1;
-const RST_STREAM: u8 = 3;
-const SETTINGS: u8 = 4;
-const GOAWAY: u8 = 7;
-const END_STREAM: u8 = 1;
-const END_HEADERS: u8 = 4;
 const REFUSED_STREAM: u32 = 7;
 
 struct Server(Wire);
@@ -18,30 +12,25 @@ struct Server(Wire);
 impl Server {
     async fn accept(origin: &RawOrigin) -> Self {
         let mut server = Self(origin.accept().await);
-        server.0.read_until("SM\r\n\r\n").await;
+        server.0.read_until(GREETING).await;
         server.send(SETTINGS, 0, 0, &[]).await;
         server
     }
 
     async fn send(&mut self, kind: u8, flags: u8, stream: u32, payload: &[u8]) {
-        let head = [0, 0, payload.len() as u8, kind, flags];
-        self.0
-            .send([&head, &stream.to_be_bytes()[..], payload].concat())
-            .await;
+        self.0.send(frame(kind, flags, stream, payload)).await;
     }
 
     /// The stream and the body of the next request.
     async fn request(&mut self) -> (u32, Vec<u8>) {
         let mut body = Vec::new();
         loop {
-            let head = self.0.read_exact(9).await;
-            let length = u32::from_be_bytes([0, head[0], head[1], head[2]]);
-            let payload = self.0.read_exact(length as usize).await;
-            if head[3] == DATA {
-                body.extend(payload);
+            let frame = self.0.read_frame().await;
+            if frame.kind == DATA {
+                body.extend(frame.payload);
             }
-            if matches!(head[3], DATA | HEADERS) && head[4] & END_STREAM != 0 {
-                return (u32::from_be_bytes(head[5..].try_into().unwrap()), body);
+            if matches!(frame.kind, DATA | HEADERS) && frame.flags & END_STREAM != 0 {
+                return (frame.stream, body);
             }
         }
     }

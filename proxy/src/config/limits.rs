@@ -17,7 +17,7 @@ pub struct Limits {
     pub har_size: usize,
     /// The nesting of JSON and YAML.
     pub json_depth: usize,
-    /// How long a client may take over a request head or a TLS handshake.
+    /// How long a client may take over a request head, or a handshake before it.
     pub head_timeout: Duration,
     /// How long reaching a real server may take, from DNS to the end of the TLS handshake.
     pub connect_timeout: Duration,

@@ -1,67 +1,19 @@
-//! Reads from a client ahead of `h2`, which resets a stream whose `:path` the `http` crate refuses.
+//! Percent-encodes a `:path` that the `http` crate refuses, for which `h2` would reset the stream.
 //!
 //! Only a path that stays out of the HPACK table is rewritten, since a longer entry would put the
 //! two ends' tables out of step. nghttp2, and so curl and Node, never adds one.
 
 use std::borrow::Cow;
-use std::io::{self, IoSlice};
 use std::ops::Range;
-use std::pin::Pin;
-use std::task::{Context, Poll, ready};
 
-use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
-
+use super::frame::{
+    CONTINUATION, END_HEADERS, FRAME_HEADER, HEADERS, LARGEST_PAYLOAD, PADDED, PRIORITY,
+};
 use super::huffman;
 use crate::http1::percent_encode_refused;
-use crate::stream::Stream;
-
-const PREFACE: usize = 24;
-const FRAME_HEADER: usize = 9;
-/// The protocol's default, which the proxy does not raise.
-const LARGEST_PAYLOAD: usize = 16_384;
-
-const HEADERS: u8 = 0x1;
-const CONTINUATION: u8 = 0x9;
-
-const END_HEADERS: u8 = 0x4;
-const PADDED: u8 = 0x8;
-const PRIORITY: u8 = 0x20;
-
-pub(super) struct PathRepair {
-    stream: Stream,
-    /// The bytes before the next frame that has not been looked at.
-    cleared: usize,
-}
-
-impl PathRepair {
-    pub(super) fn new(stream: Stream) -> Self {
-        Self {
-            stream,
-            cleared: PREFACE,
-        }
-    }
-
-    /// Repairs the next frame if it needs that, and says how long it is. `None` until enough of it
-    /// has come.
-    fn clear_frame(&mut self) -> Option<usize> {
-        let ahead = self.stream.ahead();
-        let &[high, middle, low, kind, ..] = ahead.first_chunk::<FRAME_HEADER>()?;
-        let payload = u32::from_be_bytes([0, high, middle, low]) as usize;
-        let length = FRAME_HEADER + payload;
-        if kind == HEADERS
-            && payload <= LARGEST_PAYLOAD
-            && let Some(frames) = repaired(ahead.get(..length)?)
-        {
-            self.stream.take_ahead(length);
-            self.stream.unread(&frames);
-            return Some(frames.len());
-        }
-        Some(length)
-    }
-}
 
 /// The frames to read in place of a HEADERS frame. `None` leaves it to `h2` as it is.
-fn repaired(frame: &[u8]) -> Option<Vec<u8>> {
+pub(super) fn repaired(frame: &[u8]) -> Option<Vec<u8>> {
     let (&[_, _, _, _, flags, ref stream_id @ ..], mut payload) =
         frame.split_first_chunk::<FRAME_HEADER>()?;
     if flags & PADDED != 0 {
@@ -173,59 +125,6 @@ impl<'a> Block<'a> {
     fn byte(&mut self) -> Option<u8> {
         self.at += 1;
         self.bytes.get(self.at - 1).copied()
-    }
-}
-
-impl AsyncRead for PathRepair {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        buf: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        while self.cleared == 0 {
-            match self.clear_frame() {
-                Some(length) => self.cleared = length,
-                None if ready!(self.stream.poll_look_further(cx))? => {}
-                None => return Poll::Ready(Ok(())),
-            }
-        }
-        let room = self.cleared.min(buf.remaining());
-        let mut part = ReadBuf::new(buf.initialize_unfilled_to(room));
-        ready!(Pin::new(&mut self.stream).poll_read(cx, &mut part))?;
-        let count = part.filled().len();
-        buf.advance(count);
-        self.cleared -= count;
-        Poll::Ready(Ok(()))
-    }
-}
-
-impl AsyncWrite for PathRepair {
-    fn poll_write(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        buf: &[u8],
-    ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.stream).poll_write(cx, buf)
-    }
-
-    fn poll_write_vectored(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        bufs: &[IoSlice<'_>],
-    ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.stream).poll_write_vectored(cx, bufs)
-    }
-
-    fn is_write_vectored(&self) -> bool {
-        self.stream.is_write_vectored()
-    }
-
-    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_flush(cx)
-    }
-
-    fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_shutdown(cx)
     }
 }
 

@@ -10,8 +10,8 @@ use http_body::Body as _;
 use parking_lot::Mutex;
 
 use super::flow::{self, Piece, Received};
+use super::gate::Gate;
 use super::linger::Lingering;
-use super::path_repair::PathRepair;
 use crate::body::Body;
 use crate::config::Limits;
 use crate::exchange;
@@ -25,6 +25,10 @@ const MOST_INTERIM: u16 = 1000;
 
 pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
     let limits = &link.proxy.config.limits;
+    let (refusing, limit) = (link.clone(), limits.head_timeout);
+    let gate = Gate::new(stream, limit, move || {
+        log_refusal(&refusing, &Failure::slow_head(limit));
+    });
     let handshake = Builder::new()
         .initial_window_size(super::STREAM_WINDOW)
         .initial_connection_window_size(super::CONNECTION_WINDOW)
@@ -32,33 +36,41 @@ pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
         // A page that is left cancels all its requests at once.
         .max_pending_accept_reset_streams(super::MOST_STREAMS as usize)
         .max_header_list_size(super::header_list_size(limits))
-        .handshake(PathRepair::new(stream));
-    let Ok(Ok(mut connection)) = tokio::time::timeout(limits.head_timeout, handshake).await else {
+        .handshake(gate);
+    let Ok(mut connection) = handshake.await else {
         return;
     };
-    while let Some(Ok((request, responder))) = connection.accept().await {
-        tokio::spawn(answer(
-            link.clone(),
-            request,
-            Responder(Arc::new(Mutex::new((responder, MOST_INTERIM)))),
-        ));
+    while let Some(Ok((request, stream))) = connection.accept().await {
+        tokio::spawn(answer(link.clone(), request, Responder::new(stream)));
     }
 }
 
-/// A stream's outgoing half before the final response, and how many interim ones may yet go.
+/// A stream's outgoing half before the final response.
 #[derive(Clone)]
-pub(crate) struct Responder(Arc<Mutex<(SendResponse<Piece>, u16)>>);
+pub(crate) struct Responder(Arc<Mutex<Unanswered>>);
+
+struct Unanswered {
+    stream: SendResponse<Piece>,
+    interim_left: u16,
+}
 
 impl Responder {
+    fn new(stream: SendResponse<Piece>) -> Self {
+        Self(Arc::new(Mutex::new(Unanswered {
+            stream,
+            interim_left: MOST_INTERIM,
+        })))
+    }
+
     pub(crate) fn send_interim(&self, status: StatusCode, mut headers: HeaderMap) {
         super::remove_connection_fields(&mut headers);
         let mut response = Response::new(());
         (*response.status_mut(), *response.headers_mut()) = (status, headers);
-        let (stream, allowed) = &mut *self.0.lock();
-        if *allowed > 0 {
-            *allowed -= 1;
+        let mut unanswered = self.0.lock();
+        if unanswered.interim_left > 0 {
+            unanswered.interim_left -= 1;
             // This fails only once it is too late to matter.
-            let _ = stream.send_informational(response);
+            let _ = unanswered.stream.send_informational(response);
         }
     }
 
@@ -67,10 +79,10 @@ impl Responder {
         response: Response<()>,
         ends: bool,
     ) -> Result<SendStream<Piece>, h2::Error> {
-        let (stream, allowed) = &mut *self.0.lock();
+        let mut unanswered = self.0.lock();
         // `h2` would send a late `100 Continue` too, which breaks the stream.
-        *allowed = 0;
-        stream.send_response(response, ends)
+        unanswered.interim_left = 0;
+        unanswered.stream.send_response(response, ends)
     }
 }
 
@@ -81,11 +93,14 @@ async fn answer(
 ) -> Result<(), h2::Error> {
     let is_head = request.method() == Method::HEAD;
     let answer = match check_limits(request.headers(), &link.proxy.config.limits) {
-        Err(failure) => Ok(failure.response()),
+        Err(failure) => {
+            log_refusal(&link, &failure);
+            Ok(failure.response())
+        }
         Ok(()) => tokio::select! {
             biased;
             response = exchange::handle(link, receive(request, &responder), Interim::Http2(responder.clone())) => response,
-            _ = poll_fn(|cx| responder.0.lock().0.poll_reset(cx)) => return Ok(()),
+            _ = poll_fn(|cx| responder.0.lock().stream.poll_reset(cx)) => return Ok(()),
         },
     };
     let (mut head, body) = match answer {
@@ -97,7 +112,7 @@ async fn answer(
             } else {
                 h2::Reason::CANCEL
             };
-            responder.0.lock().0.send_reset(reason);
+            responder.0.lock().stream.send_reset(reason);
             return Ok(());
         }
     };
@@ -120,6 +135,14 @@ fn check_limits(headers: &HeaderMap, limits: &Limits) -> Result<(), Failure> {
         return Err(Failure::large_head(limits.header_size));
     }
     Ok(())
+}
+
+fn log_refusal(link: &Link, failure: &Failure) {
+    link.proxy.config.log.warn(format_args!(
+        "refused a request from {}: {}",
+        link.peer,
+        failure.summary()
+    ));
 }
 
 fn receive(request: Request<RecvStream>, responder: &Responder) -> Request<Body> {

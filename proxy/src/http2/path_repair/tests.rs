@@ -1,6 +1,10 @@
+use std::time::Duration;
+
 use tokio::io::{AsyncWriteExt, duplex};
 
 use super::*;
+use crate::http2::gate::Gate;
+use crate::stream::Stream;
 
 /// The target that `h2` reads from this HEADERS frame, when it comes a byte at a time.
 async fn target_read(flags: u8, payload: &[u8]) -> String {
@@ -12,9 +16,8 @@ async fn target_read(flags: u8, payload: &[u8]) -> String {
     // The task hands the client back, as `h2` accepts nothing from a connection that has closed.
     let _open = tokio::spawn(async move { client.write_all(&sent).await.map(|()| client) });
     let stream = Stream::new(tokio::io::join(input, tokio::io::sink()));
-    let mut connection = h2::server::handshake(PathRepair::new(stream))
-        .await
-        .unwrap();
+    let gate = Gate::new(stream, Duration::MAX, || {});
+    let mut connection = h2::server::handshake(gate).await.unwrap();
     let (request, _) = connection.accept().await.unwrap().unwrap();
     request.uri().path_and_query().unwrap().to_string()
 }

@@ -1,0 +1,14 @@
+//! What is needed of HTTP/2's framing to read ahead of `h2` (RFC 9113, sections 4.1 and 6).
+
+pub(super) const FRAME_HEADER: usize = 9;
+/// The protocol's default, which the proxy does not raise.
+pub(super) const LARGEST_PAYLOAD: usize = 16_384;
+
+// Kinds.
+pub(super) const HEADERS: u8 = 0x1;
+pub(super) const CONTINUATION: u8 = 0x9;
+
+// Flags.
+pub(super) const END_HEADERS: u8 = 0x4;
+pub(super) const PADDED: u8 = 0x8;
+pub(super) const PRIORITY: u8 = 0x20;
