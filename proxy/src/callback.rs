@@ -1,6 +1,9 @@
 //! How test code takes part in a request: closures in this process, and peers of the control API.
 
-use std::collections::HashMap;
+mod error;
+mod peers;
+mod question;
+
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
@@ -8,17 +11,14 @@ use bytes::Bytes;
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use http::{HeaderMap, Method};
-use mock_asap_rules::json::EditError;
 use mock_asap_rules::{Respond, Url};
-use parking_lot::RwLock;
 
+pub use self::error::{CallbackError, Refusal};
+pub use self::peers::Peers;
+pub use self::question::Question;
 use crate::body::Body;
 use crate::config::Limits;
-use crate::exchange::Exchange;
-use crate::failure::{Cause, Failure};
 use crate::files::FileAccess;
-use crate::matching;
-use crate::table::Mounted;
 
 /// Test code that serves `callback` sources and edits.
 pub trait Callback: Send + Sync {
@@ -83,62 +83,6 @@ pub struct Snapshot {
     pub params: Vec<(String, String)>,
 }
 
-/// A request that a callback is asked about. Its body is read only if the callback wants it.
-pub struct Question<'a> {
-    pub(crate) exchange: &'a mut Exchange,
-    pub(crate) stub: &'a Mounted,
-    pub(crate) announced: Option<Method>,
-}
-
-impl Question<'_> {
-    /// The request with an empty body. For a preflight, it has the announced method.
-    pub fn head(&self) -> Snapshot {
-        let head = Snapshot {
-            body: Bytes::new(),
-            ..self.exchange.snapshot(self.stub)
-        };
-        Snapshot {
-            method: self.announced.clone().unwrap_or(head.method),
-            ..head
-        }
-    }
-
-    /// Reads the body, without content coding.
-    pub async fn body(&mut self) -> Result<Bytes, CallbackError> {
-        matching::hold_body(self.exchange)
-            .await
-            .map_err(|failure| CallbackError::Refused(Refusal(failure)))
-    }
-
-    /// Whether the request has a body, or may have one that is yet to come.
-    pub fn has_body(&self) -> bool {
-        match &self.exchange.held {
-            Some(body) => !body.is_empty(),
-            None => !http_body::Body::is_end_stream(&self.exchange.body),
-        }
-    }
-
-    /// Whether this is a CORS preflight, asking what the request that it announces would get.
-    pub fn is_preflight(&self) -> bool {
-        self.announced.is_some()
-    }
-
-    /// The id of the stub that matched.
-    pub fn stub_id(&self) -> u64 {
-        self.stub.id()
-    }
-
-    /// The id of the scope that the request is in.
-    pub fn scope_id(&self) -> Option<&str> {
-        self.exchange.scope.id()
-    }
-
-    /// The proxy's limits.
-    pub fn limits(&self) -> &Limits {
-        &self.exchange.link.proxy.config.limits
-    }
-}
-
 /// JSON for a callback to edit.
 pub struct EditTask<'a> {
     /// `request` or `response`.
@@ -169,45 +113,6 @@ pub struct Chosen {
     pub stream: Option<Body>,
 }
 
-/// Why a callback gave no reply. Each text reads on from "the callback NAME".
-pub enum CallbackError {
-    /// It failed, panicked or rejected, with this message.
-    Failed(String),
-    /// Its peer is gone.
-    Lost,
-    /// Its peer said nothing in time.
-    Silent,
-    /// The JSON to edit is not JSON, or is past a limit.
-    Json(EditError),
-    /// The request's body could not be read.
-    Refused(Refusal),
-}
-
-/// The proxy's reason for not reading a body.
-pub struct Refusal(pub(crate) Failure);
-
-impl CallbackError {
-    /// How messages name a callback.
-    pub(crate) fn subject(name: &str, stub: &Mounted) -> String {
-        // The library's closures have no name of the user's choosing.
-        match name.starts_with("closure ") {
-            true => format!("the closure of {stub}"),
-            false => format!("the callback {name:?} of {stub}"),
-        }
-    }
-
-    pub(crate) fn into_failure(self, name: &str, stub: &Mounted, limits: &Limits) -> Failure {
-        let subject = Self::subject(name, stub);
-        match self {
-            Self::Failed(why) => Cause::CallbackFailed.because(format!("{subject} failed: {why}")),
-            Self::Json(why) => Cause::CallbackFailed.because(format!("{subject} failed: {why}")),
-            Self::Lost => Cause::CallbackLost.because(format!("{subject} has nobody to serve it: no peer of /__mock/callbacks serves that name, or it has gone")),
-            Self::Silent => Cause::CallbackSilent.because(format!("{subject} did not answer within {:?} (--callback-timeout)", limits.callback_timeout)),
-            Self::Refused(Refusal(failure)) => failure,
-        }
-    }
-}
-
 /// Runs test code, and gives a panic's message instead of unwinding.
 pub(crate) async fn contain<F: Future>(call: impl FnOnce() -> F) -> Result<F::Output, String> {
     AssertUnwindSafe(async { call().await })
@@ -231,32 +136,4 @@ pub(crate) async fn all_hold(predicates: &[Predicate], request: Snapshot) -> Res
         }
     }
     Ok(true)
-}
-
-/// The peers that serve callbacks in a scope, by name. The last to come serves.
-#[derive(Default)]
-pub struct Peers(RwLock<HashMap<String, Vec<Arc<dyn Callback>>>>);
-
-impl Peers {
-    /// Lets `peer` serve `name`.
-    pub fn attach(&self, name: String, peer: Arc<dyn Callback>) {
-        let mut names = self.0.write();
-        let peers = names.entry(name).or_default();
-        peers.retain(|other| !Arc::ptr_eq(other, &peer));
-        peers.push(peer);
-    }
-
-    /// Takes `peer` off `name`, or off every name.
-    pub fn detach(&self, name: Option<&str>, peer: &Arc<dyn Callback>) {
-        self.0.write().retain(|served, peers| {
-            peers.retain(|other| {
-                !Arc::ptr_eq(other, peer) || name.is_some_and(|name| name != served)
-            });
-            !peers.is_empty()
-        });
-    }
-
-    pub(crate) fn find(&self, name: &str) -> Option<Arc<dyn Callback>> {
-        self.0.read().get(name)?.last().cloned()
-    }
 }

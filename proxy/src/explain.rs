@@ -9,6 +9,10 @@ use crate::offload;
 use crate::scope::{Scope, Scopes};
 use crate::table::Mounted;
 
+// The checks that are no field of a `when`.
+const CLOSURE: &str = "closure";
+const TIMES: &str = "times";
+
 /// How a request stands with a scope's stubs. `Display` lists those that do not get it.
 pub struct Explanation {
     /// The stub that would take it. One with a closure takes it only if that agrees.
@@ -89,9 +93,6 @@ impl Scope {
     }
 }
 
-const CLOSURE: &str = "closure";
-const TIMES: &str = "times";
-
 impl Explanation {
     /// Why no stub matches, in a part of one line.
     pub(crate) fn summary(&self) -> String {
@@ -118,7 +119,7 @@ impl Explanation {
 
 impl Scopes {
     /// A stub of some scope that matches a request which is in none.
-    pub(crate) fn stub_of_any_for(&self, request: &Request<'_>) -> Option<Arc<Mounted>> {
+    pub(crate) fn scoped_stub_for(&self, request: &Request<'_>) -> Option<Arc<Mounted>> {
         self.all_nested().iter().find_map(|scope| {
             let own = scope.table.index();
             let mut candidates = own.candidates(request);

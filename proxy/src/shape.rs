@@ -11,6 +11,7 @@ use http::Response;
 use mock_asap_rules::Shape;
 
 use self::concurrency::Place;
+use self::delay::Draws;
 use self::hold::Ticket;
 use crate::body::Body;
 use crate::exchange::Exchange;
@@ -78,7 +79,7 @@ impl Admission {
             plan.unless_over(ticket.released()).await?;
         }
         if let Some(delay) = &shape.delay {
-            tokio::time::sleep(delay::draw(delay, exchange, plan.number)).await;
+            tokio::time::sleep(Draws::new(exchange, plan.number).draw(delay)).await;
         }
         if let Some(fault) = shape.fault {
             answer = fault::inflict(fault, plan, answer).await;

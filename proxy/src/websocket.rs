@@ -12,6 +12,9 @@ use crate::fields;
 use crate::http1::Takeover;
 use crate::stream::Stream;
 
+/// Stands for a close without a code (RFC 6455, section 7.4.1).
+pub(crate) const NO_CODE: u16 = 1005;
+const VERSION: &str = "13";
 /// The library's default of 128 KiB would be allocated for every open socket.
 const READ_BUFFER: usize = 16 << 10;
 
@@ -28,7 +31,7 @@ impl NotAHandshake {
     pub fn advise<B>(&self, refusal: &mut Response<B>) {
         refusal
             .headers_mut()
-            .insert(SEC_WEBSOCKET_VERSION, HeaderValue::from_static("13"));
+            .insert(SEC_WEBSOCKET_VERSION, HeaderValue::from_static(VERSION));
     }
 }
 
@@ -58,7 +61,7 @@ where
 
 /// Names in a 426 the protocol that is wanted. HTTP/2 forbids the fields for an upgrade.
 pub(crate) fn offer(version: Version, headers: &mut HeaderMap) {
-    headers.insert(SEC_WEBSOCKET_VERSION, HeaderValue::from_static("13"));
+    headers.insert(SEC_WEBSOCKET_VERSION, HeaderValue::from_static(VERSION));
     if version == Version::HTTP_11 {
         headers.insert(UPGRADE, HeaderValue::from_static("websocket"));
         headers.insert(CONNECTION, HeaderValue::from_static("upgrade"));

@@ -1,6 +1,6 @@
 //! An entry in the format of HAR 1.2.
 
-use std::time::{Duration, UNIX_EPOCH};
+use std::time::UNIX_EPOCH;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -10,7 +10,7 @@ use mock_asap_rules::Payload;
 use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
 use serde_json::{Value, json};
 
-use super::json::{header_text, timestamp};
+use super::json::{header_text, milliseconds, timestamp};
 use super::{Direction, Entry, Message, SocketMessage};
 
 /// What clients send bare, though a URI may not hold it (RFC 3986).
@@ -31,7 +31,6 @@ const NOT_IN_A_URI: &AsciiSet = &CONTROLS
 impl Entry {
     /// One of a HAR file's `entries`. With no response yet its status is 0, as browsers write it.
     pub fn to_har(&self) -> Value {
-        let milliseconds = |time: Duration| time.as_micros() as f64 / 1000.0;
         let (wait, total) = self.response.as_ref().map_or_else(Default::default, |r| {
             (r.waited, r.took.unwrap_or(r.waited).max(r.waited))
         });

@@ -63,7 +63,6 @@ struct ContentJson {
 impl Entry {
     /// The entry for serde; in brief, without header fields, bodies and messages.
     pub fn to_json(&self, brief: bool) -> impl Serialize + '_ {
-        let milliseconds = |time: Duration| time.as_micros() as f64 / 1000.0;
         let message = |message: &Message| MessageJson {
             content: (!brief).then(|| content(message)),
             body_size: message.size(),
@@ -95,6 +94,10 @@ impl Entry {
 
 pub(super) fn timestamp(time: SystemTime) -> String {
     humantime::format_rfc3339_millis(time.max(std::time::UNIX_EPOCH)).to_string()
+}
+
+pub(super) fn milliseconds(time: Duration) -> f64 {
+    time.as_micros() as f64 / 1000.0
 }
 
 fn socket_message(message: &SocketMessage) -> Value {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use mock_asap_rules::{NearMiss, Verdict, Verification, closest_distinct};
-use tokio::time::{Instant, timeout_at};
+use tokio::time::timeout;
 
 use super::judge::Judge;
 use super::report::Stray;
@@ -70,7 +70,7 @@ impl Journal {
     async fn judge(&self, judge: &Judge<'_>) -> Report {
         let expected = judge.expected;
         if !expected.within.is_zero() {
-            let _ = timeout_at(Instant::now() + expected.within, self.wait(judge)).await;
+            let _ = timeout(expected.within, self.wait(judge)).await;
         }
         let Page { entries, dropped } = self.page();
         let mut report = Report::new(judge, entries.len(), dropped);

@@ -9,8 +9,7 @@ use mock_asap_rules::Payload;
 use tokio_tungstenite::tungstenite::protocol::frame::FrameHeader;
 use tokio_tungstenite::tungstenite::protocol::frame::coding::{Control, Data, OpCode};
 
-/// Stands for a close without a code.
-const NO_CODE: u16 = 1005;
+use crate::websocket::NO_CODE;
 
 #[derive(Default)]
 pub(super) struct Frames {

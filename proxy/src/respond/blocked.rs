@@ -26,7 +26,7 @@ pub(super) async fn explain(exchange: &mut Exchange) -> Failure {
     let is_astray = scope.id().is_none() && explanation.winner.is_none();
     let scopes = &exchange.link.proxy.scopes;
     let scoped = is_astray
-        .then(|| scopes.stub_of_any_for(&request))
+        .then(|| scopes.scoped_stub_for(&request))
         .flatten();
     let summary = match (&explanation.winner, &scoped) {
         (Some(winner), _) => format!("{} passed the request on", winner.candidate),

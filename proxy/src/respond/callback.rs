@@ -5,7 +5,7 @@ mod watched;
 use std::sync::Arc;
 
 use http::Method;
-use mock_asap_rules::Source;
+use mock_asap_rules::{Respond, Source};
 
 use super::{Answer, Plan, cors, forward};
 use crate::callback::{Callback, CallbackError, Chosen, Question, Reply, contain};
@@ -39,7 +39,7 @@ pub(super) async fn screen_preflight(
         .await?
         .map(|chosen| chosen.respond)
     {
-        Some(mock_asap_rules::Respond {
+        Some(Respond {
             source: Source::Forward(rule),
             ..
         }) => forward::respond(exchange, Some(&rule)).await,

@@ -19,7 +19,7 @@ use crate::failure::Cause;
 use crate::journal::{Direction, Transcript};
 use crate::offload::in_place_if_large;
 use crate::shape::delay::Draws;
-use crate::websocket::{self, WebSocket};
+use crate::websocket::{self, NO_CODE, WebSocket};
 
 /// While this many bytes of replies wait for their time, no more messages are read.
 const MOST_OWED: usize = 1 << 20;
@@ -29,7 +29,6 @@ const CLOSING: Duration = Duration::from_secs(5);
 // Close codes (RFC 6455, section 7.4.1).
 const GOING_AWAY: u16 = 1001;
 const PROTOCOL_ERROR: u16 = 1002;
-const NO_CODE: u16 = 1005;
 const INVALID_DATA: u16 = 1007;
 const TOO_BIG: u16 = 1009;
 

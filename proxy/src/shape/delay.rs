@@ -6,13 +6,8 @@ use mock_asap_rules::Delay;
 
 use crate::exchange::Exchange;
 
-/// The wait for a stub's hit of this number. It hangs on the seed and on that hit alone, so it is
-/// the same in each run however requests to other stubs fall between.
-pub(super) fn draw(delay: &Delay, exchange: &Exchange, hit: u64) -> Duration {
-    Draws::new(exchange, hit).draw(delay)
-}
-
-/// The waits of one hit, which are as repeatable, for a stream that has many.
+/// The waits for one hit of a stub. They hang on the seed and on that hit alone, so they are the
+/// same in each run however requests to other stubs fall between.
 pub(crate) struct Draws(u64);
 
 impl Draws {

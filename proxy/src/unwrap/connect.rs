@@ -4,11 +4,9 @@ use http::{Response, Uri, Version};
 
 use super::tunnel::Tunnel;
 use crate::body::Body;
-
 use crate::failure::{Cause, Failure};
 use crate::http1::Takeover;
 use crate::link::{Endpoint, Link};
-
 use crate::scope::Presence;
 
 pub(crate) async fn answer(

@@ -137,19 +137,25 @@ async fn connect(
     chosen_remotely: bool,
 ) -> Result<(Stream, ResetSwitch), Failure> {
     let addresses = lookup::addresses(proxy, endpoint, chosen_remotely).await?;
-    first_to_connect(addresses).await.map(socket::into_stream).map_err(|error| {
-        if let Some(lack) = descriptors::lacking(&error) {
-            return lack;
-        }
-        let (cause, what) = match error.kind() {
-            io::ErrorKind::ConnectionRefused => (Cause::Refused, "refused the connection".to_owned()),
-            io::ErrorKind::TimedOut => (Cause::ConnectTimeout, "did not take the connection in time".to_owned()),
-            _ => (Cause::Unreachable, format!("cannot be reached: {error}")),
-        };
-        cause.because(format!(
-            "{endpoint} {what}\n\nStart the server, add a stub that answers this request, or name another address with --resolve {endpoint}:ADDR"
-        ))
-    })
+    let connected = first_to_connect(addresses).await;
+    connected
+        .map(socket::into_stream)
+        .map_err(|error| descriptors::lacking(&error).unwrap_or_else(|| explain(endpoint, &error)))
+}
+
+fn explain(endpoint: &Endpoint, error: &io::Error) -> Failure {
+    let (cause, what) = match error.kind() {
+        io::ErrorKind::ConnectionRefused => (Cause::Refused, "refused the connection".to_owned()),
+        io::ErrorKind::TimedOut => (
+            Cause::ConnectTimeout,
+            "did not take the connection in time".to_owned(),
+        ),
+        _ => (Cause::Unreachable, format!("cannot be reached: {error}")),
+    };
+    cause.because(format!(
+        "{endpoint} {what}\n\n\
+         Start the server, add a stub that answers this request, or name another address with --resolve {endpoint}:ADDR"
+    ))
 }
 
 async fn first_to_connect(addresses: Vec<SocketAddr>) -> io::Result<TcpStream> {
