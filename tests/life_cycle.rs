@@ -11,6 +11,7 @@ async fn stopping_ends_every_kind_of_connection_and_frees_the_port() {
         let origin = RawOrigin::plain().await;
         let rules = "{ when: { host: jq.test }, respond: { transform: { request: { jq: 'last(repeat(1))' } } } }";
         let mut proxy = Proxy::with_rules(rules)
+            .own_address(78)
             .route("*:*", origin.port())
             .args([
                 "--tunnel",
@@ -55,7 +56,7 @@ async fn stopping_ends_every_kind_of_connection_and_frees_the_port() {
             assert!(!rest.ends_with(b"0\r\n\r\n"), "a cut stream looks whole");
         }
         let again = Proxy::setup().args(["--port", &proxy.address.port().to_string()]);
-        let again = again.block().start().await;
+        let again = again.own_address(78).block().start().await;
         again.process.stdout.wait_for(&proxy.url()).await;
     }
 }

@@ -1,6 +1,7 @@
 //! Rule files are read again when they change, however they are changed.
 
 use std::fs;
+use std::io::Write;
 
 use http::Method;
 use serde_json::json;
@@ -24,24 +25,17 @@ async fn after(proxy: &Proxy, reloads: usize, change: impl FnOnce()) -> String {
 #[tokio::test]
 async fn a_file_that_is_rewritten_or_replaced_is_read_again() {
     let proxy = Proxy::blocking(&saying("one")).await;
-    let file = proxy.folder.join("rules.yaml");
-    let rewrite_in_the_same_tick = || {
-        let modified = fs::metadata(&file).unwrap().modified().unwrap();
-        fs::write(&file, saying("two")).unwrap();
-        fs::File::options()
-            .write(true)
-            .open(&file)
-            .unwrap()
-            .set_modified(modified)
-            .unwrap();
-    };
-    assert_eq!(after(&proxy, 1, rewrite_in_the_same_tick).await, "two");
+    let replace = || proxy.folder.replace("rules.yaml", saying("two"));
+    assert_eq!(after(&proxy, 1, replace).await, "two");
 
-    let replace = || {
-        proxy.folder.write("new", saying("three"));
-        fs::rename(proxy.folder.join("new"), &file).unwrap();
+    let rewrite_in_the_same_tick = || {
+        let path = proxy.folder.join("rules.yaml");
+        let mut file = fs::File::options().write(true).open(path).unwrap();
+        let modified = file.metadata().unwrap().modified().unwrap();
+        file.write_all(saying("six").as_bytes()).unwrap();
+        file.set_modified(modified).unwrap();
     };
-    assert_eq!(after(&proxy, 2, replace).await, "three");
+    assert_eq!(after(&proxy, 2, rewrite_in_the_same_tick).await, "six");
 }
 
 #[tokio::test]
@@ -53,8 +47,9 @@ async fn files_that_come_to_a_folder_and_leave_it_are_noticed() {
         .start()
         .await;
     assert_eq!(
-        after(&proxy, 1, || _ =
-            proxy.folder.write("mocks/2.yaml", saying("two")))
+        after(&proxy, 1, || proxy
+            .folder
+            .replace("mocks/2.yaml", saying("two")))
         .await,
         "two"
     );
@@ -108,8 +103,9 @@ async fn a_broken_or_missing_file_keeps_the_last_good_rules() {
     proxy.log().wait_for("cannot read rules.yaml").await;
     assert_eq!(proxy.get("http://a.test/a").await.text(), "one");
     assert_eq!(
-        after(&proxy, 1, || _ =
-            proxy.folder.write("rules.yaml", saying("two")))
+        after(&proxy, 1, || proxy
+            .folder
+            .replace("rules.yaml", saying("two")))
         .await,
         "two"
     );
@@ -122,8 +118,9 @@ async fn added_stubs_survive_a_reload_and_still_win() {
         .add_stubs(json!({"when": {"path": "/a"}, "respond": {"text": "added"}}))
         .await;
     assert_eq!(
-        after(&proxy, 1, || _ =
-            proxy.folder.write("rules.yaml", saying("two")))
+        after(&proxy, 1, || proxy
+            .folder
+            .replace("rules.yaml", saying("two")))
         .await,
         "added"
     );
@@ -143,9 +140,9 @@ async fn an_unchanged_stub_keeps_its_id_and_its_place_in_a_sequence_but_takes_it
     let id = proxy.stubs().await[0]["id"].clone();
 
     assert_eq!(
-        after(&proxy, 1, || _ = proxy
+        after(&proxy, 1, || proxy
             .folder
-            .write("rules.yaml", saying("earlier") + sequence))
+            .replace("rules.yaml", saying("earlier") + sequence))
         .await,
         "second"
     );

@@ -2,7 +2,7 @@
 
 use http::Method;
 
-use crate::support::{Fetch, H1, H2, Origin, Proxy, RawOrigin, Via, response, text};
+use crate::support::{Fetch, H1, H2, Origin, Proxy, Via, response, text};
 
 const INLINE: &str = r#"
 - { when: { path: /text }, respond: { text: café } }
@@ -108,64 +108,4 @@ async fn forward_changes_the_server_and_the_headers_both_ways() {
         assert_eq!(got.header("x-key"), Some("dev"));
         assert_eq!(got.header("cookie"), None);
     }
-}
-
-async fn forwarding(options: &str, port: u16) -> Proxy {
-    let proxy = Proxy::with_rules(&format!("respond: {{ forward: {options} }}"));
-    proxy.route("shop.test:80", port).block().start().await
-}
-
-#[tokio::test]
-async fn each_attempt_has_its_own_timeout_and_the_last_gives_a_504() {
-    let silent = RawOrigin::plain().await;
-    let proxy = forwarding("{ timeout: 300ms, retries: 2 }", silent.port()).await;
-    let reply = proxy.get("http://shop.test/").await;
-    assert_eq!(reply.status, 504);
-    assert!(reply.text().contains("forward.timeout"), "{reply:?}");
-    assert_eq!(silent.connections(), 3);
-}
-
-#[tokio::test]
-async fn the_timeout_does_not_cover_the_body() {
-    let origin = RawOrigin::plain().await;
-    let proxy = forwarding("{ timeout: 1s }", origin.port()).await;
-    let mut client = proxy.tunnel("shop.test:80").await;
-    client
-        .send("GET / HTTP/1.1\r\nHost: shop.test\r\n\r\n")
-        .await;
-    let mut server = origin.accept().await;
-    server.read_request().await;
-    server
-        .send("HTTP/1.1 200 OK\r\nContent-Length: 4\r\n\r\n")
-        .await;
-    assert_eq!(client.read_head().await.status(), 200);
-
-    // A later request's timeout shows that the first one's time is up as well.
-    assert_eq!(proxy.get("http://shop.test/unanswered").await.status, 504);
-    server.send("late").await;
-    assert_eq!(client.read_exact(4).await, b"late");
-}
-
-#[tokio::test]
-async fn retries_repeat_a_get_that_got_no_response_but_not_a_post() {
-    for (method, attempts) in [(Method::GET, 3), (Method::POST, 1)] {
-        let origin = RawOrigin::plain().await;
-        let proxy = forwarding("{ retries: 2 }", origin.port()).await;
-        let hang_up = async {
-            for _ in 0..attempts {
-                origin.accept().await.read_request().await;
-            }
-        };
-        let request = proxy.request(method, "http://shop.test/").fetch();
-        let (reply, ()) = tokio::join!(request, hang_up);
-        assert_eq!((reply.status, origin.connections()), (502, attempts));
-    }
-}
-
-#[tokio::test]
-async fn an_error_status_is_an_answer_and_is_not_retried() {
-    let origin = Origin::plain(async |_| response(503, &[], "busy")).await;
-    let proxy = forwarding("{ retries: 2 }", origin.port()).await;
-    assert_eq!(proxy.get("http://shop.test/").await.text(), "busy");
-    assert_eq!(origin.received().len(), 1);
 }

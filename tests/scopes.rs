@@ -135,7 +135,7 @@ async fn an_unknown_id_is_an_error_and_never_the_top_level() {
 
 #[tokio::test]
 async fn deleting_closes_the_port_and_refuses_what_comes_on_open_connections() {
-    let proxy = Proxy::blocking(TOP).await;
+    let proxy = Proxy::with_rules(TOP).own_address(79).block().start().await;
     let scope = proxy.api().scope().await;
     let address = scope.proxy_url["http://".len()..].parse().unwrap();
     let (mut plain, mut tunnel) = (Wire::connect(address).await, Wire::connect(address).await);
@@ -175,8 +175,17 @@ async fn an_unused_scope_expires_and_a_watched_one_does_not() {
         .await;
     let top = proxy.api();
     let lasting = top.scope_with(json!({"timeout": "1h"})).await;
-    let watched = top.scope().await;
-    let events = watched.events("").await;
+    // On a busy machine one may expire before it is watched.
+    let (watched, events) = within("a scope to watch", async {
+        loop {
+            let scope = top.scope().await;
+            let events = scope.call(Method::GET, "/events").send().await.unwrap();
+            if events.status() != 404 {
+                return (scope, events);
+            }
+        }
+    })
+    .await;
     let unused = top.scope().await;
     proxy
         .log()

@@ -13,7 +13,7 @@
 //! Nothing may reach DNS or leave loopback: a test that names a host either blocks unmatched
 //! traffic or routes that host to an origin of its own.
 
-#![allow(dead_code, unused_imports, reason = "topics use different parts")]
+#![cfg_attr(not(target_os = "linux"), allow(dead_code, unused_imports))]
 
 mod api;
 mod certificate;
@@ -29,14 +29,14 @@ mod raw_origin;
 mod tls;
 mod wire;
 
-pub(crate) use self::api::{Api, Events};
+pub(crate) use self::api::Api;
 pub(crate) use self::certificate::SelfSigned;
 pub(crate) use self::client::{Fetch, Reply, Via};
-pub(crate) use self::coding::{decode, encode};
-pub(crate) use self::deadline::{DEADLINE, within};
+pub(crate) use self::coding::encode;
+pub(crate) use self::deadline::{DEADLINE, outrunning, within};
 pub(crate) use self::folder::Folder;
-pub(crate) use self::origin::{Body, BodySender, Origin, Received, response, streamed, text};
-pub(crate) use self::process::{Finished, Lines, Process};
+pub(crate) use self::origin::{Origin, Received, response, text};
+pub(crate) use self::process::{Finished, Lines, Process, in_own_process};
 pub(crate) use self::proxy::{Proxy, Setup};
 pub(crate) use self::raw_origin::{ClosedPort, RawOrigin};
 pub(crate) use self::tls::{H1, H2, client_config, origin_ca_pem};

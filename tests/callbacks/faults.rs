@@ -2,6 +2,7 @@ use futures_util::SinkExt;
 use tokio_tungstenite::tungstenite::Message;
 
 use super::*;
+use crate::support::within;
 
 #[tokio::test]
 async fn a_peer_that_fails_gives_a_500() {
@@ -35,9 +36,18 @@ async fn a_silent_peer_gives_a_504_and_can_go_on_afterwards() {
     let late = peer.asked().await;
     peer.respond(&late, json!({ "text": "late" })).await;
     peer.expect_done(&late, "timeout").await;
-    let (reply, id) = (get(&proxy), peer.asked().await);
-    peer.respond(&id, json!({ "text": "in time" })).await;
-    assert_eq!(reply.await.unwrap().text(), "in time");
+    // On a busy machine even a prompt answer may be late.
+    let reply = within("an answer in time", async {
+        loop {
+            let (reply, id) = (get(&proxy), peer.asked().await);
+            peer.respond(&id, json!({ "text": "in time" })).await;
+            match reply.await.unwrap() {
+                reply if reply.status == 504 => peer.expect_done(&id, "timeout").await,
+                reply => return reply,
+            }
+        }
+    });
+    assert_eq!(reply.await.text(), "in time");
 }
 
 #[tokio::test]

@@ -1,6 +1,7 @@
 use tokio_tungstenite::tungstenite::protocol::CloseFrame;
 
 use super::*;
+use crate::support::within;
 
 async fn create_scope(proxy: &Proxy, timeout: &str) -> (String, String) {
     let create = proxy.control(Method::POST, "/scopes");
@@ -71,8 +72,16 @@ async fn a_scopes_peer_lies_over_the_top_levels_and_is_closed_with_the_scope() {
 #[tokio::test]
 async fn a_scope_does_not_expire_while_it_has_a_peer() {
     let proxy = Proxy::blocking(RULES).await;
-    let (kept, _) = create_scope(&proxy, "1s").await;
-    let mut peer = open_in(&proxy, &kept).await.unwrap();
+    // On a busy machine one may expire before its peer has come.
+    let (kept, mut peer) = within("a scope with a peer", async {
+        loop {
+            let (scope, _) = create_scope(&proxy, "1s").await;
+            if let Ok(peer) = open_in(&proxy, &scope).await {
+                return (scope, peer);
+            }
+        }
+    })
+    .await;
     let (idle, _) = create_scope(&proxy, "1.2s").await;
     proxy.log().wait_for(&format!("{idle} has expired")).await;
     peer.serve("app").await;

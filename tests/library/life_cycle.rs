@@ -10,7 +10,7 @@ use futures_util::future::join_all;
 use mock_asap::{ErrorKind, MockProxy, blocking, respond, when};
 
 use super::{assert_says, get, start};
-use crate::support::{DEADLINE, within};
+use crate::support::{DEADLINE, in_own_process, within};
 
 #[tokio::test]
 async fn a_hundred_proxies_run_side_by_side() {
@@ -97,6 +97,11 @@ fn the_async_proxy_needs_no_timer_or_reactor_of_its_caller() {
 
 #[tokio::test]
 async fn dropping_frees_the_ports_and_the_closures_whatever_lives_on() {
+    let name = "library::life_cycle::dropping_frees_the_ports_and_the_closures_whatever_lives_on";
+    in_own_process(name, drop_while_much_lives_on()).await;
+}
+
+async fn drop_while_much_lives_on() {
     // An address of its own, where no other test can take a port that has been freed.
     let own = MockProxy::builder().host([127, 0, 0, 77]).block_unmatched();
     let proxy = own.start().await.unwrap();

@@ -264,7 +264,7 @@ async fn dripping_an_http2_head_in_whole_frames_buys_no_time() {
     let mut wire = proxy.wire().await;
     wire.send([preface(), frame(HEADERS, 0, 1, BLOCK)].concat())
         .await;
-    // `h2` itself gives up on some 45 frames, and these would take longer than the test waits.
+    // `h2` itself gives up after some 40 frames, which here would take longer than the test waits.
     let field = frame(CONTINUATION, 0, 1, b"\0\x01x\x01y");
     within("the proxy to hang up", async {
         while wire.try_send(&field).await.is_ok() {

@@ -133,7 +133,7 @@ async fn what_this_run_recorded_answers_only_once_it_is_edited() {
     saved(&file, "/a 1").await;
     proxy
         .folder
-        .write("rec/other.yaml", "{when: {path: /z}, respond: {}}");
+        .replace("rec/other.yaml", "{when: {path: /z}, respond: {}}");
     let reload = proxy.log().wait_for("reloaded").await;
     assert!(reload.ends_with(": 1 stub"), "{reload}");
     assert_eq!(says(&proxy, "/a").await, "/a 2");

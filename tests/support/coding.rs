@@ -15,18 +15,6 @@ pub(crate) async fn encode(coding: &str, bytes: &[u8]) -> Vec<u8> {
     }
 }
 
-pub(crate) async fn decode(coding: &str, bytes: &[u8]) -> Vec<u8> {
-    match coding {
-        "identity" => bytes.to_vec(),
-        "gzip" => read_all(codec::GzipDecoder::new(bytes)).await,
-        "deflate" => read_all(codec::ZlibDecoder::new(bytes)).await,
-        "raw-deflate" => read_all(codec::DeflateDecoder::new(bytes)).await,
-        "br" => read_all(codec::BrotliDecoder::new(bytes)).await,
-        "zstd" => read_all(codec::ZstdDecoder::new(bytes)).await,
-        _ => panic!("unknown coding {coding}"),
-    }
-}
-
 async fn read_all(reader: impl AsyncRead) -> Vec<u8> {
     let mut bytes = Vec::new();
     Box::pin(reader).read_to_end(&mut bytes).await.unwrap();

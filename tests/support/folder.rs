@@ -30,6 +30,11 @@ impl Folder {
         path
     }
 
+    /// Writes a file in one step, so that a proxy that watches it never sees it empty.
+    pub(crate) fn replace(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::rename(self.write(".draft", content), self.join(name)).unwrap();
+    }
+
     pub(crate) fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.join(name)).unwrap()
     }

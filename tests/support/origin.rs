@@ -1,15 +1,12 @@
-use std::io;
 use std::sync::{Arc, Mutex};
 
 use bytes::Bytes;
 use http::{HeaderMap, Method, Request, Response, Uri, Version};
-use http_body_util::combinators::UnsyncBoxBody;
-use http_body_util::{BodyExt, Full, StreamBody};
-use hyper::body::{Frame, Incoming};
+use http_body_util::{BodyExt, Full};
+use hyper::body::Incoming;
 use hyper::server::conn::{http1, http2};
 use hyper::service::service_fn;
 use hyper_util::rt::{TokioExecutor, TokioIo};
-use tokio::sync::mpsc;
 use tokio::task::JoinSet;
 
 use super::RawOrigin;
@@ -133,7 +130,7 @@ impl Received {
     }
 }
 
-pub(crate) type Body = UnsyncBoxBody<Bytes, io::Error>;
+pub(crate) type Body = Full<Bytes>;
 
 /// A 200 with this body and no headers.
 pub(crate) fn text(body: impl Into<Bytes>) -> Response<Body> {
@@ -149,32 +146,5 @@ pub(crate) fn response(
     for (name, value) in headers {
         response = response.header(*name, *value);
     }
-    let body = Full::new(body.into()).map_err(io::Error::other);
-    response.body(body.boxed_unsync()).unwrap()
-}
-
-/// A 200 whose body is written piece by piece, and ends when the sender is dropped.
-pub(crate) fn streamed(headers: &[(&str, &str)]) -> (BodySender, Response<Body>) {
-    let (sender, mut frames) = mpsc::channel(1);
-    let frames = futures_util::stream::poll_fn(move |context| frames.poll_recv(context));
-    let response = response(200, headers, "").map(|_| StreamBody::new(frames).boxed_unsync());
-    (BodySender(sender), response)
-}
-
-pub(crate) struct BodySender(mpsc::Sender<io::Result<Frame<Bytes>>>);
-
-impl BodySender {
-    /// Waits for room, and says whether anyone still reads.
-    pub(crate) async fn send(&self, data: impl Into<Bytes>) -> bool {
-        self.0.send(Ok(Frame::data(data.into()))).await.is_ok()
-    }
-
-    pub(crate) async fn trailers(self, trailers: HeaderMap) {
-        let _ = self.0.send(Ok(Frame::trailers(trailers))).await;
-    }
-
-    /// Cuts the body short.
-    pub(crate) async fn abort(self) {
-        let _ = self.0.send(Err(io::Error::other("aborted"))).await;
-    }
+    response.body(Full::new(body.into())).unwrap()
 }

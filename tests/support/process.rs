@@ -67,6 +67,19 @@ impl Drop for Process {
     }
 }
 
+/// Runs `test`, which is the body of the test `name`, where no other test runs. A process that
+/// another test starts has a copy of every open socket for a moment, which keeps its port taken.
+pub(crate) async fn in_own_process(name: &str, test: impl Future<Output = ()>) {
+    const MARK: &str = "IS_ONLY_TEST";
+    if std::env::var_os(MARK).is_some() {
+        return test.await;
+    }
+    let mut again = Command::new(std::env::current_exe().unwrap());
+    again.args(["--exact", name]).env(MARK, "1");
+    let run = Process::spawn(&mut again).finish().await;
+    assert!(run.stdout.contains("ok. 1 passed"), "{}", run.stdout);
+}
+
 /// One output stream of a process.
 pub(crate) struct Lines(watch::Receiver<String>);
 

@@ -5,7 +5,9 @@ use std::process::Command;
 use http::Method;
 use reqwest::{Client, ClientBuilder, RequestBuilder};
 
-use super::{Fetch, Folder, H1, H2, Lines, Process, Reply, Via, Wire, client, origin_ca_pem};
+use super::{
+    DEADLINE, Fetch, Folder, H1, H2, Lines, Process, Reply, Via, Wire, client, origin_ca_pem,
+};
 
 /// The real binary, serving on a free port. It is killed when dropped.
 pub(crate) struct Proxy {
@@ -37,6 +39,10 @@ impl Proxy {
         let folder = Folder::new();
         let mut command = folder.command();
         command.args(["--port", "0"]);
+        // A busy machine may need longer than the defaults. A test's own flags win over these.
+        for name in ["MOCK_ASAP_CONNECT_TIMEOUT", "MOCK_ASAP_JQ_TIMEOUT"] {
+            command.env(name, DEADLINE.as_millis().to_string());
+        }
         Setup { folder, command }
     }
 
@@ -141,6 +147,13 @@ impl Setup {
 
     pub(crate) fn block(self) -> Self {
         self.args(["--unmatched", "block"])
+    }
+
+    /// Listens on `127.0.0.{last}`, where no other test can take a port that the proxy has freed.
+    /// Only Linux has all of those addresses.
+    pub(crate) fn own_address(self, last: u8) -> Self {
+        let last = if cfg!(target_os = "linux") { last } else { 1 };
+        self.args(["--host", &format!("127.0.0.{last}")])
     }
 
     /// Sends `HOST:PORT` (either may be `*`) to a loopback port, and trusts the origins' CA.

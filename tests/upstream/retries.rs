@@ -15,29 +15,45 @@ async fn forwarding(fields: &str) -> (Proxy, RawOrigin) {
 
 #[tokio::test]
 async fn a_silent_server_is_a_504_and_only_a_safe_request_is_tried_again() {
-    for (method, attempts) in [(Method::GET, 2), (Method::POST, 1)] {
-        let (proxy, origin) = forwarding("timeout: 500ms, retries: 1").await;
+    let check = async |method: Method, attempts| {
+        let (proxy, origin) = forwarding("timeout: 3s, retries: 1").await;
         let reply = proxy.request(method.clone(), URL).fetch().await;
-        reply.assert_error(504, "http_response_timeout", &["500ms", "forward.timeout"]);
+        reply.assert_error(504, "http_response_timeout", &["3s", "forward.timeout"]);
         for _ in 0..attempts {
             let abandoned = origin.accept().await.read_to_end().await;
             assert!(abandoned.starts_with(method.as_str().as_bytes()));
         }
         assert_eq!(origin.connections(), attempts);
-    }
+    };
+    join!(check(Method::GET, 2), check(Method::POST, 1));
 }
 
 #[tokio::test]
 async fn the_timeout_does_not_cut_a_slow_body() {
-    let (proxy, origin) = forwarding("timeout: 1s").await;
-    let (reply, ()) = join!(proxy.get(URL), async {
-        let mut wire = origin.accept().await;
-        wire.read_request().await;
-        wire.send(OK.trim_end_matches('k')).await;
-        tokio::time::sleep(std::time::Duration::from_millis(1200)).await;
-        wire.send("k").await;
+    let (proxy, origin) = forwarding("timeout: 3s").await;
+    let (response, mut server) = join!(proxy.request(Method::GET, URL).send(), async {
+        let mut server = origin.accept().await;
+        server.read_request().await;
+        server.send(OK.trim_end_matches('k')).await;
+        server
     });
-    assert_eq!(reply.text(), "ok");
+    // A later request's timeout shows that the first one's time is up as well.
+    assert_eq!(proxy.get(URL).await.status, 504);
+    server.send("k").await;
+    assert_eq!(response.unwrap().text().await.unwrap(), "ok");
+}
+
+#[tokio::test]
+async fn retries_repeat_a_get_that_got_no_response_but_not_a_post() {
+    for (method, attempts) in [(Method::GET, 3), (Method::POST, 1)] {
+        let (proxy, origin) = forwarding("retries: 2").await;
+        let (reply, ()) = join!(proxy.request(method, URL).fetch(), async {
+            for _ in 0..attempts {
+                origin.accept().await.read_request().await;
+            }
+        });
+        assert_eq!((reply.status, origin.connections()), (502, attempts));
+    }
 }
 
 #[tokio::test]

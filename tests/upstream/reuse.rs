@@ -1,5 +1,7 @@
 //! Pooled connections.
 
+use std::io::ErrorKind;
+use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -83,7 +85,9 @@ async fn a_connection_that_the_server_closed_while_idle_is_not_used() {
 #[tokio::test]
 async fn a_burst_for_a_new_server_opens_one_connection_if_that_can_carry_it() {
     const BURST: usize = 30;
-    for (alpn, connections) in [(H2, 1), (H1, BURST)] {
+    /// How long the others wait for the first request's connection.
+    const PATIENCE: Duration = Duration::from_secs(2);
+    let check = async |alpn, connections| {
         let all_arrived = Arc::new(Barrier::new(BURST));
         let origin = Origin::tls(alpn, move |_| {
             let all_arrived = all_arrived.clone();
@@ -101,7 +105,9 @@ async fn a_burst_for_a_new_server_opens_one_connection_if_that_can_carry_it() {
             assert_eq!(reply.text(), "real");
         }
         assert_eq!(origin.connections(), connections);
-    }
+    };
+    outrunning(PATIENCE, async || check(H2, 1).await).await;
+    check(H1, BURST).await;
 }
 
 #[tokio::test]
@@ -135,14 +141,15 @@ async fn a_connection_that_was_logged_in_serves_its_client_and_no_other() {
 async fn localhost_is_reached_on_whichever_family_listens() {
     let proxy = Proxy::setup().start().await;
     for (ip, other) in [("127.0.0.1", "::1"), ("::1", "127.0.0.1")] {
-        let (listener, port) = loop {
+        let (listener, port, _closed) = loop {
             let Ok(listener) = tokio::net::TcpListener::bind((ip, 0)).await else {
                 return eprintln!("this machine has no {ip}");
             };
             let port = listener.local_addr().unwrap().port();
-            let taken = std::net::TcpListener::bind((other, port));
-            if !taken.is_err_and(|error| error.kind() == std::io::ErrorKind::AddrInUse) {
-                break (listener, port);
+            // Held, so that no other test listens on that port of the other family meanwhile.
+            match ClosedPort::at((other.parse::<IpAddr>().unwrap(), port).into()) {
+                Err(error) if error.kind() == ErrorKind::AddrInUse => {}
+                closed => break (listener, port, closed),
             }
         };
         for host in ["localhost", "app.localhost", "LOCALHOST."] {

@@ -1,9 +1,10 @@
 //! Where HTTP/1 messages begin and end.
 
 use std::io::ErrorKind;
+use std::time::Duration;
 
 use super::line::{GET, Line, OK, expect};
-use crate::support::{Fetch, H1, H2, Origin, Proxy, Via, response};
+use crate::support::{Fetch, H1, H2, Origin, Proxy, Via, outrunning, response};
 
 const CHUNKED: &str = "HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n2\r\nok\r\n";
 
@@ -91,18 +92,23 @@ async fn replies_without_a_body_cross_between_protocols() {
 
 #[tokio::test]
 async fn pipelined_requests_are_answered_in_order_to_a_client_that_has_half_closed() {
-    let line = Line::with_rules("{ when: { path: /mocked }, respond: { text: mocked } }").await;
-    let mocked = GET.replacen('/', "/mocked", 1);
-    let (mut client, mut server) = line.send([GET, &mocked, GET].concat()).await;
-    client.shutdown().await;
-    for _ in 0..2 {
-        expect(&mut server, GET).await;
-        server.send(OK).await;
-    }
-    for body in ["ok", "mocked", "ok"] {
-        assert_eq!(client.read_response().await.1, body.as_bytes());
-    }
-    assert_eq!(client.read_to_end().await, b"");
+    /// Such a client counts as gone once it has been sent nothing for this long.
+    const GRACE: Duration = Duration::from_millis(1500);
+    outrunning(GRACE, async || {
+        let line = Line::with_rules("{ when: { path: /mocked }, respond: { text: mocked } }").await;
+        let mocked = GET.replacen('/', "/mocked", 1);
+        let (mut client, mut server) = line.send([GET, &mocked, GET].concat()).await;
+        client.shutdown().await;
+        for _ in 0..2 {
+            expect(&mut server, GET).await;
+            server.send(OK).await;
+        }
+        for body in ["ok", "mocked", "ok"] {
+            assert_eq!(client.read_response().await.1, body.as_bytes());
+        }
+        assert_eq!(client.read_to_end().await, b"");
+    })
+    .await;
 }
 
 #[tokio::test]

@@ -1,11 +1,15 @@
 //! Responses ahead of the final one, and uploads that wait for one.
 
+use std::time::Duration;
+
 use super::call::{Call, PAIRINGS};
 use super::end::{Fields, map};
 use super::line::{Line, OK, expect};
-use crate::support::Proxy;
+use crate::support::{Proxy, outrunning};
 
 const EXPECTING: Fields = &[("expect", b"100-continue"), ("content-length", b"4")];
+/// After this long without a word from the server, the proxy asks for the upload itself.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 #[tokio::test]
 async fn interim_responses_arrive_as_they_are_sent() {
@@ -57,20 +61,26 @@ async fn an_upload_goes_ahead_when_the_server_asks_for_it_or_says_nothing() {
 #[tokio::test]
 async fn an_upload_that_the_server_refuses_is_never_asked_for() {
     for pairing in PAIRINGS {
-        let mut call = Call::open(pairing, EXPECTING).await;
-        call.answer(417, &[]).await;
+        outrunning(PATIENCE, async || {
+            let mut call = Call::open(pairing, EXPECTING).await;
+            call.answer(417, &[]).await;
+        })
+        .await;
     }
 }
 
 #[tokio::test]
 async fn no_continue_follows_a_final_response() {
     for pairing in PAIRINGS {
-        let mut call = Call::open(pairing, EXPECTING).await;
-        call.answer(200, &[]).await;
-        call.client.send(b"data").await;
-        call.server.expect(b"data").await;
-        call.server.send(b"done").await;
-        call.client.expect(b"done").await;
+        outrunning(PATIENCE, async || {
+            let mut call = Call::open(pairing, EXPECTING).await;
+            call.answer(200, &[]).await;
+            call.client.send(b"data").await;
+            call.server.expect(b"data").await;
+            call.server.send(b"done").await;
+            call.client.expect(b"done").await;
+        })
+        .await;
     }
 }
 
