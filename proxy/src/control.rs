@@ -19,11 +19,13 @@ pub const CONTROL_PREFIX: &str = "/__mock";
 /// the [`Presence`](crate::Presence) of the scope whose port it was addressed to.
 pub type ControlService = BoxCloneSyncService<Request<Body>, Response<Body>, Infallible>;
 
-pub(crate) async fn is_addressed(link: &Link, target: &Target) -> bool {
+pub(crate) fn has_its_path(target: &Target) -> bool {
     let under_prefix = target.url.path().strip_prefix(CONTROL_PREFIX);
-    if !under_prefix.is_some_and(|rest| rest.is_empty() || rest.starts_with('/')) {
-        return false;
-    }
+    under_prefix.is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+}
+
+/// Whether a request with such a path is for this proxy, and not for another server.
+pub(crate) async fn is_addressed(link: &Link, target: &Target) -> bool {
     if target.is_direct {
         return true;
     }

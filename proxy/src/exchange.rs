@@ -3,11 +3,14 @@
 mod report;
 
 use std::fmt::Display;
+use std::future::ready;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Instant, SystemTime};
 
 use bytes::Bytes;
+use futures_util::future::BoxFuture;
 use http::{Method, Request, Response, request};
+use http_body::Body as _;
 
 use crate::body::{self, Body};
 use crate::callback::Snapshot;
@@ -50,46 +53,48 @@ pub(crate) struct Exchange {
     is_reported: bool,
     stub: Option<Arc<Label>>,
     started: Instant,
+    /// The same moment by the wall clock.
+    time: SystemTime,
     recording: Option<Recording>,
 }
 
-pub(crate) async fn handle(
+type Handled = Result<Response<Body>, HangUp>;
+
+/// Each kind of request gets a future of its own size: the usual one is then cheap to move.
+pub(crate) fn handle(
     link: Arc<Link>,
     request: Request<Body>,
     interim: Interim,
-) -> Result<Response<Body>, HangUp> {
+) -> BoxFuture<'static, Handled> {
     let (head, body) = request.into_parts();
     let refuse = |failure: Failure| {
-        link.proxy.config.log.warn(format_args!(
-            "refused a request from {}: {}",
-            link.peer,
-            failure.summary()
-        ));
-        Ok(failure.response())
+        link.log_refusal(&failure);
+        Box::pin(ready(Ok(failure.response())))
     };
     let scope = match scope::enter(&link, &head.headers) {
         Ok(scope) => scope,
         Err(failure) => return refuse(failure),
     };
     if head.method == Method::CONNECT {
-        let answer = Box::pin(connect::answer(&link, &scope, &head.uri, head.version)).await;
-        return Ok(answer.unwrap_or_else(|failure| failure.response()));
+        return Box::pin(async move {
+            let answer = connect::answer(&link, &scope, &head.uri, head.version).await;
+            Ok(answer.unwrap_or_else(|failure| failure.response()))
+        });
     }
     let target = match Target::of(&head, &link) {
         Ok(target) => target,
         Err(failure) => return refuse(failure),
     };
-    if control::is_addressed(&link, &target).await {
-        return Ok(Box::pin(control::call(
-            &link,
-            &target,
-            Request::from_parts(head, body),
-        ))
-        .await);
+    if !control::has_its_path(&target) {
+        return Exchange::new(link, scope, head, target, body, interim).run();
     }
-    Exchange::new(link, scope, head, target, body, interim)
-        .run()
-        .await
+    Box::pin(async move {
+        if control::is_addressed(&link, &target).await {
+            return Ok(control::call(&link, &target, Request::from_parts(head, body)).await);
+        }
+        let exchange = Exchange::new(link, scope, head, target, body, interim);
+        exchange.run().await
+    })
 }
 
 impl Exchange {
@@ -100,10 +105,10 @@ impl Exchange {
         target: Target,
         body: Body,
         interim: Interim,
-    ) -> Self {
+    ) -> Box<Self> {
         let epoch = scope.epoch();
         let (held, refused_by, stub, recording) = (None, Vec::new(), None, None);
-        Self {
+        Box::new(Self {
             link,
             scope,
             epoch,
@@ -120,11 +125,16 @@ impl Exchange {
             is_reported: false,
             stub,
             started: Instant::now(),
+            time: SystemTime::now(),
             recording,
-        }
+        })
     }
 
-    async fn run(&mut self) -> Result<Response<Body>, HangUp> {
+    fn run(mut self: Box<Self>) -> BoxFuture<'static, Handled> {
+        Box::pin(async move { self.answer().await })
+    }
+
+    async fn answer(&mut self) -> Handled {
         let matched = matching::find(self).await;
         self.begin(matched.as_ref().unwrap_or(&Match::Nothing));
         let answer = match matched {
@@ -168,11 +178,10 @@ impl Exchange {
 
     /// Reads an upload that goes nowhere.
     pub(crate) async fn discard_body(&mut self) {
-        body::discard(
-            std::mem::take(&mut self.body),
-            self.link.proxy.config.limits.body_size,
-        )
-        .await;
+        if !self.body.is_end_stream() {
+            let wait_for = self.link.proxy.config.limits.body_size;
+            Box::pin(body::discard(std::mem::take(&mut self.body), wait_for)).await;
+        }
     }
 
     pub(crate) fn warn(&self, message: impl Display) {

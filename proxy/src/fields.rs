@@ -1,6 +1,6 @@
 //! Reading and editing header fields without disturbing the others.
 
-use http::header::{CONNECTION, CONTENT_LENGTH, HOST, TE, UPGRADE};
+use http::header::{CONNECTION, CONTENT_LENGTH, HOST, TE, TRANSFER_ENCODING, UPGRADE};
 use http::{HeaderMap, HeaderName};
 use mock_asap_rules::HeaderEdits;
 
@@ -21,6 +21,33 @@ pub(crate) fn list<'a>(
 
 pub(crate) fn lists(headers: &HeaderMap, name: &HeaderName, member: &str) -> bool {
     list(headers, name).any(|listed| listed.eq_ignore_ascii_case(member))
+}
+
+/// The stated length of the body, if there is one and its repeats agree.
+pub(crate) fn content_length(headers: &HeaderMap) -> Option<u64> {
+    let values = headers.get_all(CONTENT_LENGTH).into_iter();
+    let mut lengths = values
+        .flat_map(|value| value.as_bytes().split(|byte| *byte == b','))
+        .map(|digits| decimal(digits.trim_ascii()));
+    let length = lengths.next()??;
+    lengths.all(|other| other == Some(length)).then_some(length)
+}
+
+/// `str::parse` would take a sign.
+fn decimal(digits: &[u8]) -> Option<u64> {
+    let number = digits.iter().try_fold(0_u64, |number, digit| {
+        let digit = char::from(*digit).to_digit(10)?;
+        number.checked_mul(10)?.checked_add(digit.into())
+    });
+    number.filter(|_| !digits.is_empty())
+}
+
+/// Whether that is the last transfer coding. Not after a final comma, as hyper, which frames the
+/// message again, would not see it there.
+pub(crate) fn is_chunked(headers: &HeaderMap) -> bool {
+    let value = headers.get_all(TRANSFER_ENCODING).iter().next_back();
+    let last = value.and_then(|value| value.to_str().ok()?.rsplit(',').next());
+    last.is_some_and(|coding| coding.trim().eq_ignore_ascii_case("chunked"))
 }
 
 /// Removes fields and keeps the order of the rest, which `HeaderMap::remove` does not.

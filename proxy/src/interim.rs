@@ -29,8 +29,17 @@ pub(crate) enum Interim {
     Http2(http2::server::Responder),
 }
 
+impl Interim {
+    /// The request's head as it was sent, if that was in HTTP/1.
+    pub(crate) fn original_head(&self) -> Option<http1::OriginalHead> {
+        match self {
+            Self::Http1(notes) | Self::Http10(notes) => notes.original_head(),
+            Self::Http2(_) | Self::Unwelcome => None,
+        }
+    }
+}
+
 /// Passes a real server's interim responses to the client.
-#[derive(Clone)]
 pub(crate) struct InterimRelay {
     client: Interim,
     /// Such a client gets its one `100 Continue` when its upload is first read.

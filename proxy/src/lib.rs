@@ -45,7 +45,7 @@ pub use self::accept::{ListenError, Listener, reached_by_dialling};
 pub use self::control::{CONTROL_PREFIX, ControlService};
 pub use self::explain::Explanation;
 pub use self::files::FileAccess;
-pub use self::http1::Takeover;
+
 pub use self::offload::in_place_if_large;
 pub use self::proxy::Proxy;
 pub use self::record::Recorder;

@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 use std::sync::{Arc, OnceLock};
 
+use crate::failure::Failure;
 use crate::proxy::Proxy;
 use crate::scope::Scope;
 use crate::socket::ResetSwitch;
@@ -40,6 +41,13 @@ pub(crate) struct Tls {
 impl Link {
     pub(crate) fn is_from_another_machine(&self) -> bool {
         !self.peer.ip().is_loopback() && self.peer.ip() != self.local.ip()
+    }
+
+    /// For a request that does not get as far as the journal.
+    pub(crate) fn log_refusal(&self, failure: &Failure) {
+        let (peer, why) = (self.peer, failure.summary());
+        let log = &self.proxy.config.log;
+        log.warn(format_args!("refused a request from {peer}: {why}"));
     }
 }
 

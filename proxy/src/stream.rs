@@ -7,7 +7,7 @@ use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use bytes::{Buf, Bytes, BytesMut};
-use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, ReadBuf};
+use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt, ReadBuf, WriteHalf};
 
 const LOOK_AHEAD: usize = 4096;
 const LINGER: Duration = Duration::from_secs(2);
@@ -17,6 +17,9 @@ pub struct Stream {
     ahead: BytesMut,
     io: Box<dyn Io>,
 }
+
+/// The sending half of a [`Stream`].
+pub(crate) type Writer = WriteHalf<Stream>;
 
 trait Io: AsyncRead + AsyncWrite + Send + Unpin {}
 impl<T: AsyncRead + AsyncWrite + Send + Unpin> Io for T {}
@@ -29,9 +32,27 @@ impl Stream {
         }
     }
 
+    /// A stream that only reads, and its writer, which another task can then have.
+    pub(crate) fn split(self) -> (Self, Writer) {
+        let (reader, writer) = tokio::io::split(self);
+        (
+            Self::new(tokio::io::join(reader, tokio::io::sink())),
+            writer,
+        )
+    }
+
+    pub(crate) fn rejoin(self, writer: Writer) -> Self {
+        Self::new(tokio::io::join(self, writer))
+    }
+
     /// What has arrived and has not been read.
     pub(crate) fn ahead(&self) -> &[u8] {
         &self.ahead
+    }
+
+    /// The same, to take from.
+    pub(crate) fn ahead_mut(&mut self) -> &mut BytesMut {
+        &mut self.ahead
     }
 
     /// Waits for more input to look at. False at the end of the input.
@@ -40,8 +61,17 @@ impl Stream {
     }
 
     pub(crate) fn poll_look_further(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<bool>> {
-        if self.ahead.capacity() - self.ahead.len() < LOOK_AHEAD / 4 {
-            self.ahead.reserve(LOOK_AHEAD);
+        self.poll_look_further_by(LOOK_AHEAD, cx)
+    }
+
+    /// The same, with room for about this many bytes.
+    pub(crate) fn poll_look_further_by(
+        &mut self,
+        room: usize,
+        cx: &mut Context<'_>,
+    ) -> Poll<io::Result<bool>> {
+        if self.ahead.capacity() - self.ahead.len() < room / 4 {
+            self.ahead.reserve(room);
         }
         let read = ready!(tokio_util::io::poll_read_buf(
             Pin::new(&mut self.io),

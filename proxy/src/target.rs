@@ -42,18 +42,14 @@ impl Target {
             }
         };
 
-        let from_field = host_field(head)?;
-        let url = match (head.uri.authority().or(from_field.as_ref()), &link.tunnel) {
+        let authority = (head.uri.authority().map(Authority::as_str)).or(host_field(head)?);
+        let url = match (authority, &link.tunnel) {
             (Some(authority), tunnel) => {
                 let default_port = tunnel
                     .as_ref()
                     .map_or(scheme.default_port(), |tunnel| tunnel.port);
-                Url::new(
-                    scheme,
-                    authority.host(),
-                    port_of(authority)?.unwrap_or(default_port),
-                    path,
-                )
+                let (host, port) = host_and_port(authority)?;
+                Url::new(scheme, host, port.unwrap_or(default_port), path)
             }
             (None, Some(tunnel)) => Url::new(scheme, &tunnel.host, tunnel.port, path),
             (None, None) if head.version == Version::HTTP_10 => Url::new(
@@ -80,17 +76,15 @@ impl Target {
 }
 
 /// The `Host` field, unless the target itself names the host.
-fn host_field(head: &request::Parts) -> Result<Option<Authority>, Failure> {
+fn host_field(head: &request::Parts) -> Result<Option<&str>, Failure> {
     let mut values = head.headers.get_all(HOST).iter();
     match (values.next(), values.next()) {
         (Some(_), Some(_)) => {
             Err(Cause::BadRequest.because("the request has more than one Host header"))
         }
         (Some(value), None) if head.uri.authority().is_none() && !value.is_empty() => {
-            let authority = Authority::try_from(value.as_bytes())
-                .ok()
-                .filter(|authority| !authority.as_str().bytes().any(|byte| byte == b'@'));
-            authority.map(Some).ok_or_else(|| {
+            let host = value.to_str().ok().filter(|text| is_host_and_port(text));
+            host.map(Some).ok_or_else(|| {
                 Cause::BadRequest.because(format!("the Host header {value:?} is not a host"))
             })
         }
@@ -98,20 +92,28 @@ fn host_field(head: &request::Parts) -> Result<Option<Authority>, Failure> {
     }
 }
 
-pub(crate) fn port_of(authority: &Authority) -> Result<Option<u16>, Failure> {
-    if authority.as_str().bytes().all(|byte| byte != b':') && !authority.host().is_empty() {
-        return Ok(None);
-    }
-    let host_and_port = authority.as_str().rsplit('@').next().unwrap_or_default();
-    let port = match host_and_port
-        .strip_prefix(authority.host())
-        .filter(|_| !authority.host().is_empty())
-    {
-        Some("" | ":") => return Ok(None),
-        Some(rest) => rest.strip_prefix(':').and_then(|port| port.parse().ok()),
-        None => None,
+fn is_host_and_port(text: &str) -> bool {
+    // Nearly all are cleared by this, which spares them the parser's copy.
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'.' | b'-' | b':');
+    text.bytes().all(is_plain) || (!text.contains('@') && Authority::try_from(text).is_ok())
+}
+
+/// The host and port of an authority, without any user name. `Authority::port` would take a port
+/// that is not valid for none.
+pub(crate) fn host_and_port(authority: &str) -> Result<(&str, Option<u16>), Failure> {
+    let after_user = memchr::memrchr(b'@', authority.as_bytes()).map_or(0, |at| at + 1);
+    let text = &authority[after_user..];
+    let host_end = match text.starts_with('[') {
+        true => text.find(']').map(|at| at + 1),
+        false => memchr::memchr(b':', text.as_bytes()),
     };
-    port.map(Some).ok_or_else(|| {
-        Cause::BadRequest.because(format!("{host_and_port:?} is not a host with a valid port"))
-    })
+    let (host, rest) = text.split_at(host_end.unwrap_or(text.len()));
+    let port = match rest {
+        "" | ":" => Some(None),
+        _ => (rest.strip_prefix(':').and_then(|port| port.parse().ok())).map(Some),
+    };
+    let port = port.filter(|_| !host.is_empty()).ok_or_else(|| {
+        Cause::BadRequest.because(format!("{text:?} is not a host with a valid port"))
+    })?;
+    Ok((host, port))
 }

@@ -1,5 +1,6 @@
 //! Sends requests to real servers.
 
+mod attempt;
 mod descriptors;
 mod destination;
 mod dial;
@@ -13,19 +14,20 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
-use http::{Response, StatusCode, request};
+use http::{Response, request};
 use rustls::crypto::CryptoProvider;
 
+use self::attempt::Attempt;
 pub(crate) use self::destination::{Destination, Offer};
 pub(crate) use self::dial::dial;
 pub(crate) use self::lookup::{addresses_without_dns, look_up};
-use self::pool::{Connection, Pool};
+use self::pool::Pool;
 use self::scouts::Scouts;
 use crate::body::{Body, Replay};
 use crate::failure::{Cause, Failure};
+use crate::http1::OriginalHead;
 use crate::interim::InterimRelay;
 use crate::proxy::Proxy;
-use crate::{http1, http2};
 
 /// How many pooled connections may turn out to be dead before a request gives up.
 const MOST_STALE: u32 = 3;
@@ -44,6 +46,8 @@ pub(crate) struct Outbound {
     pub(crate) destination: Destination,
     /// With a `Host` field, and a path for a target.
     pub(crate) head: request::Parts,
+    /// The head as an HTTP/1 client sent it.
+    pub(crate) original: Option<OriginalHead>,
     pub(crate) body: Replay,
     pub(crate) interim: InterimRelay,
     /// How long each attempt may take to bring a response head.
@@ -102,33 +106,24 @@ impl SendError {
 
 impl Outbound {
     /// Sends the request, again if that is safe, until a response head comes.
-    pub(crate) async fn send(self, proxy: &Proxy) -> Result<Response<Body>, Failure> {
-        let Self {
-            mut destination,
-            head,
-            body,
-            interim,
-            timeout,
-            mut retries,
-        } = self;
-        let is_idempotent = head.method.is_idempotent();
+    pub(crate) async fn send(&mut self, proxy: &Proxy) -> Result<Response<Body>, Failure> {
+        let is_idempotent = self.head.method.is_idempotent();
         let mut stale = 0;
         loop {
             let mut attempt = Attempt {
                 proxy,
-                destination: &destination,
-                interim: &interim,
+                outbound: self,
                 may_reuse: stale == 0,
                 reused: false,
                 sent: false,
             };
-            let sending = attempt.run(head.clone(), body.restart());
-            let result = match timeout {
-                Some(limit) => tokio::time::timeout(limit, sending)
+            let result = match self.timeout {
+                Some(limit) => tokio::time::timeout(limit, Box::pin(attempt.run()))
                     .await
                     .map_err(|_| limit),
-                None => Ok(sending.await),
+                None => Ok(attempt.run().await),
             };
+            let (destination, body) = (&self.destination, &self.body);
             let SendError { failure, reached } = match result {
                 Ok(Ok(response)) => return Ok(response),
                 Ok(Err(error)) => error,
@@ -156,126 +151,18 @@ impl Outbound {
                 && destination.offer == Offer::Either
                 && body.can_restart()
             {
-                destination.offer = Offer::Http1;
+                self.destination.offer = Offer::Http1;
             } else if is_safe && was_stale && stale < MOST_STALE {
                 stale += 1;
             } else if is_safe
-                && retries > 0
+                && self.retries > 0
                 && !matches!(failure.cause, Cause::Loop | Cause::ProhibitedAddress)
             {
-                retries -= 1;
-                tokio::time::sleep(RETRY_PAUSE).await;
+                self.retries -= 1;
+                Box::pin(tokio::time::sleep(RETRY_PAUSE)).await;
             } else {
                 return Err(failure);
             }
         }
-    }
-}
-
-struct Attempt<'a> {
-    proxy: &'a Proxy,
-    destination: &'a Destination,
-    interim: &'a InterimRelay,
-    may_reuse: bool,
-    reused: bool,
-    sent: bool,
-}
-
-impl Attempt<'_> {
-    async fn run(
-        &mut self,
-        mut head: request::Parts,
-        body: Body,
-    ) -> Result<Response<Body>, SendError> {
-        let (proxy, destination) = (self.proxy, self.destination);
-        let pool = &proxy.upstream.pool;
-        let connection = self
-            .connection(head.method.is_idempotent())
-            .await
-            .map_err(|failure| SendError {
-                failure,
-                reached: Reached::Nothing,
-            })?;
-        self.sent = true;
-        let result = match connection {
-            Connection::Http2(connection) => {
-                connection
-                    .send(
-                        head,
-                        destination.uri_scheme(),
-                        body,
-                        self.interim,
-                        &proxy.config.limits,
-                    )
-                    .await
-            }
-            Connection::Http1(mut connection) => {
-                let via = via_proxy::for_plain_requests(&proxy.config.upstream, destination);
-                if let Some(via) = via {
-                    via_proxy::address(&mut head, via, destination);
-                }
-                match (connection.send(head, body, self.interim).await, via) {
-                    (Ok(response), Some(via))
-                        if response.status() == StatusCode::PROXY_AUTHENTICATION_REQUIRED =>
-                    {
-                        return Err(SendError {
-                            failure: via_proxy::refusal(response.status(), via, destination),
-                            reached: Reached::Answered,
-                        });
-                    }
-                    (result, _) => {
-                        result.map(|response| pool.lend(destination, connection, response))
-                    }
-                }
-            }
-        };
-        result.map_err(|mut error| {
-            error
-                .failure
-                .message
-                .insert_str(0, &format!("{destination} "));
-            tls::explain_late_alert(&mut error.failure, destination);
-            error
-        })
-    }
-
-    async fn connection(&mut self, can_repeat: bool) -> Result<Connection, Failure> {
-        let (upstream, destination) = (&self.proxy.upstream, self.destination);
-        let mut _scout = None;
-        if self.may_reuse {
-            let mut pooled = upstream.pool.take(destination, can_repeat).await;
-            if pooled.is_none() && destination.may_speak_http2() {
-                _scout = Box::pin(upstream.scouts.lead_or_wait(destination)).await;
-                pooled = upstream.pool.take(destination, can_repeat).await;
-            }
-            if let Some(connection) = pooled {
-                self.reused = true;
-                return Ok(connection);
-            }
-        }
-        Box::pin(self.connect()).await
-    }
-
-    async fn connect(&self) -> Result<Connection, Failure> {
-        let (proxy, destination) = (self.proxy, self.destination);
-        let dialled = dial(proxy, destination).await?;
-        let broken = |error: &dyn std::fmt::Display| {
-            Cause::Terminated.because(format!(
-                "{destination} closed the connection at once: {error}"
-            ))
-        };
-        let limits = &proxy.config.limits;
-        if dialled.speaks_http2 {
-            let connection = http2::client::Connection::open(dialled.stream, limits)
-                .await
-                .map_err(|error| broken(&error))?;
-            proxy.upstream.pool.share(destination, connection.clone());
-            return Ok(Connection::Http2(connection));
-        }
-        let connection =
-            http1::client::Connection::open(dialled.stream, dialled.reset, limits).await;
-        connection
-            .map(Connection::Http1)
-            .map_err(|error| broken(&error))
     }
 }

@@ -6,9 +6,8 @@ mod multipart;
 mod pairs;
 
 use std::borrow::Cow;
+use std::cell::{Cell, OnceCell};
 use std::iter;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use http::{HeaderMap, Method};
 
@@ -34,19 +33,19 @@ pub struct Request<'a> {
     body: Option<&'a [u8]>,
     state: Option<&'a State>,
     max_json_depth: usize,
-    json_too_deep: AtomicBool,
+    json_too_deep: Cell<bool>,
     decoded: Decoded<'a>,
 }
 
 #[derive(Debug, Default)]
 struct Decoded<'a> {
-    normal_url: OnceLock<Option<Url>>,
-    query: OnceLock<Pairs>,
-    cookies: OnceLock<Pairs>,
-    form: OnceLock<Pairs>,
-    text: OnceLock<Cow<'a, str>>,
-    json: OnceLock<Result<Json, JsonError>>,
-    operations: OnceLock<Vec<Operation>>,
+    normal_url: OnceCell<Option<Url>>,
+    query: OnceCell<Pairs>,
+    cookies: OnceCell<Pairs>,
+    form: OnceCell<Pairs>,
+    text: OnceCell<Cow<'a, str>>,
+    json: OnceCell<Result<Json, JsonError>>,
+    operations: OnceCell<Vec<Operation>>,
 }
 
 impl<'a> Request<'a> {
@@ -60,7 +59,7 @@ impl<'a> Request<'a> {
             body: None,
             state: None,
             max_json_depth: DEFAULT_JSON_DEPTH,
-            json_too_deep: AtomicBool::new(false),
+            json_too_deep: Cell::new(false),
             decoded: Decoded::default(),
         }
     }
@@ -107,7 +106,7 @@ impl<'a> Request<'a> {
 
     /// Whether a matcher wanted JSON that is nested past the limit, and took it for no JSON.
     pub fn json_too_deep(&self) -> bool {
-        self.json_too_deep.load(Ordering::Relaxed)
+        self.json_too_deep.get()
     }
 
     /// The method.
@@ -129,7 +128,9 @@ impl<'a> Request<'a> {
     pub(crate) fn spellings(&self) -> impl Iterator<Item = &Url> {
         let sent = self.url;
         let normal = self.decoded.normal_url.get_or_init(|| {
-            let target = url::normalize(sent.target());
+            let Cow::Owned(target) = url::normalize(sent.target()) else {
+                return None;
+            };
             (target != sent.target())
                 .then(|| Url::new(sent.scheme(), sent.host(), sent.port(), &target))
         });
@@ -176,7 +177,7 @@ impl<'a> Request<'a> {
     fn parse_json(&self, bytes: &[u8]) -> Result<Json, JsonError> {
         let parsed = Json::parse(bytes, self.max_json_depth);
         if matches!(parsed, Err(JsonError::TooDeep { .. })) {
-            self.json_too_deep.store(true, Ordering::Relaxed);
+            self.json_too_deep.set(true);
         }
         parsed
     }

@@ -7,9 +7,10 @@ mod host;
 mod origin;
 mod spelling;
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 pub use self::host::HostPattern;
+use self::host::has_colon;
 pub(crate) use self::host::{Hosts, without_final_dot};
 pub use self::origin::{Origin, Scheme};
 pub(crate) use self::spelling::normalize;
@@ -37,7 +38,7 @@ impl Url {
         text.push_str(scheme.as_str());
         text.push_str("://");
 
-        let bracketed = host.contains(':');
+        let bracketed = has_colon(host);
         if bracketed {
             text.push('[');
         }
@@ -48,15 +49,15 @@ impl Url {
             text.push(']');
         }
         if port != scheme.default_port() {
-            // Writing to a string cannot fail.
-            let _ = write!(text, ":{port}");
+            text.push(':');
+            text.push_str(itoa::Buffer::new().format(port));
         }
 
         let target_start = text.len();
         if target != "*" && !target.starts_with('/') {
             text.push('/');
         }
-        let path_end = text.len() + target.find('?').unwrap_or(target.len());
+        let path_end = text.len() + memchr::memchr(b'?', target.as_bytes()).unwrap_or(target.len());
         text.push_str(target);
         Self {
             text,
@@ -120,15 +121,6 @@ impl Url {
     /// What follows the `?`, still percent-encoded.
     pub fn query(&self) -> Option<&str> {
         self.text[self.path_end..].strip_prefix('?')
-    }
-
-    /// The scheme, host and port.
-    pub fn origin(&self) -> Origin {
-        Origin {
-            scheme: self.scheme,
-            host: self.host().to_owned(),
-            port: self.port,
-        }
     }
 }
 

@@ -90,10 +90,7 @@ fn forwarded(sent: &[u8], line: &[u8], fields: &[Header]) -> Option<Vec<u8>> {
     }
     let mut written = [line, b"\r\n"].concat();
     head::encode_fields(&map, &mut written);
-    let original = OriginalHead(Bytes::copy_from_slice(sent));
-    if !original.restore_in_place(&mut written) {
-        written = original.restore(&written);
-    }
+    OriginalHead(Bytes::copy_from_slice(sent)).restore(&mut written, 0);
     let after_line = memchr::memchr(b'\n', &written).unwrap() + 1;
     assert_eq!(written[after_line..], [&in_order[..], b"\r\n"].concat());
     Some(written)

@@ -4,7 +4,7 @@
 // The proxy's files hold more than is called here.
 #![allow(dead_code)]
 
-#[path = "../../../proxy/src/http1/chunks.rs"]
+#[path = "../../../proxy/src/http1/server/chunks.rs"]
 mod chunks;
 #[path = "../../../proxy/src/http1/head.rs"]
 mod head;

@@ -14,7 +14,6 @@ use crate::failure::root_cause;
 const MOST_KEPT: usize = 1 << 20;
 
 /// A request body that hands out one [`Body`] for each attempt to send it.
-#[derive(Clone)]
 pub(crate) struct Replay(Option<Arc<Mutex<Shared>>>);
 
 struct Shared {

@@ -35,6 +35,7 @@ impl Exchange {
         let arrival = Arrival {
             epoch: self.epoch.number,
             started: self.started,
+            time: self.time,
             head: &self.head,
             url: &self.target.url,
             matched,

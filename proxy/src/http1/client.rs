@@ -1,203 +1,248 @@
 //! An HTTP/1 connection to a real server.
+//!
+//! httparse reads it, not hyper's client: that rewrites heads and drops unannounced trailers, and
+//! its task and channels for each connection cost a fifth of a request that is passed through.
 
-use std::time::Duration;
+mod decoder;
+mod request;
+mod response;
+mod upload;
 
-use http::header::{CONNECTION, CONTENT_LENGTH, COOKIE, TE, TRANSFER_ENCODING};
-use http::{HeaderValue, Method, Request, Response, Version, request};
-use http_body::Body as _;
-use hyper::body::Incoming;
-use hyper::client::conn::http1::{Builder, SendRequest};
-use hyper_util::rt::TokioIo;
+use std::future::poll_fn;
+use std::io;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{Context, Poll, Waker, ready};
 
-use super::crowd::HYPER_FIELDS;
-use super::original::OriginalHead;
-use super::outgoing::{Framing, Outgoing};
-use super::tap::HeadTap;
-use super::wire::{Notes, Progress, Wire};
-use crate::body::Body;
+use bytes::Bytes;
+use http::request::Parts;
+use http::{Response, StatusCode};
+use http_body::{Body as _, SizeHint};
+use parking_lot::Mutex;
+use tokio::io::AsyncWriteExt;
+
+use self::decoder::Decoder;
+use self::response::Fault;
+use self::upload::Upload;
+use super::OriginalHead;
+use super::head::{Scan, Scanner};
+use crate::body::{Body, PolledFrame};
 use crate::config::Limits;
 use crate::failure::{Cause, root_cause};
 use crate::interim::InterimRelay;
 use crate::socket::ResetSwitch;
-use crate::stream::Stream;
+use crate::stream::{Stream, Writer};
 use crate::upstream::{Reached, SendError};
 
-/// A connection whose response has been read is free within moments, unless it is still uploading.
-const SETTLING: Duration = Duration::from_millis(50);
+/// The least and the most that one read asks for.
+const READ_SIZES: (u64, u64) = (8 * 1024, 128 * 1024);
 
 pub(crate) struct Connection {
-    sender: SendRequest<Outgoing>,
-    notes: Notes,
-    pub(crate) reset: ResetSwitch,
-}
-
-impl Connection {
-    pub(crate) async fn open(
-        stream: Stream,
-        reset: ResetSwitch,
-        limits: &Limits,
-    ) -> hyper::Result<Self> {
-        let notes = Notes::default();
-        let wire = Wire::new(stream, HeadTap::new(limits), notes.clone());
-        let mut builder = Builder::new();
-        if limits.header_fields < HYPER_FIELDS {
-            builder.max_headers(limits.header_fields);
-        }
-        let (sender, connection) = builder
-            .title_case_headers(true)
-            .allow_obsolete_multiline_headers_in_responses(true)
-            .allow_spaces_after_header_name_in_responses(true)
-            .ignore_invalid_headers_in_responses(true)
-            .max_header_size(limits.header_size)
-            .max_buf_size(super::buffer_size(limits))
-            .handshake(TokioIo::new(wire))
-            .await?;
-        tokio::spawn(connection.with_upgrades());
-        Ok(Self {
-            sender,
-            notes,
-            reset,
-        })
-    }
-
-    pub(crate) fn is_closed(&self) -> bool {
-        self.sender.is_closed()
-    }
-
-    pub(crate) async fn is_free(&mut self) -> bool {
-        self.sender.is_ready()
-            || matches!(
-                tokio::time::timeout(SETTLING, self.sender.ready()).await,
-                Ok(Ok(()))
-            )
-    }
-
-    pub(crate) async fn send(
-        &mut self,
-        mut head: request::Parts,
-        body: Body,
-        interim: &InterimRelay,
-    ) -> Result<Response<Incoming>, SendError> {
-        let framing = adapt(&mut head, &body);
-        {
-            let mut state = self.notes.lock();
-            state.original_head = head.extensions.remove();
-            state.progress = Progress::Open;
-            state.received_head = None;
-            state.awaits_head = true;
-        }
-        let mut request =
-            Request::from_parts(head, Outgoing::new(body, self.notes.clone(), framing));
-        let interim = interim.clone();
-        hyper::ext::on_informational(&mut request, move |response| {
-            interim.pass(response.status(), response.headers())
-        });
-
-        let mut response = self
-            .sender
-            .try_send_request(request)
-            .await
-            .map_err(|error| describe(error.error(), error.message().is_some()))?;
-        let mut state = self.notes.lock();
-        if let Some(crowd) = state.crowd.take() {
-            crowd.rejoin(response.headers_mut());
-        }
-        if let Some(head) = state.received_head.take() {
-            response.extensions_mut().insert(OriginalHead(head));
-        }
-        drop(state);
-        if crate::fields::lists(response.headers(), &CONNECTION, "close") {
-            response.extensions_mut().insert(LastResponse);
-        }
-        // hyper accepts a length that is repeated, but no client has to (RFC 9110, section 8.6).
-        if response.headers().contains_key(CONTENT_LENGTH)
-            && crate::fields::list(response.headers(), &CONTENT_LENGTH)
-                .nth(1)
-                .is_some()
-            && let Some(length) = response.body().size_hint().exact()
-        {
-            response.headers_mut().insert(CONTENT_LENGTH, length.into());
-        }
-        Ok(response)
-    }
+    reader: Stream,
+    /// Away while an upload has it, and gone once a write has failed.
+    writer: Option<Writer>,
+    upload: Option<Upload>,
+    /// For the body of the latest response.
+    decoder: Decoder,
+    /// The server will take no further request on it.
+    is_spent: bool,
+    reset: ResetSwitch,
 }
 
 /// In a response's extensions: the server closes its connection after this one.
 #[derive(Clone)]
 pub(super) struct LastResponse;
 
-/// The server's connection, once a response has ended HTTP on it.
-pub(crate) async fn upgraded(upgrade: hyper::upgrade::OnUpgrade) -> Option<Stream> {
-    let parts = upgrade
-        .await
-        .ok()?
-        .downcast::<TokioIo<Wire<HeadTap>>>()
-        .ok()?;
-    let mut stream = parts.io.into_inner().stream;
-    stream.unread(&parts.read_buf);
-    Some(stream)
+/// In the extensions of a 101: the server's connection, on which HTTP has ended.
+#[derive(Clone)]
+pub(crate) struct Upgraded(Arc<Mutex<Option<Box<Connection>>>>);
+
+impl Connection {
+    pub(crate) fn new(stream: Stream, reset: ResetSwitch) -> Box<Self> {
+        let (reader, writer) = stream.split();
+        Box::new(Self {
+            reader,
+            writer: Some(writer),
+            upload: None,
+            decoder: Decoder::ENDED,
+            is_spent: false,
+            reset,
+        })
+    }
+
+    /// Sends a request, and gives the head of the response. Its body is then read from `self`.
+    pub(crate) async fn send(
+        &mut self,
+        head: &Parts,
+        original: Option<&OriginalHead>,
+        body: Body,
+        interim: &InterimRelay,
+        limits: &Limits,
+    ) -> Result<Response<()>, SendError> {
+        let (encoded, framing) = request::encode(head, original, body.size_hint().exact());
+        // A server that refuses a request may answer and close before it has all of it. So a failed
+        // write is no failure yet: reading will tell.
+        if let Some(mut writer) = self.writer.take() {
+            if !body.is_end_stream() {
+                self.upload = Some(Upload::new(writer, encoded, body, framing));
+            } else if writer.write_all(&encoded).await.is_ok() && writer.flush().await.is_ok() {
+                self.writer = Some(writer);
+            }
+        }
+        loop {
+            let mut scanner = Scanner::default();
+            let arrived = poll_fn(|cx| self.poll_head(&mut scanner, limits, cx)).await?;
+            let mut received = response::parse(arrived, limits.header_fields)?;
+            let status = received.status();
+            if status.is_informational() && status != StatusCode::SWITCHING_PROTOCOLS {
+                interim.pass(status, received.headers());
+                continue;
+            }
+            self.decoder = response::decoder(&head.method, &mut received, limits)?;
+            if response::is_last(&received) || self.decoder.ends_by_closing() {
+                self.is_spent = true;
+                received.extensions_mut().insert(LastResponse);
+            }
+            // It must go on however slowly the response is read.
+            self.upload = self.upload.take().map(Upload::in_background);
+            return Ok(received);
+        }
+    }
+
+    fn poll_head(
+        &mut self,
+        scanner: &mut Scanner,
+        limits: &Limits,
+        cx: &mut Context<'_>,
+    ) -> Poll<Result<Bytes, SendError>> {
+        if let Poll::Ready(Err(error)) = self.poll_upload(cx) {
+            return Poll::Ready(Err(terminated("was not sent the whole request", &error)));
+        }
+        loop {
+            self.reader.skip_empty_lines();
+            let arrived = self.reader.ahead();
+            if !b"HTTP/".starts_with(&arrived[..arrived.len().min(5)]) {
+                return Poll::Ready(Err(Fault::Invalid("it does not begin with HTTP/").into()));
+            }
+            match scanner.scan(arrived, limits.header_size) {
+                Scan::Whole(length) => return Poll::Ready(Ok(self.reader.take_ahead(length))),
+                Scan::TooLarge => return Poll::Ready(Err(SendError::large_head())),
+                Scan::Partial => {}
+            }
+            let error = match ready!(self.poll_receive(0, cx)) {
+                Ok(true) => continue,
+                Ok(false) => io::ErrorKind::UnexpectedEof.into(),
+                Err(error) => error,
+            };
+            let what = "closed the connection before it answered";
+            return Poll::Ready(Err(terminated(what, &error)));
+        }
+    }
+
+    /// Ready once no upload is under way. An error is the client's.
+    fn poll_upload(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        if let Some(upload) = &mut self.upload {
+            let ended = ready!(Pin::new(upload).poll(cx));
+            self.upload = None;
+            self.writer = ended?;
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    fn poll_receive(&mut self, expected: u64, cx: &mut Context<'_>) -> Poll<io::Result<bool>> {
+        let room = expected.clamp(READ_SIZES.0, READ_SIZES.1);
+        self.reader.poll_look_further_by(room as usize, cx)
+    }
+
+    /// The response's whole body, if that came with its head. It is a copy, so that keeping it does
+    /// not keep the connection's buffer.
+    pub(crate) fn take_whole_body(&mut self) -> Option<Bytes> {
+        self.decoder.take_whole(self.reader.ahead_mut())
+    }
+
+    /// The next piece of the response's body.
+    pub(crate) fn poll_frame(&mut self, cx: &mut Context<'_>) -> PolledFrame {
+        loop {
+            if let Some(frame) = self.decoder.next(self.reader.ahead_mut())? {
+                return Poll::Ready(Some(Ok(frame)));
+            }
+            if self.decoder.has_ended() {
+                return Poll::Ready(None);
+            }
+            if let Poll::Ready(Err(error)) = self.poll_upload(cx) {
+                return Poll::Ready(Some(Err(error.into())));
+            }
+            if !ready!(self.poll_receive(self.decoder.expected(), cx))? {
+                self.decoder.close()?;
+            }
+        }
+    }
+
+    pub(crate) fn has_body_ended(&self) -> bool {
+        self.decoder.has_ended()
+    }
+
+    pub(crate) fn body_size(&self) -> SizeHint {
+        (self.decoder.left()).map_or_else(SizeHint::default, SizeHint::with_exact)
+    }
+
+    pub(crate) fn is_uploading(&self) -> bool {
+        self.upload.is_some()
+    }
+
+    /// Waits for an upload that has outlasted the response, unless the server closes first.
+    pub(crate) async fn finish_upload(&mut self) {
+        poll_fn(|cx| match self.poll_upload(cx) {
+            Poll::Pending if self.is_silent(cx) => Poll::Pending,
+            _ => Poll::Ready(()),
+        })
+        .await;
+    }
+
+    /// Whether it can take another request. If so, `waker` is woken when that may have changed.
+    pub(crate) fn is_reusable(&mut self, waker: &Waker) -> bool {
+        !self.is_spent && self.writer.is_some() && self.is_silent(&mut Context::from_waker(waker))
+    }
+
+    /// Between responses, whatever comes from a server is its close, or announces that.
+    fn is_silent(&mut self, cx: &mut Context<'_>) -> bool {
+        self.reader.skip_empty_lines();
+        self.reader.ahead().is_empty() && self.poll_receive(0, cx).is_pending()
+    }
 }
 
-/// Makes a request that came by any version a valid one of HTTP/1.1.
-fn adapt(head: &mut request::Parts, body: &Body) -> Framing {
-    let headers = &mut head.headers;
-    if head.version == Version::HTTP_2 {
-        // RFC 9113, section 8.2.3.
-        let crumbs: Vec<&[u8]> = headers
-            .get_all(COOKIE)
-            .iter()
-            .map(HeaderValue::as_bytes)
-            .collect();
-        if crumbs.len() > 1
-            && let Ok(joined) = HeaderValue::from_bytes(&crumbs.join(&b"; "[..]))
-        {
-            headers.insert(COOKIE, joined);
-        }
-        if body.is_end_stream() && matches!(head.method, Method::POST | Method::PUT | Method::PATCH)
-        {
-            headers
-                .entry(CONTENT_LENGTH)
-                .or_insert(HeaderValue::from_static("0"));
-        }
+impl Upgraded {
+    pub(crate) fn new(connection: Box<Connection>) -> Self {
+        Self(Arc::new(Mutex::new(Some(connection))))
     }
-    head.version = Version::HTTP_11;
-    if headers.contains_key(TE) {
-        headers.append(CONNECTION, HeaderValue::from_static("TE"));
+
+    pub(crate) async fn into_stream(self) -> Option<(Stream, ResetSwitch)> {
+        let mut connection = self.0.lock().take()?;
+        poll_fn(|cx| connection.poll_upload(cx)).await.ok()?;
+        let stream = connection.reader.rejoin(connection.writer?);
+        Some((stream, connection.reset))
     }
-    let framing = Framing::of(headers, body);
-    if framing == Framing::Chunked {
-        // Left to itself, hyper would drop the body of a GET.
-        headers
-            .entry(TRANSFER_ENCODING)
-            .or_insert(HeaderValue::from_static("chunked"));
-    }
-    framing
 }
 
-fn describe(error: &hyper::Error, unsent: bool) -> SendError {
-    if error.is_parse_too_large() {
-        return SendError::large_head();
+fn terminated(what: &str, error: &io::Error) -> SendError {
+    SendError {
+        failure: Cause::Terminated.because(format!("{what}: {}", root_cause(error))),
+        reached: Reached::Unknown,
     }
-    let (reached, failure) = if error.is_parse() {
-        (
-            Reached::Answered,
-            Cause::BadResponse.because(format!(
-                "sent something that is not an HTTP response: {error}"
-            )),
-        )
-    } else {
-        let reached = if unsent {
-            Reached::Nothing
-        } else {
-            Reached::Unknown
+}
+
+impl From<Fault> for SendError {
+    fn from(fault: Fault) -> Self {
+        let why = match fault {
+            Fault::TooManyFields => return Self::large_head(),
+            Fault::Syntax(error) => error.to_string(),
+            Fault::Invalid(why) => why.to_owned(),
         };
-        (
-            reached,
-            Cause::Terminated.because(format!(
-                "closed the connection before it answered: {}",
-                root_cause(error)
+        Self {
+            failure: Cause::BadResponse.because(format!(
+                "sent something that is not an HTTP response: {why}"
             )),
-        )
-    };
-    SendError { failure, reached }
+            reached: Reached::Answered,
+        }
+    }
 }

@@ -1,11 +1,35 @@
 //! Heads as bytes: finding their end, repairing their target, and writing them.
 
 use std::borrow::Cow;
-
 use std::ops::Range;
 
 use http::{HeaderMap, StatusCode};
 use percent_encoding::percent_encode_byte;
+
+/// Looks for the end of a head as it arrives, and at no byte twice.
+#[derive(Default)]
+pub(super) struct Scanner {
+    searched: usize,
+}
+
+pub(super) enum Scan {
+    /// The head is this long.
+    Whole(usize),
+    Partial,
+    TooLarge,
+}
+
+impl Scanner {
+    /// `arrived` begins with what it was the last time.
+    pub(super) fn scan(&mut self, arrived: &[u8], limit: usize) -> Scan {
+        let searched = std::mem::replace(&mut self.searched, arrived.len());
+        match length(arrived, searched) {
+            Some(length) if length <= limit => Scan::Whole(length),
+            None if arrived.len() <= limit => Scan::Partial,
+            _ => Scan::TooLarge,
+        }
+    }
+}
 
 /// The length of the head that `bytes` begins with, if its end is there. The first `searched`
 /// bytes are known not to hold it.
@@ -109,18 +133,33 @@ pub(crate) fn encode_response_head(status: StatusCode, headers: &HeaderMap) -> V
 /// Appends the fields, and the empty line that ends them.
 pub(super) fn encode_fields(headers: &HeaderMap, out: &mut Vec<u8>) {
     for (name, value) in headers {
-        let mut starts_word = true;
-        for byte in name.as_str().bytes() {
-            out.push(if starts_word {
-                byte.to_ascii_uppercase()
-            } else {
-                byte
-            });
-            starts_word = byte == b'-';
-        }
+        let start = out.len();
+        out.extend_from_slice(name.as_ref());
+        capitalise(&mut out[start..]);
         out.extend_from_slice(b": ");
         out.extend_from_slice(value.as_bytes());
         out.extend_from_slice(b"\r\n");
     }
     out.extend_from_slice(b"\r\n");
+}
+
+/// Gives the names in the head that `bytes` begins with the case that most servers use.
+pub(super) fn capitalise_names(mut bytes: &mut [u8]) {
+    while let Some(end) = memchr::memchr(b'\n', bytes)
+        && !bytes[end + 1..].starts_with(b"\r")
+    {
+        bytes = &mut bytes[end + 1..];
+        capitalise(bytes);
+    }
+}
+
+/// Makes `Content-Type` of the `content-type` that `line` begins with.
+pub(super) fn capitalise(line: &mut [u8]) {
+    let mut starts_word = true;
+    for byte in line.iter_mut().take_while(|byte| **byte != b':') {
+        if starts_word {
+            byte.make_ascii_uppercase();
+        }
+        starts_word = *byte == b'-';
+    }
 }

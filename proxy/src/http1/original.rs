@@ -1,23 +1,35 @@
-//! Makes a head that hyper wrote look like the one that was received.
+//! Makes a head that was written from a `HeaderMap` look like the one that was received.
 
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 
 use bytes::Bytes;
 
-use super::head::{may_need_repair, path_and_query, percent_encode_refused, start_line};
+use super::head::{self, may_need_repair, path_and_query, percent_encode_refused, start_line};
 
 /// Looking a name up by scanning is quick in a head of up to this size.
 const SMALL: usize = 8 * 1024;
 
-/// In a message's extensions: its head as received, for the case and order of its fields and the
-/// bytes of its target or reason phrase.
+/// A message's head as received, for the case and order of its fields and the bytes of its target
+/// or reason phrase. A response carries it in its extensions.
 #[derive(Clone)]
 pub(crate) struct OriginalHead(pub(super) Bytes);
 
 impl OriginalHead {
-    /// Restores `written` where it is, if only the case of its names differs, as is usual.
-    pub(super) fn restore_in_place(&self, written: &mut [u8]) -> bool {
+    /// Restores the head that begins at `start`.
+    pub(super) fn restore(&self, out: &mut Vec<u8>, start: usize) {
+        let written = &mut out[start..];
+        if !self.restore_in_place(written)
+            && let Some(length) = head::length(written, 0)
+        {
+            head::capitalise_names(written);
+            let rebuilt = self.rebuild(&written[..length]);
+            out.splice(start..start + length, rebuilt);
+        }
+    }
+
+    /// That is enough if only the case of its names differs, as is usual.
+    fn restore_in_place(&self, written: &mut [u8]) -> bool {
         let start = start_line(&self.0);
         let is_plain = if start.starts_with(b"HTTP/") {
             start.is_ascii()
@@ -35,14 +47,17 @@ impl OriginalHead {
             match later.find(is_it) {
                 Some((original, _)) => written[at..at + original.len()].copy_from_slice(original),
                 None if field_lines(&self.0).any(|field| is_it(&field)) => return false,
-                None => later = before,
+                None => {
+                    head::capitalise(&mut written[at..]);
+                    later = before;
+                }
             }
             at += length;
         }
         true
     }
 
-    pub(super) fn restore(&self, written: &[u8]) -> Vec<u8> {
+    fn rebuild(&self, written: &[u8]) -> Vec<u8> {
         let mut originals: HashMap<Vec<u8>, VecDeque<_>> = HashMap::new();
         for (place, (name, _)) in field_lines(&self.0).enumerate() {
             originals

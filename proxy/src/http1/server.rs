@@ -1,8 +1,20 @@
 //! Serves a client's HTTP/1 connection.
+//!
+//! hyper parses and frames. It also normalises in ways that a proxy must not: it refuses some
+//! targets that curl sends, forgets the case of names, groups repeated fields, and drops interim
+//! responses and unannounced trailers. So it works through a [`Wire`], which puts those things right.
+
+mod chunks;
+mod crowd;
+mod gate;
+mod notes;
+mod outgoing;
+mod wire;
 
 use std::error::Error as _;
 use std::sync::Arc;
 
+use futures_util::FutureExt;
 use http::header::{CONNECTION, CONTENT_LENGTH, UPGRADE};
 use http::{HeaderValue, Method, Request, Response, StatusCode, Uri, Version};
 use http_body::Body as _;
@@ -13,12 +25,14 @@ use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
 use tokio::io::AsyncWriteExt;
 
+use self::crowd::HYPER_FIELDS;
+use self::gate::Gate;
+pub(crate) use self::notes::Notes;
+use self::notes::Progress;
+use self::outgoing::{Framing, Outgoing};
+use self::wire::Wire;
 use super::client::LastResponse;
-use super::crowd::HYPER_FIELDS;
-use super::gate::Gate;
 use super::head::{count_fields, has_no_path, start_line};
-use super::outgoing::{Framing, Outgoing};
-use super::wire::{Notes, Progress, Wire};
 use crate::body::Body;
 use crate::config::Limits;
 use crate::exchange;
@@ -27,47 +41,38 @@ use crate::interim::Interim;
 use crate::link::Link;
 use crate::stream::Stream;
 
+/// hyper's own default is 400 KB a connection, which buys no speed on loopback.
+const BUFFER: usize = 128 * 1024;
+
 pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
     let limits = &link.proxy.config.limits;
     let notes = Notes::default();
     let wire = Wire::new(stream, Gate::new(limits.clone()), notes.clone());
-    let service = service_fn(|request| {
-        Box::pin(answer(
-            link.clone(),
-            notes.clone(),
-            receive(request, &notes),
-        ))
-    });
+    let service = service_fn(|request| answer(&link, &notes, receive(request, &notes)));
     let mut builder = Builder::new();
     if limits.header_fields < HYPER_FIELDS {
         builder.max_headers(limits.header_fields);
     }
     let mut connection = builder
-        .title_case_headers(true)
         .auto_date_header(false)
         .header_read_timeout(None)
-        .max_buf_size(super::buffer_size(limits))
+        // A repaired target can be three times as long as the 64 KB that it came as.
+        .max_buf_size(BUFFER.max(limits.header_size + 2 * usize::from(u16::MAX)))
         .serve_connection(TokioIo::new(wire), service);
     let result = (&mut connection).await;
     let mut wire = connection.into_parts().io.into_inner();
 
-    let refusal = wire
-        .side
-        .refusal
+    let refusal = (wire.client.gate.refusal)
         .take()
         .or_else(|| parse_failure(result.as_ref().err()?, &notes, limits));
     if let Some(failure) = refusal {
-        link.proxy.config.log.warn(format_args!(
-            "refused a request from {}: {}",
-            link.peer,
-            failure.summary()
-        ));
-        return refuse(wire.stream, &failure).await;
+        link.log_refusal(&failure);
+        return refuse(wire.client.stream, &failure).await;
     }
     if let Err(error) = result {
         if error.source().and_then(|cause| cause.downcast_ref()) == Some(&HangUp::Close) {
             // In TLS a clean close has to be announced.
-            return wire.stream.close().await;
+            return wire.client.stream.close().await;
         }
         // Without a length or chunks, only a reset tells an HTTP/1.0 client that a body is incomplete.
         if notes.lock().ends_by_closing {
@@ -78,8 +83,8 @@ pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
     if wire.flush().await.is_ok() {
         let takeover = notes.lock().takeover.take();
         match takeover {
-            Some(takeover) => takeover.start(wire.stream),
-            None => wire.stream.close().await,
+            Some(takeover) => takeover.start(wire.client.stream),
+            None => wire.client.stream.close().await,
         }
     }
 }
@@ -122,22 +127,28 @@ fn ask_of_whole_server(uri: &mut Uri) {
     }
 }
 
-async fn answer(
-    link: Arc<Link>,
-    notes: Notes,
+fn answer<'a>(
+    link: &'a Arc<Link>,
+    notes: &'a Notes,
     request: Request<Body>,
-) -> Result<Response<Outgoing>, HangUp> {
+) -> impl Future<Output = Result<Response<Outgoing>, HangUp>> + 'a {
     let is_old = request.version() < Version::HTTP_11;
     let interim = if is_old {
         Interim::Http10(notes.clone())
     } else {
         Interim::Http1(notes.clone())
     };
-    let answer = exchange::handle(link.clone(), request, interim).await;
-    if matches!(answer, Err(HangUp::Reset)) {
-        link.reset.arm();
-    }
-    let (mut head, body) = answer?.into_parts();
+    exchange::handle(link.clone(), request, interim).map(move |answer| {
+        if matches!(answer, Err(HangUp::Reset)) {
+            link.reset.arm();
+        }
+        Ok(prepare(answer?, is_old, notes))
+    })
+}
+
+/// Makes the response one that hyper writes as it is, and leaves notes for the wire.
+fn prepare(response: Response<Body>, is_old: bool, notes: &Notes) -> Response<Outgoing> {
+    let (mut head, body) = response.into_parts();
 
     head.version = Version::HTTP_11;
     if head.status.canonical_reason().is_none() && head.extensions.get::<ReasonPhrase>().is_none() {
@@ -167,7 +178,7 @@ async fn answer(
             .append(CONNECTION, HeaderValue::from_static("close"));
     }
     state.received_head = None;
-    state.original_head = head.extensions.remove();
+    state.head_due = Some(head.extensions.remove());
     state.takeover = head.extensions.remove();
     state.ends_by_closing = ends_by_closing;
     drop(state);
@@ -179,10 +190,7 @@ async fn answer(
     if ends_by_closing {
         head.version = Version::HTTP_10;
     }
-    Ok(Response::from_parts(
-        head,
-        Outgoing::new(body, notes, framing),
-    ))
+    Response::from_parts(head, Outgoing::new(body, notes.clone(), framing))
 }
 
 fn parse_failure(error: &hyper::Error, notes: &Notes, limits: &Limits) -> Option<Failure> {

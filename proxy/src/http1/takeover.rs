@@ -8,13 +8,13 @@ use crate::stream::Stream;
 /// In a response's extensions: what to do with the client's connection once that response has
 /// ended HTTP on it, as an accepted CONNECT or a 101 does.
 #[derive(Clone)]
-pub struct Takeover(Arc<Mutex<Option<Successor>>>);
+pub(crate) struct Takeover(Arc<Mutex<Option<Successor>>>);
 
 type Successor = Box<dyn FnOnce(Stream) -> BoxFuture<'static, ()> + Send>;
 
 impl Takeover {
     /// Hands the connection to `successor`.
-    pub fn new<F>(successor: impl FnOnce(Stream) -> F + Send + 'static) -> Self
+    pub(crate) fn new<F>(successor: impl FnOnce(Stream) -> F + Send + 'static) -> Self
     where
         F: Future<Output = ()> + Send + 'static,
     {

@@ -27,7 +27,7 @@ pub(crate) async fn serve(link: Arc<Link>, stream: Stream) {
     let limits = &link.proxy.config.limits;
     let (refusing, limit) = (link.clone(), limits.head_timeout);
     let gate = Gate::new(stream, limit, move || {
-        log_refusal(&refusing, &Failure::slow_head(limit));
+        refusing.log_refusal(&Failure::slow_head(limit));
     });
     let handshake = Builder::new()
         .initial_window_size(super::STREAM_WINDOW)
@@ -94,7 +94,7 @@ async fn answer(
     let is_head = request.method() == Method::HEAD;
     let answer = match check_limits(request.headers(), &link.proxy.config.limits) {
         Err(failure) => {
-            log_refusal(&link, &failure);
+            link.log_refusal(&failure);
             Ok(failure.response())
         }
         Ok(()) => tokio::select! {
@@ -135,14 +135,6 @@ fn check_limits(headers: &HeaderMap, limits: &Limits) -> Result<(), Failure> {
         return Err(Failure::large_head(limits.header_size));
     }
     Ok(())
-}
-
-fn log_refusal(link: &Link, failure: &Failure) {
-    link.proxy.config.log.warn(format_args!(
-        "refused a request from {}: {}",
-        link.peer,
-        failure.summary()
-    ));
 }
 
 fn receive(request: Request<RecvStream>, responder: &Responder) -> Request<Body> {

@@ -5,7 +5,7 @@ use std::task::{Context, Poll, ready};
 use std::time::{Instant, SystemTime};
 
 use bytes::Bytes;
-use http::header::CONTENT_LENGTH;
+
 use http::{HeaderMap, Method, request};
 use http_body::{Body as _, SizeHint};
 use mock_asap_rules::Url;
@@ -13,6 +13,7 @@ use mock_asap_rules::Url;
 use super::message::Flow;
 use super::{Change, Entry, Message, Response};
 use crate::body::{Body, BodyError, PolledFrame};
+use crate::fields;
 use crate::log::Outcome;
 use crate::matching::Match;
 use crate::scope::{Presence, Scope};
@@ -29,6 +30,7 @@ pub(crate) struct Recording {
 pub(crate) struct Arrival<'a> {
     pub(crate) epoch: u64,
     pub(crate) started: Instant,
+    pub(crate) time: SystemTime,
     pub(crate) head: &'a request::Parts,
     pub(crate) url: &'a Url,
     pub(crate) matched: &'a Match,
@@ -42,6 +44,7 @@ impl Recording {
         let Arrival {
             epoch,
             started,
+            time,
             head,
             url,
             matched,
@@ -54,7 +57,7 @@ impl Recording {
         };
         let entry = Entry {
             id: 0,
-            started: SystemTime::now() - started.elapsed(),
+            started: time,
             method: head.method.clone(),
             url: url.clone(),
             version: head.version,
@@ -140,7 +143,7 @@ impl Recording {
     }
 
     fn tee(self, scope: &Presence, side: Side, headers: &HeaderMap, body: &mut Body) {
-        let declared = || headers.get(CONTENT_LENGTH)?.to_str().ok()?.parse().ok();
+        let declared = || fields::content_length(headers);
         let left = body.size_hint().exact().or_else(declared);
         *body = Body::new(Tee {
             body: std::mem::take(body),

@@ -4,9 +4,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
-use http::header::{
-    CONTENT_LENGTH, IF_MODIFIED_SINCE, IF_NONE_MATCH, SEC_WEBSOCKET_EXTENSIONS, UPGRADE,
-};
+use http::header::{IF_MODIFIED_SINCE, IF_NONE_MATCH, SEC_WEBSOCKET_EXTENSIONS, UPGRADE};
 use http::{HeaderMap, HeaderValue, Method, Response, StatusCode, request};
 use http_body::{Body as _, Frame, SizeHint};
 
@@ -91,7 +89,7 @@ impl Tap {
     }
 
     fn tee(mut self, body: Body, headers: &HeaderMap) -> Body {
-        let declared = || headers.get(CONTENT_LENGTH)?.to_str().ok()?.parse().ok();
+        let declared = || fields::content_length(headers);
         let length = body.size_hint().exact().or_else(declared);
         if body.is_end_stream() || length == Some(0) {
             self.end(Ending::Whole);

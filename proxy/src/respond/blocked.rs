@@ -1,9 +1,8 @@
 //! The refusal of a request that no stub matches, with the stubs that came closest.
 
-use http::header::CONTENT_LENGTH;
-
 use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
+use crate::fields;
 use crate::interim::expects_continue;
 use crate::journal::ShortUrl;
 use crate::matching;
@@ -14,9 +13,7 @@ const WORTH_READING: u64 = 1 << 20;
 
 pub(super) async fn explain(exchange: &mut Exchange) -> Failure {
     let headers = &exchange.head.headers;
-    let length = headers
-        .get(CONTENT_LENGTH)
-        .and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
+    let length = fields::content_length(headers);
     if length.is_some_and(|length| length <= WORTH_READING) && !expects_continue(headers) {
         // Without it, the explanation says that it does not know the body.
         let _ = matching::hold_body(exchange).await;

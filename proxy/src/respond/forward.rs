@@ -14,8 +14,9 @@ use super::Answer;
 use crate::body::{Body, Replay};
 use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
-use crate::http1::{self, Takeover};
-use crate::interim::{Interim, InterimRelay, expects_continue};
+use crate::http1::Takeover;
+use crate::http1::client::Upgraded;
+use crate::interim::{InterimRelay, expects_continue};
 use crate::record::Tap;
 use crate::relay::relay;
 use crate::socket::ResetSwitch;
@@ -35,13 +36,13 @@ pub(super) fn outbound_head(
     let (mut head, ()) = http::Request::new(()).into_parts();
     head.method = exchange.head.method.clone();
     head.version = exchange.head.version;
-    head.uri = Uri::try_from(exchange.target.url.target())
-        .map_err(|error| Cause::BadRequest.because(format!("the target is not valid: {error}")))?;
-    if let Interim::Http1(notes) | Interim::Http10(notes) = &exchange.interim
-        && let Some(original) = notes.original_head()
-    {
-        head.extensions.insert(original);
-    }
+    let target = exchange.target.url.target();
+    head.uri = match exchange.head.uri.path_and_query() {
+        Some(sent) if sent.as_str() == target => sent.clone().into(),
+        _ => Uri::try_from(target).map_err(|error| {
+            Cause::BadRequest.because(format!("the target is not valid: {error}"))
+        })?,
+    };
     head.headers = exchange.head.headers.clone();
 
     let headers = &mut head.headers;
@@ -94,10 +95,9 @@ fn changed_host(exchange: &Exchange, to: Option<&Origin>) -> Option<String> {
         .headers
         .get(HOST)
         .and_then(|value| Authority::try_from(value.as_bytes()).ok());
-    let port = |authority| {
-        target::port_of(authority)
-            .ok()
-            .map(|port| port.unwrap_or(url.scheme().default_port()))
+    let port = |authority: &Authority| {
+        let (_, port) = target::host_and_port(authority.as_str()).ok()?;
+        Some(port.unwrap_or(url.scheme().default_port()))
     };
     let agrees = sent.as_ref().is_some_and(|sent| {
         sent.host().eq_ignore_ascii_case(named.host()) && port(sent) == port(named)
@@ -140,11 +140,11 @@ pub(super) async fn send(
     let destination = destination(exchange, rule.and_then(|rule| rule.to.as_ref()), &head);
     let may_upgrade = destination.offer == Offer::Upgrade;
     let (timeout, retries) = rule.map_or((None, 0), |rule| (rule.timeout, rule.retries));
-    let body = Replay::new(body);
-    let outbound = Outbound {
+    let mut outbound = Outbound {
         destination,
         head,
-        body: body.clone(),
+        original: exchange.interim.original_head(),
+        body: Replay::new(body),
         interim,
         timeout,
         retries,
@@ -153,7 +153,7 @@ pub(super) async fn send(
         .send(&exchange.link.proxy)
         .await
         // What no server took is still read, so that the journal has it.
-        .inspect_err(|_| exchange.body = body.restart())?;
+        .inspect_err(|_| exchange.body = outbound.body.restart())?;
 
     let socket_tap = tap.and_then(|tap| tap.answered(&exchange.head.method, &mut response));
     let keep: &[HeaderName] = match response.status() {
@@ -237,15 +237,13 @@ fn logs_in_connection(headers: &HeaderMap) -> bool {
 
 /// Live WebSockets are relayed as bytes, so subprotocols and compression need no support here.
 fn join_connections(client_reset: ResetSwitch, tap: Option<Tap>, response: &mut Response<Body>) {
-    let server_reset = response
-        .extensions_mut()
-        .remove::<ResetSwitch>()
-        .unwrap_or_default();
-    let upgrade = hyper::upgrade::on(&mut *response);
+    let Some(upgraded) = response.extensions_mut().remove::<Upgraded>() else {
+        return;
+    };
     response
         .extensions_mut()
         .insert(Takeover::new(move |client| async move {
-            if let Some(server) = http1::client::upgraded(upgrade).await {
+            if let Some((server, server_reset)) = upgraded.into_stream().await {
                 let server = match tap {
                     Some(tap) => tap.socket(server),
                     None => server,

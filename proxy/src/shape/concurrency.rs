@@ -5,7 +5,7 @@ use std::pin::Pin;
 use std::sync::Arc;
 
 use futures_util::FutureExt;
-use http::header::CONTENT_LENGTH;
+
 use http::{HeaderMap, Response};
 use http_body_util::BodyExt;
 use parking_lot::Mutex;
@@ -15,9 +15,10 @@ use tokio::task::coop::unconstrained;
 use crate::body::{self, Body, HoldError};
 use crate::exchange::Exchange;
 use crate::failure::{Cause, Failure};
+use crate::fields;
 use crate::http1::Takeover;
 
-const MOST_READ_AHEAD: usize = 1 << 20;
+const MOST_READ_AHEAD: u64 = 1 << 20;
 
 pub(super) type Turn = OwnedSemaphorePermit;
 
@@ -57,13 +58,15 @@ impl Turns {
 /// Takes in a queued request's upload, if it is known to be small. Until then a verification cannot
 /// judge the request, and on HTTP/1 nothing shows that its client has left.
 pub(super) async fn read_ahead(exchange: &mut Exchange) -> Result<(), Failure> {
-    let length = (exchange.head.headers.get(CONTENT_LENGTH))
-        .and_then(|length| length.to_str().ok()?.parse().ok());
+    let length = fields::content_length(&exchange.head.headers);
     if exchange.held.is_some() || !matches!(length, Some(1..=MOST_READ_AHEAD)) {
         return Ok(());
     }
     let upload = std::mem::take(&mut exchange.body);
-    let held = body::hold(upload, &HeaderMap::new(), MOST_READ_AHEAD, |_| true).await;
+    let held = body::hold(upload, &HeaderMap::new(), MOST_READ_AHEAD as usize, |_| {
+        true
+    })
+    .await;
     exchange.body = held.original;
     match held.decoded {
         Err(HoldError::CutShort(why)) => {

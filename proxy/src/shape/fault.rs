@@ -32,10 +32,7 @@ pub(super) async fn inflict(
 }
 
 fn truncate(mut response: Response<Body>) -> Response<Body> {
-    let length = response
-        .headers()
-        .get(CONTENT_LENGTH)
-        .and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
+    let length = fields::content_length(response.headers());
     // No part of nothing can be missing, but a last chunk can.
     if length == Some(0) {
         fields::remove_where(response.headers_mut(), |name| name == CONTENT_LENGTH);

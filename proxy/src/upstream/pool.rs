@@ -2,20 +2,17 @@
 //!
 //! hyper-util's pool is keyed by URI alone, and hides the connection that a request went on.
 
+mod lent;
+
 use std::collections::HashMap;
-use std::pin::Pin;
 use std::sync::Arc;
-use std::task::{Context, Poll, ready};
+use std::task::{Wake, Waker};
 use std::time::{Duration, Instant};
 
-use bytes::Bytes;
-use http::{Response, StatusCode};
-use http_body::{Body as _, SizeHint};
-use hyper::body::Incoming;
 use parking_lot::Mutex;
+use tokio::sync::Notify;
 
 use super::Destination;
-use crate::body::{Body, BodyError, PolledFrame};
 use crate::{http1, http2};
 
 const MOST_KEPT: usize = 512;
@@ -26,17 +23,17 @@ const LONGEST_IDLE_FOR_UNREPEATABLE: Duration = Duration::from_millis(1500);
 const SWEEP_EVERY: Duration = Duration::from_secs(10);
 
 pub(super) enum Connection {
-    Http1(http1::client::Connection),
+    Http1(Box<http1::client::Connection>),
     Http2(http2::client::Connection),
 }
 
-#[derive(Default)]
 pub(super) struct Pool(Mutex<Shelves>);
 
-#[derive(Default)]
 struct Shelves {
     by_destination: HashMap<Destination, Vec<Kept>>,
     count: usize,
+    /// Nothing else reads an idle HTTP/1 connection, so this hears of its close.
+    sweeper: Waker,
 }
 
 struct Kept {
@@ -46,32 +43,27 @@ struct Kept {
 
 impl Pool {
     pub(super) fn start() -> Arc<Self> {
-        let pool = Arc::new(Self::default());
+        let alarm = Arc::new(Alarm::default());
+        let pool = Arc::new(Self(Mutex::new(Shelves {
+            by_destination: HashMap::new(),
+            count: 0,
+            sweeper: alarm.clone().into(),
+        })));
         let weak = Arc::downgrade(&pool);
         tokio::spawn(async move {
             loop {
-                tokio::time::sleep(SWEEP_EVERY).await;
+                _ = tokio::time::timeout(SWEEP_EVERY, alarm.0.notified()).await;
                 let Some(pool) = weak.upgrade() else { return };
-                pool.0.lock().sweep(LONGEST_IDLE);
+                let sweep = async { pool.0.lock().sweep(LONGEST_IDLE) };
+                // A look at a socket that is put off for want of budget would sound the alarm again.
+                tokio::task::coop::unconstrained(sweep).await;
             }
         });
         pool
     }
 
-    pub(super) async fn take(
-        &self,
-        destination: &Destination,
-        can_repeat: bool,
-    ) -> Option<Connection> {
-        loop {
-            let mut connection = self.0.lock().take(destination, can_repeat)?;
-            if let Connection::Http1(http1) = &mut connection
-                && !http1.is_free().await
-            {
-                continue;
-            }
-            return Some(connection);
-        }
+    pub(super) fn take(&self, destination: &Destination, can_repeat: bool) -> Option<Connection> {
+        self.0.lock().take(destination, can_repeat)
     }
 
     pub(super) fn share(&self, destination: &Destination, connection: http2::client::Connection) {
@@ -80,27 +72,20 @@ impl Pool {
             .put(destination, Connection::Http2(connection));
     }
 
-    /// The response, whose connection comes back to the pool when its body has been read.
-    pub(super) fn lend(
+    /// Takes a connection whose response has been read.
+    fn take_back(
         self: &Arc<Self>,
         destination: &Destination,
-        connection: http1::client::Connection,
-        mut response: Response<Incoming>,
-    ) -> Response<Body> {
-        if response.status() == StatusCode::SWITCHING_PROTOCOLS {
-            response.extensions_mut().insert(connection.reset);
-            return response.map(|_| Body::default());
+        mut connection: Box<http1::client::Connection>,
+    ) {
+        if !connection.is_uploading() {
+            return (self.0.lock()).put(destination, Connection::Http1(connection));
         }
-        response.map(|body| {
-            let mut body = Lent {
-                body,
-                loan: Some((self.clone(), destination.clone(), connection)),
-            };
-            if body.is_end_stream() {
-                body.give_back();
-            }
-            Body::new(body)
-        })
+        let (pool, destination) = (self.clone(), destination.clone());
+        tokio::spawn(async move {
+            connection.finish_upload().await;
+            (pool.0.lock()).put(&destination, Connection::Http1(connection));
+        });
     }
 
     pub(super) fn clear(&self) {
@@ -111,28 +96,33 @@ impl Pool {
 impl Shelves {
     fn take(&mut self, destination: &Destination, can_repeat: bool) -> Option<Connection> {
         let shelf = self.by_destination.get_mut(destination)?;
-        let now = Instant::now();
         // A login is lost with its connection, so no other would do.
         let takes_any_age = can_repeat || destination.owner.is_some();
-        let at = shelf.iter().rposition(|kept| match &kept.connection {
-            Connection::Http1(_) => {
-                takes_any_age || now - kept.last_used < LONGEST_IDLE_FOR_UNREPEATABLE
-            }
-            Connection::Http2(connection) => !connection.is_closed() && connection.has_room(),
+        let at = shelf.iter_mut().rposition(|kept| {
+            let suits = match &kept.connection {
+                Connection::Http1(_) => {
+                    takes_any_age || kept.last_used.elapsed() < LONGEST_IDLE_FOR_UNREPEATABLE
+                }
+                Connection::Http2(connection) => connection.has_room(),
+            };
+            suits && kept.connection.is_usable(&self.sweeper)
         })?;
         if let Kept {
             connection: Connection::Http2(connection),
             last_used,
         } = &mut shelf[at]
         {
-            *last_used = now;
+            *last_used = Instant::now();
             return Some(Connection::Http2(connection.clone()));
         }
         self.count -= 1;
         Some(shelf.remove(at).connection)
     }
 
-    fn put(&mut self, destination: &Destination, connection: Connection) {
+    fn put(&mut self, destination: &Destination, mut connection: Connection) {
+        if !connection.is_usable(&self.sweeper) {
+            return;
+        }
         if self.count >= MOST_KEPT || self.by_destination.len() >= 2 * MOST_KEPT {
             self.sweep(LONGEST_IDLE_FOR_UNREPEATABLE);
         }
@@ -154,7 +144,9 @@ impl Shelves {
     fn sweep(&mut self, longest: Duration) {
         let now = Instant::now();
         self.by_destination.retain(|_, shelf| {
-            shelf.retain(|kept| now - kept.last_used < longest && !kept.connection.is_closed());
+            shelf.retain_mut(|kept| {
+                now - kept.last_used < longest && kept.connection.is_usable(&self.sweeper)
+            });
             !shelf.is_empty()
         });
         self.count = self.by_destination.values().map(Vec::len).sum();
@@ -162,50 +154,20 @@ impl Shelves {
 }
 
 impl Connection {
-    fn is_closed(&self) -> bool {
+    /// If so, `sweeper` is woken when an HTTP/1 server closes it.
+    fn is_usable(&mut self, sweeper: &Waker) -> bool {
         match self {
-            Self::Http1(connection) => connection.is_closed(),
-            Self::Http2(connection) => connection.is_closed(),
+            Self::Http1(connection) => connection.is_reusable(sweeper),
+            Self::Http2(connection) => !connection.is_closed(),
         }
     }
 }
 
-struct Lent {
-    body: Incoming,
-    loan: Option<(Arc<Pool>, Destination, http1::client::Connection)>,
-}
+#[derive(Default)]
+struct Alarm(Notify);
 
-impl Lent {
-    fn give_back(&mut self) {
-        if let Some((pool, destination, connection)) = self
-            .loan
-            .take()
-            .filter(|(.., connection)| !connection.is_closed())
-        {
-            pool.0
-                .lock()
-                .put(&destination, Connection::Http1(connection));
-        }
-    }
-}
-
-impl http_body::Body for Lent {
-    type Data = Bytes;
-    type Error = BodyError;
-
-    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> PolledFrame {
-        let frame = ready!(Pin::new(&mut self.body).poll_frame(cx)).transpose()?;
-        if frame.as_ref().is_none_or(http_body::Frame::is_trailers) || self.body.is_end_stream() {
-            self.give_back();
-        }
-        Poll::Ready(frame.map(Ok))
-    }
-
-    fn is_end_stream(&self) -> bool {
-        self.body.is_end_stream()
-    }
-
-    fn size_hint(&self) -> SizeHint {
-        self.body.size_hint()
+impl Wake for Alarm {
+    fn wake(self: Arc<Self>) {
+        self.0.notify_one();
     }
 }

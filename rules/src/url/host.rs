@@ -119,10 +119,15 @@ pub(super) fn push_canonical(text: &mut String, host: &str) {
 }
 
 fn parse_ipv6(host: &str) -> Option<Ipv6Addr> {
-    if !host.contains(':') {
+    if !has_colon(host) {
         return None;
     }
     without_brackets(host).parse().ok()
+}
+
+/// On every request's path, where `str::contains` takes several times as long.
+pub(super) fn has_colon(host: &str) -> bool {
+    memchr::memchr(b':', host.as_bytes()).is_some()
 }
 
 fn without_brackets(host: &str) -> &str {

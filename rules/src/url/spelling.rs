@@ -9,7 +9,7 @@ const DELIMITERS: &str = "/?#%&=+;";
 /// Decodes a part of a URL, but for delimiters, control characters and bytes that are not UTF-8,
 /// which stay encoded, in upper case.
 pub(crate) fn normalize(text: &str) -> Cow<'_, str> {
-    if !text.contains('%') {
+    if memchr::memchr(b'%', text.as_bytes()).is_none() {
         return Cow::Borrowed(text);
     }
     let mut normal = String::with_capacity(text.len());

@@ -8,7 +8,7 @@ use http::HeaderMap;
 use http::header::CONTENT_LENGTH;
 use http_body::{Body as _, SizeHint};
 
-use super::wire::{Notes, Progress};
+use super::notes::{Notes, Progress};
 use crate::body::{Body, BodyError, PolledFrame};
 
 pub(super) struct Outgoing {
@@ -30,7 +30,7 @@ pub(super) enum Framing {
 
 impl Framing {
     pub(super) fn of(headers: &HeaderMap, body: &Body) -> Self {
-        match headers.contains_key(CONTENT_LENGTH) || body.size_hint().exact().is_some() {
+        match body.size_hint().exact().is_some() || headers.contains_key(CONTENT_LENGTH) {
             true => Self::Plain,
             false => Self::Chunked,
         }

@@ -5,16 +5,16 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
-use bytes::{Buf, Bytes};
+use bytes::Bytes;
 use tokio::io::{AsyncRead, ReadBuf};
 use tokio::time::{Sleep, sleep};
 
 use super::chunks::Chunks;
 use super::crowd::Crowd;
-use super::head;
-use super::wire::{Notes, Progress, Side};
+use super::notes::{Progress, State};
 use crate::config::Limits;
 use crate::failure::Failure;
+use crate::http1::head::{self, Scan, Scanner};
 use crate::stream::Stream;
 
 /// A client that has closed its sending half may be waiting for the response, or gone: TCP does
@@ -32,9 +32,8 @@ pub(super) struct Gate {
 }
 
 enum Position {
-    BeforeHead {
-        searched: usize,
-    },
+    BeforeHead(Scanner),
+    /// With this much of it yet to be given to hyper.
     InHead(Bytes),
     /// Until hyper has said how the body is framed.
     AfterHead,
@@ -44,63 +43,18 @@ enum Position {
     InChunks(Chunks),
 }
 
-const NEXT_REQUEST: Position = Position::BeforeHead { searched: 0 };
-
-impl Side for Gate {
-    fn poll_read(
-        &mut self,
-        stream: &mut Stream,
-        notes: &Notes,
-        cx: &mut Context<'_>,
-        buf: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        loop {
-            match &mut self.at {
-                Position::BeforeHead { .. } => {
-                    ready!(self.poll_previous_answered(stream, notes, cx))?;
-                    let Some(head) = ready!(self.poll_head(stream, cx))? else {
-                        return Poll::Ready(Ok(()));
-                    };
-                    let (crowd, thin) = Crowd::split(&head, self.limits.header_fields).unzip();
-                    let changed =
-                        head::with_repaired_target(thin.as_deref().unwrap_or(&head)).or(thin);
-                    self.at = Position::InHead(changed.map_or_else(|| head.clone(), Bytes::from));
-                    let mut state = notes.lock();
-                    (state.received_head, state.crowd) = (Some(head), crowd);
-                    state.progress = Progress::Parsing;
-                }
-                Position::InHead(head) => {
-                    let count = head.len().min(buf.remaining());
-                    buf.put_slice(&head[..count]);
-                    head.advance(count);
-                    if head.is_empty() {
-                        self.at = Position::AfterHead;
-                    }
-                    return Poll::Ready(Ok(()));
-                }
-                // hyper reads again once it has called the service, so no waker is needed.
-                Position::AfterHead => match notes.lock().body_length.take() {
-                    None => return Poll::Pending,
-                    Some(None) => self.at = Position::InChunks(Chunks::START),
-                    Some(Some(0)) => self.at = NEXT_REQUEST,
-                    Some(Some(left)) => self.at = Position::InBody { left },
-                },
-                Position::InBody { .. } | Position::InChunks(_) => {
-                    return self.poll_body(stream, notes, cx, buf);
-                }
-            }
+impl Position {
+    fn within_head(rest: Bytes) -> Self {
+        match rest.is_empty() {
+            true => Self::AfterHead,
+            false => Self::InHead(rest),
         }
     }
+}
 
-    fn wrote(&mut self, result: io::Result<usize>) -> Poll<io::Result<usize>> {
-        if self.half_closed
-            && let Some(timer) = &mut self.timer
-        {
-            timer
-                .as_mut()
-                .reset(tokio::time::Instant::now() + HALF_CLOSE_GRACE);
-        }
-        Poll::Ready(result)
+impl Default for Position {
+    fn default() -> Self {
+        Self::BeforeHead(Scanner::default())
     }
 }
 
@@ -108,10 +62,62 @@ impl Gate {
     pub(super) fn new(limits: Limits) -> Self {
         Self {
             limits,
-            at: NEXT_REQUEST,
+            at: Position::default(),
             timer: None,
             half_closed: false,
             refusal: None,
+        }
+    }
+
+    pub(super) fn poll_read(
+        &mut self,
+        stream: &mut Stream,
+        state: &mut State,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        loop {
+            match &mut self.at {
+                Position::BeforeHead(_) => {
+                    ready!(self.poll_previous_answered(stream, state, cx))?;
+                    let Some(head) = ready!(self.poll_head(stream, cx))? else {
+                        return Poll::Ready(Ok(()));
+                    };
+                    let (crowd, thin) = Crowd::split(&head, self.limits.header_fields).unzip();
+                    let changed =
+                        head::with_repaired_target(thin.as_deref().unwrap_or(&head)).or(thin);
+                    let rest = give(changed.as_deref().unwrap_or(&head), buf);
+                    self.at = Position::within_head(Bytes::copy_from_slice(rest));
+                    (state.received_head, state.crowd) = (Some(head), crowd);
+                    state.progress = Progress::Parsing;
+                    return Poll::Ready(Ok(()));
+                }
+                Position::InHead(head) => {
+                    self.at = Position::within_head(head.slice_ref(give(head, buf)));
+                    return Poll::Ready(Ok(()));
+                }
+                // hyper reads again once it has called the service, so no waker is needed.
+                Position::AfterHead => match state.body_length.take() {
+                    None => return Poll::Pending,
+                    Some(None) => self.at = Position::InChunks(Chunks::START),
+                    Some(Some(0)) => self.at = Position::default(),
+                    Some(Some(left)) => self.at = Position::InBody { left },
+                },
+                Position::InBody { .. } | Position::InChunks(_) => {
+                    return self.poll_body(stream, state, cx, buf);
+                }
+            }
+        }
+    }
+
+    /// Something has been sent to the client.
+    pub(super) fn note_write(&mut self) {
+        if self.half_closed
+            && let Some(timer) = &mut self.timer
+        {
+            timer
+                .as_mut()
+                .reset(tokio::time::Instant::now() + HALF_CLOSE_GRACE);
         }
     }
 
@@ -119,10 +125,10 @@ impl Gate {
     fn poll_previous_answered(
         &mut self,
         stream: &mut Stream,
-        notes: &Notes,
+        state: &mut State,
         cx: &mut Context<'_>,
     ) -> Poll<io::Result<()>> {
-        let progress = notes.lock().progress;
+        let progress = state.progress;
         if progress == Progress::Idle {
             return Poll::Ready(Ok(()));
         }
@@ -134,7 +140,7 @@ impl Gate {
                 Poll::Pending => break,
             }
         }
-        notes.lock().awaits_flush = Some(cx.waker().clone());
+        state.awaits_flush = Some(cx.waker().clone());
         if self.half_closed && progress == Progress::Open {
             ready!(
                 self.timer
@@ -155,17 +161,16 @@ impl Gate {
     ) -> Poll<io::Result<Option<Bytes>>> {
         loop {
             stream.skip_empty_lines();
-            let arrived = stream.ahead();
-            let Position::BeforeHead { searched } = &mut self.at else {
+            let Position::BeforeHead(scanner) = &mut self.at else {
                 return Poll::Pending;
             };
-            let length = head::length(arrived, std::mem::replace(searched, arrived.len()));
-            if length.unwrap_or(arrived.len()) > self.limits.header_size {
-                return self.refuse(Failure::large_head(self.limits.header_size));
-            }
-            if let Some(length) = length {
-                self.timer = None;
-                return Poll::Ready(Ok(Some(stream.take_ahead(length))));
+            match scanner.scan(stream.ahead(), self.limits.header_size) {
+                Scan::Whole(length) => {
+                    self.timer = None;
+                    return Poll::Ready(Ok(Some(stream.take_ahead(length))));
+                }
+                Scan::TooLarge => return self.refuse(Failure::large_head(self.limits.header_size)),
+                Scan::Partial => {}
             }
             match stream.poll_look_further(cx)? {
                 Poll::Ready(true) => {}
@@ -189,7 +194,7 @@ impl Gate {
     fn poll_body(
         &mut self,
         stream: &mut Stream,
-        notes: &Notes,
+        state: &mut State,
         cx: &mut Context<'_>,
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
@@ -208,8 +213,8 @@ impl Gate {
         if let Some(end) = end {
             stream.unread(&read[end..]);
             buf.set_filled(before + end);
-            notes.lock().is_uploading = false;
-            self.at = NEXT_REQUEST;
+            state.is_uploading = false;
+            self.at = Position::default();
         }
         Poll::Ready(Ok(()))
     }
@@ -218,4 +223,11 @@ impl Gate {
         self.refusal = Some(failure);
         Poll::Ready(Err(io::ErrorKind::InvalidData.into()))
     }
+}
+
+/// Fills `buf` from `bytes`, and gives what did not fit.
+fn give<'a>(bytes: &'a [u8], buf: &mut ReadBuf<'_>) -> &'a [u8] {
+    let (given, rest) = bytes.split_at(bytes.len().min(buf.remaining()));
+    buf.put_slice(given);
+    rest
 }

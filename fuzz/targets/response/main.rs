@@ -1,0 +1,154 @@
+//! The input is taken for a server's response to a GET, after `HTTP/1.`. hyper's client is the
+//! reference.
+
+#![no_main]
+// The proxy's files hold more than is called here.
+#![allow(dead_code)]
+
+#[path = "../../../proxy/src/fields.rs"]
+mod fields;
+mod http1;
+#[path = "../peer.rs"]
+mod peer;
+
+mod config {
+    pub struct Limits {
+        pub header_size: usize,
+        pub header_fields: usize,
+    }
+}
+
+use std::io;
+use std::pin::{Pin, pin};
+use std::task::{Context, Poll, Waker};
+
+use bytes::Bytes;
+use http::header::{CONNECTION, CONTENT_LENGTH};
+use http::{HeaderMap, Request, Response, StatusCode};
+use http_body::Frame;
+use http_body_util::BodyExt;
+use hyper::client::conn::http1::Builder;
+use hyper_util::rt::TokioIo;
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+
+use self::peer::Peer;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let sent = [b"HTTP/1.", data].concat();
+    let ours = http1::read(&sent, usize::MAX);
+    assert_eq!(http1::read(&sent, 1), ours);
+    // hyper goes on to the response after an interim one.
+    if sent.windows(2).take(32).any(|pair| pair == b" 1") {
+        return;
+    }
+    match (ours, read_by_hyper(&sent)) {
+        (Some(ours), Some(hypers)) => assert_eq!(ours, hypers),
+        // A body is whole only if it has been read to its end.
+        (Some(ours), None) => assert!(!ours.trailers.is_empty() || ours.has_no_body(), "{ours:?}"),
+        (None, Some(hypers)) => assert!(is_known_leniency(&sent), "{hypers:?}"),
+        (None, None) => {}
+    }
+});
+
+/// hyper takes more zeros before a chunk's size than the 16 digits that httparse does.
+fn is_known_leniency(sent: &[u8]) -> bool {
+    (sent.windows(17)).any(|digits| digits.iter().all(u8::is_ascii_hexdigit))
+}
+
+/// A response that was read to its end.
+#[derive(Debug, PartialEq)]
+struct Read {
+    status: StatusCode,
+    fields: HeaderMap,
+    body: Vec<u8>,
+    trailers: HeaderMap,
+}
+
+impl Read {
+    fn of<B>(response: &Response<B>) -> Self {
+        let mut fields = response.headers().clone();
+        // The proxy tidies these as it reads them.
+        fields.remove(CONNECTION);
+        fields.remove(CONTENT_LENGTH);
+        Self {
+            status: response.status(),
+            fields,
+            body: Vec::new(),
+            trailers: HeaderMap::new(),
+        }
+    }
+
+    fn add(&mut self, frame: Frame<Bytes>) {
+        match frame.into_data() {
+            Ok(data) => self.body.extend(data),
+            Err(frame) => self.trailers = frame.into_trailers().unwrap(),
+        }
+    }
+
+    fn has_no_body(&self) -> bool {
+        matches!(self.status.as_u16(), 204 | 304)
+    }
+}
+
+fn read_by_hyper(sent: &[u8]) -> Option<Read> {
+    let mut cx = Context::from_waker(Waker::noop());
+    let server = Server(Peer::new(sent, usize::MAX));
+    let handshake = Builder::new()
+        .allow_obsolete_multiline_headers_in_responses(true)
+        .allow_spaces_after_header_name_in_responses(true)
+        .ignore_invalid_headers_in_responses(true)
+        .handshake(TokioIo::new(server));
+    let Poll::Ready(Ok((mut sender, connection))) = pin!(handshake).poll(&mut cx) else {
+        panic!("no handshake");
+    };
+    let mut reading = pin!(async {
+        let request = Request::new(String::new());
+        let mut response = sender.send_request(request).await.ok()?;
+        let mut read = Read::of(&response);
+        while let Some(frame) = response.frame().await {
+            read.add(frame.ok()?);
+        }
+        Some(read)
+    });
+    let mut connection = Some(connection);
+    loop {
+        if let Poll::Ready(read) = reading.as_mut().poll(&mut cx) {
+            return read;
+        }
+        connection.take_if(|connection| Pin::new(connection).poll(&mut cx).is_ready());
+    }
+}
+
+/// Says nothing until it has been asked.
+struct Server(Peer);
+
+impl AsyncRead for Server {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context,
+        buf: &mut ReadBuf,
+    ) -> Poll<io::Result<()>> {
+        if self.0.received.lock().unwrap().is_empty() {
+            return Poll::Pending;
+        }
+        Pin::new(&mut self.0).poll_read(cx, buf)
+    }
+}
+
+impl AsyncWrite for Server {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context,
+        buf: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        Pin::new(&mut self.0).poll_write(cx, buf)
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, _: &mut Context) -> Poll<io::Result<()>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn poll_shutdown(self: Pin<&mut Self>, _: &mut Context) -> Poll<io::Result<()>> {
+        Poll::Ready(Ok(()))
+    }
+}
