@@ -33,7 +33,7 @@ impl Interim {
     /// The request's head as it was sent, if that was in HTTP/1.
     pub(crate) fn original_head(&self) -> Option<http1::OriginalHead> {
         match self {
-            Self::Http1(notes) | Self::Http10(notes) => notes.original_head(),
+            Self::Http1(notes) | Self::Http10(notes) => Some(notes.original_head()),
             Self::Http2(_) | Self::Unwelcome => None,
         }
     }

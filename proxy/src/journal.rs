@@ -19,6 +19,7 @@ use tokio::sync::broadcast;
 pub(crate) use self::entry::ShortUrl;
 pub use self::entry::{Entry, Response};
 pub use self::json::headers_json;
+use self::message::Flow;
 pub use self::message::{Content, Message};
 pub(crate) use self::recording::{Arrival, Recording};
 pub use self::report::Report;
@@ -29,6 +30,9 @@ use crate::config::Limits;
 /// A watcher that falls further behind than this is told so, and looks at the whole again.
 const CHANGES_BUFFERED: usize = 1024;
 const MOST_CALLBACK_FAILURES: usize = 10;
+/// The oldest entries of a full journal have left the CPU's cache. To wait for the memory of this
+/// many takes little longer than for one.
+const FETCHED_TOGETHER: usize = 32;
 
 /// A scope's requests, oldest first.
 pub struct Journal {
@@ -128,19 +132,23 @@ impl Journal {
         book.epoch
     }
 
-    /// Gives the entry its id, unless its request began before the last reset. `numbered` learns the
-    /// id before any reader can.
-    fn add(&self, epoch: u64, mut entry: Entry, numbered: impl FnOnce(u64)) -> Option<u64> {
+    /// Enters a request and gives its id, unless it began before the last reset.
+    fn add(&self, arrival: &Arrival<'_>, flow: Flow) -> Option<u64> {
         let mut book = self.book.lock();
-        if book.epoch != epoch {
+        if book.epoch != arrival.epoch {
             return None;
         }
+        let is_full = book.entries.len() >= self.most_entries;
+        let oldest = is_full.then(|| book.drop_oldest()).flatten();
         book.last_id += 1;
         let id = book.last_id;
-        entry.id = id;
-        numbered(id);
+        // Before any reader can see the request, and so try to release it.
+        if let Some(ticket) = arrival.ticket {
+            ticket.set_request(Some(id));
+        }
+        let entry = Entry::new(id, arrival, flow, oldest);
         book.bytes += entry.weight();
-        book.entries.push_back(Arc::new(entry));
+        book.entries.push_back(entry);
         self.trim(&mut book);
         book.announce(Change::Progressed(id));
         Some(id)
@@ -172,11 +180,8 @@ impl Journal {
 
     fn trim(&self, book: &mut Book) {
         while (book.entries.len() > self.most_entries || book.bytes > self.most_bytes)
-            && let Some(oldest) = book.entries.pop_front()
-        {
-            book.bytes -= oldest.weight();
-            book.dropped += 1;
-        }
+            && book.drop_oldest().is_some()
+        {}
     }
 }
 
@@ -186,6 +191,17 @@ impl Book {
             entries: self.entries.iter().cloned().collect(),
             dropped: self.dropped,
         }
+    }
+
+    fn drop_oldest(&mut self) -> Option<Arc<Entry>> {
+        if self.dropped.is_multiple_of(FETCHED_TOGETHER as u64) {
+            let next = self.entries.iter().take(FETCHED_TOGETHER);
+            next.for_each(|entry| entry.fetch());
+        }
+        let oldest = self.entries.pop_front()?;
+        self.bytes -= oldest.weight();
+        self.dropped += 1;
+        Some(oldest)
     }
 
     fn find(&mut self, id: u64) -> Option<&mut Arc<Entry>> {

@@ -86,6 +86,15 @@ impl Stream {
         self.ahead.split_to(count).freeze()
     }
 
+    /// The same, in the place of what `out` holds. Neither buffer then needs to be made anew.
+    pub(crate) fn move_ahead(&mut self, count: usize, out: &mut Vec<u8>) {
+        self.ahead[..count].clone_into(out);
+        match count == self.ahead.len() {
+            true => self.ahead.clear(),
+            false => self.ahead.advance(count),
+        }
+    }
+
     /// Removes the empty lines that may stand before an HTTP/1 message.
     pub(crate) fn skip_empty_lines(&mut self) {
         let blank = self

@@ -10,13 +10,13 @@ mod spelling;
 use std::fmt;
 
 pub use self::host::HostPattern;
-use self::host::has_colon;
+
 pub(crate) use self::host::{Hosts, without_final_dot};
 pub use self::origin::{Origin, Scheme};
 pub(crate) use self::spelling::normalize;
 
 /// An absolute `http` or `https` URL. The host is in lower case, and the target is as it was sent.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(PartialEq, Eq, Hash)]
 pub struct Url {
     /// `scheme://authority`, then the target.
     text: String,
@@ -38,12 +38,12 @@ impl Url {
         text.push_str(scheme.as_str());
         text.push_str("://");
 
-        let bracketed = has_colon(host);
+        let bracketed = memchr::memchr(b':', host.as_bytes()).is_some();
         if bracketed {
             text.push('[');
         }
         let host_start = text.len();
-        host::push_canonical(&mut text, host);
+        host::push_canonical(&mut text, host, bracketed);
         let host_end = text.len();
         if bracketed {
             text.push(']');
@@ -121,6 +121,21 @@ impl Url {
     /// What follows the `?`, still percent-encoded.
     pub fn query(&self) -> Option<&str> {
         self.text[self.path_end..].strip_prefix('?')
+    }
+}
+
+impl Clone for Url {
+    fn clone(&self) -> Self {
+        let text = self.text.clone();
+        Self { text, ..*self }
+    }
+
+    /// Keeps its memory, if that is not much too large.
+    fn clone_from(&mut self, source: &Self) {
+        let mut text = std::mem::take(&mut self.text);
+        text.clone_from(&source.text);
+        text.shrink_to(2 * text.len());
+        *self = Self { text, ..*source };
     }
 }
 

@@ -154,8 +154,8 @@ impl Connection {
         self.reader.poll_look_further_by(room as usize, cx)
     }
 
-    /// The response's whole body, if that came with its head. It is a copy, so that keeping it does
-    /// not keep the connection's buffer.
+    /// The response's whole body, if that came with its head. It is a copy, so that the journal
+    /// can keep it without the connection's buffer.
     pub(crate) fn take_whole_body(&mut self) -> Option<Bytes> {
         self.decoder.take_whole(self.reader.ahead_mut())
     }

@@ -104,9 +104,7 @@ fn receive(mut request: Request<Incoming>, notes: &Notes) -> Request<Body> {
     if let Some(crowd) = state.crowd.take() {
         crowd.rejoin(request.headers_mut());
     }
-    if request.method() == Method::OPTIONS
-        && state.received_head.as_deref().is_some_and(has_no_path)
-    {
+    if request.method() == Method::OPTIONS && has_no_path(&state.received_head) {
         ask_of_whole_server(request.uri_mut());
     }
     request.map(|body| {
@@ -177,7 +175,7 @@ fn prepare(response: Response<Body>, is_old: bool, notes: &Notes) -> Response<Ou
         head.headers
             .append(CONNECTION, HeaderValue::from_static("close"));
     }
-    state.received_head = None;
+
     state.head_due = Some(head.extensions.remove());
     state.takeover = head.extensions.remove();
     state.ends_by_closing = ends_by_closing;
@@ -194,17 +192,15 @@ fn prepare(response: Response<Body>, is_old: bool, notes: &Notes) -> Response<Ou
 }
 
 fn parse_failure(error: &hyper::Error, notes: &Notes, limits: &Limits) -> Option<Failure> {
-    let head = notes
-        .lock()
-        .received_head
-        .take()
-        .filter(|_| error.is_parse())?;
-    let fields = count_fields(&head);
+    let state = notes.lock();
+    let head = (error.is_parse() && state.progress == Progress::Parsing)
+        .then_some(&state.received_head)?;
+    let fields = count_fields(head);
     Some(if fields > limits.header_fields {
         Failure::too_many_fields(limits.header_fields)
     } else if error.is_parse_too_large()
         && fields > HYPER_FIELDS
-        && start_line(&head).len() < usize::from(u16::MAX)
+        && start_line(head).len() < usize::from(u16::MAX)
     {
         Cause::BadRequest
             .because("the request is not valid HTTP/1: one of its header fields is malformed")

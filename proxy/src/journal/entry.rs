@@ -1,13 +1,16 @@
 use std::fmt;
+use std::hint::black_box;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use http::{Method, StatusCode, Version};
 use mock_asap_rules::Url;
 
-use super::{Message, SocketLog};
+use super::message::Flow;
+use super::{Arrival, Message, SocketLog};
 use crate::callback::Snapshot;
 use crate::log::Outcome;
+use crate::matching::Match;
 use crate::table::Label;
 
 /// One request, and as much of its response as there is yet.
@@ -35,6 +38,8 @@ pub struct Entry {
     pub error: Option<Box<str>>,
     /// Its response, from when that has a head.
     pub response: Option<Response>,
+    /// Memory for the response, until there is one.
+    pub(super) spare: Vec<u8>,
     /// The messages of the mocked socket that it opened.
     pub socket: Option<Box<SocketLog>>,
 }
@@ -53,6 +58,66 @@ pub struct Response {
 }
 
 impl Entry {
+    /// It takes the place in memory of an entry that was `dropped`, unless a reader still has that.
+    /// Freeing such old memory would hand it to other requests, which would all wait for it.
+    pub(super) fn new(
+        id: u64,
+        arrival: &Arrival<'_>,
+        flow: Flow,
+        dropped: Option<Arc<Self>>,
+    ) -> Arc<Self> {
+        let mut shared = dropped
+            .filter(|dropped| Arc::strong_count(dropped) == 1)
+            .unwrap_or_else(|| Arc::new(Self::blank(arrival.url.clone())));
+        let (entry, head) = (Arc::make_mut(&mut shared), arrival.head);
+        entry.id = id;
+        entry.started = arrival.time;
+        entry.method = head.method.clone();
+        entry.url.clone_from(arrival.url);
+        entry.version = head.version;
+        entry.request = Message::new(&head.headers, flow, entry.request.take_memory());
+        entry.stub = arrival.matched.stub().map(|stub| stub.label.clone());
+        entry.is_preflight = matches!(arrival.matched, Match::Preflight(_));
+        entry.outcome = Outcome::Pending;
+        entry.error = None;
+        entry.spare =
+            (entry.response.take()).map_or_else(Vec::new, |mut old| old.message.take_memory());
+        entry.socket = None;
+        shared
+    }
+
+    /// [`Self::new`] must set each of these.
+    fn blank(url: Url) -> Self {
+        Self {
+            id: 0,
+            started: SystemTime::UNIX_EPOCH,
+            method: Method::GET,
+            url,
+            version: Version::HTTP_11,
+            request: Message::default(),
+            stub: None,
+            is_preflight: false,
+            outcome: Outcome::Pending,
+            error: None,
+            response: None,
+            spare: Vec::new(),
+            socket: None,
+        }
+    }
+
+    /// Brings its memory into the CPU's cache.
+    pub(super) fn fetch(&self) {
+        const CACHE_LINE: usize = 64;
+        let response = (self.response.as_ref()).map(|response| response.message.own_bytes());
+        let url = self.url.as_str().as_bytes();
+        for bytes in [url, self.request.own_bytes(), response.unwrap_or_default()] {
+            for line in bytes.chunks(CACHE_LINE).take(32) {
+                black_box(line.last().copied());
+            }
+        }
+        black_box((self.id, self.weight()));
+    }
+
     /// The request, with as much of its body as is kept.
     pub fn snapshot(&self) -> Snapshot {
         let headers = self.request.headers();
@@ -95,6 +160,7 @@ impl Entry {
         size_of::<Self>()
             + self.url.as_str().len()
             + self.request.weight()
+            + self.spare.capacity()
             + response
             + self.socket.as_ref().map_or(0, |socket| socket.weight())
             + self.error.as_ref().map_or(0, |error| error.len())

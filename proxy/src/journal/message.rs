@@ -6,29 +6,28 @@ use crate::body;
 /// How much of a kept body is decoded when it is looked at.
 const MOST_DECODED: usize = 16 << 20;
 
+/// A whole body of up to this size is copied, which costs less than sharing it.
+const SMALL_BODY: usize = 2048;
+
 /// The header fields of a request or response, and the start of its body.
 ///
-/// Both are copies, as a slice of what hyper has read would keep its whole buffer alive.
-#[derive(Clone)]
+/// Both are copies, as a slice of what was read would keep the connection's whole buffer alive.
+#[derive(Clone, Default)]
 pub struct Message {
-    /// `name:value` lines: one allocation for all.
-    fields: Box<[u8]>,
-    kept: Kept,
+    /// `name:value` lines, and then what is kept of the body, unless that is `shared`.
+    bytes: Vec<u8>,
+    fields_end: usize,
+    /// A large body that was whole in memory of its own, as a stub's is.
+    shared: Option<Box<Bytes>>,
     /// The bytes of the body as sent, so far.
     size: u64,
     pub(super) flow: Flow,
 }
 
-#[derive(Clone)]
-enum Kept {
-    /// A stub's own body, which is not copied.
-    Shared(Bytes),
-    Copied(Vec<u8>),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Flow {
     Open,
+    #[default]
     Ended,
     BrokenOff,
 }
@@ -42,24 +41,58 @@ pub struct Content {
 }
 
 impl Message {
-    pub(super) fn new(headers: &HeaderMap, flow: Flow) -> Self {
-        let length = headers
+    /// `spare` is memory that it may use.
+    pub(super) fn new(headers: &HeaderMap, flow: Flow, spare: Vec<u8>) -> Self {
+        Self {
+            flow,
+            ..Self::with_room_for(0, headers, spare)
+        }
+    }
+
+    /// A message whose body is all there, of which it keeps `prefix` bytes.
+    pub(super) fn whole(headers: &HeaderMap, body: &Bytes, prefix: usize, spare: Vec<u8>) -> Self {
+        if (SMALL_BODY + 1..=prefix).contains(&body.len()) {
+            return Self {
+                shared: Some(Box::new(body.clone())),
+                size: body.len() as u64,
+                ..Self::with_room_for(0, headers, spare)
+            };
+        }
+        let mut message = Self::with_room_for(body.len().min(prefix), headers, spare);
+        message.append(body, prefix);
+        message
+    }
+
+    fn with_room_for(body: usize, headers: &HeaderMap, mut bytes: Vec<u8>) -> Self {
+        let fields_end = headers
             .iter()
             .map(|(name, value)| name.as_str().len() + value.len() + 2)
             .sum();
-        let mut fields = Vec::with_capacity(length);
+        let length = fields_end + body;
+        if !(length..=2 * length).contains(&bytes.capacity()) {
+            bytes = Vec::with_capacity(length);
+        }
+        bytes.clear();
         for (name, value) in headers {
-            fields.extend_from_slice(name.as_ref());
-            fields.push(b':');
-            fields.extend_from_slice(value.as_bytes());
-            fields.push(b'\n');
+            bytes.extend_from_slice(name.as_ref());
+            bytes.push(b':');
+            bytes.extend_from_slice(value.as_bytes());
+            bytes.push(b'\n');
         }
         Self {
-            fields: fields.into(),
-            kept: Kept::Copied(Vec::new()),
-            size: 0,
-            flow,
+            bytes,
+            fields_end,
+            ..Self::default()
         }
+    }
+
+    /// Empties it, and gives its memory for another.
+    pub(super) fn take_memory(&mut self) -> Vec<u8> {
+        std::mem::take(self).bytes
+    }
+
+    pub(super) fn own_bytes(&self) -> &[u8] {
+        &self.bytes
     }
 
     /// Its header fields.
@@ -71,7 +104,7 @@ impl Message {
                 HeaderValue::from_bytes(&value[1..]).ok()?,
             ))
         };
-        self.fields
+        self.bytes[..self.fields_end]
             .split(|byte| *byte == b'\n')
             .filter_map(field)
             .collect()
@@ -79,9 +112,9 @@ impl Message {
 
     /// Its body. `headers` are its own. What cannot be decoded is given as it was sent.
     pub fn content(&self, headers: &HeaderMap) -> Content {
-        let raw = match &self.kept {
-            Kept::Shared(bytes) => bytes.clone(),
-            Kept::Copied(bytes) => Bytes::copy_from_slice(bytes),
+        let raw = match self.shared.as_deref() {
+            Some(bytes) => bytes.clone(),
+            None => Bytes::copy_from_slice(self.kept()),
         };
         let is_whole = self.has_ended() && !self.is_cut();
         match body::decode_start(&raw, headers, MOST_DECODED) {
@@ -112,34 +145,24 @@ impl Message {
 
     /// Whether its body went past what the journal keeps.
     pub(super) fn is_cut(&self) -> bool {
-        self.size > (self.weight() - self.fields.len()) as u64
-    }
-
-    pub(super) fn set_whole(&mut self, body: &Bytes, prefix: usize) {
-        if body.len() <= prefix {
-            (self.kept, self.size) = (Kept::Shared(body.clone()), body.len() as u64);
-        } else {
-            self.append(body, prefix);
-        }
-        self.flow = Flow::Ended;
+        self.size > self.kept().len() as u64
     }
 
     pub(super) fn append(&mut self, data: &[u8], prefix: usize) {
         self.size += data.len() as u64;
-        if let Kept::Copied(kept) = &mut self.kept {
-            let data = &data[..data.len().min(prefix - kept.len())];
-            if kept.capacity() - kept.len() < data.len() {
-                kept.reserve_exact(data.len().max(kept.len()).min(prefix - kept.len()));
-            }
-            kept.extend_from_slice(data);
+        let kept = self.kept().len();
+        let data = &data[..data.len().min(prefix - kept)];
+        if self.bytes.capacity() - self.bytes.len() < data.len() {
+            (self.bytes).reserve_exact(data.len().max(kept).min(prefix - kept));
         }
+        self.bytes.extend_from_slice(data);
     }
 
     pub(super) fn weight(&self) -> usize {
-        self.fields.len()
-            + match &self.kept {
-                Kept::Shared(bytes) => bytes.len(),
-                Kept::Copied(bytes) => bytes.len(),
-            }
+        self.bytes.capacity() + self.shared.as_ref().map_or(0, |bytes| bytes.len())
+    }
+
+    fn kept(&self) -> &[u8] {
+        (self.shared.as_deref()).map_or(&self.bytes[self.fields_end..], |bytes| bytes)
     }
 }

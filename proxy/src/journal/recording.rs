@@ -41,44 +41,17 @@ impl Recording {
     /// Enters a request, whose body is from then on copied as it is read. `None` if there has been
     /// a reset since it began.
     pub(crate) fn begin(scope: &Presence, arrival: Arrival<'_>, body: &mut Body) -> Option<Self> {
-        let Arrival {
-            epoch,
-            started,
-            time,
-            head,
-            url,
-            matched,
-            ticket,
-        } = arrival;
         let flow = if body.is_end_stream() {
             Flow::Ended
         } else {
             Flow::Open
         };
-        let entry = Entry {
-            id: 0,
-            started: time,
-            method: head.method.clone(),
-            url: url.clone(),
-            version: head.version,
-            request: Message::new(&head.headers, flow),
-            stub: matched.stub().map(|stub| stub.label.clone()),
-            is_preflight: matches!(matched, Match::Preflight(_)),
-            outcome: Outcome::Pending,
-            error: None,
-            response: None,
-            socket: None,
-        };
         let recording = Self {
-            id: scope.journal.add(epoch, entry, |id| {
-                ticket
-                    .iter()
-                    .for_each(|ticket| ticket.set_request(Some(id)))
-            })?,
-            started,
+            id: scope.journal.add(&arrival, flow)?,
+            started: arrival.started,
         };
         if flow == Flow::Open {
-            recording.tee(scope, Side::Request, &head.headers, body);
+            recording.tee(scope, Side::Request, &arrival.head.headers, body);
         }
         Some(recording)
     }
@@ -92,20 +65,24 @@ impl Recording {
         error: Option<&str>,
         response: &mut http::Response<Body>,
     ) {
-        let mut message = Message::new(response.headers(), Flow::Ended);
-        match response.body().as_whole() {
-            _ if method == Method::HEAD || response.body().is_end_stream() => {}
-            Some(body) => message.set_whole(body, scope.journal.body_prefix),
-            None => message.flow = Flow::Open,
-        }
-        let (waited, is_open) = (self.started.elapsed(), message.is_open());
-        let recorded = Response {
-            status: response.status(),
-            message,
-            waited,
-            took: (!is_open).then_some(waited),
-        };
-        self.conclude(scope, outcome, error, Some(recorded));
+        let body = response.body();
+        let has_none = method == Method::HEAD || body.is_end_stream();
+        let is_open = !has_none && body.as_whole().is_none();
+        let waited = self.started.elapsed();
+        self.conclude(scope, outcome, error, |entry| {
+            let (headers, spare) = (response.headers(), std::mem::take(&mut entry.spare));
+            let message = match body.as_whole() {
+                _ if has_none => Message::new(headers, Flow::Ended, spare),
+                Some(whole) => Message::whole(headers, whole, scope.journal.body_prefix, spare),
+                None => Message::new(headers, Flow::Open, spare),
+            };
+            entry.response = Some(Response {
+                status: response.status(),
+                message,
+                waited,
+                took: (!is_open).then_some(waited),
+            });
+        });
         if is_open {
             let mut body = std::mem::take(response.body_mut());
             self.tee(scope, Side::Response, response.headers(), &mut body);
@@ -115,7 +92,7 @@ impl Recording {
 
     /// Says that there will be no response.
     pub(crate) fn unanswered(self, scope: &Scope, outcome: Outcome, error: Option<&str>) {
-        self.conclude(scope, outcome, error, None);
+        self.conclude(scope, outcome, error, |_| {});
     }
 
     /// Marks a request whose response had begun well.
@@ -132,13 +109,13 @@ impl Recording {
         scope: &Scope,
         outcome: Outcome,
         error: Option<&str>,
-        response: Option<Response>,
+        complete: impl FnOnce(&mut Entry),
     ) {
         scope
             .journal
             .update(self.id, Some(Change::Answered(self.id)), |entry| {
-                (entry.outcome, entry.error, entry.response) =
-                    (outcome, error.map(Box::from), response);
+                (entry.outcome, entry.error) = (outcome, error.map(Box::from));
+                complete(entry);
             });
     }
 

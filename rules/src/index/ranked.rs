@@ -10,7 +10,7 @@ use super::segment::Segment;
 /// Yields each stub once, the highest rank first.
 pub(super) struct Ranked<'a, T> {
     /// In the order of their next ranks, the highest last.
-    lists: SmallVec<[List<'a, T>; 8]>,
+    lists: SmallVec<[List<'a, T>; 4]>,
     previous: Option<&'a Arc<T>>,
 }
 

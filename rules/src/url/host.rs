@@ -108,8 +108,8 @@ pub(super) fn parse(host: &str) -> Result<String, String> {
 }
 
 /// Appends `host` in lower case, and an IPv6 address in its shortest form without brackets.
-pub(super) fn push_canonical(text: &mut String, host: &str) {
-    if let Some(address) = parse_ipv6(host) {
+pub(super) fn push_canonical(text: &mut String, host: &str, has_colon: bool) {
+    if has_colon && let Some(address) = parse_ipv6(host) {
         text.push_str(&address.to_string());
         return;
     }
@@ -119,15 +119,7 @@ pub(super) fn push_canonical(text: &mut String, host: &str) {
 }
 
 fn parse_ipv6(host: &str) -> Option<Ipv6Addr> {
-    if !has_colon(host) {
-        return None;
-    }
     without_brackets(host).parse().ok()
-}
-
-/// On every request's path, where `str::contains` takes several times as long.
-pub(super) fn has_colon(host: &str) -> bool {
-    memchr::memchr(b':', host.as_bytes()).is_some()
 }
 
 fn without_brackets(host: &str) -> &str {

@@ -17,11 +17,12 @@ pub(super) struct Crowd(HeaderMap);
 impl Crowd {
     /// If `head` is crowded, its fields and a head for hyper. One that is invalid, or has more than
     /// `most_fields`, is left for hyper to refuse.
-    pub(super) fn split(head: &Bytes, most_fields: usize) -> Option<(Self, Vec<u8>)> {
+    pub(super) fn split(head: &[u8], most_fields: usize) -> Option<(Self, Vec<u8>)> {
         if head.len() < HYPER_FIELDS * "a:\n".len() || head::count_fields(head) <= HYPER_FIELDS {
             return None;
         }
-        let all = parse::block(&head.slice(memchr::memchr(b'\n', head)? + 1..), most_fields)?;
+        let block = Bytes::copy_from_slice(&head[memchr::memchr(b'\n', head)? + 1..]);
+        let all = parse::block(&block, most_fields)?;
         let acted_on = all.iter().filter(|(name, _)| {
             matches!(
                 **name,

@@ -80,15 +80,17 @@ impl Gate {
             match &mut self.at {
                 Position::BeforeHead(_) => {
                     ready!(self.poll_previous_answered(stream, state, cx))?;
-                    let Some(head) = ready!(self.poll_head(stream, cx))? else {
+                    let Some(length) = ready!(self.poll_head(stream, cx))? else {
                         return Poll::Ready(Ok(()));
                     };
-                    let (crowd, thin) = Crowd::split(&head, self.limits.header_fields).unzip();
+                    let head = &mut state.received_head;
+                    stream.move_ahead(length, head);
+                    let (crowd, thin) = Crowd::split(head, self.limits.header_fields).unzip();
                     let changed =
-                        head::with_repaired_target(thin.as_deref().unwrap_or(&head)).or(thin);
-                    let rest = give(changed.as_deref().unwrap_or(&head), buf);
+                        head::with_repaired_target(thin.as_deref().unwrap_or(head)).or(thin);
+                    let rest = give(changed.as_deref().unwrap_or(head), buf);
                     self.at = Position::within_head(Bytes::copy_from_slice(rest));
-                    (state.received_head, state.crowd) = (Some(head), crowd);
+                    state.crowd = crowd;
                     state.progress = Progress::Parsing;
                     return Poll::Ready(Ok(()));
                 }
@@ -153,12 +155,12 @@ impl Gate {
         Poll::Pending
     }
 
-    /// The next whole head, or `None` if the client has closed instead.
+    /// The length of the next head once it is whole, or `None` if the client has closed instead.
     fn poll_head(
         &mut self,
         stream: &mut Stream,
         cx: &mut Context<'_>,
-    ) -> Poll<io::Result<Option<Bytes>>> {
+    ) -> Poll<io::Result<Option<usize>>> {
         loop {
             stream.skip_empty_lines();
             let Position::BeforeHead(scanner) = &mut self.at else {
@@ -167,7 +169,7 @@ impl Gate {
             match scanner.scan(stream.ahead(), self.limits.header_size) {
                 Scan::Whole(length) => {
                     self.timer = None;
-                    return Poll::Ready(Ok(Some(stream.take_ahead(length))));
+                    return Poll::Ready(Ok(Some(length)));
                 }
                 Scan::TooLarge => return self.refuse(Failure::large_head(self.limits.header_size)),
                 Scan::Partial => {}

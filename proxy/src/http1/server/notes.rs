@@ -19,7 +19,7 @@ pub(crate) struct Notes(Arc<Mutex<State>>);
 #[derive(Default)]
 pub(super) struct State {
     /// The last head that was read, as it was sent.
-    pub(super) received_head: Option<Bytes>,
+    pub(super) received_head: Vec<u8>,
     /// Its fields, if hyper was not given them all.
     pub(super) crowd: Option<Crowd>,
     /// How hyper frames the body after that head: `Some(None)` for chunks.
@@ -60,8 +60,8 @@ impl Notes {
     }
 
     /// The head of the request that is being answered.
-    pub(crate) fn original_head(&self) -> Option<OriginalHead> {
-        self.lock().received_head.clone().map(OriginalHead)
+    pub(crate) fn original_head(&self) -> OriginalHead {
+        OriginalHead(Bytes::copy_from_slice(&self.lock().received_head))
     }
 
     /// Sends a 1xx response ahead of the final one.

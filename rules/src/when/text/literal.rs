@@ -21,6 +21,8 @@ impl Place {
             Self::Whole => spare == 0 && is_at(0),
             Self::Start => is_at(0),
             Self::End => is_at(spare),
+            // A part of a URL is most often its end.
+            Self::Anywhere if is_at(spare) => true,
             Self::Anywhere if case == Case::Ascii => case.find(value, text).is_some(),
             Self::Anywhere => value.contains(text),
         }
