@@ -1,15 +1,20 @@
-//! A TCP socket that can be told to end in a reset from above the layers that wrap it.
+//! A TCP socket that makes few system calls, and can be told to end in a reset from above the
+//! layers that wrap it.
 
 use std::io::{self, IoSlice};
 use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
+use bytes::{Buf, BytesMut};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 
 use crate::stream::Stream;
+
+/// rustls reads 4 KB at a time. While more than a reader's fill is arriving, this much is read at once.
+const BURST: usize = 64 * 1024;
 
 /// Makes the socket under a [`Stream`] send a TCP reset when the stream is dropped.
 #[derive(Clone, Default)]
@@ -33,6 +38,8 @@ pub(crate) fn into_stream(tcp: TcpStream) -> (Stream, ResetSwitch) {
         Stream::new(Socket {
             tcp,
             reset: reset.clone(),
+            burst: BytesMut::new(),
+            may_have_more: false,
         }),
         reset,
     )
@@ -41,6 +48,10 @@ pub(crate) fn into_stream(tcp: TcpStream) -> (Stream, ResetSwitch) {
 struct Socket {
     tcp: TcpStream,
     reset: ResetSwitch,
+    /// Read and not yet taken. It has no memory when empty.
+    burst: BytesMut,
+    /// The last read got all that it asked for.
+    may_have_more: bool,
 }
 
 impl Drop for Socket {
@@ -57,7 +68,30 @@ impl AsyncRead for Socket {
         cx: &mut Context<'_>,
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.tcp).poll_read(cx, buf)
+        let Self {
+            tcp,
+            burst,
+            may_have_more,
+            ..
+        } = &mut *self;
+        if burst.is_empty() {
+            if !std::mem::take(may_have_more) || buf.remaining() >= BURST / 2 {
+                ready!(Pin::new(tcp).poll_read(cx, buf))?;
+                *may_have_more = buf.remaining() == 0;
+                return Poll::Ready(Ok(()));
+            }
+            let mut read = BytesMut::with_capacity(BURST);
+            ready!(tokio_util::io::poll_read_buf(Pin::new(tcp), cx, &mut read))?;
+            *may_have_more = read.len() == BURST;
+            *burst = read;
+        }
+        let count = burst.len().min(buf.remaining());
+        buf.put_slice(&burst[..count]);
+        burst.advance(count);
+        if burst.is_empty() {
+            *burst = BytesMut::new();
+        }
+        Poll::Ready(Ok(()))
     }
 }
 
