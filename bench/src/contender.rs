@@ -54,7 +54,7 @@ impl Contender {
     pub(crate) fn enters(self, work: Work) -> bool {
         match work {
             Work::Logging => self == Self::MockAsap,
-            Work::TwoCores => !self.is_peer(),
+            Work::Unedited | Work::TwoCores => !self.is_peer(),
             Work::ManyStubs | Work::Merge => self != Self::Floor,
             _ => true,
         }

@@ -18,6 +18,7 @@ pub(crate) enum Work {
     NewHost,
     ManyStubs,
     Merge,
+    Unedited,
     Http2,
     TwoCores,
     Logging,
@@ -40,6 +41,7 @@ impl Work {
             Self::NewHost => "New host",
             Self::ManyStubs => "10,000 stubs",
             Self::Merge => "Merge into 17 KB of live JSON",
+            Self::Unedited => "The same 17 KB, not edited",
             Self::Http2 => "HTTP/2 stub",
             Self::TwoCores => "HTTPS stub, two cores",
             Self::Logging => "HTTPS stub, default logging",
@@ -55,7 +57,9 @@ impl Work {
             Self::ManyStubs => (Contender::MockAsap, Self::HttpsStub, Some(1.15)),
             Self::Merge => (Contender::MockAsap, Self::PassThrough, Some(2.0)),
             Self::Logging => (Contender::MockAsap, Self::HttpsStub, None),
-            Self::Http2 | Self::TwoCores | Self::Download => (Contender::Floor, self, None),
+            Self::Unedited | Self::Http2 | Self::TwoCores | Self::Download => {
+                (Contender::Floor, self, None)
+            }
         };
         Baseline {
             contender,
@@ -67,7 +71,10 @@ impl Work {
     pub(crate) fn setup(self) -> Setup {
         Setup {
             stubs: if self == Self::ManyStubs { MANY } else { 1 },
-            forwards: matches!(self, Self::PassThrough | Self::Merge | Self::Download),
+            forwards: matches!(
+                self,
+                Self::PassThrough | Self::Merge | Self::Unedited | Self::Download
+            ),
             merges: self == Self::Merge,
             two_cores: self == Self::TwoCores,
             logs: self == Self::Logging,
@@ -96,6 +103,7 @@ impl Work {
                 Load::new((0..100).map(call).collect(), Route::mocked())
             }
             Self::Merge => live(MERGE_PATH, Expected::json(fixtures::account("pro"))),
+            Self::Unedited => live(MERGE_PATH, Expected::json(fixtures::account("free"))),
             Self::Http2 => stubbed(Route::mocked()).over_http2(),
             Self::Download => {
                 Load::new(vec![origin::download(lab)?], origin::route()).with_clients(1)
