@@ -1,8 +1,11 @@
 //! The log on standard error.
 
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
 use serde_json::{Value, json};
 
-use crate::support::{ClosedPort, Origin, Proxy, text};
+use crate::support::{ClosedPort, Fetch, Folder, Origin, Proxy, text};
 
 const RULES: &str = "
 - { name: cart, when: { path: /cart }, respond: { status: 201 } }
@@ -88,4 +91,48 @@ async fn text_from_a_server_cannot_drive_the_terminal() {
     proxy.get("http://shop.test/").await;
     let line = proxy.log().wait_for("502 GET").await;
     assert!(line.contains("two") && !line.contains('\x1b'), "{line:?}");
+}
+
+#[tokio::test]
+async fn long_lines_that_nobody_reads_are_dropped_past_16_mib() {
+    const SENT: usize = 320;
+    let folder = Folder::new();
+    folder.write("rules.yaml", RULES);
+    let mut proxy = folder
+        .command()
+        .args(["rules.yaml", "--port=0", "--unmatched=block"])
+        .args(["--log-format=json", "--exit-with-stdin"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut stdout = BufReader::new(proxy.stdout.take().unwrap()).lines();
+    let listening = stdout.next().unwrap().unwrap();
+    let address = listening.trim_start_matches("listening on ");
+    let url = format!("{address}/cart?{}", "a".repeat(60_000));
+    let client = reqwest::Client::builder().no_proxy().build().unwrap();
+    for _ in 0..SENT {
+        assert_eq!(client.get(&url).fetch().await.status, 201);
+    }
+
+    let stderr = BufReader::new(proxy.stderr.take().unwrap()).lines();
+    let mut logged = stderr
+        .map(Result::unwrap)
+        .filter(|line| !line.contains("inspector"));
+    let kept = logged
+        .by_ref()
+        .take(SENT)
+        .position(|line| line.contains("lines were dropped"));
+    assert!(
+        kept.is_some_and(|kept| kept * url.len() > 15 << 20),
+        "{kept:?}"
+    );
+
+    // What has been read makes room again.
+    client.get(format!("{url}z")).fetch().await;
+    let next = logged.find(|line| line.contains("az\"") || line.contains("1 log lines"));
+    assert!(next.unwrap().contains("az\""));
+    drop(proxy.stdin.take());
+    proxy.wait().unwrap();
 }

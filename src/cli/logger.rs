@@ -13,6 +13,9 @@ use mock_asap::LogLine;
 use crate::args::{LogFormat, LogOptions};
 
 const MOST_WAITING: usize = 16 * 1024;
+/// Longer lines than this are bounded by their bytes too. The others are spared the counting.
+const SHORT_LINE: usize = 1024;
+const MOST_LONG_BYTES: usize = 16 << 20;
 /// A longer line of text loses its middle.
 const LONGEST_LINE: usize = 16 * 1024;
 /// Lines that come this close together are written at once.
@@ -23,7 +26,14 @@ const FLUSH_PATIENCE: Duration = Duration::from_millis(300);
 pub(crate) struct Logger {
     options: LogOptions,
     queue: SyncSender<Entry>,
-    dropped: Arc<AtomicUsize>,
+    counts: Arc<Counts>,
+}
+
+#[derive(Default)]
+struct Counts {
+    dropped: AtomicUsize,
+    /// Of the long lines that wait.
+    long_bytes: AtomicUsize,
 }
 
 enum Entry {
@@ -35,15 +45,15 @@ enum Entry {
 impl Logger {
     pub(crate) fn start(options: LogOptions) -> io::Result<Self> {
         let (queue, entries) = mpsc::sync_channel(MOST_WAITING);
-        let dropped = Arc::new(AtomicUsize::new(0));
-        let count = dropped.clone();
+        let counts = Arc::new(Counts::default());
+        let shared = counts.clone();
         thread::Builder::new()
             .name("log".into())
-            .spawn(move || write_all(&entries, &count, options.log_format))?;
+            .spawn(move || write_all(&entries, &shared, options.log_format))?;
         Ok(Self {
             options,
             queue,
-            dropped,
+            counts,
         })
     }
 
@@ -79,8 +89,23 @@ impl Logger {
     }
 
     fn send(&self, line: String) {
-        if self.queue.try_send(Entry::Line(line)).is_err() {
-            self.dropped.fetch_add(1, Ordering::Relaxed);
+        let size = line.len();
+        if !self.counts.enter(size) || self.queue.try_send(Entry::Line(line)).is_err() {
+            self.counts.leave(size);
+            self.counts.dropped.fetch_add(1, Ordering::Relaxed);
+        }
+    }
+}
+
+impl Counts {
+    /// Counts a line until it leaves, and says whether there is room for it.
+    fn enter(&self, size: usize) -> bool {
+        size <= SHORT_LINE || self.long_bytes.fetch_add(size, Ordering::Relaxed) < MOST_LONG_BYTES
+    }
+
+    fn leave(&self, size: usize) {
+        if size > SHORT_LINE {
+            self.long_bytes.fetch_sub(size, Ordering::Relaxed);
         }
     }
 }
@@ -104,16 +129,19 @@ fn notice(format: LogFormat, message: &str) -> String {
     }
 }
 
-fn write_all(entries: &Receiver<Entry>, dropped: &AtomicUsize, format: LogFormat) {
+fn write_all(entries: &Receiver<Entry>, counts: &Counts, format: LogFormat) {
     let mut out = io::BufWriter::with_capacity(64 * 1024, io::stderr());
     for first in entries {
         for entry in std::iter::once(first).chain(entries.try_iter()) {
             let _ = match &entry {
-                Entry::Line(line) => writeln!(out, "{line}"),
+                Entry::Line(line) => {
+                    counts.leave(line.len());
+                    writeln!(out, "{line}")
+                }
                 Entry::Flush(_) => out.flush(),
             };
         }
-        if let count @ 1.. = dropped.swap(0, Ordering::Relaxed) {
+        if let count @ 1.. = counts.dropped.swap(0, Ordering::Relaxed) {
             let lost = format!(
                 "{count} log lines were dropped, as standard error was not read fast enough"
             );
