@@ -86,6 +86,18 @@ async fn a_bad_flag_exits_2_and_is_named() {
 }
 
 #[tokio::test]
+async fn a_limit_out_of_range_exits_2_whether_served_or_checked() {
+    let folder = Folder::new();
+    folder.write("good.yaml", "when: { path: /a }");
+    for (flag, value) in [("--max-json-depth", "256"), ("--max-body-size", "0")] {
+        for first in ["--port=0", "check"] {
+            let run = folder.run([first, "good.yaml", flag, value]).await;
+            assert_fails(&run, 2, &[flag, "must be from"]);
+        }
+    }
+}
+
+#[tokio::test]
 async fn check_counts_stubs_and_warns_of_missing_files_and_stubs_that_never_win() {
     let folder = Folder::new();
     folder.write("good.yaml", "when: { path: /a }");

@@ -1,19 +1,23 @@
 //! `mock-asap check`.
 
-use mock_asap_rules::{LoadOptions, ReadLimits, Stub, shadowed};
+use mock_asap_proxy::config::Limits;
+use mock_asap_rules::{LoadOptions, Stub, shadowed};
 
 use crate::args::CheckCommand;
 use crate::exit::{Exit, print, warn};
 
 pub(crate) fn check(options: &CheckCommand) -> Result<(), Exit> {
-    let defaults = ReadLimits::default();
-    let limits = ReadLimits {
-        max_bytes: options.limits.max_body_size.unwrap_or(defaults.max_bytes),
-        max_depth: options.limits.max_json_depth.unwrap_or(defaults.max_depth),
+    let defaults = Limits::default();
+    let limits = Limits {
+        body_size: options.limits.max_body_size.unwrap_or(defaults.body_size),
+        json_depth: options.limits.max_json_depth.unwrap_or(defaults.json_depth),
+        har_size: options.limits.har.bytes(),
+        ..defaults
     };
+    limits.check().map_err(Exit::usage)?;
     let loading = LoadOptions {
-        limits,
-        max_har_bytes: options.limits.har.bytes(),
+        limits: limits.for_rules(),
+        max_har_bytes: limits.har_size,
         capture: options.ignored.for_capture(),
     };
     let loaded = mock_asap_rules::load(&options.rules, &loading).map_err(Exit::usage)?;
