@@ -23,9 +23,7 @@ impl FromStr for Resolve {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let mut parts = text.splitn(3, ':');
-        let (Some(host), Some(port), Some(address)) = (parts.next(), parts.next(), parts.next())
-        else {
+        let Some((host, port, address)) = split(text) else {
             return Err(format!(
                 "{text:?} is not HOST:PORT:ADDR, as in example.com:443:127.0.0.1"
             ));
@@ -39,6 +37,17 @@ impl FromStr for Resolve {
     }
 }
 
+/// An IPv6 host is in brackets, and has colons of its own.
+fn split(text: &str) -> Option<(&str, &str, &str)> {
+    let host_length = match text.starts_with('[') {
+        true => text.find(']')? + 1,
+        false => text.find(':')?,
+    };
+    let (host, rest) = text.split_at(host_length);
+    let (port, address) = rest.strip_prefix(':')?.split_once(':')?;
+    Some((host, port, address))
+}
+
 fn parse_address(text: &str) -> Result<(IpAddr, Option<u16>), String> {
     if let Ok(address) = text.parse::<SocketAddr>() {
         return Ok((address.ip(), Some(address.port())));
@@ -48,4 +57,34 @@ fn parse_address(text: &str) -> Result<(IpAddr, Option<u16>), String> {
         .parse()
         .map_err(|_| format!("{text:?} is not an IP address"))?;
     Ok((ip, None))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_host_and_the_address_may_be_ipv6() {
+        for (rule, host, expected) in [
+            ("[::1]:443:127.0.0.1", "::1", Some("127.0.0.1:443")),
+            ("[0::1]:*:[::2]:8443", "::1", Some("[::2]:8443")),
+            ("a.test:443:[::2]", "a.test", Some("[::2]:443")),
+            ("[::1]:80:127.0.0.1", "::1", None),
+            ("[::1]:443:127.0.0.1", "::2", None),
+        ] {
+            let found = Resolve::find(&[rule.parse().unwrap()], host, 443);
+            assert_eq!(found, expected.map(|text| text.parse().unwrap()), "{rule}");
+        }
+    }
+
+    #[test]
+    fn a_missing_part_or_bracket_is_refused() {
+        for rule in ["[::1]:443", "[::1:443:127.0.0.1", "[::1]443:127.0.0.1"] {
+            let parsed = rule.parse::<Resolve>();
+            assert!(
+                parsed.is_err_and(|why| why.contains("HOST:PORT:ADDR")),
+                "{rule}"
+            );
+        }
+    }
 }
