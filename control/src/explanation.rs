@@ -43,7 +43,7 @@ impl Subject<'_> {
         if let Some(body) = body {
             request = request.with_body(body, config.limits.json_depth);
         }
-        let stubs = scope.explain(&request, LISTED);
+        let stubs = scope.explain(request, LISTED);
         let (outcome, fate) = match &stubs.winner {
             Some(winner) => ("stubbed", format!("would get {}", winner.candidate)),
             None if config.block_unmatched => {

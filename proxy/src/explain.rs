@@ -26,14 +26,14 @@ pub struct Explanation {
 impl Scope {
     /// Explains a request without counting a hit, with at most `keep` stubs in each list. Call it on
     /// the proxy's runtime.
-    pub fn explain(&self, request: &Request<'_>, keep: usize) -> Explanation {
+    pub fn explain(&self, request: Request<'_>, keep: usize) -> Explanation {
         self.explain_knowing(request, keep, &[])
     }
 
     /// `refused` are the stubs whose closures have said no to this request.
     pub(crate) fn explain_knowing(
         &self,
-        request: &Request<'_>,
+        request: Request<'_>,
         keep: usize,
         refused: &[u64],
     ) -> Explanation {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use http_body::Body as _;
-use mock_asap_rules::{State, Verdict};
+use mock_asap_rules::{Request, State, Verdict};
 
 use crate::body::{self, HoldError};
 use crate::config::ByteSize;
@@ -46,7 +46,6 @@ pub(crate) struct Hit {
 enum Search {
     Done(Option<Hit>),
     NeedsBody,
-    NeedsState,
     NeedsClosures(Arc<Mounted>),
     JsonTooDeep,
 }
@@ -58,12 +57,12 @@ pub(crate) async fn find(exchange: &mut Exchange) -> Result<Match, Failure> {
     if let Some(hit) = preflight::announced_hit(exchange) {
         return Ok(Match::Preflight(hit));
     }
-    let (mut accepted_by, mut with_state) = (None, false);
+    let mut accepted_by = None;
     loop {
         let size = exchange.held.as_ref().map_or(0, Bytes::len);
-        match offload::in_place_if_large(size, || search(exchange, accepted_by, with_state)) {
+        let attempt = || search(exchange, exchange.view(), accepted_by, false);
+        match offload::in_place_if_large(size, attempt) {
             Search::Done(hit) => return Ok(hit.map_or(Match::Nothing, Match::Stub)),
-            Search::NeedsState => with_state = true,
             Search::NeedsBody => _ = Box::pin(hold_body(exchange)).await?,
             Search::NeedsClosures(stub) => match Box::pin(ask_closures(exchange, &stub)).await? {
                 true => accepted_by = Some(stub.id()),
@@ -79,42 +78,23 @@ pub(crate) async fn find(exchange: &mut Exchange) -> Result<Match, Failure> {
     }
 }
 
-/// Only a request that comes near a stateful stub takes the state's lock.
-fn search(exchange: &Exchange, accepted_by: Option<u64>, with_state: bool) -> Search {
-    if !with_state {
-        return first_match(exchange, &exchange.view(), accepted_by, false);
-    }
-    let mut state = exchange.epoch.state.lock();
-    let mut found = first_match(
-        exchange,
-        &exchange.view().in_state(&state),
-        accepted_by,
-        true,
-    );
-    if let Search::Done(Some(hit)) = &mut found {
-        if !hit.stub.stub.set_state.is_empty() {
-            Arc::make_mut(&mut state).apply(&hit.stub.stub.set_state);
-        }
-        hit.state = Some(state.clone());
-    }
-    found
-}
-
-fn first_match(
+fn search(
     exchange: &Exchange,
-    request: &mock_asap_rules::Request<'_>,
+    request: Request<'_>,
     accepted_by: Option<u64>,
     with_state: bool,
 ) -> Search {
     let layers = exchange.scope.layers();
+    let mut needs_state = false;
     for stub in layers
-        .candidates(request)
+        .candidates(&request)
         .filter(|stub| !is_used_up(exchange, stub) && !exchange.refused_by.contains(&stub.id()))
     {
-        match stub.stub.when.test(request) {
+        match stub.stub.when.test(&request) {
             _ if request.json_too_deep() => return Search::JsonTooDeep,
             Verdict::Yes | Verdict::Unknown if !with_state && stub.stub.is_stateful() => {
-                return Search::NeedsState;
+                needs_state = true;
+                break;
             }
             Verdict::Unknown if exchange.held.is_none() => return Search::NeedsBody,
             Verdict::Yes
@@ -136,7 +116,24 @@ fn first_match(
             _ => {}
         }
     }
-    Search::Done(None)
+    match needs_state {
+        true => search_in_state(exchange, request, accepted_by),
+        false => Search::Done(None),
+    }
+}
+
+/// Only a request that comes near a stateful stub takes the state's lock. What was decoded on the
+/// way to that stub is not decoded again under the lock.
+fn search_in_state(exchange: &Exchange, request: Request<'_>, accepted_by: Option<u64>) -> Search {
+    let mut state = exchange.epoch.state.lock();
+    let mut found = search(exchange, request.in_state(&state), accepted_by, true);
+    if let Search::Done(Some(hit)) = &mut found {
+        if !hit.stub.stub.set_state.is_empty() {
+            Arc::make_mut(&mut state).apply(&hit.stub.stub.set_state);
+        }
+        hit.state = Some(state.clone());
+    }
+    found
 }
 
 fn is_used_up(exchange: &Exchange, stub: &Mounted) -> bool {

@@ -34,16 +34,16 @@ pub struct Request<'a> {
     state: Option<&'a State>,
     max_json_depth: usize,
     json_too_deep: Cell<bool>,
-    decoded: Decoded<'a>,
+    text: OnceCell<Cow<'a, str>>,
+    decoded: Decoded,
 }
 
 #[derive(Debug, Default)]
-struct Decoded<'a> {
+struct Decoded {
     normal_url: OnceCell<Option<Url>>,
     query: OnceCell<Pairs>,
     cookies: OnceCell<Pairs>,
     form: OnceCell<Pairs>,
-    text: OnceCell<Cow<'a, str>>,
     json: OnceCell<Result<Json, JsonError>>,
     operations: OnceCell<Vec<Operation>>,
 }
@@ -60,6 +60,7 @@ impl<'a> Request<'a> {
             state: None,
             max_json_depth: DEFAULT_JSON_DEPTH,
             json_too_deep: Cell::new(false),
+            text: OnceCell::new(),
             decoded: Decoded::default(),
         }
     }
@@ -86,17 +87,24 @@ impl<'a> Request<'a> {
         }
     }
 
-    /// The same request, in a scope with this state.
-    pub fn in_state<'b>(&self, state: &'b State) -> Request<'b>
+    /// The same request, in a scope with this state. What has been decoded is kept.
+    pub fn in_state<'b>(self, state: &'b State) -> Request<'b>
     where
         'a: 'b,
     {
+        // A cell cannot shorten the lifetime of what it holds, so the text moves to a new one.
+        let text: Option<Cow<'b, str>> = self.text.into_inner();
         Request {
+            method: self.method,
+            url: self.url,
+            headers: self.headers,
             announced: self.announced,
             body: self.body,
             state: Some(state),
             max_json_depth: self.max_json_depth,
-            ..Request::new(self.method, self.url, self.headers)
+            json_too_deep: self.json_too_deep,
+            text: text.map(OnceCell::from).unwrap_or_default(),
+            decoded: self.decoded,
         }
     }
 
@@ -165,7 +173,7 @@ impl<'a> Request<'a> {
 
     pub(crate) fn body_text(&self) -> Option<&str> {
         let body = self.body?;
-        Some(self.decoded.text.get_or_init(|| text(body)))
+        Some(self.text.get_or_init(|| text(body)))
     }
 
     /// The body as JSON, whatever its content type says.
@@ -194,4 +202,21 @@ pub(crate) fn text(bytes: &[u8]) -> Cow<'_, str> {
         text.extend(chunk.invalid().iter().copied().map(char::from));
     }
     Cow::Owned(text)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_was_decoded_is_kept_in_a_state() {
+        let (url, headers) = (Url::parse("http://a.test/").unwrap(), HeaderMap::new());
+        let request = Request::new(&Method::POST, &url, &headers).with_body(b"[[1]]", 1);
+        let _ = (request.json(), request.body_text());
+
+        let state = State::default();
+        let request = request.in_state(&state);
+        assert!(request.decoded.json.get().is_some() && request.text.get().is_some());
+        assert!(request.json_too_deep());
+    }
 }

@@ -18,12 +18,12 @@ pub(super) async fn explain(exchange: &mut Exchange) -> Failure {
         // Without it, the explanation says that it does not know the body.
         let _ = matching::hold_body(exchange).await;
     }
-    let (scope, request) = (&exchange.scope, exchange.view());
-    let explanation = scope.explain_knowing(&request, SHOWN, &exchange.refused_by);
+    let scope = &exchange.scope;
+    let explanation = scope.explain_knowing(exchange.view(), SHOWN, &exchange.refused_by);
     let is_astray = scope.id().is_none() && explanation.winner.is_none();
     let scopes = &exchange.link.proxy.scopes;
     let scoped = is_astray
-        .then(|| scopes.scoped_stub_for(&request))
+        .then(|| scopes.scoped_stub_for(&exchange.view()))
         .flatten();
     let summary = match (&explanation.winner, &scoped) {
         (Some(winner), _) => format!("{} passed the request on", winner.candidate),
