@@ -12,7 +12,7 @@ pub(super) async fn render(
     plan: &Plan<'_>,
     templates: &Templates,
 ) -> Result<Rendered, Failure> {
-    let size = match templates.read_body() {
+    let size = match templates.reads_body() {
         true => matching::hold_body(exchange).await?.len(),
         false => 0,
     };

@@ -89,7 +89,7 @@ impl Templates {
     }
 
     /// Whether the request's body has to be read for them.
-    pub fn read_body(&self) -> bool {
+    pub fn reads_body(&self) -> bool {
         self.engine.needs.body
     }
 
@@ -108,7 +108,7 @@ impl Templates {
     ) -> Result<Rendered, String> {
         let mut run = self
             .engine
-            .run(data::of(request, params, state, self.read_body()));
+            .run(data::of(request, params, state, self.reads_body()));
         let body = self.body.as_ref().map(|body| match body {
             Body::Text(text) => run.text(text, max_bytes),
             Body::Json(document) => document.render(&mut run, max_bytes),

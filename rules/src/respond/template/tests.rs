@@ -246,6 +246,6 @@ fn only_what_a_template_uses_is_paid_for() {
             .unwrap()
             .templates
             .unwrap();
-        assert_eq!(templates.read_body(), reads_body, "{template}");
+        assert_eq!(templates.reads_body(), reads_body, "{template}");
     }
 }
