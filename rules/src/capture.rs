@@ -38,7 +38,6 @@ use bytes::Bytes;
 use http::{HeaderMap, Method, StatusCode};
 
 pub use self::book::Book;
-pub(crate) use self::headers::media_type;
 pub use self::names::file_stem;
 pub use self::yaml::to_yaml;
 use crate::json::Json;

@@ -21,6 +21,7 @@ mod index;
 pub mod json;
 mod limits;
 mod load;
+mod media_type;
 mod place;
 mod read;
 mod request;
@@ -39,6 +40,7 @@ pub use self::explain::{Check, NearMiss, closest, closest_distinct, render_check
 pub use self::index::{Index, Indexed};
 pub use self::limits::ReadLimits;
 pub use self::load::{LoadOptions, Loaded, Sources, load};
+pub use self::media_type::media_type;
 pub use self::place::Place;
 pub use self::read::{from_json, from_json_with, parse, parse_with};
 pub use self::request::Request;

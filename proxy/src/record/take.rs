@@ -5,15 +5,14 @@ use std::time::{Duration, Instant};
 use bytes::Bytes;
 use http::header::CONTENT_TYPE;
 use http::{HeaderMap, HeaderValue, Method, StatusCode};
-use mock_asap_rules::Url;
 use mock_asap_rules::capture::{Captured, Content, SocketMessage, file_stem};
+use mock_asap_rules::{Url, media_type};
 
 use super::folder::Folder;
 use super::frames::Frames;
 use super::queue::Side;
 use super::spool::Spool;
 use crate::body::{self, Decoder};
-use crate::fields;
 
 /// Requests with longer bodies are told apart only by their order.
 pub(super) const LONGEST_UPLOAD: usize = 1 << 20;
@@ -72,7 +71,7 @@ impl Take {
                 messages: Vec::new(),
                 size: 0,
             }
-        } else if fields::media_type(&headers) == "text/event-stream" {
+        } else if media_type(&headers) == "text/event-stream" {
             Rest::Events(Decoder::new(&headers)?, Vec::new())
         } else {
             Rest::Body(Decoder::new(&headers)?, Spool::new(folder))

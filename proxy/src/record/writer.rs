@@ -6,6 +6,7 @@ use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use mock_asap_rules::capture::{Captured, Content};
+use mock_asap_rules::media_type;
 
 use super::folder::Folder;
 use super::queue::{Ending, Event, Inbox, Side};
@@ -13,7 +14,6 @@ use super::spool::LONGEST_SEARCHED;
 use super::take::Take;
 use super::volume::{self, MOST_WAITING, Setting, Volume};
 use crate::config::Config;
-use crate::fields;
 
 /// A burst of requests is saved as one.
 const SHORTEST_REST: Duration = Duration::from_millis(100);
@@ -187,7 +187,7 @@ impl Writer {
     fn warn_if_unsearched(&self, captured: &Captured) {
         if matches!(captured.content, Content::Stored { .. })
             && !self.setting.options.keep_credentials
-            && fields::media_type(&captured.response_headers).contains("json")
+            && media_type(&captured.response_headers).contains("json")
         {
             self.setting.log.warn(format_args!(
                 "{} {}: recorded without a search for credentials, as it is longer than {} MiB",

@@ -8,7 +8,7 @@ use http::{
     HeaderMap, HeaderName, HeaderValue, Method, Response, StatusCode, Uri, Version, request,
 };
 use http_body::Body as _;
-use mock_asap_rules::{Forward, Origin, Scheme};
+use mock_asap_rules::{Forward, Origin, Scheme, media_type};
 
 use super::Answer;
 use crate::body::{Body, Replay};
@@ -201,8 +201,7 @@ fn destination(exchange: &Exchange, to: Option<&Origin>, head: &request::Parts) 
                 .and_then(|tls| tls.server_name.as_deref()),
         ),
     };
-    let is_grpc =
-        || fields::media_type(&head.headers).split('+').next() == Some("application/grpc");
+    let is_grpc = || media_type(&head.headers).split('+').next() == Some("application/grpc");
     let offer = match head.version {
         Version::HTTP_2
             if scheme == Scheme::Http && ((link.tls.is_none() && to.is_none()) || is_grpc()) =>

@@ -10,8 +10,9 @@ use sha1::{Digest, Sha1};
 
 use super::names::{body_stem, extension};
 use super::route::Field;
-use super::{Captured, JSON_DEPTH, Options, SideFile, credentials, headers, string};
+use super::{Captured, JSON_DEPTH, Options, SideFile, credentials, string};
 use crate::json::Json;
+use crate::media_type;
 
 const LONGEST_INLINE_JSON: usize = 64 << 10;
 const LONGEST_INLINE_TEXT: usize = 4 << 10;
@@ -43,7 +44,7 @@ pub(super) fn source(
     if bytes.is_empty() {
         return None;
     }
-    let media_type = headers::media_type(&captured.response_headers);
+    let media_type = media_type(&captured.response_headers);
     let is_searched = !options.keep_credentials && is_data(&media_type, bytes);
     let bytes = match is_searched.then(|| credentials::replace(bytes)) {
         Some(Cow::Owned(replaced)) => replaced.into(),

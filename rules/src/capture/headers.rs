@@ -1,7 +1,7 @@
 //! Which of a response's headers a stub repeats.
 
-use http::header::{CONNECTION, CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
-use http::{HeaderMap, HeaderName, Method};
+use http::header::{CONNECTION, CONTENT_ENCODING, CONTENT_LENGTH};
+use http::{HeaderName, Method};
 
 use super::{Captured, Options, credentials, one_or_list, string};
 use crate::json::Json;
@@ -44,14 +44,6 @@ pub(super) fn replayed(captured: &Captured, options: &Options) -> Vec<(String, J
     };
     let kept = headers.keys().filter(is_kept).filter_map(entry);
     kept.take(MOST).collect()
-}
-
-/// The content type in lower case, without parameters.
-pub(crate) fn media_type(headers: &HeaderMap) -> String {
-    let value = headers.get(CONTENT_TYPE).map(|value| value.as_bytes());
-    let value = String::from_utf8_lossy(value.unwrap_or_default());
-    let essence = value.split(';').next().unwrap_or_default();
-    essence.trim().to_ascii_lowercase()
 }
 
 fn is_stale(name: &str) -> bool {

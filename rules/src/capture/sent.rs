@@ -6,9 +6,9 @@ use http::HeaderMap;
 use http::header::{CONTENT_LENGTH, TRANSFER_ENCODING};
 
 use super::route::{Field, pair_tests};
-use super::{Options, credentials, headers, object, string};
-use crate::Request;
+use super::{Options, credentials, object, string};
 use crate::json::Json;
+use crate::{Request, media_type};
 
 /// A longer body is not written into a `when`.
 const LONGEST_BODY: usize = 64 << 10;
@@ -36,7 +36,7 @@ impl Sent {
                     .is_some_and(|length| length != "0");
             return if was_sent { Self::Opaque } else { Self::Empty };
         }
-        let has_boundary = headers::media_type(headers).starts_with("multipart/");
+        let has_boundary = media_type(headers).starts_with("multipart/");
         // curl labels JSON as a form unless it is told otherwise.
         if let Some(Ok(json)) = request.json() {
             return testable(json, options)

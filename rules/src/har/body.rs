@@ -11,7 +11,8 @@ use super::charset;
 use super::entry::Reason;
 use super::format::Part;
 use super::side_file::SideFiles;
-use crate::capture::{Captured, Content, media_type};
+use crate::capture::{Captured, Content};
+use crate::media_type;
 
 pub(super) const CUT_SHORT: Reason = "only the start of the body was saved";
 

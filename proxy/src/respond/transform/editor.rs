@@ -6,8 +6,8 @@ use bytes::Bytes;
 use http::HeaderMap;
 use http::header::CONTENT_LENGTH;
 use http_body::Body as _;
-use mock_asap_rules::Transform;
 use mock_asap_rules::json::{Edit, EditError};
+use mock_asap_rules::{Transform, media_type};
 
 use super::OUTDATED;
 use super::recognise::{is_never_one_document, looks_like_json};
@@ -86,7 +86,7 @@ impl<'a> Editor<'a> {
         if body.is_end_stream() {
             return Ok(Edited::Untouched("it has no body".into()));
         }
-        let media_type = fields::media_type(headers);
+        let media_type = media_type(headers);
         if is_never_one_document(&media_type) {
             return Ok(Edited::Untouched(format!("it is {media_type}, not JSON")));
         }

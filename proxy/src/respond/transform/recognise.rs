@@ -3,8 +3,7 @@
 use http::HeaderMap;
 use http::header::CONTENT_ENCODING;
 use mock_asap_rules::json::Sniffer;
-
-use crate::fields;
+use mock_asap_rules::media_type;
 
 /// A body that is known to be this short is judged by its start alone: holding it costs less than
 /// reading it twice.
@@ -12,7 +11,7 @@ const SHORT: u64 = 128 * 1024;
 const START: usize = 256;
 
 pub(super) fn is_labelled_json(headers: &HeaderMap) -> bool {
-    let media_type = fields::media_type(headers);
+    let media_type = media_type(headers);
     media_type.ends_with("/json") || media_type.ends_with("+json")
 }
 
