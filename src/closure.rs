@@ -13,7 +13,7 @@ use serde_json::Value;
 use crate::document::{Document, Field};
 use crate::{Request, Respond};
 
-/// How the name that a rule calls a closure by starts. The proxy's messages know one by this too.
+/// How the name that a rule calls a closure by starts.
 pub(crate) const NAME_PREFIX: &str = "closure ";
 
 type Boxed<In, Out> = Box<dyn Fn(In) -> BoxFuture<'static, Result<Out, String>> + Send + Sync>;
@@ -66,6 +66,10 @@ impl Callback for Closure {
                 write_back(original, &changed)
             }))
         })
+    }
+
+    fn is_closure(&self) -> bool {
+        true
     }
 }
 

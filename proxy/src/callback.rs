@@ -41,6 +41,11 @@ pub trait Callback: Send + Sync {
     fn screens_preflights(&self, _name: &str) -> bool {
         false
     }
+
+    /// Whether it is a closure of the library, whose name is not of the user's choosing.
+    fn is_closure(&self) -> bool {
+        false
+    }
 }
 
 /// Test code that is a part of a `when`.

@@ -68,4 +68,8 @@ impl Callback for Assessed {
     ) -> BoxFuture<'a, Result<Vec<u8>, CallbackError>> {
         Box::pin(async { Err(CallbackError::Lost) })
     }
+
+    fn is_closure(&self) -> bool {
+        true
+    }
 }

@@ -206,3 +206,11 @@ async fn a_closure_can_use_the_proxy_that_runs_it() {
     );
     assert_eq!(get(&proxy, "http://a.test/me").await.1, "Ada");
 }
+
+#[tokio::test]
+async fn a_rules_callback_is_called_by_its_name_even_if_that_is_like_a_closures() {
+    let proxy = start().await;
+    proxy.add_rules("respond: { callback: closure 1 }").unwrap();
+    let reply = client(&proxy).get("http://a.test/").fetch().await;
+    assert_says(reply.text(), &[r#"the callback "closure 1" of stub"#]);
+}

@@ -2,7 +2,7 @@ use mock_asap_rules::json::EditError;
 
 use crate::config::Limits;
 use crate::failure::{Cause, Failure};
-use crate::table::Mounted;
+use crate::respond::Plan;
 
 /// Why a callback gave no reply. Each text reads on from "the callback NAME".
 pub enum CallbackError {
@@ -23,16 +23,16 @@ pub struct Refusal(pub(super) Failure);
 
 impl CallbackError {
     /// How messages name a callback.
-    pub(crate) fn subject(name: &str, stub: &Mounted) -> String {
-        // The library's closures have no name of the user's choosing.
-        match name.starts_with("closure ") {
+    pub(crate) fn subject(name: &str, plan: &Plan<'_>) -> String {
+        let stub = plan.stub;
+        match plan.own_callback(name).is_some_and(|own| own.is_closure()) {
             true => format!("the closure of {stub}"),
             false => format!("the callback {name:?} of {stub}"),
         }
     }
 
-    pub(crate) fn into_failure(self, name: &str, stub: &Mounted, limits: &Limits) -> Failure {
-        let subject = Self::subject(name, stub);
+    pub(crate) fn into_failure(self, name: &str, plan: &Plan<'_>, limits: &Limits) -> Failure {
+        let subject = Self::subject(name, plan);
         match self {
             Self::Failed(why) => Cause::CallbackFailed.because(format!("{subject} failed: {why}")),
             Self::Json(why) => Cause::CallbackFailed.because(format!("{subject} failed: {why}")),

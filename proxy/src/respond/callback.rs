@@ -83,15 +83,10 @@ async fn ask(
         ),
         Reply::Respond(chosen) => Ok(Some(chosen)),
     });
-    chosen.map_err(|error| error.into_failure(name, plan.stub, &exchange.link.proxy.config.limits))
+    chosen.map_err(|error| error.into_failure(name, plan, &exchange.link.proxy.config.limits))
 }
 
 pub(super) fn find(exchange: &Exchange, plan: &Plan<'_>, name: &str) -> Option<Arc<dyn Callback>> {
-    let own = plan
-        .attachments
-        .callbacks
-        .iter()
-        .find(|(served, _)| served == name);
-    own.map(|(_, callback)| callback.clone())
-        .or_else(|| exchange.scope.peer(name))
+    let own = plan.own_callback(name).cloned();
+    own.or_else(|| exchange.scope.peer(name))
 }

@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use mock_asap_rules::{Respond, State};
 
-use crate::callback::Attachments;
+use crate::callback::{Attachments, Callback};
 use crate::failure::{Cause, Failure};
 use crate::matching::Hit;
 use crate::table::Mounted;
@@ -44,6 +44,12 @@ impl<'a> Plan<'a> {
             attachments: &stub.attachments,
             depth: 0,
         }
+    }
+
+    /// The callback of this name that came with the `respond`.
+    pub(crate) fn own_callback(&self, name: &str) -> Option<&Arc<dyn Callback>> {
+        let mut own = self.attachments.callbacks.iter();
+        own.find_map(|(served, callback)| (served == name).then_some(callback))
     }
 
     /// Waits for `work`, unless the stub is removed or its scope reset first.

@@ -9,7 +9,7 @@ use crate::exchange::Exchange;
 use crate::respond::Plan;
 
 pub(super) fn watch(body: Body, exchange: &Exchange, plan: &Plan<'_>, name: &str) -> Body {
-    let subject = CallbackError::subject(name, plan.stub);
+    let subject = CallbackError::subject(name, plan);
     let state = (
         body,
         plan.usage.over.clone(),

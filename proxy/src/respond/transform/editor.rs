@@ -176,7 +176,7 @@ impl<'a> Editor<'a> {
         match edited {
             Ok(edited) => Ok(Ok(edited)),
             Err(CallbackError::Json(error)) => Ok(Err(error)),
-            Err(error) => Err(error.into_failure(name, self.plan.stub, limits)),
+            Err(error) => Err(error.into_failure(name, self.plan, limits)),
         }
     }
 
