@@ -75,6 +75,8 @@ async fn any_other_value_goes_to_the_real_server_as_it_was_sent() {
         }
         assert_eq!(post(r#"{"name":"backdoor_error_fast"}"#).await.status, 500);
     }
+    let line = proxy.log().wait_for("200 POST").await;
+    assert!(line.contains("stubbed by stub 1"), "{line}");
 }
 
 #[tokio::test]

@@ -4,7 +4,6 @@ use mock_asap_rules::Backdoor;
 
 use super::{Answer, Plan, forward};
 use crate::exchange::Exchange;
-use crate::log::Outcome;
 use crate::{matching, offload};
 
 pub(super) async fn respond(
@@ -18,7 +17,6 @@ pub(super) async fn respond(
     };
     let input = offload::in_place_if_large(size, || backdoor.input.of(&exchange.view()));
     let Some((answer, wait)) = input.and_then(|input| backdoor.assess(&input)) else {
-        exchange.outcome = Outcome::Passed;
         return forward::respond(exchange, None).await;
     };
     tokio::time::sleep(wait).await;
