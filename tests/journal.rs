@@ -205,6 +205,61 @@ async fn the_oldest_are_dropped_past_the_count_or_the_size() {
 }
 
 #[tokio::test]
+async fn an_entry_shows_nothing_of_the_one_that_was_dropped_for_it() {
+    let rules = "
+        - { name: long, when: { path: /long }, respond: { headers: { x-old: old }, text: LONG } }
+        - { name: short, when: { path: /short }, respond: { text: old } }
+        - { name: socket, when: { path: /socket }, respond: { websocket: { send: old } } }
+        - { when: { path: /reset }, respond: { fault: reset } }";
+    let origin = RawOrigin::plain().await;
+    let setup = Proxy::with_rules(&rules.replace("LONG", &"old".repeat(1000)));
+    let setup = setup.resolve("*:*", origin.port());
+    let proxy = setup.args(["--max-journal-requests", "1"]).start().await;
+    let api = proxy.api();
+    // What is entered of one request before and after its response, but for the id and times.
+    let entered = async || {
+        let mut client = proxy.wire().await;
+        let request = "GET http://new.test/ HTTP/1.0\r\nHost: new.test\r\n\r\n";
+        client.send(request).await;
+        let mut server = origin.accept().await;
+        server.read_head().await;
+        let pending = api.last().await;
+        server.send("HTTP/1.0 204 No Content\r\n\r\n").await;
+        client.read_head().await;
+        let mut both = json!([pending, api.last().await]);
+        let varying = ["/0/id", "/0/time", "/1/id", "/1/time"];
+        for at in varying
+            .iter()
+            .chain(&["/1/response/wait_ms", "/1/response/total_ms"])
+        {
+            both.pointer_mut(at).unwrap().take();
+        }
+        both
+    };
+    let in_new_memory = entered().await;
+
+    let upload = "Content-Length: 3\r\n\r\nold";
+    let handshake = "Connection: Upgrade\r\nUpgrade: websocket\r\nSec-WebSocket-Version: 13\r\n\
+                     Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n";
+    for (start, rest, trace) in [
+        ("PUT http://old.test/long?old", upload, "/response/body"),
+        ("PUT http://old.test/short", upload, "/body"),
+        ("GET http://old.test/socket", handshake, "/messages"),
+        ("GET http://old.test/reset", "\r\n", "/error"),
+    ] {
+        let mut client = proxy.wire().await;
+        let request = format!("{start} HTTP/1.1\r\nHost: old.test\r\n{rest}");
+        client.send(request).await;
+        match trace {
+            "/error" => client.read_to_end().await,
+            _ => client.read_until("old").await,
+        };
+        assert_ne!(pick(&api.last().await, &[trace]), json!([null]));
+        assert_eq!(entered().await, in_new_memory, "after {start}");
+    }
+}
+
+#[tokio::test]
 async fn only_the_start_of_a_long_body_is_kept_and_the_client_gets_all() {
     let proxy = Proxy::with_rules("respond: { text: abcdefgh }").args(["--max-journal-body", "5"]);
     let proxy = proxy.block().start().await;

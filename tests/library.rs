@@ -5,6 +5,7 @@ mod behaviour;
 mod builders;
 mod closures;
 mod holds;
+mod journal;
 mod life_cycle;
 mod schema;
 mod scopes;

@@ -156,15 +156,16 @@ impl Journal {
 
     fn update(&self, id: u64, change: Option<Change>, edit: impl FnOnce(&mut Entry)) {
         let mut book = self.book.lock();
-        let Some(entry) = book.find(id).map(Arc::make_mut) else {
+        let Some(entry) = book.find(id) else {
             // Watchers still learn that there was something to see.
             if let Some(change) = change.filter(|_| book.has_dropped(id)) {
                 book.announce(change);
             }
             return;
         };
+        // Weighed first, as a copy has less spare room than its original.
         let before = entry.weight();
-        edit(entry);
+        edit(Arc::make_mut(entry));
         let after = entry.weight();
         book.bytes = book.bytes + after - before;
         self.trim(&mut book);
