@@ -3,11 +3,15 @@
 mod failures;
 mod further_proxy;
 mod goaway;
+mod idle;
 mod loops;
 mod retries;
 mod reuse;
+mod route;
 mod trust;
+mod uploads;
 
+use self::route::Route;
 use crate::support::*;
 
 const OK: &str = "HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok";

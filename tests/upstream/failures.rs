@@ -49,8 +49,9 @@ async fn a_server_that_speaks_something_else_is_a_502() {
             "http",
             "HTTP/1.1 200 OK\r\nCut",
             "connection_terminated",
-            "closed",
+            "head is incomplete",
         ),
+        ("http", "HTTP/1.1 OK\r\n", "http_protocol_error", "status"),
         ("http", "", "connection_terminated", "closed"),
     ];
     let origin = RawOrigin::plain().await;

@@ -270,3 +270,31 @@ async fn a_response_with_two_lengths_is_a_502() {
         .await;
     assert_eq!(client.read_head().await.status(), 502);
 }
+
+#[tokio::test]
+async fn a_bad_length_is_left_out_of_a_response_that_has_no_body() {
+    let line = Line::start().await;
+    for (method, status) in [("HEAD", 200), ("GET", 204), ("GET", 304)] {
+        for length in ["x", "1, 2", "1\r\nContent-Length: 2"] {
+            let (mut client, mut server) = line.send(GET.replace("GET", method)).await;
+            server.read_head().await;
+            let start = format!("HTTP/1.1 {status} Fine\r\n");
+            let fields = format!("Connection: close\r\nContent-Length: {length}\r\n\r\n");
+            server.send(format!("{start}{fields}")).await;
+            expect(&mut client, start + "\r\n").await;
+        }
+    }
+}
+
+#[tokio::test]
+async fn bytes_that_come_with_an_upgrade_belong_to_the_new_protocol() {
+    const FIELDS: &str = "Connection: Upgrade\r\nUpgrade: chat\r\n\r\n";
+    let line = Line::start().await;
+    let request = format!("GET / HTTP/1.1\r\nHost: shop.test\r\n{FIELDS}");
+    let (mut client, mut server) = line.send(format!("{request}\r\nup")).await;
+    expect(&mut server, request).await;
+    let response = format!("HTTP/1.1 101 Switching Protocols\r\n{FIELDS}\r\ndown");
+    server.send(&response).await;
+    expect(&mut client, response).await;
+    expect(&mut server, "\r\nup").await;
+}

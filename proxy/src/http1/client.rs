@@ -15,6 +15,7 @@ use std::sync::Arc;
 use std::task::{Context, Poll, Waker, ready};
 
 use bytes::Bytes;
+use http::header::CONNECTION;
 use http::request::Parts;
 use http::{Response, StatusCode};
 use http_body::{Body as _, SizeHint};
@@ -29,6 +30,7 @@ use super::head::{Scan, Scanner};
 use crate::body::{Body, PolledFrame};
 use crate::config::Limits;
 use crate::failure::{Cause, root_cause};
+use crate::fields;
 use crate::interim::InterimRelay;
 use crate::socket::ResetSwitch;
 use crate::stream::{Stream, Writer};
@@ -36,6 +38,10 @@ use crate::upstream::{Reached, SendError};
 
 /// The least and the most that one read asks for.
 const READ_SIZES: (u64, u64) = (8 * 1024, 128 * 1024);
+/// A head of up to this size is written whether the server reads it or not.
+const SMALL_HEAD: usize = 8 * 1024;
+
+const UNANSWERED: &str = "closed the connection before it answered";
 
 pub(crate) struct Connection {
     reader: Stream,
@@ -80,10 +86,12 @@ impl Connection {
         limits: &Limits,
     ) -> Result<Response<()>, SendError> {
         let (encoded, framing) = request::encode(head, original, body.size_hint().exact());
+        // A stub may have added it (RFC 9112, section 9.6).
+        self.is_spent = fields::lists(&head.headers, &CONNECTION, "close");
         // A server that refuses a request may answer and close before it has all of it. So a failed
         // write is no failure yet: reading will tell.
         if let Some(mut writer) = self.writer.take() {
-            if !body.is_end_stream() {
+            if !body.is_end_stream() || encoded.len() > SMALL_HEAD {
                 self.upload = Some(Upload::new(writer, encoded, body, framing));
             } else if writer.write_all(&encoded).await.is_ok() && writer.flush().await.is_ok() {
                 self.writer = Some(writer);
@@ -116,7 +124,8 @@ impl Connection {
         cx: &mut Context<'_>,
     ) -> Poll<Result<Bytes, SendError>> {
         if let Poll::Ready(Err(error)) = self.poll_upload(cx) {
-            return Poll::Ready(Err(terminated("was not sent the whole request", &error)));
+            let why = format!("was not sent the whole request: {}", root_cause(&error));
+            return Poll::Ready(Err(terminated(why)));
         }
         loop {
             self.reader.skip_empty_lines();
@@ -129,13 +138,11 @@ impl Connection {
                 Scan::TooLarge => return Poll::Ready(Err(SendError::large_head())),
                 Scan::Partial => {}
             }
-            let error = match ready!(self.poll_receive(0, cx)) {
+            return Poll::Ready(Err(match ready!(self.poll_receive(0, cx)) {
                 Ok(true) => continue,
-                Ok(false) => io::ErrorKind::UnexpectedEof.into(),
-                Err(error) => error,
-            };
-            let what = "closed the connection before it answered";
-            return Poll::Ready(Err(terminated(what, &error)));
+                Ok(false) => unfinished_head(self.reader.ahead(), limits),
+                Err(error) => terminated(format!("{UNANSWERED}: {}", root_cause(&error))),
+            }));
         }
     }
 
@@ -224,9 +231,18 @@ impl Upgraded {
     }
 }
 
-fn terminated(what: &str, error: &io::Error) -> SendError {
+/// Why there is no response, when the server has closed after sending only this.
+fn unfinished_head(arrived: &[u8], limits: &Limits) -> SendError {
+    match response::parse(Bytes::copy_from_slice(arrived), limits.header_fields) {
+        Err(fault @ Fault::Syntax(_)) => fault.into(),
+        _ if arrived.is_empty() => terminated(UNANSWERED.to_owned()),
+        _ => terminated(format!("{UNANSWERED}: the response's head is incomplete")),
+    }
+}
+
+fn terminated(why: String) -> SendError {
     SendError {
-        failure: Cause::Terminated.because(format!("{what}: {}", root_cause(error))),
+        failure: Cause::Terminated.because(why),
         reached: Reached::Unknown,
     }
 }

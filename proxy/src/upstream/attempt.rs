@@ -92,9 +92,15 @@ impl Attempt<'_> {
         Some(connection)
     }
 
-    /// Another request may be opening a connection that both can share.
+    /// Another request may be opening a connection that both can share, or finishing with one.
     async fn wait_or_connect(&mut self) -> Result<Connection, Failure> {
         let (proxy, destination) = (self.proxy, &self.outbound.destination);
+        if self.may_reuse && destination.owner.is_some() {
+            proxy.upstream.pool.wait_for_own(destination).await;
+            if let Some(connection) = self.pooled() {
+                return Ok(connection);
+            }
+        }
         let mut _scout = None;
         if self.may_reuse && destination.may_speak_http2() {
             _scout = proxy.upstream.scouts.lead_or_wait(destination).await;

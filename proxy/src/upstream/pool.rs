@@ -10,7 +10,7 @@ use std::task::{Wake, Waker};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use tokio::sync::Notify;
+use tokio::sync::{Notify, oneshot};
 
 use super::Destination;
 use crate::{http1, http2};
@@ -21,6 +21,7 @@ const LONGEST_IDLE: Duration = Duration::from_secs(60);
 /// The shortest common keep-alive time is gunicorn's two seconds.
 const LONGEST_IDLE_FOR_UNREPEATABLE: Duration = Duration::from_millis(1500);
 const SWEEP_EVERY: Duration = Duration::from_secs(10);
+const LONGEST_WAIT_FOR_UPLOAD: Duration = Duration::from_secs(2);
 
 pub(super) enum Connection {
     Http1(Box<http1::client::Connection>),
@@ -32,6 +33,8 @@ pub(super) struct Pool(Mutex<Shelves>);
 struct Shelves {
     by_destination: HashMap<Destination, Vec<Kept>>,
     count: usize,
+    /// For connections with an owner that will come back once their upload has ended.
+    returning: HashMap<Destination, oneshot::Receiver<()>>,
     /// Nothing else reads an idle HTTP/1 connection, so this hears of its close.
     sweeper: Waker,
 }
@@ -47,6 +50,7 @@ impl Pool {
         let pool = Arc::new(Self(Mutex::new(Shelves {
             by_destination: HashMap::new(),
             count: 0,
+            returning: HashMap::new(),
             sweeper: alarm.clone().into(),
         })));
         let weak = Arc::downgrade(&pool);
@@ -66,6 +70,15 @@ impl Pool {
         self.0.lock().take(destination, can_repeat)
     }
 
+    /// A client's next request can overtake the end of its upload, and needs the same connection if
+    /// it is logging in on that.
+    pub(super) async fn wait_for_own(&self, destination: &Destination) {
+        let returning = self.0.lock().returning.remove(destination);
+        if let Some(returned) = returning {
+            _ = tokio::time::timeout(LONGEST_WAIT_FOR_UPLOAD, returned).await;
+        }
+    }
+
     pub(super) fn share(&self, destination: &Destination, connection: http2::client::Connection) {
         self.0
             .lock()
@@ -82,9 +95,16 @@ impl Pool {
             return (self.0.lock()).put(destination, Connection::Http1(connection));
         }
         let (pool, destination) = (self.clone(), destination.clone());
+        let (done, returned) = oneshot::channel();
+        if destination.owner.is_some() {
+            (self.0.lock().returning).insert(destination.clone(), returned);
+        }
         tokio::spawn(async move {
             connection.finish_upload().await;
-            (pool.0.lock()).put(&destination, Connection::Http1(connection));
+            let mut shelves = pool.0.lock();
+            shelves.put(&destination, Connection::Http1(connection));
+            shelves.returning.remove(&destination);
+            _ = done.send(());
         });
     }
 

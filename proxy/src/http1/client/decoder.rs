@@ -160,6 +160,10 @@ fn take_size(input: &mut BytesMut) -> Result<Option<u64>, Broken> {
     if !input.first().is_some_and(u8::is_ascii_hexdigit) {
         return Err(Broken::Size);
     }
+    // And it takes 16 digits at most, counting those that only pad.
+    while matches!(input[..], [b'0', next, ..] if next.is_ascii_hexdigit()) {
+        input.advance(1);
+    }
     match httparse::parse_chunk_size(&input[..input.len().min(LONGEST_SIZE_LINE)]) {
         // It would also let a bare line feed hide in an extension, where others see the line's end.
         Ok(httparse::Status::Complete((length, size))) if !input[..length - 1].contains(&b'\n') => {

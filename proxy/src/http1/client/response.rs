@@ -91,6 +91,8 @@ pub(super) fn decoder(
         }
         Ok(Decoder::of_length(length))
     } else if headers.contains_key(CONTENT_LENGTH) {
+        // Where it frames nothing the response can do without it, and hyper would not write it.
+        fields::remove_where(headers, |name| name == CONTENT_LENGTH);
         Err("its Content-Length is not one number")
     } else {
         Ok(Decoder::UNTIL_CLOSED)

@@ -1,4 +1,4 @@
-//! Sends a request that has a body.
+//! Sends a request that the server may answer before it has all of it.
 
 use std::io;
 use std::pin::Pin;
@@ -33,7 +33,11 @@ impl Upload {
             match send(&mut writer, head, body, framing).await {
                 Ok(()) => Ok(Some(writer)),
                 Err(Stop::Server) => Ok(None),
-                Err(Stop::Body(error)) => Err(error),
+                Err(Stop::Body(error)) => {
+                    // The server must not wait for more until the response is next read.
+                    writer.shutdown().await.ok();
+                    Err(error)
+                }
             }
         }))
     }
@@ -80,7 +84,6 @@ async fn send(
             Some(Err(error)) => {
                 // The server is to see as much as it would have without the proxy.
                 write(writer, &mut due, Bytes::new()).await.ok();
-                writer.flush().await.ok();
                 return Err(Stop::Body(io::Error::other(error)));
             }
             None => break,

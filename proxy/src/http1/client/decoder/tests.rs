@@ -55,6 +55,13 @@ fn chunks_lose_their_framing_and_keep_their_trailers() {
 }
 
 #[test]
+fn a_size_may_be_padded_to_any_width() {
+    let zeros = "0".repeat(20);
+    let sent = format!("{zeros}2\r\nab\r\n{zeros}\r\n\r\n");
+    assert_eq!(decode(chunked, &sent).unwrap().0, "ab");
+}
+
+#[test]
 fn broken_chunks_are_never_taken_for_a_whole_body() {
     let endless = format!("1;{}", "x".repeat(LONGEST_SIZE_LINE));
     for (sent, broken) in [
