@@ -48,7 +48,7 @@ pub(super) async fn addresses(
             }
             Cause::Dns.because(format!(
                 "DNS has no address for {host}: {error}\n\n\
-                 Add a stub that answers this request, or give the address with --resolve {host}:{port}:ADDR"
+                 Add a stub that answers this request, or give the address with --resolve {endpoint}:ADDR"
             ))
         })?,
     };
@@ -84,14 +84,13 @@ fn refuse_loop(
     endpoint: &Endpoint,
     addresses: &[SocketAddr],
 ) -> Result<(), Failure> {
-    let Endpoint { host, port } = endpoint;
     if addresses
         .iter()
         .any(|address| proxy.own_addresses.contains(*address))
     {
         return Err(Cause::Loop.because(format!(
             "{endpoint} is this proxy itself, so the request would come back for ever\n\n\
-             Add a stub that answers it, or send it to the real server with forward.to or --resolve {host}:{port}:ADDR.\n\
+             Add a stub that answers it, or send it to the real server with forward.to or --resolve {endpoint}:ADDR.\n\
              The control API is under /__mock/."
         )));
     }
