@@ -45,15 +45,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         (Some(ours), Some(hypers)) => assert_eq!(ours, hypers),
         // A body is whole only if it has been read to its end.
         (Some(ours), None) => assert!(!ours.trailers.is_empty() || ours.has_no_body(), "{ours:?}"),
-        (None, Some(hypers)) => assert!(is_known_leniency(&sent), "{hypers:?}"),
+        (None, Some(hypers)) => panic!("only hyper reads {hypers:?}"),
         (None, None) => {}
     }
 });
-
-/// hyper takes more zeros before a chunk's size than the 16 digits that httparse does.
-fn is_known_leniency(sent: &[u8]) -> bool {
-    (sent.windows(17)).any(|digits| digits.iter().all(u8::is_ascii_hexdigit))
-}
 
 /// A response that was read to its end.
 #[derive(Debug, PartialEq)]
