@@ -10,6 +10,10 @@ extern crate tungstenite;
 #[path = "../../../proxy/src/record/frames.rs"]
 mod frames;
 
+mod websocket {
+    pub const NO_CODE: u16 = 1005;
+}
+
 use std::io::{self, Read, Write};
 
 use mock_asap_rules::Payload;
