@@ -5,6 +5,10 @@
 // The proxy's files hold more than is called here.
 #![allow(dead_code)]
 
+#[path = "../../../proxy/src/http2/frame.rs"]
+mod frame;
+#[path = "../../../proxy/src/http2/gate.rs"]
+mod gate;
 #[path = "../../../proxy/src/http1/head.rs"]
 mod http1;
 #[path = "../../../proxy/src/http2/huffman.rs"]
@@ -21,13 +25,14 @@ mod peer;
 
 use std::pin::pin;
 use std::task::{Context, Poll, Waker};
+use std::time::Duration;
 
 use http::uri::PathAndQuery;
 use http::{HeaderValue, request};
 use tokio::io::{AsyncRead, AsyncWrite};
 
+use self::gate::Gate;
 use self::http1::percent_encode_refused;
-use self::path_repair::PathRepair;
 use self::peer::Peer;
 use self::stream::Stream;
 
@@ -87,7 +92,16 @@ fn good_request_is_left_alone(flags: u8, payload: &[u8]) {
     let Some(theirs) = read(client(flags, payload)) else {
         return;
     };
-    let ours = ours.expect("the repair spoils a request");
+    let Some(ours) = ours else {
+        // `h2` alone does not look past a `#`, and so misses what is malformed there.
+        let frame = [&[0, 0, 0, 1, flags, 0, 0, 0, 1], payload].concat();
+        let frames = path_repair::repaired(&frame).unwrap_or_default();
+        assert!(
+            frames.windows(3).any(|bytes| bytes == b"%23"),
+            "the repair spoils a request"
+        );
+        return;
+    };
     assert_eq!(
         (&ours.method, &ours.headers),
         (&theirs.method, &theirs.headers)
@@ -127,11 +141,17 @@ fn client(flags: u8, payload: &[u8]) -> Peer {
     client
 }
 
-fn repaired(flags: u8, payload: &[u8]) -> PathRepair {
-    PathRepair::new(Stream::new(client(flags, payload)))
+fn repaired(flags: u8, payload: &[u8]) -> Gate {
+    Gate::new(Stream::new(client(flags, payload)), Duration::MAX, || {})
 }
 
 fn read(io: impl AsyncRead + AsyncWrite + Unpin) -> Option<request::Parts> {
+    // For the gate's timer, which never fires.
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_time()
+        .build()
+        .unwrap();
+    let _entered = runtime.enter();
     let mut cx = Context::from_waker(Waker::noop());
     let Poll::Ready(Ok(mut connection)) = pin!(h2::server::handshake(io)).poll(&mut cx) else {
         panic!("the preface is refused");
