@@ -11,7 +11,10 @@ export async function openInspector(t, browser, url, options = {}) {
   const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"], ...options });
   const page = await context.newPage();
   const faults = [];
-  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("pageerror", ({ message }) => {
+    // A test's proxy stops before its page closes, so the last action's calls may fail.
+    if (message !== "Failed to fetch") faults.push(message);
+  });
   await page.exposeFunction("noteFault", (fault) => faults.push(fault));
   await page.addInitScript(() => {
     globalThis.addEventListener("securitypolicyviolation", (event) => globalThis.noteFault(event.violatedDirective));
