@@ -6,7 +6,7 @@ use futures_util::FutureExt;
 use futures_util::future::{Either, select};
 use mock_asap_proxy::{Presence, Proxy};
 use tokio::runtime::Handle;
-use tokio::task::AbortHandle;
+use tokio_util::task::AbortOnDropHandle;
 
 use crate::error::{Error, ErrorKind};
 use crate::recorded::Requests;
@@ -34,8 +34,7 @@ impl Remote {
         work: impl Future<Output = T> + Send + 'static,
     ) -> Result<T, Error> {
         self.ensure_running()?;
-        let task = self.runtime.spawn(work);
-        let _abort = AbortOnDrop(task.abort_handle());
+        let task = AbortOnDropHandle::new(self.runtime.spawn(work));
         match select(std::pin::pin!(self.scope.ended()), task).await {
             // An ended scope has an empty journal, which must not pass for "no requests".
             Either::Right((Ok(done), _)) => self.ensure_running().map(|()| done),
@@ -77,13 +76,5 @@ impl Remote {
             ),
             None => "the proxy has stopped, as its MockProxy was dropped".to_owned(),
         })
-    }
-}
-
-struct AbortOnDrop(AbortHandle);
-
-impl Drop for AbortOnDrop {
-    fn drop(&mut self) {
-        self.0.abort();
     }
 }

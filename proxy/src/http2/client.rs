@@ -10,7 +10,7 @@ use http::header::HOST;
 use http::uri::{Authority, Scheme};
 use http::{Request, Response, Uri, Version, request};
 use http_body::Body as _;
-use tokio::task::AbortHandle;
+use tokio_util::task::AbortOnDropHandle;
 
 use super::flow::{self, Piece, Received};
 use crate::body::Body;
@@ -89,8 +89,9 @@ impl Connection {
             .and_then(|()| self.sender.send_request(request, ends));
         let (mut pending, stream) =
             opened.map_err(|error| self.describe(&error, Reached::Nothing))?;
-        let mut upload =
-            Upload((!ends).then(|| tokio::spawn(flow::send(stream, body)).abort_handle()));
+        // It stops if the request is given up.
+        let upload =
+            (!ends).then(|| AbortOnDropHandle::new(tokio::spawn(flow::send(stream, body))));
 
         while let Some(Ok(response)) = poll_fn(|cx| pending.poll_informational(cx)).await {
             interim.pass(response.status(), response.headers());
@@ -104,7 +105,7 @@ impl Connection {
             return Err(SendError::large_head());
         }
         // An upload may outlast the response. From here on it ends with the client's stream.
-        upload.0 = None;
+        drop(upload.map(AbortOnDropHandle::detach));
         Ok(response.map(|stream| {
             Body::new(Received {
                 stream,
@@ -135,15 +136,6 @@ impl Connection {
                 reached
             },
         }
-    }
-}
-
-/// Stops sending the body of a request that is given up.
-struct Upload(Option<AbortHandle>);
-
-impl Drop for Upload {
-    fn drop(&mut self) {
-        self.0.iter().for_each(AbortHandle::abort);
     }
 }
 

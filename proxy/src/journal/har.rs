@@ -7,7 +7,7 @@ use base64::prelude::BASE64_STANDARD;
 use http::header::{CONTENT_TYPE, COOKIE, LOCATION, SET_COOKIE};
 use http::{HeaderMap, HeaderName};
 use mock_asap_rules::Payload;
-use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use super::json::{header_text, milliseconds, timestamp};
@@ -58,14 +58,8 @@ impl Entry {
         let headers = self.request.headers();
         let url = &self.url;
         let target = utf8_percent_encode(url.target().trim_start_matches('*'), NOT_IN_A_URI);
-        let decoded = |text: &str| {
-            let spaced = text.replace('+', " ");
-            percent_decode_str(&spaced).decode_utf8_lossy().into_owned()
-        };
-        let query: Value = (url.query().unwrap_or_default().split('&'))
-            .filter(|text| !text.is_empty())
-            .map(|text| text.split_once('=').unwrap_or((text, "")))
-            .map(|(name, value)| pair(&decoded(name), &decoded(value)))
+        let query: Value = form_urlencoded::parse(url.query().unwrap_or_default().as_bytes())
+            .map(|(name, value)| pair(&name, &value))
             .collect();
         let cookies: Vec<String> = headers.get_all(COOKIE).iter().map(header_text).collect();
         let cookies: Value = (cookies.iter().flat_map(|field| field.split(';')))

@@ -5,7 +5,6 @@ use std::task::{Context, Poll, ready};
 use std::time::{Instant, SystemTime};
 
 use bytes::Bytes;
-
 use http::{HeaderMap, Method, request};
 use http_body::{Body as _, SizeHint};
 use mock_asap_rules::Url;
