@@ -3,10 +3,13 @@
 use std::error::Error;
 
 use http::header::{CACHE_CONTROL, CONTENT_LENGTH, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
-use http::{HeaderValue, Response, StatusCode};
+use http::{HeaderMap, HeaderValue, Response, StatusCode};
 
 use crate::body::Body;
 use crate::log::Outcome;
+
+const PROXY_STATUS: &str = "proxy-status";
+const OWN_ERROR: &str = "mock-asap; error=";
 
 /// Why the proxy answers with an error of its own.
 #[derive(Clone, Debug)]
@@ -207,11 +210,17 @@ impl Failure {
                 HeaderValue::from_static("Basic realm=\"mock-asap scope\""),
             );
         }
-        if let Ok(value) = HeaderValue::try_from(format!("mock-asap; error={error}")) {
-            headers.insert("proxy-status", value);
+        if let Ok(value) = HeaderValue::try_from(format!("{OWN_ERROR}{error}")) {
+            headers.insert(PROXY_STATUS, value);
         }
         response
     }
+}
+
+/// Whether a response with these fields is a [`Failure`]'s.
+pub(crate) fn is_own_error(headers: &HeaderMap) -> bool {
+    (headers.get(PROXY_STATUS))
+        .is_some_and(|value| value.as_bytes().starts_with(OWN_ERROR.as_bytes()))
 }
 
 /// The innermost error's words, which are the ones that name the cause.

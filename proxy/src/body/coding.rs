@@ -52,7 +52,7 @@ impl Coding {
         }
     }
 
-    pub(super) async fn decoder(self, mut coded: Reader<'_>) -> io::Result<Reader<'_>> {
+    async fn decoder(self, mut coded: Reader<'_>) -> io::Result<Reader<'_>> {
         let Some(&first) = coded.fill_buf().await?.first() else {
             return Ok(coded);
         };
@@ -73,6 +73,17 @@ impl Coding {
             }
         })
     }
+}
+
+/// Reads through all the `codings`, the last applied first.
+pub(super) async fn without<'a>(
+    codings: &[Coding],
+    mut reader: Reader<'a>,
+) -> io::Result<Reader<'a>> {
+    for coding in codings.iter().rev() {
+        reader = coding.decoder(reader).await?;
+    }
+    Ok(reader)
 }
 
 fn buffered<'a>(decoder: impl AsyncRead + Send + 'a) -> Reader<'a> {
@@ -113,10 +124,7 @@ pub(crate) fn decode_start(
         .filter(|codings| !codings.is_empty())?;
     let mut decoded = Vec::new();
     let decoding = async {
-        let mut reader: Reader<'_> = Box::pin(coded);
-        for coding in codings.iter().rev() {
-            reader = coding.decoder(reader).await?;
-        }
+        let reader = without(&codings, Box::pin(coded)).await?;
         reader.take(limit as u64).read_to_end(&mut decoded).await
     };
     // Reading from a slice never waits.

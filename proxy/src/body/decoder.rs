@@ -9,7 +9,7 @@ use http::HeaderMap;
 use tokio::sync::mpsc;
 use tokio_util::io::{ReaderStream, StreamReader};
 
-use super::coding::{Coding, Reader};
+use super::coding::{self, Coding};
 
 const STEP: usize = 64 << 10;
 
@@ -29,10 +29,7 @@ impl Decoder {
             coded.boxed()
         } else {
             let decoded = async move {
-                let mut reader: Reader<'static> = Box::pin(StreamReader::new(coded));
-                for coding in codings.into_iter().rev() {
-                    reader = coding.decoder(reader).await?;
-                }
+                let reader = coding::without(&codings, Box::pin(StreamReader::new(coded))).await?;
                 Ok(ReaderStream::with_capacity(reader, STEP))
             };
             decoded.try_flatten_stream().fuse().boxed()

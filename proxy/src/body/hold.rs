@@ -9,7 +9,7 @@ use http::HeaderMap;
 use http_body::{Body as _, Frame, SizeHint};
 use tokio::io::{AsyncBufRead, AsyncBufReadExt, AsyncRead, ReadBuf};
 
-use super::coding::{Coding, Reader};
+use super::coding::{self, Coding};
 use super::{Body, BodyError, PolledFrame};
 use crate::failure::root_cause;
 
@@ -99,10 +99,7 @@ async fn decode(
     mut wanted: impl FnMut(&[u8]) -> bool,
 ) -> Result<Vec<u8>, HoldError> {
     let (limit, promised) = (recorder.limit, recorder.promised);
-    let mut reader: Reader<'_> = Box::pin(recorder);
-    for coding in codings.iter().rev() {
-        reader = coding.decoder(reader).await?;
-    }
+    let mut reader = coding::without(codings, Box::pin(recorder)).await?;
     let (mut decoded, mut total) = (Vec::new(), 0);
     loop {
         let piece = reader.fill_buf().await?;

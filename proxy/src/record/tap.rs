@@ -12,6 +12,7 @@ use super::queue::{Ending, Event, Queue, Side};
 use super::take::LONGEST_UPLOAD;
 use crate::body::{self, Body, BodyError, PolledFrame};
 use crate::exchange::Exchange;
+use crate::failure;
 use crate::fields;
 use crate::log::Outcome;
 
@@ -51,8 +52,7 @@ impl Tap {
         let (status, headers) = (response.status(), response.headers());
         let is_upgrade = status == StatusCode::SWITCHING_PROTOCOLS;
         // As when the request has come round to this proxy again.
-        let is_own_error = (headers.get("proxy-status"))
-            .is_some_and(|value| value.as_bytes().starts_with(b"mock-asap; error="));
+        let is_own_error = failure::is_own_error(headers);
         if is_own_error || (is_upgrade && !fields::lists(headers, &UPGRADE, "websocket")) {
             return None;
         }
