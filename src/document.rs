@@ -151,12 +151,6 @@ impl Field for Document {
     }
 }
 
-impl Field for Json {
-    fn into_document(self) -> Document {
-        Document(Ok(self))
-    }
-}
-
 impl Field for Vec<Document> {
     fn into_document(self) -> Document {
         let items: Result<_, _> = self.into_iter().map(Document::into_json).collect();

@@ -48,7 +48,8 @@ impl State {
 }
 
 impl StateChange {
-    pub(crate) fn read(node: &Node) -> Result<Self, Invalid> {
+    /// Reads a map of names to values.
+    pub fn read(node: &Node) -> Result<Self, Invalid> {
         let entries = node
             .map()?
             .iter()

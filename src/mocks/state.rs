@@ -1,10 +1,10 @@
-use mock_asap_rules::State;
+use mock_asap_rules::StateChange;
 use mock_asap_rules::json::to_value;
 use serde::Serialize;
 use serde_json::Value;
 
 use super::Mocks;
-use crate::document::{Document, Field};
+use crate::document::Document;
 use crate::{Error, ErrorKind};
 
 /// The state, which [`When::state`](crate::When::state) tests and
@@ -21,15 +21,13 @@ impl<M> Mocks<M> {
     /// Sets one value of the state, and leaves the others. `()` or `None` unsets it.
     pub fn set_state(&self, name: impl AsRef<str>, value: impl Serialize) -> Result<(), Error> {
         self.remote.ensure_running()?;
-        let (name, value) = (name.as_ref(), Document::serialized(value));
-        let mut outcome = Ok(());
-        self.remote.scope.change_state(|state| {
-            let mut document = state.to_json().into_document();
-            document.set(&[name], value);
-            outcome = document.read(State::read).map(|changed| *state = changed);
-        });
-        outcome.map_err(|why| {
-            ErrorKind::Rules.because(format_args!("cannot set the state {name:?}: {why}"))
-        })
+        let name = name.as_ref();
+        let change = Document::of(name, Document::serialized(value))
+            .read(StateChange::read)
+            .map_err(|why| {
+                ErrorKind::Rules.because(format_args!("cannot set the state {name:?}: {why}"))
+            })?;
+        self.remote.scope.change_state(|state| state.apply(&change));
+        Ok(())
     }
 }
