@@ -48,16 +48,7 @@ impl<M> StubHandle<M> {
 
     async fn until_held(&self, count: usize, patience: Duration) -> Result<Requests, Error> {
         let usage = self.usage.clone();
-        let arrival = async move {
-            loop {
-                usage.holds().available(Release::Oldest(count)).await;
-                match usage.held() {
-                    ids if ids.len() >= count => return ids,
-                    // A response takes its place an instant before its request has an id.
-                    _ => tokio::task::yield_now().await,
-                }
-            }
-        };
+        let arrival = async move { usage.holds().at_least(count).await };
         let ids = self.wait_for(patience, arrival).await?.ok_or_else(|| {
             ErrorKind::Verification.because(format_args!(
                 "expected {self} to hold {count} within {patience:?}, but it holds {} of the {} that it has taken",

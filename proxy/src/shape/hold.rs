@@ -41,12 +41,17 @@ pub(crate) struct Ticket {
 impl Holds {
     /// The journal's ids of the requests that are held now.
     pub fn requests(&self) -> Vec<u64> {
-        self.0
-            .borrow()
-            .by_ticket
-            .values()
-            .filter_map(|held| held.request)
-            .collect()
+        self.0.borrow().requests().collect()
+    }
+
+    /// The same, once there are at least `count`. A response takes its place an instant before its
+    /// request has an id.
+    pub async fn at_least(&self, count: usize) -> Vec<u64> {
+        let mut changes = self.0.subscribe();
+        let found = changes
+            .wait_for(|waiting| waiting.requests().count() >= count)
+            .await;
+        found.map_or_else(|_| Vec::new(), |waiting| waiting.requests().collect())
     }
 
     /// Completes once there is all that `which` names; for [`Release::All`], anything.
@@ -98,6 +103,12 @@ impl Holds {
             number,
             gate,
         }
+    }
+}
+
+impl Waiting {
+    fn requests(&self) -> impl Iterator<Item = u64> {
+        self.by_ticket.values().filter_map(|held| held.request)
     }
 }
 
