@@ -73,15 +73,17 @@ impl Volume {
 
             // The rest is written too, and again next time, when its place may have changed.
             let (mut draft, mut shown) = (book.clone(), Vec::new());
-            let mut rest: BTreeMap<_, _> = (self.waiting.iter())
-                .map(|(id, waiting)| (*id, waiting.captured.clone()))
-                .chain((open.iter()).filter_map(|(id, take)| Some((*id, take.so_far()?))))
-                .collect();
-            settled.iter().for_each(|(id, _)| _ = rest.remove(id));
-            for (id, captured) in rest {
-                if !is_full && draft.size() < 2 * setting.full {
-                    enter(&mut draft, captured, setting)?;
-                    shown.push(id);
+            if !is_full {
+                let rest: BTreeMap<_, _> = (self.waiting.iter())
+                    .filter(|(id, _)| settled.binary_search_by_key(*id, |(id, _)| *id).is_err())
+                    .map(|(id, waiting)| (*id, waiting.captured.clone()))
+                    .chain((open.iter()).filter_map(|(id, take)| Some((*id, take.so_far()?))))
+                    .collect();
+                for (id, captured) in rest {
+                    if draft.size() < 2 * setting.full {
+                        enter(&mut draft, captured, setting)?;
+                        shown.push(id);
+                    }
                 }
             }
 
