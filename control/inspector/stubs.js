@@ -81,7 +81,7 @@ export class Stubs extends EventTarget {
     if (listing === this.#listing) return;
     this.#listing = listing;
     const exact = /** @type {Map<string, Map<string, Value>[]>} */ (parseJson(listing, Infinity)).get("stubs") ?? [];
-    this.#all = exact.length === 0 ? [] : JSON.parse(listing).stubs;
+    this.#all = JSON.parse(listing).stubs;
     for (const [at, stub] of this.#all.entries()) {
       stub.held ??= [];
       stub.yaml = toYaml(new Map([...exact[at]].filter(([name]) => !ADDED.includes(name))));
