@@ -181,6 +181,7 @@ async fn an_unused_scope_expires_and_a_watched_one_does_not() {
             let scope = top.scope().await;
             let events = scope.call(Method::GET, "/events").send().await.unwrap();
             if events.status() != 404 {
+                assert_eq!(events.headers()["content-type"], "text/event-stream");
                 return (scope, events);
             }
         }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { text } from "node:stream/consumers";
 import { test } from "node:test";
 import { launch } from "./support/browser.js";
-import { openInspector, send } from "./support/inspector.js";
+import { openContext, openInspector, send } from "./support/inspector.js";
 import { startOrigin } from "./support/origin.js";
 import { inRepository } from "./support/paths.js";
 import { startProxy } from "./support/proxy.js";
@@ -13,8 +13,9 @@ test("the inspector", async (t) => {
   const browser = await launch(t);
 
   async function start(t, path = "/__mock/", args = []) {
+    const context = await openContext(t, browser);
     const proxy = await startProxy(t, [inRepository("examples/shop"), "--unmatched", "block", "--quiet", ...args]);
-    return { proxy, ...(await openInspector(t, browser, proxy.url + path)) };
+    return { proxy, ...(await openInspector(t, context, proxy.url + path)) };
   }
 
   await t.test("says which stub answered, and formats JSON without rounding", async (t) => {
@@ -224,8 +225,9 @@ test("the inspector", async (t) => {
     const origin = await startOrigin(t, (_, response) => {
       response.writeHead(201, { "content-type": "application/json" }).end(`{"call":${++calls}}`);
     });
+    const context = await openContext(t, browser);
     const proxy = await startProxy(t);
-    const { requests, click, shows, clipboard } = await openInspector(t, browser, `${proxy.url}/__mock/`);
+    const { requests, click, shows, clipboard } = await openInspector(t, context, `${proxy.url}/__mock/`);
     await send(proxy.url, `${origin}/cart?page=2`);
 
     await requests.filter({ hasText: "passed" }).click();

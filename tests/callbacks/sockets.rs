@@ -76,8 +76,9 @@ async fn a_scope_does_not_expire_while_it_has_a_peer() {
     let (kept, mut peer) = within("a scope with a peer", async {
         loop {
             let (scope, _) = create_scope(&proxy, "1s").await;
-            if let Ok(peer) = open_in(&proxy, &scope).await {
-                return (scope, peer);
+            match open_in(&proxy, &scope).await {
+                Ok(peer) => return (scope, peer),
+                Err(status) => assert_eq!(status, 404),
             }
         }
     })

@@ -6,23 +6,23 @@ import http from "node:http";
 import { buffer } from "node:stream/consumers";
 import { inRepository } from "./paths.js";
 
+/** Make it before the proxy, so that it closes first: the page's last calls must not fail. */
+export async function openContext(t, browser) {
+  const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"] });
+  t.after(() => context.close());
+  return context;
+}
+
 /** Opens the inspector. The test `t` fails if a script throws or the content security policy is broken. */
-export async function openInspector(t, browser, url, options = {}) {
-  const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"], ...options });
+export async function openInspector(t, context, url) {
   const page = await context.newPage();
   const faults = [];
-  page.on("pageerror", ({ message }) => {
-    // A test's proxy stops before its page closes, so the last action's calls may fail.
-    if (message !== "Failed to fetch") faults.push(message);
-  });
+  page.on("pageerror", (error) => faults.push(error.message));
   await page.exposeFunction("noteFault", (fault) => faults.push(fault));
   await page.addInitScript(() => {
     globalThis.addEventListener("securitypolicyviolation", (event) => globalThis.noteFault(event.violatedDirective));
   });
-  t.after(async () => {
-    await context.close();
-    assert.deepEqual(faults, []);
-  });
+  t.after(() => assert.deepEqual(faults, []));
   if (process.env.INSPECTOR_FROM_DISK) await page.route(/\/__mock\/(inspector\/.*)?$/, fromDisk);
   await page.goto(url);
 
