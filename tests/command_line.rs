@@ -3,15 +3,7 @@
 use http::Method;
 use serde_json::Value;
 
-use crate::support::{ClosedPort, Fetch, Finished, Folder, Origin, Process, Proxy, Wire, text};
-
-#[track_caller]
-fn assert_fails(run: &Finished, code: i32, parts: &[&str]) {
-    assert_eq!((run.code, &*run.stdout), (Some(code), ""), "{run:?}");
-    for part in parts {
-        assert!(run.stderr.contains(part), "{part} in {}", run.stderr);
-    }
-}
+use crate::support::{ClosedPort, Fetch, Folder, Origin, Process, Proxy, Wire, assert_fails, text};
 
 #[tokio::test]
 async fn each_port_is_announced_on_standard_output_even_when_quiet() {

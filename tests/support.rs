@@ -36,7 +36,7 @@ pub(crate) use self::coding::encode;
 pub(crate) use self::deadline::{DEADLINE, outrunning, within};
 pub(crate) use self::folder::Folder;
 pub(crate) use self::origin::{Origin, Received, response, text};
-pub(crate) use self::process::{Finished, Lines, Process, in_own_process};
+pub(crate) use self::process::{Finished, Lines, Process, assert_fails, in_own_process};
 pub(crate) use self::proxy::{Proxy, Setup};
 pub(crate) use self::raw_origin::{ClosedPort, RawOrigin};
 pub(crate) use self::tls::{H1, H2, client_config, origin_ca_pem};

@@ -2,7 +2,7 @@
 
 use http::Method;
 
-use crate::support::{Fetch, Folder, Process, Proxy};
+use crate::support::{Fetch, Folder, Process, Proxy, assert_fails};
 
 /// Each flag of the serving command, with its entry in `--help`.
 async fn flags() -> Vec<(String, String)> {
@@ -105,8 +105,7 @@ async fn export_ca_names_what_is_in_its_way_and_spares_a_key() {
         ("missing/ca.pem", "cannot export the CA to missing/ca.pem"),
     ] {
         let run = folder.run(["--port", "0", "--export-ca", file]).await;
-        assert_eq!(run.code, Some(2), "{run:?}");
-        assert!(run.stderr.contains(cause), "{run:?}");
+        assert_fails(&run, 2, &[cause]);
     }
     assert!(folder.read("ca/ca.key").contains("PRIVATE KEY"));
 }

@@ -14,6 +14,8 @@ pub struct Peer {
     piece: usize,
     /// Whether it closes after the last byte, or falls silent.
     pub closes: bool,
+    /// Whether it speaks at once, or only when it has been sent something.
+    pub speaks_first: bool,
     pub received: Arc<Mutex<Vec<u8>>>,
 }
 
@@ -23,6 +25,7 @@ impl Peer {
             unsent: bytes.to_vec().into(),
             piece,
             closes: true,
+            speaks_first: true,
             received: Arc::default(),
         }
     }
@@ -34,7 +37,8 @@ impl AsyncRead for Peer {
         _: &mut Context,
         buf: &mut ReadBuf,
     ) -> Poll<io::Result<()>> {
-        if self.unsent.is_empty() && !self.closes {
+        let is_unasked = !self.speaks_first && self.received.lock().unwrap().is_empty();
+        if is_unasked || (self.unsent.is_empty() && !self.closes) {
             return Poll::Pending;
         }
         let count = self.piece.min(self.unsent.len()).min(buf.remaining());

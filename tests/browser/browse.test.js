@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { test } from "node:test";
 import { findChromium } from "./support/browser.js";
-import { listen } from "./support/origin.js";
+import { listen, startOrigin } from "./support/origin.js";
 import { inRepository, temporaryFolder } from "./support/paths.js";
 import { binary, isolatedEnvironment, startProxy } from "./support/proxy.js";
 
@@ -47,7 +47,7 @@ test("mock-asap browse", async (t) => {
   });
 
   await t.test("sends localhost through the proxy, and removes the profile after Ctrl-C", async (t) => {
-    const origin = `http://127.0.0.1:${await listen(t, http.createServer((_, response) => response.end()))}`;
+    const origin = await startOrigin(t, (_, response) => response.end());
     const { child, ended, profiles } = await browse(t, [`${origin}/seen`, ...HEADLESS, "--remote-debugging-port=0"], installed);
     await proxy.control("POST", "/verify", { when: { path: "/seen" }, within: "60s" });
     assert.equal(profiles().length, 1);

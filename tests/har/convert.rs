@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use super::{entry, har, headers, ok};
-use crate::support::{Folder, Proxy};
+use crate::support::{Folder, Proxy, assert_fails};
 
 const CONVERT: [&str; 4] = ["convert", "a.har", "--out", "mocks"];
 
@@ -54,8 +54,7 @@ async fn it_writes_nothing_if_one_file_is_in_the_way() {
     let folder = with_har();
     folder.write("mocks/shop.test.yaml", "mine");
     let refused = folder.run(CONVERT).await;
-    assert_eq!(refused.code, Some(2));
-    assert!(refused.stderr.contains("shop.test.yaml exists"));
+    assert_fails(&refused, 2, &["shop.test.yaml exists"]);
     assert_eq!(folder.read("mocks/shop.test.yaml"), "mine");
     assert_eq!(std::fs::read_dir(folder.join("mocks")).unwrap().count(), 1);
 }

@@ -2,7 +2,7 @@ use http::Method;
 use serde_json::{Value, json};
 
 use super::{entry, har, headers, ok, replaying};
-use crate::support::{Fetch, Folder, Proxy};
+use crate::support::{Fetch, Folder, Proxy, assert_fails};
 
 fn attached(target: &str, file: &str) -> Value {
     entry(target, json!({"status": 200, "content": {"_file": file}}))
@@ -201,8 +201,7 @@ async fn the_size_limit_is_its_own_and_counts_side_files() {
             .contains("a side file is past --max-har-size (1)")
     );
     let refused = check("--max-har-size", "10").await;
-    assert_eq!(refused.code, Some(2));
-    assert!(refused.stderr.contains("larger than the limit of 10 bytes"));
+    assert_fails(&refused, 2, &["larger than the limit of 10 bytes"]);
 }
 
 #[tokio::test]
@@ -215,7 +214,6 @@ async fn a_file_that_is_no_har_is_refused_with_the_cause() {
     ] {
         folder.write("a.har", content);
         let refused = folder.run(["check", "a.har"]).await;
-        assert_eq!(refused.code, Some(2));
-        assert!(refused.stderr.contains(cause), "{refused:?}");
+        assert_fails(&refused, 2, &[cause]);
     }
 }

@@ -5,7 +5,7 @@ use std::fs;
 use mock_asap::MockProxy;
 
 use super::{counter, names, recording, replay, saved, says, stop};
-use crate::support::{Fetch, Folder, Proxy};
+use crate::support::{Fetch, Folder, Proxy, assert_fails};
 
 #[tokio::test]
 async fn a_new_recording_wins_over_the_earlier_one_and_leaves_it_alone() {
@@ -80,8 +80,7 @@ async fn a_further_parameter_or_another_body_is_missing_and_so_is_recorded() {
     async fn visit(proxy: &Proxy, query: &str, operation: &str, method: &str) -> [String; 3] {
         let post = async |path: &str, body: serde_json::Value| {
             let request = proxy.request(http::Method::POST, &format!("http://shop.test{path}"));
-            let request = request.header("content-type", "application/json");
-            let reply = crate::support::Fetch::fetch(request.body(body.to_string())).await;
+            let reply = request.json_body(&body).fetch().await;
             reply.text().to_owned()
         };
         let document = format!("query {operation} {{ id }}");
@@ -209,8 +208,7 @@ async fn recording_is_refused_when_it_could_not_work() {
         let refused = folder
             .run(["--port", "0"].into_iter().chain(args.split(' ')))
             .await;
-        assert_eq!(refused.code, Some(2));
-        assert!(refused.stderr.contains(why), "{refused:?}");
+        assert_fails(&refused, 2, &[why]);
     }
     assert!(!folder.join("rec").exists());
 }

@@ -124,3 +124,11 @@ impl Lines {
         self.text()
     }
 }
+
+#[track_caller]
+pub(crate) fn assert_fails(run: &Finished, code: i32, parts: &[&str]) {
+    assert_eq!((run.code, &*run.stdout), (Some(code), ""), "{run:?}");
+    for part in parts {
+        assert!(run.stderr.contains(part), "{part} in {}", run.stderr);
+    }
+}

@@ -18,7 +18,6 @@ mod config {
     }
 }
 
-use std::io;
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
@@ -29,7 +28,6 @@ use http_body::Frame;
 use http_body_util::BodyExt;
 use hyper::client::conn::http1::Builder;
 use hyper_util::rt::TokioIo;
-use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 use self::peer::Peer;
 
@@ -87,7 +85,8 @@ impl Read {
 
 fn read_by_hyper(sent: &[u8]) -> Option<Read> {
     let mut cx = Context::from_waker(Waker::noop());
-    let server = Server(Peer::new(sent, usize::MAX));
+    let mut server = Peer::new(sent, usize::MAX);
+    server.speaks_first = false;
     let handshake = Builder::new()
         .allow_obsolete_multiline_headers_in_responses(true)
         .allow_spaces_after_header_name_in_responses(true)
@@ -111,39 +110,5 @@ fn read_by_hyper(sent: &[u8]) -> Option<Read> {
             return read;
         }
         connection.take_if(|connection| Pin::new(connection).poll(&mut cx).is_ready());
-    }
-}
-
-/// Says nothing until it has been asked.
-struct Server(Peer);
-
-impl AsyncRead for Server {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context,
-        buf: &mut ReadBuf,
-    ) -> Poll<io::Result<()>> {
-        if self.0.received.lock().unwrap().is_empty() {
-            return Poll::Pending;
-        }
-        Pin::new(&mut self.0).poll_read(cx, buf)
-    }
-}
-
-impl AsyncWrite for Server {
-    fn poll_write(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context,
-        buf: &[u8],
-    ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.0).poll_write(cx, buf)
-    }
-
-    fn poll_flush(self: Pin<&mut Self>, _: &mut Context) -> Poll<io::Result<()>> {
-        Poll::Ready(Ok(()))
-    }
-
-    fn poll_shutdown(self: Pin<&mut Self>, _: &mut Context) -> Poll<io::Result<()>> {
-        Poll::Ready(Ok(()))
     }
 }
