@@ -1,7 +1,7 @@
-//! The examples in the manual.
+//! Every rule example in the manual passes `mock-asap check`.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::support::Folder;
 
@@ -11,13 +11,8 @@ const OTHER_KINDS: [&str; 3] = ["services:", "jobs:", "apiVersion:"];
 #[tokio::test]
 async fn every_rule_block_passes_check() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let pages = [root.to_owned(), root.join("docs")]
-        .into_iter()
-        .flat_map(|folder| fs::read_dir(folder).unwrap())
-        .map(|entry| entry.unwrap().path())
-        .filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     let (folder, mut checked) = (Folder::new(), 0);
-    for page in pages {
+    for page in pages(root) {
         for (line, block) in rule_blocks(&fs::read_to_string(&page).unwrap()) {
             folder.write("block.yaml", block);
             let run = folder.run(["check", "block.yaml"]).await;
@@ -30,7 +25,23 @@ async fn every_rule_block_passes_check() {
     assert!(checked >= 10, "only {checked} blocks were found");
 }
 
-/// Each block, with the line of its opening fence.
+/// The Markdown files in the repository's root, and in `docs` at any depth.
+fn pages(root: &Path) -> Vec<PathBuf> {
+    let entries = |folder: &Path| {
+        let listing = fs::read_dir(folder).unwrap();
+        listing.map(|entry| entry.unwrap().path())
+    };
+    let mut paths: Vec<PathBuf> = entries(root).collect();
+    let mut folders = vec![root.join("docs")];
+    while let Some(folder) = folders.pop() {
+        folders.extend(entries(&folder).filter(|path| path.is_dir()));
+        paths.extend(entries(&folder));
+    }
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "md"));
+    paths
+}
+
+/// Each YAML block that holds rules, with the line of its opening fence.
 fn rule_blocks(page: &str) -> Vec<(usize, String)> {
     let (mut lines, mut blocks) = (page.lines().zip(1..), Vec::new());
     while let Some((fence, number)) = lines.find(|(line, _)| line.trim().starts_with("```yaml")) {

@@ -9,13 +9,13 @@ test("every flag is in the manual", () => {
     execFileSync(binary, [command, "--help"].filter(Boolean), { encoding: "utf8" }),
   );
   const flagsOf = (text) => [...new Set(text.match(/--[a-z][a-z-]+/g))];
-  const documented = flagsOf(read("docs/command-line.md") + read("docs/limits.md"));
+  const documented = flagsOf(read("docs/reference/command-line.md") + read("docs/reference/limits.md"));
   const offered = flagsOf(helps.join("").match(/^ +(-\w, )?--\S+/gm).join(" "));
   assert.deepEqual(offered.filter((flag) => !documented.includes(flag)), []);
 });
 
 test("every error type of the proxy is in the manual", () => {
   const types = read("proxy/src/failure.rs").match(/(?<=Status::\w+,\s+")\w+/g);
-  const page = read("docs/errors.md");
+  const page = read("docs/reference/errors.md");
   assert.deepEqual(types.filter((type) => !page.includes(`\`${type}\``)), []);
 });

@@ -19,7 +19,7 @@ test("the README links to every page", () => {
 
 test("a missing file or heading is noticed", () => {
   const links = linksOf("[a](rules.md#stubs) [b](rules.md#stabs)\n[c\nd](#nowhere) ![e](gone.png) `[f](code)`");
-  const broken = links.filter((link) => isBroken("docs/rules.md", link));
+  const broken = links.filter((link) => isBroken("docs/reference/rules.md", link));
   assert.deepEqual(broken, ["rules.md#stabs", "#nowhere", "gone.png"]);
 });
 
