@@ -1,7 +1,8 @@
 //! Cheat codes typed into the app under test, for [`respond::backdoor`].
 //!
-//! Start with the function that says where the input is. By default, `backdoor` resolves and
-//! `backdoor-error` rejects, slowly unless `-fast` follows. Any other input goes to the real server.
+//! Start with the function that names where the input is. By default, the input `backdoor` gets the
+//! success response and `backdoor-error` gets the error response. Both come after the slow delay,
+//! or after the fast one if `-fast` follows. Any other input goes to the real server.
 //!
 //! ```
 //! use mock_asap::backdoor::{self, Verdict};
@@ -32,7 +33,7 @@ use crate::{Respond, respond};
 
 type Assessor = Arc<dyn Fn(String) -> BoxFuture<'static, Verdict> + Send + Sync>;
 
-/// Where a cheat code is typed, and what it gets. A mistake in it is reported where it is used.
+/// Where a cheat code is typed, and the responses it gets. Errors are reported when it is used.
 #[derive(Clone)]
 #[must_use]
 pub struct Backdoor {
@@ -42,75 +43,76 @@ pub struct Backdoor {
     assessor: Option<Assessor>,
 }
 
-/// What an [assessor](Backdoor::assess) makes of an input.
+/// The response that an [assessor](Backdoor::assess) chooses for an input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// The resolved answer, after the fast wait.
+    /// The resolved (success) response, after the fast delay.
     ResolvedFast,
-    /// The resolved answer, after the slow wait.
+    /// The resolved (success) response, after the slow delay.
     ResolvedSlow,
-    /// The rejected answer, after the fast wait.
+    /// The rejected (error) response, after the fast delay.
     RejectedFast,
-    /// The rejected answer, after the slow wait.
+    /// The rejected (error) response, after the slow delay.
     RejectedSlow,
-    /// The real server's answer, also where unmatched requests are blocked.
+    /// The real server's response, even when unmatched requests are blocked.
     RealServer,
 }
 
 /// The input is this field of a JSON body. `user.name` is `name` inside `user`.
 pub fn json(field: impl Into<String>) -> Backdoor {
-    Backdoor::of("json", field.into())
+    Backdoor::with_input("json", field.into())
 }
 
 /// The input is this field of a form.
 pub fn form(name: impl Into<String>) -> Backdoor {
-    Backdoor::of("form", name.into())
+    Backdoor::with_input("form", name.into())
 }
 
 /// The input is this query parameter.
 pub fn query(name: impl Into<String>) -> Backdoor {
-    Backdoor::of("query", name.into())
+    Backdoor::with_input("query", name.into())
 }
 
 /// The input is this header.
 pub fn header(name: impl Into<String>) -> Backdoor {
-    Backdoor::of("header", name.into())
+    Backdoor::with_input("header", name.into())
 }
 
 impl Backdoor {
-    /// The good answer, instead of an empty 200.
+    /// The success response. The default is an empty 200.
     pub fn resolved(mut self, respond: Respond) -> Self {
         self.resolved = respond;
         self
     }
 
-    /// The bad answer, instead of an empty one. Its status is 500 unless it sets one.
+    /// The error response, which is empty by default. Its status is 500 unless it sets one.
     pub fn rejected(mut self, respond: Respond) -> Self {
         self.rejected = respond;
         self
     }
 
-    /// The fast wait, instead of one second.
+    /// The fast delay. The default is one second.
     pub fn fast(mut self, time: Duration) -> Self {
         self.document.set(&["fast"], time);
         self
     }
 
-    /// The slow wait, instead of five seconds.
+    /// The slow delay. The default is five seconds.
     pub fn slow(mut self, time: Duration) -> Self {
         self.document.set(&["slow"], time);
         self
     }
 
-    /// What joins a code's words, instead of `-`.
+    /// The separator between the words of a code. The default is `-`.
     pub fn separator(mut self, separator: impl Into<String>) -> Self {
         self.document.set(&["separator"], separator.into());
         self
     }
 
-    /// Lets the closure judge the input, in place of the usual codes. A request without the input
-    /// goes to the real server unasked. The answers cannot be closures or callbacks themselves.
+    /// Lets the closure choose the response from the input, instead of the default codes. A request
+    /// without the input goes to the real server, and the closure is not called. The resolved and
+    /// rejected responses cannot be closures or callbacks themselves.
     ///
     /// It runs on one of the proxy's threads, so it should not block. A panic gives a 500, and
     /// fails the next verification.
@@ -127,9 +129,9 @@ impl Backdoor {
         self
     }
 
-    fn of(place: &str, name: String) -> Self {
+    fn with_input(location: &str, name: String) -> Self {
         Self {
-            document: Document::of("input", Document::of(place, name)),
+            document: Document::of("input", Document::of(location, name)),
             resolved: respond::status(200),
             rejected: respond::status(500),
             assessor: None,

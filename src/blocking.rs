@@ -1,6 +1,6 @@
 //! The same proxy for code that is not async. It needs no runtime, and is safe inside one.
 //!
-//! Only what waits is different: starting, [`Verify::check`], [`Verify::assert`], and a
+//! Only the methods that wait are different: starting, [`Verify::check`], [`Verify::assert`], and a
 //! [`StubHandle`]'s `wait`, `wait_held` and `push_within` block the calling thread.
 //!
 //! ```
@@ -21,9 +21,9 @@
 
 use crate::builder::Builder;
 use crate::error::Error;
-use crate::running::{Running, wraps_running};
+use crate::running::{Running, impl_mock_proxy};
 
-/// Marks the types whose waiting blocks the thread.
+/// Marks the types whose waiting methods block the thread.
 #[derive(Clone, Copy, Debug)]
 pub enum Blocking {}
 
@@ -46,10 +46,10 @@ impl MockProxy {
         Self::builder().start_blocking()
     }
 
-    /// For a proxy with other settings. End with [`Builder::start_blocking`].
+    /// A builder for a proxy with other settings. End with [`Builder::start_blocking`].
     pub fn builder() -> Builder {
         Builder::default()
     }
 }
 
-wraps_running!(MockProxy, Blocking);
+impl_mock_proxy!(MockProxy, Blocking);

@@ -17,16 +17,16 @@ use mock_asap_rules::Origin;
 use crate::error::{Error, ErrorKind};
 use crate::log::LogLine;
 
-/// The settings of a proxy that is yet to start. A bad one is reported by [`Builder::start`].
+/// The settings of a proxy that has not started yet. [`Builder::start`] reports an invalid one.
 ///
-/// Methods that name hosts take `example.com`, `*.example.com`, `.example.com` (the domain and all
-/// under it), `*`, an address or a range, each with an optional `:port`.
+/// Methods that take hosts accept `example.com`, `*.example.com`, `.example.com` (the domain and
+/// its subdomains), `*`, an IP address or a CIDR range, each with an optional `:port`.
 #[derive(Default)]
 #[must_use]
 pub struct Builder {
     config: Config,
     ports: Vec<u16>,
-    ca: Ca,
+    ca: CaSource,
     rules: Vec<PathBuf>,
     reloads_rules: bool,
     record_dir: Option<PathBuf>,
@@ -39,7 +39,7 @@ pub struct Builder {
 }
 
 #[derive(Default)]
-enum Ca {
+enum CaSource {
     #[default]
     InMemory,
     Folder(PathBuf),
@@ -49,28 +49,33 @@ enum Ca {
     },
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("a token is one or more ASCII characters, without spaces")]
+struct InvalidTokenError;
+
 impl Builder {
-    /// Adds a port to listen on; 0 picks a free one, as does giving none.
+    /// Adds a port to listen on. Port 0 picks a free one, which is also the default.
     pub fn port(mut self, port: u16) -> Self {
         self.ports.push(port);
         self
     }
 
-    /// The address to listen on, instead of 127.0.0.1. Off loopback the control API needs a token.
+    /// The address to listen on. The default is 127.0.0.1. On an address that is not loopback, the
+    /// control API requires a token.
     pub fn host(mut self, host: impl Into<IpAddr>) -> Self {
         self.config.host = host.into();
         self
     }
 
-    /// Keeps the CA in this folder, as `ca.pem` and `ca.key`, and makes it if it is not there.
+    /// Keeps the CA in this folder, as `ca.pem` and `ca.key`, and creates it if it is missing.
     pub fn ca_dir(mut self, dir: impl Into<PathBuf>) -> Self {
-        self.ca = Ca::Folder(dir.into());
+        self.ca = CaSource::Folder(dir.into());
         self
     }
 
     /// Uses your own CA, from PEM files.
     pub fn ca_files(mut self, cert: impl Into<PathBuf>, key: impl Into<PathBuf>) -> Self {
-        self.ca = Ca::Files {
+        self.ca = CaSource::Files {
             cert: cert.into(),
             key: key.into(),
         };
@@ -83,8 +88,8 @@ impl Builder {
         self
     }
 
-    /// Reads the rule files again whenever they change, as the command line does. A broken edit is
-    /// logged, and leaves the last good rules in force.
+    /// Reloads the rule files whenever they change, as the command line does. If an edit is
+    /// invalid, the error is logged and the last valid rules stay active.
     pub fn reload_rules(mut self) -> Self {
         self.reloads_rules = true;
         self
@@ -103,20 +108,21 @@ impl Builder {
         self
     }
 
-    /// Disregards this query parameter, such as a timestamp, in recordings and HAR files.
+    /// Ignores this query parameter, such as a timestamp, in recordings and HAR files.
     pub fn ignore_query(mut self, name: &str) -> Self {
         self.config.capture.ignore_query.push(name.to_owned());
         self
     }
 
-    /// Disregards this field of a request's JSON, at any depth, or of its form, in recordings and
-    /// HAR files.
+    /// Ignores this field of a request's form, or of its JSON at any depth, in recordings and HAR
+    /// files.
     pub fn ignore_field(mut self, name: &str) -> Self {
         self.config.capture.ignore_fields.push(name.to_owned());
         self
     }
 
-    /// Answers requests that match no stub with 501 and the closest stubs, and forwards none.
+    /// Responds with 501 and the closest stubs to a request that matches no stub, instead of
+    /// forwarding it.
     pub fn block_unmatched(mut self) -> Self {
         self.config.block_unmatched = true;
         self
@@ -130,47 +136,45 @@ impl Builder {
 
     /// Does not verify these hosts' certificates.
     pub fn insecure_upstream(self, hosts: &str) -> Self {
-        self.parsed("--insecure-upstream", hosts, |this, hosts| {
+        self.set_parsed("--insecure-upstream", hosts, |this, hosts| {
             this.config.upstream.insecure.push(hosts)
         })
     }
 
     /// Reaches real servers through another proxy: `http://user:password@host:port`.
     pub fn upstream_proxy(self, url: &str) -> Self {
-        self.parsed("--upstream-proxy", url, |this, proxy| {
+        self.set_parsed("--upstream-proxy", url, |this, proxy| {
             this.config.upstream.proxy = Some(proxy)
         })
     }
 
     /// Reaches these hosts without the upstream proxy.
     pub fn no_proxy(self, hosts: &str) -> Self {
-        self.parsed("--no-proxy", hosts, |this, hosts| {
+        self.set_parsed("--no-proxy", hosts, |this, hosts| {
             this.config.upstream.no_proxy.push(hosts)
         })
     }
 
-    /// Dials an address instead of asking DNS: `HOST:PORT:ADDR`, where `PORT` may be `*` and `ADDR`
-    /// may have a port of its own.
+    /// Connects to a fixed address instead of asking DNS: `HOST:PORT:ADDR`, where `PORT` may be `*`
+    /// and `ADDR` may have a port of its own.
     pub fn resolve(self, rule: &str) -> Self {
-        self.parsed("--resolve", rule, |this, rule| {
+        self.set_parsed("--resolve", rule, |this, rule| {
             this.config.upstream.resolve.push(rule)
         })
     }
 
     /// Relays these hosts without decrypting them, so no stub applies to them.
     pub fn tunnel(self, hosts: &str) -> Self {
-        self.parsed("--tunnel", hosts, |this, hosts| {
+        self.set_parsed("--tunnel", hosts, |this, hosts| {
             this.config.tunnels.push(hosts)
         })
     }
 
-    /// Makes the control API ask for `Authorization: Bearer` with this token.
+    /// Makes the control API require `Authorization: Bearer` with this token.
     pub fn token(self, token: &str) -> Self {
         let is_valid = !token.is_empty() && token.bytes().all(|byte| byte.is_ascii_graphic());
-        let token = is_valid
-            .then(|| token.to_owned())
-            .ok_or("a token is one or more ASCII characters, without spaces");
-        self.checked("--token", token, |this, token| this.token = Some(token))
+        let token = is_valid.then(|| token.to_owned()).ok_or(InvalidTokenError);
+        self.set_checked("--token", token, |this, token| this.token = Some(token))
     }
 
     /// Lets stubs added over HTTP read files under this folder, instead of the rule files' folders.
@@ -181,48 +185,48 @@ impl Builder {
 
     /// Lets web pages of this origin use the control API.
     pub fn allow_origin(self, origin: &str) -> Self {
-        self.parsed("--allow-origin", origin, |this, origin| {
+        self.set_parsed("--allow-origin", origin, |this, origin| {
             this.allowed_origins.push(origin)
         })
     }
 
     /// Serves clients in this range, besides those with loopback and private addresses.
     pub fn allow_client(self, range: &str) -> Self {
-        self.checked(
+        self.set_checked(
             "--allow-client",
             parse_network(range.trim()),
             |this, range| this.config.allowed_clients.push(range),
         )
     }
 
-    /// Makes delays that are drawn from a range the same in each run.
+    /// Seeds the random delays, so that they are the same in each run.
     pub fn seed(mut self, seed: u64) -> Self {
         self.config.seed = seed;
         self
     }
 
-    /// The number of threads that serve requests, instead of two.
+    /// The number of threads that serve requests. The default is two.
     pub fn threads(mut self, count: std::num::NonZeroUsize) -> Self {
         self.threads = Some(count.get());
         self
     }
 
-    /// Hands each log line to `sink`, which runs on the proxy's threads and should not block.
+    /// Passes each log line to `sink`, which runs on the proxy's threads and should not block.
     pub fn log(mut self, sink: impl Fn(&LogLine<'_>) + Send + Sync + 'static) -> Self {
         self.config.log = Log::to(move |line| sink(&LogLine(line)));
         self
     }
 
-    fn parsed<T: FromStr<Err: Display>>(
+    fn set_parsed<T: FromStr<Err: Display>>(
         self,
         flag: &str,
         text: &str,
         set: impl FnOnce(&mut Self, T),
     ) -> Self {
-        self.checked(flag, text.trim().parse(), set)
+        self.set_checked(flag, text.trim().parse(), set)
     }
 
-    fn checked<T>(
+    fn set_checked<T>(
         mut self,
         flag: &str,
         value: Result<T, impl Display>,
@@ -230,10 +234,10 @@ impl Builder {
     ) -> Self {
         match value {
             Ok(value) => set(&mut self, value),
-            Err(why) => {
+            Err(error) => {
                 _ = self
                     .first_error
-                    .get_or_insert(ErrorKind::Setting.because(format_args!("{flag}: {why}")))
+                    .get_or_insert(ErrorKind::Setting.with_message(format_args!("{flag}: {error}")))
             }
         }
         self

@@ -1,4 +1,4 @@
-//! Closures as the proxy's callbacks. They run in the request's own task, which catches panics.
+//! Runs closures as the proxy's callbacks. They run in the request's task, which catches panics.
 
 use std::path::Path;
 
@@ -10,38 +10,49 @@ use mock_asap_proxy::in_place_if_large;
 use mock_asap_rules::json::{to_value, write_back};
 use serde_json::Value;
 
-use crate::document::{Document, Field};
+use crate::document::{Document, DocumentError, Field};
+use crate::error::{BoxError, format_error_chain};
 use crate::{Request, Respond};
 
-/// How the name that a rule calls a closure by starts.
+/// A rule refers to a closure by a callback name that starts with this.
 pub(crate) const NAME_PREFIX: &str = "closure ";
 
-type Boxed<In, Out> = Box<dyn Fn(In) -> BoxFuture<'static, Result<Out, String>> + Send + Sync>;
+type AsyncClosure<In, Out> =
+    Box<dyn Fn(In) -> BoxFuture<'static, Result<Out, BoxError>> + Send + Sync>;
 
 pub(crate) enum Closure {
-    Responder(Boxed<Request, Option<Respond>>),
-    Editor(Boxed<Value, Value>),
+    Responder(AsyncClosure<Request, Option<Respond>>),
+    Editor(AsyncClosure<Value, Value>),
+}
+
+/// Why the response that a closure returned cannot be sent.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ResponseError {
+    #[error("it answered with a sequence, which only a stub can have")]
+    Sequence,
+    #[error("its stream has been sent already; make one for each request")]
+    StreamAlreadySent,
+    #[error("its response is not valid: {0}")]
+    Invalid(DocumentError),
 }
 
 impl Callback for Closure {
     fn respond<'a>(
         &'a self,
         _name: &'a str,
-        mut question: Question<'a>,
+        mut callback_request: Question<'a>,
     ) -> BoxFuture<'a, Result<Reply, CallbackError>> {
         Box::pin(async move {
-            let Self::Responder(answer) = self else {
+            let Self::Responder(responder) = self else {
                 return Err(CallbackError::Lost);
             };
-            let body = question.body().await?;
+            let body = callback_request.body().await?;
             let request = Request::new(Snapshot {
                 body,
-                ..question.head()
+                ..callback_request.head()
             });
-            match answer(request).await.map_err(CallbackError::Failed)? {
-                Some(respond) => chosen(respond)
-                    .map(Reply::Respond)
-                    .map_err(CallbackError::Failed),
+            match responder(request).await.map_err(closure_failed)? {
+                Some(respond) => Ok(Reply::Respond(callback_response(respond)?)),
                 None => Ok(Reply::Pass),
             }
         })
@@ -61,7 +72,7 @@ impl Callback for Closure {
                 to_value(original, task.limits.json_depth).map(change)
             })
             .map_err(|error| CallbackError::Json(error.into()))?;
-            let changed = changing.await.map_err(CallbackError::Failed)?;
+            let changed = changing.await.map_err(closure_failed)?;
             Ok(in_place_if_large(size, move || {
                 write_back(original, &changed)
             }))
@@ -73,26 +84,40 @@ impl Callback for Closure {
     }
 }
 
-pub(crate) fn chosen(respond: Respond) -> Result<Box<Chosen>, String> {
+impl From<ResponseError> for CallbackError {
+    fn from(error: ResponseError) -> Self {
+        Self::Failed(error.to_string())
+    }
+}
+
+fn closure_failed(error: BoxError) -> CallbackError {
+    CallbackError::Failed(format_error_chain(&*error))
+}
+
+/// Validates the response that a closure returned, and converts it for the proxy.
+pub(crate) fn callback_response(respond: Respond) -> Result<Box<Chosen>, ResponseError> {
     if respond.document.is_list() {
-        return Err("it answered with a sequence, which only a stub can have".into());
+        return Err(ResponseError::Sequence);
     }
     Ok(Box::new(Chosen {
         attachments: respond.attachments(),
-        stream: respond.stream.map(|stream| stream.take()).transpose()?,
+        stream: (respond.stream)
+            .map(|stream| stream.take().ok_or(ResponseError::StreamAlreadySent))
+            .transpose()?,
         respond: (respond.document)
             .read(|node| mock_asap_rules::Respond::read(node, Path::new(".")))
-            .map_err(|why| format!("its response is not valid: {why}"))?,
+            .map_err(ResponseError::Invalid)?,
     }))
 }
 
-/// The name of a peer's callback, which must not be taken for that of a closure beside it.
-pub(crate) fn peer_name(name: String) -> Document {
+/// The name of a peer's callback. A name that could collide with a closure's is an error.
+pub(crate) fn peer_callback_name(name: String) -> Document {
     let mut document = name.clone().into_document();
     if name.starts_with(NAME_PREFIX) {
-        document.refuse(format!(
-            "a callback cannot be named {name:?}, as names that start with {NAME_PREFIX:?} are those of closures"
-        ));
+        document.fail(DocumentError::ReservedCallbackName {
+            name,
+            prefix: NAME_PREFIX,
+        });
     }
     document
 }

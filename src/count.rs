@@ -1,6 +1,6 @@
 use std::ops::{Bound, Range, RangeBounds, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
 
-use crate::document::{Document, Field};
+use crate::document::{Document, DocumentError, Field};
 
 /// How many requests a [`Verify`](crate::Verify) expects: a number, or a range of them.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +38,7 @@ impl Field for Count {
         document.set(&["min"], self.min);
         match self.end {
             Bound::Included(max) => document.set(&["max"], max),
-            Bound::Excluded(0) => document.refuse("the range of counts is empty"),
+            Bound::Excluded(0) => document.fail(DocumentError::EmptyCountRange),
             Bound::Excluded(end) => document.set(&["max"], end - 1),
             Bound::Unbounded => {}
         }

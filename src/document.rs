@@ -1,4 +1,6 @@
-//! The rule document that builders assemble, to be read just as a rule file is.
+//! The rule document that builders assemble. It goes through the same reader as a rule file.
+
+mod error;
 
 use std::fmt;
 use std::path::Path;
@@ -9,13 +11,15 @@ use mock_asap_rules::json::Json;
 use mock_asap_rules::{ReadLimits, from_json_with};
 use serde::Serialize;
 
-/// A part of a rule, or the first reason why it cannot be written. By default, an empty map.
-///
-/// Keeping the reason lets builders chain, and fail in the one call that takes them.
-#[derive(Clone)]
-pub(crate) struct Document(Result<Json, String>);
+pub(crate) use self::error::DocumentError;
 
-/// What a field can be set to.
+/// A part of a rule, or the first error that was made in building it. By default, an empty map.
+///
+/// Storing the error lets builder methods chain. It is reported when the builder is used.
+#[derive(Clone)]
+pub(crate) struct Document(Result<Json, DocumentError>);
+
+/// A value that a field can be set to.
 pub(crate) trait Field {
     fn into_document(self) -> Document;
 }
@@ -28,20 +32,20 @@ impl Document {
         document
     }
 
-    /// By way of text, which keeps the order of fields where `serde_json::Value` would sort them.
+    /// Goes through JSON text to keep the order of fields, which `serde_json::Value` would sort.
     pub(crate) fn serialized(value: impl Serialize) -> Self {
-        let unfit = |why: &dyn fmt::Display| format!("a value cannot be written as JSON: {why}");
-        let text = serde_json::to_vec(&value).map_err(|why| unfit(&why));
+        let not_json = |error: &dyn fmt::Display| DocumentError::NotJson(error.to_string());
+        let text = serde_json::to_vec(&value).map_err(|error| not_json(&error));
         let depth = ReadLimits::default().max_depth;
-        Self(text.and_then(|text| Json::parse(&text, depth).map_err(|why| unfit(&why))))
+        Self(text.and_then(|text| Json::parse(&text, depth).map_err(|error| not_json(&error))))
     }
 
-    /// Its JSON text, as a string.
-    pub(crate) fn written_out(self) -> Self {
+    /// Replaces the value with a string that contains its JSON text.
+    pub(crate) fn into_json_string(self) -> Self {
         Self(self.0.map(|json| Json::String(json.to_string())))
     }
 
-    /// A list stands for each of its items: a field is looked for in any, and set in all.
+    /// A list is a sequence of responses: `has` looks in any item, and `set` changes every item.
     pub(crate) fn is_list(&self) -> bool {
         matches!(self.0, Ok(Json::Array(_)))
     }
@@ -59,12 +63,12 @@ impl Document {
         find(self.0.as_ref().ok()?, path)?.as_str()
     }
 
-    /// Sets a field, and makes the maps on the way to it.
+    /// Sets a field, and creates any missing maps on the path to it.
     pub(crate) fn set(&mut self, path: &[&str], value: impl Field) {
         self.change(path, value, |field, value| *field = value);
     }
 
-    /// Adds to the list in a field, which takes the place of anything else there.
+    /// Appends to the list in a field. A value that is not a list is replaced.
     pub(crate) fn push(&mut self, path: &[&str], value: impl Field) {
         self.change(path, value, |field, value| match field {
             Json::Array(items) => items.push(value),
@@ -72,27 +76,29 @@ impl Document {
         });
     }
 
-    pub(crate) fn refuse(&mut self, why: impl Into<String>) {
+    /// Marks the document as invalid. Only the first error is kept.
+    pub(crate) fn fail(&mut self, error: DocumentError) {
         if self.0.is_ok() {
-            self.0 = Err(why.into());
+            self.0 = Err(error);
         }
     }
 
-    pub(crate) fn into_json(self) -> Result<Json, String> {
+    pub(crate) fn into_json(self) -> Result<Json, DocumentError> {
         self.0
     }
 
     pub(crate) fn read<T>(
         self,
         read: impl FnOnce(&Node) -> Result<T, Invalid>,
-    ) -> Result<T, String> {
-        from_json_with(&self.0?, read).map_err(|error| error.to_string())
+    ) -> Result<T, DocumentError> {
+        from_json_with(&self.0?, read).map_err(DocumentError::Rule)
     }
 
     fn change(&mut self, path: &[&str], value: impl Field, change: impl Fn(&mut Json, Json)) {
         let apply = |root: &mut Json, value| {
             change(
-                path.iter().fold(root, |json, name| member(json, name)),
+                path.iter()
+                    .fold(root, |json, name| member_or_insert(json, name)),
                 value,
             );
         };
@@ -101,7 +107,7 @@ impl Document {
                 items.iter_mut().for_each(|item| apply(item, value.clone()));
             }
             (Ok(root), Ok(value)) => apply(root, value),
-            (_, Err(why)) => self.refuse(why),
+            (_, Err(error)) => self.fail(error),
             (Err(_), _) => {}
         }
     }
@@ -111,7 +117,7 @@ fn find<'a>(root: &'a Json, path: &[&str]) -> Option<&'a Json> {
     path.iter().try_fold(root, |json, name| json.get(name))
 }
 
-fn member<'a>(json: &'a mut Json, name: &str) -> &'a mut Json {
+fn member_or_insert<'a>(json: &'a mut Json, name: &str) -> &'a mut Json {
     match json {
         Json::Object(members) => {
             let position = members
@@ -125,7 +131,7 @@ fn member<'a>(json: &'a mut Json, name: &str) -> &'a mut Json {
         }
         other => {
             *other = Json::Object(Vec::new());
-            member(other, name)
+            member_or_insert(other, name)
         }
     }
 }
@@ -140,7 +146,7 @@ impl fmt::Debug for Document {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Ok(json) => write!(f, "{json}"),
-            Err(why) => write!(f, "invalid: {why}"),
+            Err(error) => write!(f, "invalid: {error}"),
         }
     }
 }
@@ -168,7 +174,7 @@ impl Field for &Path {
     fn into_document(self) -> Document {
         let text = self
             .to_str()
-            .ok_or_else(|| format!("the path {self:?} is not UTF-8"));
+            .ok_or_else(|| DocumentError::PathNotUtf8(self.to_owned()));
         Document(text.map(|text| Json::String(text.to_owned())))
     }
 }

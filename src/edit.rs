@@ -1,8 +1,8 @@
 //! Changes to JSON, for [`Respond::transform_request`](crate::Respond::transform_request) and
 //! [`Respond::transform_response`](crate::Respond::transform_response).
 //!
-//! What an edit does not touch keeps its order and its spelling, also numbers that no `f64` holds.
-//! A body that is not JSON goes through as it is.
+//! Whatever an edit does not touch keeps its order and its exact text, including numbers that do
+//! not fit in an `f64`. A body that is not JSON passes through unchanged.
 //!
 //! ```
 //! use mock_asap::{edit, json, respond};
@@ -16,36 +16,36 @@ use std::fmt;
 use std::future::ready;
 use std::sync::Arc;
 
-use futures_util::{FutureExt, TryFutureExt};
+use futures_util::FutureExt;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::closure::{Closure, peer_name};
+use crate::closure::{Closure, peer_callback_name};
 use crate::document::Document;
-use crate::error::{BoxError, with_sources};
+use crate::error::BoxError;
 
 /// One change to a JSON body.
 #[derive(Clone)]
 #[must_use]
-pub struct Edit(pub(crate) How);
+pub struct Edit(pub(crate) EditKind);
 
 #[derive(Clone)]
-pub(crate) enum How {
+pub(crate) enum EditKind {
     Declared(Document),
     Closure(Arc<Closure>),
 }
 
-/// Merges this in (RFC 7396). A null removes its field.
+/// Applies this JSON Merge Patch (RFC 7396). A null removes its field.
 pub fn merge(value: impl Serialize) -> Edit {
-    Edit(How::Declared(Document::of(
+    Edit(EditKind::Declared(Document::of(
         "merge",
         Document::serialized(value),
     )))
 }
 
-/// Applies this list of operations (RFC 6902).
+/// Applies this JSON Patch (RFC 6902), which is a list of operations.
 pub fn patch(operations: impl Serialize) -> Edit {
-    Edit(How::Declared(Document::of(
+    Edit(EditKind::Declared(Document::of(
         "patch",
         Document::serialized(operations),
     )))
@@ -53,14 +53,15 @@ pub fn patch(operations: impl Serialize) -> Edit {
 
 /// Runs this jq program.
 pub fn jq(program: impl Into<String>) -> Edit {
-    Edit(How::Declared(Document::of("jq", program.into())))
+    Edit(EditKind::Declared(Document::of("jq", program.into())))
 }
 
-/// Asks the peer of the control API that serves this name, which cannot start with `"closure "`.
+/// Sends the JSON to the control API peer that serves this callback name. The name cannot start
+/// with `"closure "`.
 pub fn callback(name: impl Into<String>) -> Edit {
-    Edit(How::Declared(Document::of(
+    Edit(EditKind::Declared(Document::of(
         "callback",
-        peer_name(name.into()),
+        peer_callback_name(name.into()),
     )))
 }
 
@@ -74,14 +75,14 @@ pub fn with(change: impl Fn(&mut Value) + Send + Sync + 'static) -> Edit {
     })
 }
 
-/// Like [`with`], where an error counts as a panic does.
+/// Like [`with`], for a closure that can fail. An error has the same effect as a panic.
 pub fn try_with(
     change: impl Fn(&mut Value) -> Result<(), BoxError> + Send + Sync + 'static,
 ) -> Edit {
     try_with_async(move |mut json| ready(change(&mut json).map(|()| json)))
 }
 
-/// Like [`with`], for a closure that awaits. It takes the JSON and gives it back.
+/// Like [`with`], for a closure that awaits. It takes the JSON and returns the edited JSON.
 pub fn with_async<F>(change: impl Fn(Value) -> F + Send + Sync + 'static) -> Edit
 where
     F: Future<Output = Value> + Send + 'static,
@@ -94,17 +95,15 @@ pub fn try_with_async<F>(change: impl Fn(Value) -> F + Send + Sync + 'static) ->
 where
     F: Future<Output = Result<Value, BoxError>> + Send + 'static,
 {
-    let closure = Closure::Editor(Box::new(move |json| {
-        change(json).map_err(with_sources).boxed()
-    }));
-    Edit(How::Closure(Arc::new(closure)))
+    let closure = Closure::Editor(Box::new(move |json| change(json).boxed()));
+    Edit(EditKind::Closure(Arc::new(closure)))
 }
 
 impl fmt::Debug for Edit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            How::Declared(document) => f.debug_tuple("Edit").field(document).finish(),
-            How::Closure(_) => f.debug_tuple("Edit").finish_non_exhaustive(),
+            EditKind::Declared(document) => f.debug_tuple("Edit").field(document).finish(),
+            EditKind::Closure(_) => f.debug_tuple("Edit").finish_non_exhaustive(),
         }
     }
 }

@@ -1,7 +1,7 @@
 use std::convert::Infallible;
 use std::fmt;
 
-/// What went wrong. Its text names the cause and, where there is one, the way out.
+/// An error from this crate. Its message gives the cause and, where there is one, the fix.
 pub struct Error {
     kind: ErrorKind,
     message: String,
@@ -23,13 +23,13 @@ pub enum ErrorKind {
     Verification,
     /// A request to explain is not valid.
     Request,
-    /// The stub has been removed, or forgotten by a reset.
+    /// The stub has been removed, directly or by a reset.
     Removed,
     /// The proxy has stopped, or the scope has ended.
     Stopped,
 }
 
-/// Any error. A closure that returns this can use `?` on all kinds.
+/// Any error. A closure that returns this can use `?` on every error type.
 pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
 impl Error {
@@ -40,7 +40,7 @@ impl Error {
 }
 
 impl ErrorKind {
-    pub(crate) fn because(self, cause: impl fmt::Display) -> Error {
+    pub(crate) fn with_message(self, cause: impl fmt::Display) -> Error {
         Error {
             kind: self,
             message: cause.to_string(),
@@ -54,7 +54,7 @@ impl fmt::Display for Error {
     }
 }
 
-/// The same as `Display`, because `unwrap` and `?` in a test show this, and the text has layout.
+/// The same as `Display`: `unwrap` and `?` in a test print this, and the message has several lines.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)
@@ -69,9 +69,8 @@ impl From<Infallible> for Error {
     }
 }
 
-/// An error with its sources, each of which is named once.
-pub(crate) fn with_sources(error: impl Into<BoxError>) -> String {
-    let error = error.into();
+/// Joins an error's message with those of its sources, and skips any that it already includes.
+pub(crate) fn format_error_chain(error: &dyn std::error::Error) -> String {
     let mut text = error.to_string();
     for source in std::iter::successors(error.source(), |error| error.source()) {
         let source = source.to_string();

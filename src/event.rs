@@ -27,10 +27,10 @@ pub fn text(data: impl Into<String>) -> Event {
 
 /// An event whose data is this value as JSON, so a string is quoted.
 pub fn json(data: impl Serialize) -> Event {
-    // A rule takes a string for the data itself, so the value is written out here.
+    // A rule sends a string as it is, without quotes, so the value is serialized here.
     Event(Document::of(
         "data",
-        Document::serialized(data).written_out(),
+        Document::serialized(data).into_json_string(),
     ))
 }
 
@@ -52,7 +52,7 @@ impl Event {
         self
     }
 
-    /// The wait after the event before.
+    /// The delay between the previous event and this one.
     pub fn delay(mut self, delay: impl Into<Delay>) -> Self {
         self.0.set(&["delay"], delay.into());
         self

@@ -1,12 +1,12 @@
 use std::fmt;
 
-use mock_asap_control::Subject;
+use mock_asap_control::RequestToExplain;
 use mock_asap_proxy::Scope;
 use mock_asap_proxy::config::Config;
 
 use crate::Request;
 
-/// Which stub a request would get. `Display` says so, and why not the others, field by field.
+/// Which stub a request would match. `Display` also shows, field by field, why the others lose.
 #[derive(Clone)]
 #[must_use = "an explanation does nothing until it is shown"]
 pub struct Explanation {
@@ -15,23 +15,23 @@ pub struct Explanation {
 }
 
 impl Explanation {
-    /// Call it on the proxy's runtime.
+    /// Must be called on the proxy's runtime.
     pub(crate) fn new(config: &Config, scope: &Scope, request: &Request) -> Self {
-        let subject = Subject {
+        let to_explain = RequestToExplain {
             method: request.method(),
             url: &request.snapshot.url,
             headers: request.headers(),
             body: request.is_body_whole.then(|| request.body()),
         };
-        let explained = subject.explain(config, scope);
+        let explained = to_explain.explain(config, scope);
         Self {
             stub_id: explained.stubs.winner.map(|winner| winner.candidate.id()),
             text: explained.message,
         }
     }
 
-    /// The [id](crate::StubHandle::id) of the stub that would take it. Matching closures are not
-    /// called, and are taken to agree.
+    /// The [id](crate::StubHandle::id) of the stub that would match. Matching closures are not
+    /// called, and are assumed to return true.
     pub fn stub_id(&self) -> Option<u64> {
         self.stub_id
     }

@@ -1,4 +1,4 @@
-//! An HTTP and HTTPS mocking proxy for tests. Requests that match a stub get its answer, and the
+//! An HTTP and HTTPS mocking proxy for tests. Requests that match a stub get its response, and the
 //! rest go to the real server. A mocked host does not have to exist.
 //!
 //! ```
@@ -20,7 +20,7 @@
 //! # Ok(()) }
 //! ```
 //!
-//! Closures can match, answer, and edit the real server's JSON:
+//! Closures can match requests, build responses, and edit the real server's JSON:
 //!
 //! ```
 //! # use mock_asap::{MockProxy, json, respond, when};
@@ -37,10 +37,10 @@
 //! |---|---|
 //! | start a proxy | [`MockProxy`], [`Builder`], and [`blocking`] for code that is not async |
 //! | add stubs, and read the journal | [`Mocks`] |
-//! | say which requests | [`when`] |
-//! | say what they get | [`respond`], [`edit`] |
+//! | match requests | [`when`] |
+//! | build responses | [`respond`], [`edit`] |
 //! | script an event stream or a socket | [`Script`], [`event`], [`message`] |
-//! | answer cheat codes | [`backdoor`] |
+//! | respond to cheat codes | [`backdoor`] |
 //! | release held responses, and push | [`StubHandle`] |
 //! | check what was sent | [`Verify`], [`StubHandle`] |
 //! | share one proxy between tests | [`Scope`] |
@@ -59,20 +59,20 @@ pub mod edit;
 mod error;
 pub mod event;
 mod explanation;
-mod handle;
 mod log;
 pub mod message;
 mod mock_proxy;
 mod mocks;
 mod recorded;
-mod remote;
 mod request;
 pub mod respond;
 mod running;
 mod runtime;
 mod scope;
+mod scope_handle;
 mod script;
 mod stub;
+mod stub_handle;
 mod verify;
 pub mod when;
 
@@ -83,7 +83,6 @@ pub use self::builder::Builder;
 pub use self::count::Count;
 pub use self::error::{BoxError, Error, ErrorKind};
 pub use self::explanation::Explanation;
-pub use self::handle::StubHandle;
 pub use self::log::LogLine;
 pub use self::mock_proxy::MockProxy;
 pub use self::mocks::{Async, Mocks};
@@ -94,6 +93,7 @@ pub use self::respond::Respond;
 pub use self::scope::Scope;
 pub use self::script::Script;
 pub use self::stub::Stub;
+pub use self::stub_handle::StubHandle;
 pub use self::verify::Verify;
 #[doc(no_inline)]
 pub use self::when::When;

@@ -2,7 +2,7 @@ use std::fmt;
 
 use mock_asap_proxy::log::Line;
 
-/// One line of the proxy's log: a request and what became of it, or a warning.
+/// One line of the proxy's log: a request and its outcome, or a warning.
 ///
 /// `Display` gives it as text, with no line break or other control character in it.
 pub struct LogLine<'a>(pub(crate) &'a Line<'a>);

@@ -28,7 +28,7 @@ pub fn text(text: impl Into<String>) -> Message {
     Message(Document::of("text", text.into()))
 }
 
-/// A text message that holds this value as JSON.
+/// A text message that contains this value as JSON.
 pub fn json(value: impl Serialize) -> Message {
     Message(Document::of("json", Document::serialized(value)))
 }
@@ -46,20 +46,20 @@ pub fn close(code: u16, reason: impl Into<String>) -> Message {
 }
 
 impl Message {
-    /// The wait after the message before.
+    /// The delay between the previous message and this one.
     pub fn delay(mut self, delay: impl Into<Delay>) -> Self {
         self.0.set(&["delay"], delay.into());
         self
     }
 }
 
-/// Which of the client's messages a reply or a verification is about: text that they contain, a
-/// [`Test`], [`with_json`] or [`with_bytes`].
+/// Selects client messages for a reply or a verification. It is made from text that the message
+/// must contain, a [`Test`], [`with_json`] or [`with_bytes`].
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Pattern(Document);
 
-/// Messages that hold this JSON: objects as subsets, arrays element by element.
+/// Messages that contain this JSON. Objects match as subsets, and arrays element by element.
 pub fn with_json(value: impl Serialize) -> Pattern {
     Pattern(json(value).0)
 }

@@ -1,9 +1,10 @@
 use crate::builder::Builder;
 use crate::error::Error;
 use crate::mocks::Async;
-use crate::running::{Running, wraps_running};
+use crate::running::{Running, impl_mock_proxy};
 
-/// A running proxy, with the methods of [`Mocks`](crate::Mocks). Dropping it stops it, and frees its ports.
+/// A running proxy, with the methods of [`Mocks`](crate::Mocks). Dropping it stops it, and frees
+/// its ports.
 ///
 /// It serves on threads of its own, so it works under any executor, and while the test's thread
 /// is blocked or its clock is paused.
@@ -16,10 +17,10 @@ impl MockProxy {
         Self::builder().start().await
     }
 
-    /// For a proxy with other settings.
+    /// A builder for a proxy with other settings.
     pub fn builder() -> Builder {
         Builder::default()
     }
 }
 
-wraps_running!(MockProxy, Async);
+impl_mock_proxy!(MockProxy, Async);

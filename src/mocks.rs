@@ -12,7 +12,7 @@ use mock_asap_proxy::{FileAccess, Presence, Proxy, reached_by_dialling};
 use tokio::runtime::Handle;
 
 use crate::error::{Error, ErrorKind};
-use crate::remote::Remote;
+use crate::scope_handle::ScopeHandle;
 use crate::{Explanation, Request, Requests, Respond, Stub, StubHandle, Verify, When};
 
 /// The stubs and the journal of a proxy or of a scope.
@@ -22,12 +22,12 @@ use crate::{Explanation, Request, Requests, Respond, Stub, StubHandle, Verify, W
 /// the proxy running.
 pub struct Mocks<M = Async> {
     pub(crate) proxy: Arc<Proxy>,
-    pub(crate) remote: Remote,
+    pub(crate) handle: ScopeHandle,
     url: String,
     mode: PhantomData<M>,
 }
 
-/// Marks the types whose waiting is awaited, unlike those in [`blocking`](crate::blocking).
+/// Marks the types whose waiting methods are async, unlike those in [`blocking`](crate::blocking).
 #[derive(Clone, Copy, Debug)]
 pub enum Async {}
 
@@ -37,7 +37,7 @@ impl<M> Mocks<M> {
         let weak = Arc::downgrade(&proxy);
         Self {
             proxy,
-            remote: Remote {
+            handle: ScopeHandle {
                 scope,
                 runtime,
                 proxy: weak,
@@ -63,7 +63,7 @@ impl<M> Mocks<M> {
         self.proxy.authority.spki_hash()
     }
 
-    /// Adds a stub, which wins over earlier ones. It stays if the handle is dropped.
+    /// Adds a stub, which takes precedence over earlier ones. Dropping the handle leaves it active.
     #[track_caller]
     pub fn stub(&self, when: When, respond: Respond) -> Result<StubHandle<M>, Error> {
         self.add(Stub::new(when, respond))
@@ -72,41 +72,43 @@ impl<M> Mocks<M> {
     /// Adds a stub that has a name, a priority or a limit, or that sets state.
     pub fn add(&self, stub: Stub) -> Result<StubHandle<M>, Error> {
         let (stub, attachments) = stub.compile()?;
-        Ok(self.mount(vec![stub], &attachments)?.remove(0))
+        Ok(self.add_compiled(vec![stub], &attachments)?.remove(0))
     }
 
-    /// Adds the stubs in YAML or JSON text, all or none. Paths start at the working directory.
+    /// Adds the stubs in YAML or JSON text, or none of them if one is invalid. Relative paths start
+    /// at the working directory.
     #[track_caller]
     pub fn add_rules(&self, text: &str) -> Result<Vec<StubHandle<M>>, Error> {
         let caller = Location::caller();
         let name = format!("<rules at {}:{}>", caller.file(), caller.line());
         let limits = self.proxy.config.limits.for_rules();
         let stubs = mock_asap_rules::parse(text.as_bytes(), &name, Path::new("."), &limits)
-            .map_err(|error| ErrorKind::Rules.because(error))?;
-        self.mount(stubs, &FileAccess::Anywhere.into())
+            .map_err(|error| ErrorKind::Rules.with_message(error))?;
+        self.add_compiled(stubs, &FileAccess::Anywhere.into())
     }
 
-    /// Adds the stubs in a rule file or a folder of them, all or none.
+    /// Adds the stubs in a rule file or a folder of rule files, or none of them if one is invalid.
     pub fn load_rules(&self, path: impl AsRef<Path>) -> Result<Vec<StubHandle<M>>, Error> {
         let config = &self.proxy.config;
         let loaded = mock_asap_rules::load(&[path.as_ref().into()], &config.for_loading())
-            .map_err(|error| ErrorKind::Rules.because(error))?;
+            .map_err(|error| ErrorKind::Rules.with_message(error))?;
         loaded
             .warnings
             .iter()
             .for_each(|warning| config.log.warn(warning));
-        self.mount(loaded.stubs, &FileAccess::Anywhere.into())
+        self.add_compiled(loaded.stubs, &FileAccess::Anywhere.into())
     }
 
-    /// Forgets all stubs, the state and the journal. A scope still sees the proxy's own stubs.
+    /// Removes all stubs, and clears the state and the journal. A scope still sees the proxy's
+    /// stubs.
     pub fn reset(&self) {
-        self.remote.scope.reset(false);
+        self.handle.scope.reset(false);
     }
 
-    /// Like [`reset`](Self::reset), but the stubs of [`Builder::rules`](crate::Builder::rules)
-    /// start anew.
+    /// Like [`reset`](Self::reset), but restores the stubs of
+    /// [`Builder::rules`](crate::Builder::rules) to their initial state.
     pub fn reset_to_files(&self) {
-        self.remote.scope.reset(true);
+        self.handle.scope.reset(true);
     }
 
     /// The requests in the journal, oldest first.
@@ -116,15 +118,15 @@ impl<M> Mocks<M> {
     /// If the proxy has stopped or the scope has ended, as the journal is then gone.
     #[track_caller]
     pub fn requests(&self) -> Requests {
-        self.remote.requests(None)
+        self.handle.requests(None)
     }
 
-    /// Expects requests: at least one, unless the [`Verify`] is told otherwise.
+    /// Starts a verification of the requests that match `when`. By default it expects at least one.
     pub fn verify(&self, when: When) -> Verify<M> {
-        Verify::new(self.remote.clone(), when, None)
+        Verify::new(self.handle.clone(), when, None)
     }
 
-    /// Says which stub a request would get, and why not the others. It counts no hit.
+    /// Explains which stub a request would match, and why not the others. No hit is counted.
     ///
     /// It takes text such as `"POST https://api.test/pay"` (a URL alone is a GET), an
     /// [`http::Request`], or a reference to a [`RecordedRequest`](crate::RecordedRequest).
@@ -133,21 +135,21 @@ impl<M> Mocks<M> {
         request: impl TryInto<Request, Error: Into<Error>>,
     ) -> Result<Explanation, Error> {
         let request = request.try_into().map_err(Into::into)?;
-        let (proxy, scope) = (self.proxy.clone(), self.remote.scope.clone());
+        let (proxy, scope) = (self.proxy.clone(), self.handle.scope.clone());
         let work = async move { Explanation::new(&proxy.config, &scope, &request) };
-        self.remote.block_on(self.remote.run(work))
+        self.handle.block_on(self.handle.run(work))
     }
 
-    fn mount(
+    fn add_compiled(
         &self,
         stubs: Vec<mock_asap_rules::Stub>,
         attachments: &Attachments,
     ) -> Result<Vec<StubHandle<M>>, Error> {
-        self.remote.ensure_running()?;
-        let mounted = self.remote.scope.table.add(stubs, attachments);
-        Ok(mounted
+        self.handle.ensure_running()?;
+        let added = self.handle.scope.table.add(stubs, attachments);
+        Ok(added
             .iter()
-            .map(|stub| StubHandle::new(self.remote.clone(), stub))
+            .map(|stub| StubHandle::new(self.handle.clone(), stub))
             .collect())
     }
 }
@@ -156,7 +158,7 @@ impl<M> Clone for Mocks<M> {
     fn clone(&self) -> Self {
         Self {
             proxy: self.proxy.clone(),
-            remote: self.remote.clone(),
+            handle: self.handle.clone(),
             url: self.url.clone(),
             mode: PhantomData,
         }

@@ -1,4 +1,4 @@
-//! What the journal has of an exchange.
+//! Requests and responses, as read from the journal.
 
 mod list;
 mod message;
@@ -17,7 +17,7 @@ pub use self::message::RecordedMessage;
 pub use self::response::RecordedResponse;
 use crate::request::Request;
 
-/// A request in the journal, as it stood when asked for. It has the methods of [`Request`].
+/// A snapshot of a request in the journal. It has the methods of [`Request`].
 ///
 /// `Display` gives one line: `#3 GET https://api.test/ -> 200, stubbed by stub 1`.
 #[derive(Clone)]
@@ -67,12 +67,13 @@ impl RecordedRequest {
         self.entry.id
     }
 
-    /// Whether it was still waiting for its response's head: held or delayed, say.
+    /// Whether it was still waiting for its response's head, for example because of a hold or a
+    /// delay.
     pub fn is_pending(&self) -> bool {
         self.entry.outcome == Outcome::Pending
     }
 
-    /// The messages of the mocked socket that it opened, both ways and oldest first.
+    /// The messages on the mocked WebSocket that it opened, in both directions, oldest first.
     pub fn messages(&self) -> &[RecordedMessage] {
         &self.messages
     }
@@ -85,18 +86,19 @@ impl RecordedRequest {
             .map_or(0, |socket| socket.dropped)
     }
 
-    /// Its response, once that has a head.
+    /// Its response, or `None` if the response's head has not been sent.
     pub fn response(&self) -> Option<&RecordedResponse> {
         self.response.as_ref()
     }
 
-    /// The [id](crate::StubHandle::id) of the stub that took it.
+    /// The [id](crate::StubHandle::id) of the stub that matched it.
     pub fn stub_id(&self) -> Option<u64> {
         let id = self.entry.stub.as_ref()?.id;
         self.entry.was_taken_by(id).then_some(id)
     }
 
-    /// The proxy's own error, if that is what it got: a closure failed, say, or it was blocked.
+    /// The error that the proxy responded with, if any: for example, a closure failed or the
+    /// request was blocked.
     pub fn error(&self) -> Option<&str> {
         self.entry.error.as_deref()
     }

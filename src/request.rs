@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 
 use crate::{Error, ErrorKind};
 
-/// A request, as closures and the journal give it. It is cheap to clone.
+/// A request, as passed to closures and read from the journal. It is cheap to clone.
 #[derive(Clone)]
 pub struct Request {
     pub(crate) snapshot: Arc<Snapshot>,
@@ -24,7 +24,7 @@ impl Request {
         }
     }
 
-    /// Its method, which compares with text: `request.method() == "POST"`.
+    /// Its method, which can be compared with text: `request.method() == "POST"`.
     pub fn method(&self) -> &Method {
         &self.snapshot.method
     }
@@ -44,7 +44,8 @@ impl Request {
         self.snapshot.url.path()
     }
 
-    /// The decoded text that `{name}` in the stub's path stood for. The journal does not keep it.
+    /// The decoded path parameter `{name}` of the stub's path. The journal does not keep
+    /// parameters.
     pub fn param(&self, name: &str) -> Option<&str> {
         self.params()
             .find_map(|(key, value)| (key == name).then_some(value))
@@ -80,12 +81,12 @@ impl Request {
         &self.snapshot.headers
     }
 
-    /// Its body, without content coding.
+    /// Its body, with any `Content-Encoding` decoded.
     pub fn body(&self) -> &[u8] {
         &self.snapshot.body
     }
 
-    /// Its body as text, with U+FFFD for what is not UTF-8.
+    /// Its body as text, with invalid UTF-8 replaced by U+FFFD.
     pub fn text(&self) -> Cow<'_, str> {
         String::from_utf8_lossy(self.body())
     }
@@ -112,21 +113,20 @@ impl TryFrom<&str> for Request {
         let (method, url) = (text.split_once(' '))
             .filter(|(method, _)| !method.contains(':'))
             .unwrap_or(("GET", text));
-        let method = method
-            .to_ascii_uppercase()
-            .parse()
-            .map_err(|_| ErrorKind::Request.because(format_args!("{method:?} is not a method")))?;
-        described(method, url.trim(), HeaderMap::new(), Vec::new())
+        let method = method.to_ascii_uppercase().parse().map_err(|_| {
+            ErrorKind::Request.with_message(format_args!("{method:?} is not a method"))
+        })?;
+        build_request(method, url.trim(), HeaderMap::new(), Vec::new())
     }
 }
 
-/// From a request with an absolute URL, and a body without content coding.
+/// From a request with an absolute URL. Its body must not be compressed.
 impl<B: Into<Vec<u8>>> TryFrom<http::Request<B>> for Request {
     type Error = Error;
 
     fn try_from(request: http::Request<B>) -> Result<Self, Error> {
         let (head, body) = request.into_parts();
-        described(
+        build_request(
             head.method,
             &head.uri.to_string(),
             head.headers,
@@ -135,13 +135,13 @@ impl<B: Into<Vec<u8>>> TryFrom<http::Request<B>> for Request {
     }
 }
 
-fn described(
+fn build_request(
     method: Method,
     url: &str,
     headers: HeaderMap,
     body: Vec<u8>,
 ) -> Result<Request, Error> {
-    let url = Url::parse(url).map_err(|why| ErrorKind::Request.because(why))?;
+    let url = Url::parse(url).map_err(|error| ErrorKind::Request.with_message(error))?;
     Ok(Request::new(Snapshot {
         method,
         url,

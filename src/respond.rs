@@ -1,4 +1,4 @@
-//! What a stub answers with.
+//! The response that a stub sends.
 //!
 //! Start with a source, which is any function here, and chain the methods of [`Respond`].
 //!
@@ -33,21 +33,20 @@ pub use self::local::{bytes, file, html, json, static_dir, status, text};
 pub use self::scripted::{sse, websocket};
 pub use self::sequence::sequence;
 pub use self::shape::{Delay, Fault};
-use self::stream::OneStream;
-pub(crate) use self::stream::SENT_ONCE;
+use self::stream::SingleUseStream;
 pub use self::stream::{stream, try_stream};
 pub use crate::backdoor::source::backdoor;
 use crate::closure::NAME_PREFIX;
-use crate::document::{Document, Field};
+use crate::document::{Document, DocumentError, Field};
 
-/// One source of a response, and changes to it. A mistake in it is reported where it is used.
+/// The source of a response, and changes to it. Errors are reported when it is used.
 #[derive(Clone)]
 #[must_use]
 pub struct Respond {
     pub(crate) document: Document,
-    /// By the names that the document calls them.
+    /// Each closure, with the callback name that the document uses for it.
     closures: Vec<(String, Arc<dyn Callback>)>,
-    pub(crate) stream: Option<OneStream>,
+    pub(crate) stream: Option<SingleUseStream>,
 }
 
 /// Changes to any response, local or real.
@@ -57,7 +56,7 @@ impl Respond {
         self.set(&["status"], status)
     }
 
-    /// Sets a header in place of the source's own. Giving a name again repeats the header.
+    /// Sets a header, replacing the source's value. Calling it again with that name adds a value.
     pub fn header(mut self, name: impl AsRef<str>, value: impl Into<String>) -> Self {
         self.document.push(
             &["headers", &name.as_ref().to_ascii_lowercase()],
@@ -71,18 +70,19 @@ impl Respond {
         self.set(&["headers", &name.as_ref().to_ascii_lowercase()], ())
     }
 
-    /// Turns off the automatic answers to cross-origin requests.
+    /// Turns off automatic CORS handling.
     pub fn without_cors(self) -> Self {
         self.set(&["cors"], false)
     }
 
-    /// Fills in Jinja in the text, the HTML or the JSON, and in the headers, for each request.
+    /// Renders the text, the HTML or the JSON, and the headers, as Jinja templates for each
+    /// request.
     pub fn template(self) -> Self {
         self.set(&["template"], true)
     }
 
-    /// Whatever this decides.
-    pub(crate) fn decided_by(closure: Arc<dyn Callback>) -> Self {
+    /// A response that the closure computes.
+    pub(crate) fn from_closure(closure: Arc<dyn Callback>) -> Self {
         let mut respond = Self::of("callback", ());
         let name = respond.attach(closure);
         respond.set(&["callback"], name)
@@ -101,30 +101,35 @@ impl Respond {
         self
     }
 
-    /// Gives the name by which the document is to call the closure.
+    /// Stores the closure, and returns the callback name for the document to use.
     fn attach(&mut self, closure: Arc<dyn Callback>) -> String {
         let name = format!("{NAME_PREFIX}{}", self.closures.len() + 1);
         self.closures.push((name.clone(), closure));
         name
     }
 
-    /// Takes over the closures of a response that is to be a part of this one, and gives its
-    /// document, in which they have their new names.
-    pub(crate) fn adopt(&mut self, part: Respond) -> Document {
-        const ANSWERS: [&[&str]; 3] = [&[], &["backdoor", "resolved"], &["backdoor", "rejected"]];
-        const CALLERS: [&[&str]; 3] = [&[], &["transform", "request"], &["transform", "response"]];
+    /// Prepares `part` to be nested in this response. Its closures move here under new names, and
+    /// the returned document uses those names.
+    pub(crate) fn nest(&mut self, part: Respond) -> Document {
+        const RESPONSE_PATHS: [&[&str]; 3] =
+            [&[], &["backdoor", "resolved"], &["backdoor", "rejected"]];
+        const CALLBACK_PARENTS: [&[&str]; 3] =
+            [&[], &["transform", "request"], &["transform", "response"]];
         let (mut document, closures) = (part.document, part.closures);
         if document.is_list() {
-            document.refuse("a sequence cannot be inside another response");
+            document.fail(DocumentError::NestedSequence);
         }
         if part.stream.is_some() {
-            document.refuse(SENT_ONCE);
+            document.fail(DocumentError::StreamOutsideClosure);
         }
-        for answer in ANSWERS {
-            for caller in CALLERS {
-                let path = [answer, caller, &["callback"]].concat();
-                let called = document.text(&path);
-                if let Some((_, closure)) = closures.iter().find(|(name, _)| called == Some(name)) {
+        for response in RESPONSE_PATHS {
+            for parent in CALLBACK_PARENTS {
+                let path = [response, parent, &["callback"]].concat();
+                let callback_name = document.text(&path);
+                if let Some((_, closure)) = closures
+                    .iter()
+                    .find(|(name, _)| callback_name == Some(name))
+                {
                     document.set(&path, self.attach(closure.clone()));
                 }
             }

@@ -1,4 +1,4 @@
-//! A proxy that serves: all that the async and the blocking `MockProxy` have in common.
+//! A running proxy: the part that the async and the blocking `MockProxy` share.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -37,18 +37,20 @@ impl<M> Running<M> {
 
 impl<M> Drop for Running<M> {
     fn drop(&mut self) {
-        // In this order, or a last request would find no stubs and go to the real server.
+        // Stop serving first. Otherwise a late request would find no stubs and go to the real
+        // server.
         self.runtime.stop();
         if let Some(recorder) = &self.mocks.proxy.config.recorder {
             recorder.finish();
         }
-        // A closure that holds a handle would otherwise keep itself alive.
+        // Break the reference cycle of a closure that owns a handle to its own proxy.
         self.mocks.proxy.scopes.end_all();
     }
 }
 
-/// The methods of both proxies. Were they one generic type, `MockProxy::start()` would be ambiguous.
-macro_rules! wraps_running {
+/// Implements the methods of both `MockProxy` types. With one generic type instead,
+/// `MockProxy::start()` would be ambiguous.
+macro_rules! impl_mock_proxy {
     ($proxy:ident, $mode:ty) => {
         impl $proxy {
             /// Opens a scope, with a port, stubs and a journal of its own.
@@ -61,7 +63,7 @@ macro_rules! wraps_running {
                 &self.0.addresses
             }
 
-            /// The token that the control API asks for, if it asks for one.
+            /// The token that the control API requires, if any.
             pub fn token(&self) -> Option<&str> {
                 self.0.token.as_deref()
             }
@@ -83,4 +85,4 @@ macro_rules! wraps_running {
     };
 }
 
-pub(crate) use wraps_running;
+pub(crate) use impl_mock_proxy;

@@ -1,7 +1,7 @@
 //! The threads that one proxy runs on.
 //!
-//! A proxy has a runtime of its own. It then keeps serving while the test's thread blocks or its
-//! clock is paused, it works under any executor or none, and stopping it is stopping the runtime.
+//! Each proxy has its own runtime. So it keeps serving while the test's thread blocks or its clock
+//! is paused, it works under any executor or none, and shutting the runtime down stops the proxy.
 
 use std::pin::pin;
 use std::sync::{Arc, mpsc};
@@ -14,7 +14,7 @@ use tokio::sync::oneshot;
 use crate::error::{Error, ErrorKind};
 
 /// How long stopping waits for work that cannot be interrupted, such as a DNS look-up.
-const STOP_PATIENCE: Duration = Duration::from_millis(300);
+const SHUTDOWN_TIMEOUT: Duration = Duration::from_millis(300);
 /// Matching and editing recurse as deep as the JSON limit allows.
 const STACK_SIZE: usize = 4 << 20;
 
@@ -29,12 +29,13 @@ impl Runtime {
         workers: usize,
         set_up: impl FnOnce() -> Result<T, Error> + Send + 'static,
     ) -> Result<(Self, T), Error> {
-        let no_threads = |error: &dyn std::fmt::Display| {
-            ErrorKind::System.because(format_args!("cannot start the proxy's threads: {error}"))
+        let spawn_error = |error: &dyn std::fmt::Display| {
+            ErrorKind::System
+                .with_message(format_args!("cannot start the proxy's threads: {error}"))
         };
         let (ready, is_ready) = oneshot::channel();
         let (stop, stopped) = mpsc::channel::<()>();
-        let own = move || {
+        let run_runtime = move || {
             let mut builder = tokio::runtime::Builder::new_multi_thread();
             match builder
                 .worker_threads(workers)
@@ -43,30 +44,30 @@ impl Runtime {
                 .enable_all()
                 .build()
             {
-                Err(error) => _ = ready.send(Err(no_threads(&error))),
+                Err(error) => _ = ready.send(Err(spawn_error(&error))),
                 Ok(runtime) => {
                     let entered = runtime.enter();
                     let _ = ready.send(set_up());
                     drop(entered);
                     let _ = stopped.recv();
-                    runtime.shutdown_timeout(STOP_PATIENCE);
+                    runtime.shutdown_timeout(SHUTDOWN_TIMEOUT);
                 }
             }
         };
         let thread = thread::Builder::new()
             .name("mock-asap".into())
             .stack_size(STACK_SIZE)
-            .spawn(own)
-            .map_err(|error| no_threads(&error))?;
+            .spawn(run_runtime)
+            .map_err(|error| spawn_error(&error))?;
         let runtime = Self {
             stop: Some(stop),
             thread: Some(thread),
         };
-        let value = is_ready.await.map_err(|error| no_threads(&error))??;
+        let value = is_ready.await.map_err(|error| spawn_error(&error))??;
         Ok((runtime, value))
     }
 
-    /// Waits, so that the port is free and the connections are closed when this returns.
+    /// Blocks until the ports are free and the connections are closed.
     pub(crate) fn stop(&mut self) {
         self.stop.take();
         if let Some(thread) = self.thread.take() {
@@ -81,7 +82,7 @@ impl Drop for Runtime {
     }
 }
 
-/// Waits on this thread for what the proxy's threads do. Tokio's own panics inside a runtime.
+/// Blocks this thread on a future. Tokio's `block_on` is not used, as it panics inside a runtime.
 pub(crate) fn block_on<F: Future>(future: F) -> F::Output {
     struct Unpark(Thread);
 
@@ -91,7 +92,7 @@ pub(crate) fn block_on<F: Future>(future: F) -> F::Output {
         }
     }
 
-    // Inside a task whose budget is spent, tokio's futures would stay pending for ever.
+    // Inside a task that has used up its cooperative budget, tokio's futures would never finish.
     let mut future = pin!(tokio::task::coop::unconstrained(future));
     let waker = Waker::from(Arc::new(Unpark(thread::current())));
     loop {

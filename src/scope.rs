@@ -7,21 +7,22 @@ use mock_asap_proxy::Scopes;
 use crate::error::{Error, ErrorKind};
 use crate::mocks::{Async, Mocks};
 
-/// Any time will do: a scope is never idle while it is held, and it ends when dropped.
-const IDLE: Duration = Duration::from_secs(3600);
+/// The value does not matter: a scope is never idle while a `Scope` exists, and ends when it drops.
+const IDLE_TIMEOUT: Duration = Duration::from_secs(3600);
 
-/// One test's share of a proxy, with the methods of [`Mocks`]. Dropping it ends it.
+/// An isolated part of a proxy for one test, with the methods of [`Mocks`]. Dropping it ends it.
 ///
-/// It has its own port, stubs, counters and journal. The proxy's stubs lie under its own.
+/// It has its own port, stubs, counters and journal. The proxy's stubs apply when none of its own
+/// match.
 #[must_use = "dropping a scope ends it"]
 pub struct Scope<M = Async>(Mocks<M>);
 
 impl<M> Scope<M> {
     pub(crate) fn open(top: &Mocks<M>) -> Result<Self, Error> {
-        let runtime = &top.remote.runtime;
+        let runtime = &top.handle.runtime;
         let _entered = runtime.enter();
-        let scope =
-            Scopes::create(&top.proxy, IDLE).map_err(|error| ErrorKind::System.because(error))?;
+        let scope = Scopes::create(&top.proxy, IDLE_TIMEOUT)
+            .map_err(|error| ErrorKind::System.with_message(error))?;
         let port = scope.port().unwrap_or_default();
         Ok(Self(Mocks::new(
             top.proxy.clone(),
@@ -31,9 +32,10 @@ impl<M> Scope<M> {
         )))
     }
 
-    /// Its id in the control API. As the proxy user name, it enters the scope on the main port.
+    /// Its id in the control API. A client on the main port selects the scope by sending the id as
+    /// its proxy user name.
     pub fn id(&self) -> &str {
-        self.0.remote.scope.id().unwrap_or_default()
+        self.0.handle.scope.id().unwrap_or_default()
     }
 }
 
@@ -48,9 +50,9 @@ impl<M> Deref for Scope<M> {
 impl<M> Drop for Scope<M> {
     fn drop(&mut self) {
         if let Some(port_closed) = self.0.proxy.scopes.end(self.id())
-            && !self.0.remote.is_own_thread()
+            && !self.0.handle.is_proxy_thread()
         {
-            self.0.remote.block_on(port_closed);
+            self.0.handle.block_on(port_closed);
         }
     }
 }

@@ -5,11 +5,10 @@ use mock_asap_proxy::callback::Attachments;
 use mock_asap_rules::Place;
 use serde::Serialize;
 
-use crate::document::Document;
-use crate::respond::SENT_ONCE;
+use crate::document::{Document, DocumentError};
 use crate::{Error, ErrorKind, Respond, When};
 
-/// A stub with more to say than its `when` and `respond`, for [`Mocks::add`](crate::Mocks::add).
+/// A stub with options besides `when` and `respond`, for [`Mocks::add`](crate::Mocks::add).
 ///
 /// ```
 /// # use mock_asap::{Stub, blocking::MockProxy, respond, when};
@@ -27,7 +26,7 @@ pub struct Stub {
 }
 
 impl Stub {
-    /// Messages about it give the file and line of this call.
+    /// Creates a stub. Messages about it give the file and line of this call.
     #[track_caller]
     pub fn new(when: When, respond: Respond) -> Self {
         Self {
@@ -38,7 +37,7 @@ impl Stub {
         }
     }
 
-    /// What logs and messages call it.
+    /// Its name in logs and messages.
     pub fn name(mut self, name: impl Into<String>) -> Self {
         self.document.set(&["name"], name.into());
         self
@@ -56,7 +55,7 @@ impl Stub {
         self
     }
 
-    /// Sets a value of the state at each hit, in one step with matching. `()` or `None` unsets it.
+    /// Sets a value of the state at each hit, atomically with the match. `()` or `None` unsets it.
     pub fn set_state(mut self, name: impl AsRef<str>, value: impl Serialize) -> Self {
         self.document
             .set(&["set_state", name.as_ref()], Document::serialized(value));
@@ -70,10 +69,11 @@ impl Stub {
             mut document,
             written_at,
         } = self;
-        let invalid =
-            |why| ErrorKind::Rules.because(format_args!("invalid stub at {written_at}: {why}"));
+        let invalid = |error| {
+            ErrorKind::Rules.with_message(format_args!("invalid stub at {written_at}: {error}"))
+        };
         if respond.stream.is_some() {
-            document.refuse(SENT_ONCE);
+            document.fail(DocumentError::StreamOutsideClosure);
         }
         let attachments = Attachments {
             predicates: when.predicates,
@@ -83,7 +83,7 @@ impl Stub {
         document.set(&["respond"], respond.document);
         let json = document.into_json().map_err(invalid)?;
         let mut stubs = mock_asap_rules::from_json(&json, Path::new("."))
-            .map_err(|error| invalid(error.to_string()))?;
+            .map_err(|error| invalid(DocumentError::Rule(error)))?;
         // A document with `when` at its top is exactly one stub.
         let mut stub = stubs.swap_remove(0);
         stub.place = Some(Place {

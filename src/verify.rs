@@ -10,31 +10,31 @@ use mock_asap_rules::Verification;
 use crate::blocking::Blocking;
 use crate::document::Document;
 use crate::message::Pattern;
-use crate::remote::Remote;
+use crate::scope_handle::ScopeHandle;
 use crate::{Async, Count, Error, ErrorKind, Requests, When};
 
 type Outcome = Result<Requests, Error>;
 
-/// An expectation of the journal. Await it for a `Result`, or end it with `assert`.
+/// A check of the requests in the journal. Await it for a `Result`, or end it with `assert`.
 ///
-/// It gives the requests that count. A failure shows those that came closest, field by field. It
-/// also fails if a closure has failed since the last verification.
+/// It returns the matching requests. A failure shows the closest requests, field by field. It also
+/// fails if a closure has failed since the last verification.
 #[must_use = "nothing is verified until this is awaited, checked or asserted"]
 pub struct Verify<M = Async> {
-    remote: Remote,
+    handle: ScopeHandle,
     when: When,
     document: Document,
     mode: PhantomData<M>,
 }
 
 impl<M> Verify<M> {
-    pub(crate) fn new(remote: Remote, when: When, stub: Option<u64>) -> Self {
+    pub(crate) fn new(handle: ScopeHandle, when: When, stub: Option<u64>) -> Self {
         let mut document = Document::default();
         if let Some(stub) = stub {
             document.set(&["stub"], stub);
         }
         Self {
-            remote,
+            handle,
             when,
             document,
             mode: PhantomData,
@@ -57,14 +57,14 @@ impl<M> Verify<M> {
         self.times(0)
     }
 
-    /// Counts only the mocked sockets on which the client has sent such a message.
+    /// Counts only the mocked WebSockets on which the client has sent a matching message.
     pub fn message(mut self, pattern: impl Into<Pattern>) -> Self {
         self.document.set(&["message"], pattern.into());
         self
     }
 
-    /// Waits up to this long for the fewest expected. If that is none, it waits all of the time
-    /// for one too many.
+    /// Waits up to this long for the minimum count. If the minimum is zero, it waits the whole
+    /// time, and fails as soon as there are too many.
     pub fn within(mut self, time: Duration) -> Self {
         self.document.set(&["within"], time);
         self
@@ -72,26 +72,31 @@ impl<M> Verify<M> {
 
     pub(crate) fn run(self) -> impl Future<Output = Outcome> + use<M> {
         let Self {
-            remote,
+            handle,
             when,
             mut document,
             ..
         } = self;
         async move {
             document.set(&["when"], when.document);
-            let expected = document.read(Verification::read).map_err(|why| {
-                ErrorKind::Rules.because(format_args!("invalid verification: {why}"))
+            let expected = document.read(Verification::read).map_err(|error| {
+                ErrorKind::Rules.with_message(format_args!("invalid verification: {error}"))
             })?;
-            let proxy = remote.proxy.upgrade().ok_or_else(|| remote.stopped())?;
-            let scope = remote.scope.clone();
+            let proxy = handle
+                .proxy
+                .upgrade()
+                .ok_or_else(|| handle.stopped_error())?;
+            let scope = handle.scope.clone();
             let work = async move {
                 let report = proxy.verify(&scope, &expected, &when.predicates).await;
                 match report.passed() {
                     true => Ok(Requests::new(report.matched, report.dropped)),
-                    false => Err(ErrorKind::Verification.because(report.to_string().trim_end())),
+                    false => {
+                        Err(ErrorKind::Verification.with_message(report.to_string().trim_end()))
+                    }
                 }
             };
-            remote.run(work).await?
+            handle.run(work).await?
         }
     }
 }
@@ -115,13 +120,13 @@ impl IntoFuture for Verify<Async> {
 impl Verify<Blocking> {
     /// Blocks until the outcome is known.
     pub fn check(self) -> Result<Requests, Error> {
-        self.remote.clone().block_on(self.run())
+        self.handle.clone().block_on(self.run())
     }
 
     /// Like [`check`](Self::check), but a failure is a panic at the caller's line.
     #[track_caller]
     pub fn assert(self) -> Requests {
-        asserted(self.check())
+        unwrap_or_panic(self.check())
     }
 }
 
@@ -134,7 +139,8 @@ impl<M> fmt::Debug for Verify<M> {
     }
 }
 
-/// Written out because an `async fn` cannot track its caller, and `poll` can: that is the `.await`.
+/// A manual future, because `#[track_caller]` does not work on an `async fn`. It does work on
+/// `poll`, whose caller is the `.await`.
 struct Assertion(BoxFuture<'static, Outcome>);
 
 impl Future for Assertion {
@@ -142,12 +148,12 @@ impl Future for Assertion {
 
     #[track_caller]
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<Self::Output> {
-        Poll::Ready(asserted(ready!(self.0.as_mut().poll(cx))))
+        Poll::Ready(unwrap_or_panic(ready!(self.0.as_mut().poll(cx))))
     }
 }
 
 #[track_caller]
-fn asserted(outcome: Outcome) -> Requests {
+fn unwrap_or_panic(outcome: Outcome) -> Requests {
     match outcome {
         Ok(requests) => requests,
         Err(error) => panic!("{error}"),

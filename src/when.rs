@@ -1,7 +1,7 @@
-//! Which requests a stub or a verification is about.
+//! Which requests a stub or a verification matches.
 //!
-//! Start with any function here, and chain the methods of [`When`]. All that is given must hold,
-//! also a field that is given twice.
+//! Start with any function here, and chain the methods of [`When`]. A request must match every
+//! condition, including both when a field is given twice.
 //!
 //! ```
 //! use mock_asap::{json, when};
@@ -30,9 +30,9 @@ pub use self::start::{
 };
 pub use self::text::{Test, Text, absent, contains, equals, glob, prefix, present, regex, suffix};
 use crate::Request;
-use crate::document::{Document, Field};
+use crate::document::{Document, DocumentError, Field};
 
-/// Conditions that a request must all meet. A mistake in them is reported where they are used.
+/// Conditions that a request must all match. Errors are reported when they are used.
 #[derive(Clone)]
 #[must_use]
 pub struct When {
@@ -41,17 +41,17 @@ pub struct When {
 }
 
 impl When {
-    /// The whole URL, without a default port. Plain text means that it contains this.
+    /// The whole URL, without a default port. A plain string matches as a substring.
     pub fn url(self, test: impl Into<Text>) -> Self {
         self.require(&["url"], test.into())
     }
 
-    /// The path and query. Plain text means that they contain this.
+    /// The path and query. A plain string matches as a substring.
     pub fn target(self, test: impl Into<Text>) -> Self {
         self.require(&["target"], test.into())
     }
 
-    /// The path. Plain text means that it equals this, where `{name}` stands for a segment.
+    /// The path. A plain string must match exactly, except that `{name}` matches any one segment.
     pub fn path(self, test: impl Into<Text>) -> Self {
         self.require(&["path"], test.into())
     }
@@ -71,7 +71,7 @@ impl When {
         self.require(&["scheme"], Text::from("https"))
     }
 
-    /// The host, without a port and in any letter case. Plain text may be `*.example.com`.
+    /// The host, without a port and in any letter case. A plain string may be `*.example.com`.
     pub fn host(self, test: impl Into<Text>) -> Self {
         self.require(&["host"], test.into())
     }
@@ -81,12 +81,12 @@ impl When {
         self.require(&["port"], port)
     }
 
-    /// A decoded value of this name in the query. Plain text means that it equals this.
+    /// A decoded value of this query parameter. A plain string must match exactly.
     pub fn query(self, name: impl AsRef<str>, test: impl Into<Text>) -> Self {
         self.require(&["query", name.as_ref()], test.into())
     }
 
-    /// A value of this header. Plain text means that it equals this.
+    /// A value of this header. A plain string must match exactly.
     pub fn header(self, name: impl AsRef<str>, test: impl Into<Text>) -> Self {
         self.require(
             &["headers", &name.as_ref().to_ascii_lowercase()],
@@ -94,50 +94,50 @@ impl When {
         )
     }
 
-    /// The value of this cookie. Plain text means that it equals this.
+    /// The value of this cookie. A plain string must match exactly.
     pub fn cookie(self, name: impl AsRef<str>, test: impl Into<Text>) -> Self {
         self.require(&["cookies", name.as_ref()], test.into())
     }
 
-    /// A field of a URL-encoded or multipart form. Plain text means that it equals this.
+    /// A field of a URL-encoded or multipart form. A plain string must match exactly.
     pub fn form(self, name: impl AsRef<str>, test: impl Into<Text>) -> Self {
         self.require(&["form", name.as_ref()], test.into())
     }
 
-    /// The body as text. Plain text means that it contains this.
+    /// The body as text. A plain string matches as a substring.
     pub fn body(self, test: impl Into<Text>) -> Self {
         self.require(&["body"], test.into())
     }
 
-    /// The body holds this JSON: objects as subsets, arrays element by element.
+    /// The body contains this JSON. Objects match as subsets, and arrays element by element.
     pub fn json(self, value: impl Serialize) -> Self {
         self.require(&["json"], Document::serialized(value))
     }
 
-    /// The name of the GraphQL operation. Plain text means that it equals this.
+    /// The name of the GraphQL operation. A plain string must match exactly.
     pub fn graphql(self, operation: impl Into<Text>) -> Self {
         self.require(&["graphql", "operation"], operation.into())
     }
 
-    /// The GraphQL operation's variables hold this JSON.
+    /// The GraphQL operation's variables contain this JSON.
     pub fn graphql_variables(self, variables: impl Serialize) -> Self {
         self.require(&["graphql", "variables"], Document::serialized(variables))
     }
 
-    /// A value of the state, which is tested as its JSON unless it is a string. Plain text means
-    /// that it equals this, and [`absent`] that it is unset. It cannot be verified.
+    /// A value of the state. One that is not a string is compared as JSON text. A plain string must
+    /// match exactly, and [`absent`] matches an unset value. A verification cannot use this.
     pub fn state(self, name: impl AsRef<str>, test: impl Into<Text>) -> Self {
         self.require(&["state", name.as_ref()], test.into())
     }
 
-    /// `other` holds too.
+    /// `other` matches too.
     pub fn and(mut self, other: When) -> Self {
         self.document.push(&["all"], other.document);
         self.predicates.extend(other.predicates);
         self
     }
 
-    /// At least one of these holds. They cannot have closures.
+    /// At least one of these matches. They cannot have closures.
     pub fn any(self, alternatives: impl IntoIterator<Item = When>) -> Self {
         let alternatives: Vec<_> = alternatives
             .into_iter()
@@ -146,12 +146,12 @@ impl When {
         self.require(&["any"], alternatives)
     }
 
-    /// `excluded` does not hold. It cannot have closures.
+    /// `excluded` does not match. It cannot have closures.
     pub fn not(self, excluded: When) -> Self {
         self.require(&["not"], excluded.nested_in("not"))
     }
 
-    /// The closure returns true. It is asked only when all other fields hold.
+    /// The closure returns true. It is called only when all other conditions match.
     ///
     /// It runs on one of the proxy's threads, so it should not block.
     pub fn matching(self, test: impl Fn(&Request) -> bool + Send + Sync + 'static) -> Self {
@@ -177,11 +177,9 @@ impl When {
         self
     }
 
-    fn nested_in(mut self, field: &str) -> Document {
+    fn nested_in(mut self, field: &'static str) -> Document {
         if !self.predicates.is_empty() {
-            self.document.refuse(format!(
-                "a closure cannot be inside `{field}`\nhint: put that logic in the closure itself, and chain it with `.matching(..)`"
-            ));
+            self.document.fail(DocumentError::NestedClosure { field });
         }
         self.document
     }

@@ -1,10 +1,12 @@
 //! `GET /callbacks`: a WebSocket on which test code in any language serves `callback` stubs.
 //!
-//! `session` runs the socket, reading `incoming` messages and writing `outgoing` ones from the
-//! `outbox`. `peer` asks on behalf of requests, and `calls` brings each answer to the one that
-//! waits for it. `docs/callbacks.md` has the protocol.
+//! The test code is called the peer, and each request or edit that it is given is a call. `session`
+//! runs the socket: it reads `incoming` messages, and writes `outgoing` ones from the `outbox`.
+//! `peer` starts calls on behalf of requests, and `calls` routes each of the peer's messages to the
+//! request that waits for it. `docs/callbacks.md` describes the protocol.
 
 mod calls;
+mod error;
 mod incoming;
 mod outbox;
 mod outgoing;
@@ -16,22 +18,22 @@ use http::StatusCode;
 use http::header::UPGRADE;
 use mock_asap_proxy::websocket;
 
-use crate::call::Call;
-use crate::problem::Problem;
-use crate::reply::Reply;
+use crate::api_request::ApiRequest;
+use crate::error::ApiError;
+use crate::response::ApiResult;
 
-pub(crate) async fn open(call: Call) -> Reply {
-    let head = call.head.clone();
-    let limit = incoming::size_limit(&call.proxy.config.limits);
-    let (settings, proxy, scope) = (call.settings, call.proxy, call.scope);
+pub(crate) async fn open(request: ApiRequest) -> ApiResult {
+    let head = request.head.clone();
+    let limit = incoming::max_message_size(&request.proxy.config.limits);
+    let (settings, proxy, scope) = (request.settings, request.proxy, request.scope);
     let accepted = websocket::accept(&head, limit, |socket| {
         session::run(socket, settings, proxy, scope)
     });
     accepted.or_else(|error| {
-        let mut refusal = Problem::new(StatusCode::UPGRADE_REQUIRED, error.to_string())
+        let mut response = ApiError::new(StatusCode::UPGRADE_REQUIRED, error.to_string())
             .with_header(UPGRADE, "websocket")
             .into_response();
-        error.advise(&mut refusal);
-        Ok(refusal)
+        error.advise(&mut response);
+        Ok(response)
     })
 }

@@ -1,28 +1,28 @@
-//! What a request would get, in the words that the API and the Rust library share.
+//! Explains which stub a request would match. The control API and the Rust library share this.
 
 use http::{HeaderMap, Method};
 use mock_asap_proxy::config::Config;
 use mock_asap_proxy::{Explanation, Scope};
 use mock_asap_rules::{Request, Url};
 
-const LISTED: usize = 10;
-const PARTIAL_BODY: &str = "\nThe journal has only a part of its body, so stubs that test the body count as not matching.\n";
+const MAX_STUBS_LISTED: usize = 10;
+const PARTIAL_BODY_NOTE: &str = "\nThe journal has only a part of its body, so stubs that test the body count as not matching.\n";
 
 /// A request to explain.
-pub struct Subject<'a> {
+pub struct RequestToExplain<'a> {
     /// Its method.
     pub method: &'a Method,
     /// Its URL.
     pub url: &'a Url,
-    /// Its header fields.
+    /// Its headers.
     pub headers: &'a HeaderMap,
     /// `None` if the journal has only a part of it.
     pub body: Option<&'a [u8]>,
 }
 
-/// What would become of a [`Subject`].
-pub struct Explained {
-    /// How it stands with the stubs.
+/// What the proxy would do with a [`RequestToExplain`].
+pub struct ExplainResult {
+    /// The winning stub, and why the others lose.
     pub stubs: Explanation,
     /// `stubbed`, `blocked` or `passed`.
     pub outcome: &'static str,
@@ -30,9 +30,9 @@ pub struct Explained {
     pub message: String,
 }
 
-impl Subject<'_> {
-    /// Counts no hit. Call it on the proxy's runtime.
-    pub fn explain(&self, config: &Config, scope: &Scope) -> Explained {
+impl RequestToExplain<'_> {
+    /// Does not count as a hit. Must be called on the proxy's runtime.
+    pub fn explain(&self, config: &Config, scope: &Scope) -> ExplainResult {
         let Self {
             method,
             url,
@@ -43,8 +43,8 @@ impl Subject<'_> {
         if let Some(body) = body {
             request = request.with_body(body, config.limits.json_depth);
         }
-        let stubs = scope.explain(request, LISTED);
-        let (outcome, fate) = match &stubs.winner {
+        let stubs = scope.explain(request, MAX_STUBS_LISTED);
+        let (outcome, summary) = match &stubs.winner {
             Some(winner) => ("stubbed", format!("would get {}", winner.candidate)),
             None if config.block_unmatched => {
                 ("blocked", "matches no stub, and would be blocked".into())
@@ -54,9 +54,9 @@ impl Subject<'_> {
                 "matches no stub, and would be passed through".into(),
             ),
         };
-        let doubt = body.map_or(PARTIAL_BODY, |_| "");
-        let message = format!("{method} {url} {fate}\n{doubt}{stubs}");
-        Explained {
+        let note = body.map_or(PARTIAL_BODY_NOTE, |_| "");
+        let message = format!("{method} {url} {summary}\n{note}{stubs}");
+        ExplainResult {
             stubs,
             outcome,
             message: message.trim_end().into(),

@@ -1,4 +1,4 @@
-//! Keeps web pages, and clients without the token, from driving the proxy.
+//! Access control: keeps foreign web pages, and clients without the token, out of the control API.
 
 use std::net::IpAddr;
 
@@ -8,20 +8,21 @@ use mock_asap_rules::Origin;
 use subtle::ConstantTimeEq;
 
 use crate::Settings;
-use crate::problem::Problem;
+use crate::error::ApiError;
 
-/// Refuses a request that a foreign page made. Gives the `Origin` of one that is allowed by name.
-pub(crate) fn check_page(
+/// Rejects a request from a foreign web page. Returns the `Origin` header if `--allow-origin` lists
+/// it, as the response then needs CORS headers.
+pub(crate) fn check_origin(
     settings: &Settings,
     headers: &HeaderMap,
-) -> Result<Option<HeaderValue>, Problem> {
+) -> Result<Option<HeaderValue>, ApiError> {
     let host = headers
         .get(HOST)
         .and_then(|host| host.to_str().ok())
         .unwrap_or_default();
-    // A page can point its own name at this machine, and is then of the same origin.
+    // Stops DNS rebinding, where a page points its own host name at this machine to be same-origin.
     if settings.token.is_none() && !is_localhost_or_address(host) {
-        return Err(Problem::forbidden(format!(
+        return Err(ApiError::forbidden(format!(
             "the control API is not served as {host:?}; ask for localhost or an address, or start the proxy with --token"
         )));
     }
@@ -35,7 +36,7 @@ pub(crate) fn check_page(
     {
         Some(origin) if origin.authority() == host => Ok(None),
         Some(origin) if settings.allowed_origins.contains(&origin) => Ok(Some(value.clone())),
-        _ => Err(Problem::forbidden(format!(
+        _ => Err(ApiError::forbidden(format!(
             "pages from {value:?} may not use the control API; --allow-origin lets one in"
         ))),
     }
@@ -46,7 +47,7 @@ fn is_localhost_or_address(authority: &str) -> bool {
         .is_ok_and(|origin| origin.host == "localhost" || origin.host.parse::<IpAddr>().is_ok())
 }
 
-pub(crate) fn check_token(settings: &Settings, headers: &HeaderMap) -> Result<(), Problem> {
+pub(crate) fn check_token(settings: &Settings, headers: &HeaderMap) -> Result<(), ApiError> {
     let Some(token) = &settings.token else {
         return Ok(());
     };
@@ -60,7 +61,7 @@ pub(crate) fn check_token(settings: &Settings, headers: &HeaderMap) -> Result<()
             "send `Authorization: Bearer TOKEN`, with the token from --token or from the proxy's log"
         }
     };
-    Err(Problem::new(StatusCode::UNAUTHORIZED, detail).with_header(WWW_AUTHENTICATE, "Bearer"))
+    Err(ApiError::new(StatusCode::UNAUTHORIZED, detail).with_header(WWW_AUTHENTICATE, "Bearer"))
 }
 
 pub(crate) fn is_preflight<B>(request: &Request<B>) -> bool {
@@ -70,8 +71,8 @@ pub(crate) fn is_preflight<B>(request: &Request<B>) -> bool {
             .contains_key(ACCESS_CONTROL_REQUEST_METHOD)
 }
 
-pub(crate) fn let_page_read(page: HeaderValue, headers: &mut HeaderMap) {
-    headers.insert(ACCESS_CONTROL_ALLOW_ORIGIN, page);
+pub(crate) fn add_cors_headers(origin: HeaderValue, headers: &mut HeaderMap) {
+    headers.insert(ACCESS_CONTROL_ALLOW_ORIGIN, origin);
     headers.insert(
         ACCESS_CONTROL_ALLOW_METHODS,
         HeaderValue::from_static("GET, POST, PUT, DELETE"),

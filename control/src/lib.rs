@@ -2,12 +2,12 @@
 //!
 //! This crate is a part of `mock-asap` and has no stable API of its own.
 
-mod call;
+mod api_request;
 mod callbacks;
+mod error;
 mod explanation;
 mod guard;
-mod problem;
-mod reply;
+mod response;
 mod routes;
 
 use std::convert::Infallible;
@@ -19,19 +19,19 @@ use mock_asap_proxy::body::Body;
 use mock_asap_proxy::{ControlService, FileAccess};
 use mock_asap_rules::Origin;
 
-use self::call::Call;
-pub use self::explanation::{Explained, Subject};
-use self::problem::Problem;
+use self::api_request::ApiRequest;
+use self::error::ApiError;
+pub use self::explanation::{ExplainResult, RequestToExplain};
 
 /// Who may use the control API, and for what.
 pub struct Settings {
     /// The bearer token that requests must carry, if any.
     pub token: Option<String>,
-    /// Web pages that may use it besides its own.
+    /// The origins of the web pages that may use it, besides the inspector.
     pub allowed_origins: Vec<Origin>,
-    /// What the stubs that it adds may read.
+    /// The files that stubs added through it may read.
     pub files: FileAccess,
-    /// The folder that their relative paths start from.
+    /// The folder that those stubs' relative paths start from.
     pub base_dir: PathBuf,
 }
 
@@ -39,37 +39,40 @@ pub struct Settings {
 pub fn service(settings: Settings) -> ControlService {
     let settings = Arc::new(settings);
     ControlService::new(tower::service_fn(move |request| {
-        answer(settings.clone(), request)
+        handle(settings.clone(), request)
     }))
 }
 
-async fn answer(
+async fn handle(
     settings: Arc<Settings>,
     request: Request<Body>,
 ) -> Result<Response<Body>, Infallible> {
-    let page = match guard::check_page(&settings, request.headers()) {
-        Ok(page) => page,
-        Err(problem) => return Ok(problem.into_response()),
+    let cors_origin = match guard::check_origin(&settings, request.headers()) {
+        Ok(cors_origin) => cors_origin,
+        Err(error) => return Ok(error.into_response()),
     };
-    let mut response = match &page {
-        Some(_) if guard::is_preflight(&request) => reply::no_content(),
+    let mut response = match &cors_origin {
+        Some(_) if guard::is_preflight(&request) => response::no_content(),
         _ => dispatch(settings, request)
             .await
-            .unwrap_or_else(Problem::into_response),
+            .unwrap_or_else(ApiError::into_response),
     };
-    if let Some(page) = page {
-        guard::let_page_read(page, response.headers_mut());
+    if let Some(cors_origin) = cors_origin {
+        guard::add_cors_headers(cors_origin, response.headers_mut());
     }
     Ok(response)
 }
 
-async fn dispatch(settings: Arc<Settings>, request: Request<Body>) -> reply::Reply {
-    let found = routes::find(request.method(), request.uri().path());
-    if !found.as_ref().is_ok_and(|found| found.route.is_open) {
+async fn dispatch(settings: Arc<Settings>, request: Request<Body>) -> response::ApiResult {
+    let matched = routes::find(request.method(), request.uri().path());
+    if !matched
+        .as_ref()
+        .is_ok_and(|matched| matched.route.is_public)
+    {
         guard::check_token(&settings, request.headers())?;
     }
-    let found = found?;
+    let matched = matched?;
     let query = request.uri().query().unwrap_or_default();
-    found.route.check_query(query)?;
-    (found.route.handler)(Call::new(settings, request, found)?).await
+    matched.route.check_query(query)?;
+    (matched.route.handler)(ApiRequest::new(settings, request, matched)?).await
 }

@@ -1,6 +1,6 @@
-//! The routes, as a table: few enough to need no framework, and there to be listed.
+//! The route table. It is small enough to need no framework, and a 404 can list it.
 //!
-//! A new route takes a line here and an entry in `routes/openapi.yaml`.
+//! A new route needs a line here and an entry in `routes/openapi.yaml`.
 
 mod about;
 mod explain;
@@ -22,61 +22,77 @@ use http::header::ALLOW;
 use http::{Method, StatusCode};
 use mock_asap_proxy::CONTROL_PREFIX;
 
-use crate::call::Call;
+use crate::api_request::ApiRequest;
 use crate::callbacks;
-use crate::problem::Problem;
-use crate::reply::Reply;
+use crate::error::ApiError;
+use crate::response::ApiResult;
 
 pub(crate) struct Route {
     method: &'static str,
     path: &'static str,
-    /// What its query may have.
+    /// The query parameters that it accepts.
     parameters: &'static [&'static str],
     /// Needs no token.
-    pub(crate) is_open: bool,
+    pub(crate) is_public: bool,
     pub(crate) handler: Handler,
 }
 
-type Handler = fn(Call) -> Pin<Box<dyn Future<Output = Reply> + Send>>;
+type Handler = fn(ApiRequest) -> Pin<Box<dyn Future<Output = ApiResult> + Send>>;
 
 static ROUTES: &[Route] = &[
-    route("GET", "/", |_| Box::pin(inspector::page())).open(),
-    route("GET", "/inspector/{id}", |call| {
-        Box::pin(inspector::file(call))
+    route("GET", "/", |_| Box::pin(inspector::page())).public(),
+    route("GET", "/inspector/{id}", |request| {
+        Box::pin(inspector::file(request))
     })
-    .open(),
-    route("GET", "/health", |_| Box::pin(about::health())).open(),
-    route("GET", "/ca.pem", |call| Box::pin(about::ca(call))).open(),
-    route("GET", "/openapi.json", |call| {
-        Box::pin(openapi::describe(call))
+    .public(),
+    route("GET", "/health", |_| Box::pin(about::health())).public(),
+    route("GET", "/ca.pem", |request| Box::pin(about::ca(request))).public(),
+    route("GET", "/openapi.json", |request| {
+        Box::pin(openapi::describe(request))
     }),
-    route("GET", "/stubs", |call| Box::pin(stubs::list(call))),
-    route("POST", "/stubs", |call| Box::pin(stubs::add(call))),
-    route("PUT", "/stubs", |call| Box::pin(stubs::replace(call))),
-    route("DELETE", "/stubs/{id}", |call| {
-        Box::pin(stubs::remove(call))
+    route("GET", "/stubs", |request| Box::pin(stubs::list(request))),
+    route("POST", "/stubs", |request| Box::pin(stubs::add(request))),
+    route("PUT", "/stubs", |request| Box::pin(stubs::replace(request))),
+    route("DELETE", "/stubs/{id}", |request| {
+        Box::pin(stubs::remove(request))
     }),
-    route("POST", "/stubs/{id}/release", |call| {
-        Box::pin(release::release(call))
+    route("POST", "/stubs/{id}/release", |request| {
+        Box::pin(release::release(request))
     }),
-    route("POST", "/stubs/{id}/push", |call| {
-        Box::pin(push::push(call))
+    route("POST", "/stubs/{id}/push", |request| {
+        Box::pin(push::push(request))
     }),
-    route("GET", "/state", |call| Box::pin(state::get(call))),
-    route("PUT", "/state", |call| Box::pin(state::replace(call))),
-    route("POST", "/reset", |call| Box::pin(reset::reset(call))).takes(&["keep"]),
-    route("GET", "/requests", |call| Box::pin(requests::list(call))).takes(&["stub", "brief"]),
-    route("GET", "/requests/{id}", |call| {
-        Box::pin(requests::one(call))
+    route("GET", "/state", |request| Box::pin(state::get(request))),
+    route("PUT", "/state", |request| Box::pin(state::replace(request))),
+    route("POST", "/reset", |request| Box::pin(reset::reset(request))).with_query(&["keep"]),
+    route("GET", "/requests", |request| {
+        Box::pin(requests::list(request))
+    })
+    .with_query(&["stub", "brief"]),
+    route("GET", "/requests/{id}", |request| {
+        Box::pin(requests::one(request))
     }),
-    route("GET", "/events", |call| Box::pin(requests::events(call))).takes(&["updates", "brief"]),
-    route("GET", "/har", |call| Box::pin(har::export(call))),
-    route("POST", "/verify", |call| Box::pin(verify::verify(call))),
-    route("POST", "/explain", |call| Box::pin(explain::explain(call))),
-    route("GET", "/callbacks", |call| Box::pin(callbacks::open(call))),
-    route("GET", "/scopes", |call| Box::pin(scopes::list(call))),
-    route("POST", "/scopes", |call| Box::pin(scopes::create(call))),
-    route("DELETE", "/scopes/{id}", |call| Box::pin(scopes::end(call))),
+    route("GET", "/events", |request| {
+        Box::pin(requests::events(request))
+    })
+    .with_query(&["updates", "brief"]),
+    route("GET", "/har", |request| Box::pin(har::export(request))),
+    route("POST", "/verify", |request| {
+        Box::pin(verify::verify(request))
+    }),
+    route("POST", "/explain", |request| {
+        Box::pin(explain::explain(request))
+    }),
+    route("GET", "/callbacks", |request| {
+        Box::pin(callbacks::open(request))
+    }),
+    route("GET", "/scopes", |request| Box::pin(scopes::list(request))),
+    route("POST", "/scopes", |request| {
+        Box::pin(scopes::create(request))
+    }),
+    route("DELETE", "/scopes/{id}", |request| {
+        Box::pin(scopes::end(request))
+    }),
 ];
 
 const fn route(method: &'static str, path: &'static str, handler: Handler) -> Route {
@@ -84,21 +100,21 @@ const fn route(method: &'static str, path: &'static str, handler: Handler) -> Ro
         method,
         path,
         parameters: &[],
-        is_open: false,
+        is_public: false,
         handler,
     }
 }
 
-/// A request's route, and what its path names.
-pub(crate) struct Found {
+/// A request's route, and the ids in its path.
+pub(crate) struct RouteMatch {
     pub(crate) route: &'static Route,
     /// The id in a `/scopes/{id}` before the route's own path.
     pub(crate) scope: Option<String>,
-    /// What stands for the route's `{id}`.
+    /// The value of `{id}` in the route's path.
     pub(crate) id: String,
 }
 
-pub(crate) fn find(method: &Method, full_path: &str) -> Result<Found, Problem> {
+pub(crate) fn find(method: &Method, full_path: &str) -> Result<RouteMatch, ApiError> {
     let path = full_path.strip_prefix(CONTROL_PREFIX).unwrap_or(full_path);
     let (scope, path) = match path
         .strip_prefix("/scopes/")
@@ -110,16 +126,16 @@ pub(crate) fn find(method: &Method, full_path: &str) -> Result<Found, Problem> {
         _ => (None, path),
     };
     let path = path.trim_end_matches('/');
-    let asked = if method == Method::HEAD {
+    let route_method = if method == Method::HEAD {
         "GET"
     } else {
         method.as_str()
     };
     let mut allowed = Vec::new();
     for route in ROUTES {
-        match route.id_in(path) {
-            Some(id) if route.method == asked => {
-                return Ok(Found {
+        match route.match_path(path) {
+            Some(id) if route.method == route_method => {
+                return Ok(RouteMatch {
                     route,
                     scope,
                     id: id.to_owned(),
@@ -135,12 +151,12 @@ pub(crate) fn find(method: &Method, full_path: &str) -> Result<Found, Problem> {
             .map(|route| format!("{} {CONTROL_PREFIX}{}", route.method, route.path))
             .collect();
         return Err(
-            Problem::not_found(format!("the control API has no route {full_path}"))
+            ApiError::not_found(format!("the control API has no route {full_path}"))
                 .with("routes", routes),
         );
     }
     let allowed = allowed.join(", ");
-    Err(Problem::new(
+    Err(ApiError::new(
         StatusCode::METHOD_NOT_ALLOWED,
         format!("{full_path} takes {allowed}, not {method}"),
     )
@@ -148,23 +164,23 @@ pub(crate) fn find(method: &Method, full_path: &str) -> Result<Found, Problem> {
 }
 
 impl Route {
-    const fn open(mut self) -> Self {
-        self.is_open = true;
+    const fn public(mut self) -> Self {
+        self.is_public = true;
         self
     }
 
-    const fn takes(mut self, parameters: &'static [&'static str]) -> Self {
+    const fn with_query(mut self, parameters: &'static [&'static str]) -> Self {
         self.parameters = parameters;
         self
     }
 
-    /// Refuses a parameter that it does not take, so that a mistake does not pass for the default.
-    /// The open routes are for browsers and probes, which add parameters of their own.
-    pub(crate) fn check_query(&self, query: &str) -> Result<(), Problem> {
+    /// Rejects an unknown query parameter, so that a typo is not silently ignored. Public routes
+    /// are exempt, because browsers and health probes add parameters of their own.
+    pub(crate) fn check_query(&self, query: &str) -> Result<(), ApiError> {
         let mut names = form_urlencoded::parse(query.as_bytes()).map(|(name, _)| name);
-        match names.find(|name| !self.is_open && !self.parameters.contains(&&**name)) {
+        match names.find(|name| !self.is_public && !self.parameters.contains(&&**name)) {
             None => Ok(()),
-            Some(name) => Err(Problem::bad_request(format!(
+            Some(name) => Err(ApiError::bad_request(format!(
                 "unknown query parameter {name:?}; this route takes {}",
                 match self.parameters {
                     [] => "none".into(),
@@ -174,8 +190,9 @@ impl Route {
         }
     }
 
-    /// If `path` is this route's, what stands for its `{id}`; empty if it has none.
-    fn id_in<'a>(&self, path: &'a str) -> Option<&'a str> {
+    /// If `path` matches this route, returns the value of its `{id}`, which is empty if it has
+    /// none.
+    fn match_path<'a>(&self, path: &'a str) -> Option<&'a str> {
         match self.path.split_once("{id}") {
             None => (path == self.path.trim_end_matches('/')).then_some(""),
             Some((before, after)) => path

@@ -1,4 +1,4 @@
-//! A backdoor whose input a closure judges.
+//! A backdoor whose response is chosen by a closure.
 
 use futures_util::future::BoxFuture;
 use mock_asap_proxy::callback::{Callback, CallbackError, EditTask, Question, Reply};
@@ -6,11 +6,11 @@ use mock_asap_proxy::in_place_if_large;
 use mock_asap_rules::Request;
 
 use super::{Assessor, Verdict};
-use crate::closure::chosen;
+use crate::closure::callback_response;
 use crate::{Respond, respond};
 
 pub(super) struct Assessed {
-    /// Has the input and the waits.
+    /// Says where the input is, and how long the delays are.
     pub(super) rule: Box<mock_asap_rules::Backdoor>,
     pub(super) assessor: Assessor,
     pub(super) resolved: Respond,
@@ -18,29 +18,29 @@ pub(super) struct Assessed {
 }
 
 impl Assessed {
-    /// The body is read only if the input is in it, so that other uploads stream.
-    async fn input(&self, question: &mut Question<'_>) -> Result<Option<String>, CallbackError> {
+    /// Reads the body only if the input is in it, so that other uploads still stream.
+    async fn input(&self, request: &mut Question<'_>) -> Result<Option<String>, CallbackError> {
         let input = &self.rule.input;
         let body = match input.is_in_body() {
-            true => question.body().await?,
+            true => request.body().await?,
             false => bytes::Bytes::new(),
         };
-        let (head, depth) = (question.head(), question.limits().json_depth);
+        let (head, depth) = (request.head(), request.limits().json_depth);
         Ok(in_place_if_large(body.len(), || {
             input.of(&Request::new(&head.method, &head.url, &head.headers).with_body(&body, depth))
         }))
     }
 
-    async fn answer(&self, verdict: Verdict) -> Respond {
-        let (answer, wait) = match verdict {
+    async fn choose_response(&self, verdict: Verdict) -> Respond {
+        let (respond, delay) = match verdict {
             Verdict::ResolvedFast => (&self.resolved, self.rule.fast),
             Verdict::ResolvedSlow => (&self.resolved, self.rule.slow),
             Verdict::RejectedFast => (&self.rejected, self.rule.fast),
             Verdict::RejectedSlow => (&self.rejected, self.rule.slow),
             Verdict::RealServer => return respond::forward(),
         };
-        tokio::time::sleep(wait).await;
-        answer.clone()
+        tokio::time::sleep(delay).await;
+        respond.clone()
     }
 }
 
@@ -48,16 +48,15 @@ impl Callback for Assessed {
     fn respond<'a>(
         &'a self,
         _name: &'a str,
-        mut question: Question<'a>,
+        mut request: Question<'a>,
     ) -> BoxFuture<'a, Result<Reply, CallbackError>> {
         Box::pin(async move {
-            let verdict = match self.input(&mut question).await? {
+            let verdict = match self.input(&mut request).await? {
                 Some(input) => (self.assessor)(input).await,
                 None => Verdict::RealServer,
             };
-            chosen(self.answer(verdict).await)
-                .map(Reply::Respond)
-                .map_err(CallbackError::Failed)
+            let respond = self.choose_response(verdict).await;
+            Ok(Reply::Respond(callback_response(respond)?))
         })
     }
 

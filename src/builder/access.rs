@@ -7,7 +7,7 @@ use base64::prelude::BASE64_URL_SAFE_NO_PAD;
 use mock_asap_control::Settings;
 use mock_asap_proxy::FileAccess;
 
-use super::{Builder, Ca};
+use super::{Builder, CaSource};
 use crate::error::{Error, ErrorKind};
 
 impl Builder {
@@ -20,16 +20,19 @@ impl Builder {
             true => self.rules.iter().map(|path| folder_of(path)).collect(),
             false => self.allowed_files.iter().map(PathBuf::as_path).collect(),
         };
-        let real = |dir: &Path| {
+        let canonicalize = |dir: &Path| {
             dir.canonicalize().map_err(|error| {
                 ErrorKind::Setting
-                    .because(format_args!("--allow-files: {}: {error}", dir.display()))
+                    .with_message(format_args!("--allow-files: {}: {error}", dir.display()))
             })
         };
-        let allowed: Vec<PathBuf> = folders.into_iter().map(real).collect::<Result<_, _>>()?;
+        let allowed: Vec<PathBuf> = folders
+            .into_iter()
+            .map(canonicalize)
+            .collect::<Result<_, _>>()?;
         let forbidden = match &self.ca {
-            Ca::Folder(dir) => dir.canonicalize().ok().map(Into::into),
-            Ca::InMemory | Ca::Files { .. } => None,
+            CaSource::Folder(dir) => dir.canonicalize().ok().map(Into::into),
+            CaSource::InMemory | CaSource::Files { .. } => None,
         };
         Ok(Settings {
             token,
@@ -53,7 +56,8 @@ fn folder_of(rules: &Path) -> &Path {
 
 fn new_token() -> Result<String, Error> {
     let mut bytes = [0; 24];
-    getrandom::fill(&mut bytes)
-        .map_err(|error| ErrorKind::System.because(format_args!("cannot make a token: {error}")))?;
+    getrandom::fill(&mut bytes).map_err(|error| {
+        ErrorKind::System.with_message(format_args!("cannot make a token: {error}"))
+    })?;
     Ok(BASE64_URL_SAFE_NO_PAD.encode(bytes))
 }

@@ -1,4 +1,4 @@
-//! Further certificates that real servers are verified against.
+//! Extra root certificates for verifying real servers.
 
 use std::path::Path;
 
@@ -9,8 +9,8 @@ use rustls::pki_types::pem::PemObject;
 use crate::error::{Error, ErrorKind};
 
 pub(super) fn read_roots(file: &Path) -> Result<Vec<CertificateDer<'static>>, Error> {
-    let unusable = |why: &dyn std::fmt::Display| {
-        ErrorKind::Setting.because(format_args!("--upstream-ca: {}: {why}", file.display()))
+    let unusable = |error: &dyn std::fmt::Display| {
+        ErrorKind::Setting.with_message(format_args!("--upstream-ca: {}: {error}", file.display()))
     };
     let pem = std::fs::read(file).map_err(|error| unusable(&error))?;
     let pem = pem.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&pem);

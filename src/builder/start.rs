@@ -1,4 +1,4 @@
-//! From settings to a proxy that serves.
+//! Starts a proxy from a builder's settings.
 
 use std::path::Path;
 
@@ -7,14 +7,14 @@ use mock_asap_proxy::{Listener, Proxy, Recorder, reload_on_change};
 use mock_asap_rules::Sources;
 
 use super::roots::read_roots;
-use super::{Builder, Ca};
+use super::{Builder, CaSource};
 use crate::blocking;
 use crate::error::{Error, ErrorKind};
 use crate::mock_proxy::MockProxy;
 use crate::running::{Running, Started};
 use crate::runtime::{Runtime, block_on};
 
-/// Two, so that one slow closure does not stop the proxy, and a hundred proxies are still light.
+/// Two, so that one slow closure does not stall the proxy, and a hundred proxies are still cheap.
 const DEFAULT_THREADS: usize = 2;
 
 impl Builder {
@@ -35,37 +35,37 @@ impl Builder {
         self.config
             .limits
             .check()
-            .map_err(|why| ErrorKind::Setting.because(why))?;
+            .map_err(|error| ErrorKind::Setting.with_message(error))?;
         let (runtime, started) =
             Runtime::start(self.threads.unwrap_or(DEFAULT_THREADS), || self.set_up()).await?;
         Ok(Running::new(started, runtime))
     }
 
     fn set_up(mut self) -> Result<Started, Error> {
-        // First, as it makes a folder that may be among the rules.
+        // This comes first because it creates a folder that may also be a rules folder.
         self.config.recorder = self.recorder()?;
-        let loading = self.config.for_loading();
-        // Stamped before they are read, so that an edit in between is not missed.
+        let load_options = self.config.for_loading();
+        // Note the files' state before reading them, so that an edit in between is not missed.
         let watched = (self.reloads_rules && !self.rules.is_empty()).then(|| {
-            let mut sources = Sources::new(self.rules.clone(), &loading);
+            let mut sources = Sources::new(self.rules.clone(), &load_options);
             (sources.stamp(), sources)
         });
-        let loaded = mock_asap_rules::load(&self.rules, &loading)
-            .map_err(|error| ErrorKind::Rules.because(error))?;
+        let loaded = mock_asap_rules::load(&self.rules, &load_options)
+            .map_err(|error| ErrorKind::Rules.with_message(error))?;
         for file in &self.upstream_ca_files {
             self.config.upstream.extra_roots.extend(read_roots(file)?);
         }
         let authority = match &self.ca {
-            Ca::InMemory => Authority::in_memory(),
-            Ca::Folder(dir) => Authority::open_or_create(dir),
-            Ca::Files { cert, key } => Authority::from_files(cert, key),
+            CaSource::InMemory => Authority::in_memory(),
+            CaSource::Folder(dir) => Authority::open_or_create(dir),
+            CaSource::Files { cert, key } => Authority::from_files(cert, key),
         };
-        let authority = authority.map_err(|error| ErrorKind::Certificates.because(error))?;
+        let authority = authority.map_err(|error| ErrorKind::Certificates.with_message(error))?;
         let settings = self.control_settings()?;
         let token = settings.token.clone();
 
         let proxy = Proxy::new(self.config, authority, mock_asap_control::service(settings))
-            .map_err(|error| ErrorKind::System.because(error))?;
+            .map_err(|error| ErrorKind::System.with_message(error))?;
         proxy.scopes.top().table.load_files(loaded.stubs);
         if let Some((stamp, sources)) = watched {
             tokio::spawn(reload_on_change(proxy.clone(), sources, stamp));
@@ -78,7 +78,7 @@ impl Builder {
             .iter()
             .map(|port| Listener::open(proxy.clone(), *port))
             .collect();
-        let listeners = listeners.map_err(|error| ErrorKind::System.because(error))?;
+        let listeners = listeners.map_err(|error| ErrorKind::System.with_message(error))?;
         let addresses: Vec<_> = listeners.iter().map(Listener::address).collect();
         for listener in listeners {
             tokio::spawn(listener.serve());
@@ -101,14 +101,15 @@ impl Builder {
             return Ok(None);
         };
         if self.config.block_unmatched {
-            return Err(ErrorKind::Setting.because(
+            return Err(ErrorKind::Setting.with_message(
                 "--record: nothing could be recorded, as --unmatched block passes no request \
-                 through; leave out the one to replay, or the other to record",
+                 through; remove --record to replay, or --unmatched block to record",
             ));
         }
         let recorder = Recorder::start(dir, &self.rules, &self.config).map_err(|error| {
             let dir = dir.display();
-            ErrorKind::Setting.because(format_args!("--record: cannot write to {dir}: {error}"))
+            ErrorKind::Setting
+                .with_message(format_args!("--record: cannot write to {dir}: {error}"))
         });
         recorder.map(Some)
     }

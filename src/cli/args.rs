@@ -1,9 +1,10 @@
-//! The command line's grammar. Doc comments here are the text of `--help`.
+//! The commands and flags. The doc comments here are the text of `--help`.
 
 mod access;
 mod address;
 mod browse;
 mod ca;
+mod error;
 mod given;
 mod ignored;
 mod limits;
@@ -35,7 +36,7 @@ Examples:
 
 A flag that can be repeated also takes a comma-separated list, as does its variable.";
 
-/// An HTTP and HTTPS mocking proxy: it answers what your stubs match, and passes the rest through.
+/// An HTTP and HTTPS mocking proxy: it responds to requests that match your stubs, and passes the rest through.
 #[derive(Parser)]
 #[command(name = "mock-asap", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES, max_term_width = 110)]
 pub(crate) struct Arguments {
@@ -43,14 +44,14 @@ pub(crate) struct Arguments {
     pub(crate) command: Option<Command>,
     #[command(flatten)]
     pub(crate) serve: ProxyOptions,
-    /// Stop when standard input closes, as a pipe does when the process that holds it dies
+    /// Stop when standard input closes, for example when the parent process dies
     #[arg(long, env = "MOCK_ASAP_EXIT_WITH_STDIN", value_parser = FalseyValueParser::new(), help_heading = None)]
     pub(crate) exit_with_stdin: bool,
 }
 
 impl Arguments {
-    /// Reads the command line and the variables. Help and bad usage end the process.
-    pub(crate) fn read() -> Self {
+    /// Parses the command line and the environment variables. Exits on `--help` or a usage error.
+    pub(crate) fn parse_or_exit() -> Self {
         let matches = variables::ignore_empty(Self::command()).get_matches();
         Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
     }
@@ -58,7 +59,7 @@ impl Arguments {
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
-    /// Run a command with the proxy and its CA in its environment, and exit as it does
+    /// Run a command with the proxy and its CA in its environment, and exit with its status
     Run(Box<RunCommand>),
     /// Open Chrome or Chromium through the running proxy, in a throwaway profile
     Browse(BrowseCommand),
@@ -66,26 +67,26 @@ pub(crate) enum Command {
     Check(CheckCommand),
     /// Turn a HAR file into rule files that you can edit
     Convert(ConvertCommand),
-    /// Print the CA certificate that clients must trust; it is made on first use
+    /// Print the CA certificate that clients must trust; it is created on first use
     Ca(CaCommand),
     /// Exit 0 if a proxy is serving at --host and --port
     Health(AddressOptions),
     /// Print the JSON Schema of rule files, for editors
     Schema,
-    /// Print a script that completes this command in a shell
+    /// Print a shell completion script
     Completions {
-        /// The shell to complete in
+        /// The shell to print the script for
         shell: clap_complete::Shell,
     },
 }
 
 #[derive(Args)]
-// MOCK_ASAP_PORT is the port of a proxy that serves, which would be taken.
+// Ignore MOCK_ASAP_PORT: it is the port of a long-running proxy, so it may be in use.
 #[command(mut_arg("port", |port| port.env(None).help("The proxy's port; repeatable [default: a free one]")))]
 pub(crate) struct RunCommand {
     #[command(flatten)]
     pub(crate) proxy: ProxyOptions,
-    /// The command and its arguments; no shell reads them
+    /// The command and its arguments; they are not passed through a shell
     #[arg(last = true, required = true, value_name = "CMD", help_heading = None)]
     pub(crate) command: Vec<OsString>,
 }

@@ -7,8 +7,8 @@ use std::process::{Command, ExitCode};
 
 use self::profile::Profile;
 use crate::args::BrowseCommand;
-use crate::child::{self, Relay};
-use crate::exit::Exit;
+use crate::child::{self, SignalRelay};
+use crate::exit::ExitError;
 use crate::health;
 
 const FLAGS: &[&str] = &[
@@ -22,29 +22,29 @@ const FLAGS: &[&str] = &[
     "--disable-sync",
     "--no-default-browser-check",
     "--no-first-run",
-    // A profile that is thrown away has no business with the user's keyring.
+    // A temporary profile should not touch the user's keyring.
     "--password-store=basic",
     "--use-mock-keychain",
 ];
 
-pub(crate) fn browse(options: &BrowseCommand) -> Result<ExitCode, Exit> {
-    let address = options.proxy.to_dial();
+pub(crate) fn browse(options: &BrowseCommand) -> Result<ExitCode, ExitError> {
+    let address = options.proxy.connect_address();
     let ca = health::get(address, "ca.pem").map_err(|exit| {
         exit.hint("start one with `mock-asap RULES`, or name yours with --host and --port")
     })?;
     let spki = mock_asap_certs::spki_hash(&ca).ok_or_else(|| {
-        Exit::failure(format_args!(
+        ExitError::failure(format_args!(
             "what answers at {address} is not mock-asap: it sent no CA certificate"
         ))
     })?;
     let browser = options.browser.clone().or_else(find::installed);
     let browser = browser.ok_or_else(|| {
-        Exit::failure("neither Chrome nor Chromium was found")
+        ExitError::failure("neither Chrome nor Chromium was found")
             .hint("install one, or give its path with --browser or MOCK_ASAP_BROWSER")
     })?;
 
-    // Made first and dropped last, so that no signal leaves the profile behind.
-    let mut relay = Relay::listen().map_err(Exit::failure)?;
+    // Created before the profile and dropped after it, so that a signal cannot leave it behind.
+    let mut relay = SignalRelay::listen().map_err(ExitError::failure)?;
     let profile = Profile::create()?;
     let inspector = format!("http://{address}/__mock/");
     let mut command = Command::new(browser);

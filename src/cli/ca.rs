@@ -7,9 +7,9 @@ use std::path::Path;
 use mock_asap_certs::Authority;
 
 use crate::args::{CaCommand, CaOptions, CaSource};
-use crate::exit::{Exit, print};
+use crate::exit::{ExitError, print};
 
-pub(crate) fn show(options: &CaCommand) -> Result<(), Exit> {
+pub(crate) fn show(options: &CaCommand) -> Result<(), ExitError> {
     let authority = open(&options.ca)?;
     match authority.cert_path() {
         Some(path) if options.path => print(path.display()),
@@ -18,32 +18,32 @@ pub(crate) fn show(options: &CaCommand) -> Result<(), Exit> {
     }
 }
 
-pub(crate) fn export(options: &CaOptions, file: &Path) -> Result<(), Exit> {
-    publish(open(options)?.cert_pem(), file).map_err(|error| {
+pub(crate) fn export(options: &CaOptions, file: &Path) -> Result<(), ExitError> {
+    write_atomically(open(options)?.cert_pem(), file).map_err(|error| {
         let file = file.display();
-        Exit::usage(format_args!("cannot export the CA to {file}: {error}"))
+        ExitError::usage(format_args!("cannot export the CA to {file}: {error}"))
     })
 }
 
-fn open(options: &CaOptions) -> Result<Authority, Exit> {
+fn open(options: &CaOptions) -> Result<Authority, ExitError> {
     match options.source()? {
         CaSource::Folder(dir) => Authority::open_or_create(&dir),
         CaSource::Files { cert, key } => Authority::from_files(&cert, &key),
     }
-    .map_err(Exit::usage)
+    .map_err(ExitError::usage)
 }
 
-/// By a rename, since replicas write the same file while clients read it.
-fn publish(pem: &str, file: &Path) -> io::Result<()> {
+/// Writes atomically with a rename, since several proxies may write the file while clients read it.
+fn write_atomically(pem: &str, file: &Path) -> io::Result<()> {
     if let Ok(metadata) = fs::metadata(file) {
         if !metadata.is_file() {
             return Err(io::Error::other("it is not a regular file"));
         }
-        let present = fs::read_to_string(file)?;
-        if present.contains("PRIVATE KEY") {
+        let existing = fs::read_to_string(file)?;
+        if existing.contains("PRIVATE KEY") {
             return Err(io::Error::other("it holds a private key"));
         }
-        if present == pem {
+        if existing == pem {
             return Ok(());
         }
     }

@@ -4,9 +4,9 @@ use mock_asap_proxy::config::Limits;
 use mock_asap_rules::{LoadOptions, Stub, shadowed};
 
 use crate::args::CheckCommand;
-use crate::exit::{Exit, print, warn};
+use crate::exit::{ExitError, print, warn};
 
-pub(crate) fn check(options: &CheckCommand) -> Result<(), Exit> {
+pub(crate) fn check(options: &CheckCommand) -> Result<(), ExitError> {
     let defaults = Limits::default();
     let limits = Limits {
         body_size: options.limits.max_body_size.unwrap_or(defaults.body_size),
@@ -14,49 +14,49 @@ pub(crate) fn check(options: &CheckCommand) -> Result<(), Exit> {
         har_size: options.limits.har.bytes(),
         ..defaults
     };
-    limits.check().map_err(Exit::usage)?;
-    let loading = LoadOptions {
+    limits.check().map_err(ExitError::usage)?;
+    let load_options = LoadOptions {
         limits: limits.for_rules(),
         max_har_bytes: limits.har_size,
         capture: options.ignored.for_capture(),
     };
-    let loaded = mock_asap_rules::load(&options.rules, &loading).map_err(Exit::usage)?;
+    let loaded = mock_asap_rules::load(&options.rules, &load_options).map_err(ExitError::usage)?;
     let mut warnings = loaded.warnings;
     for (loser, winner) in shadowed(&loaded.stubs) {
-        let why = if winner.priority > loser.priority {
+        let reason = if winner.priority > loser.priority {
             "has a higher priority"
         } else {
             "comes later"
         };
         warnings.push(format!(
-            "{}: {} can never win: {} at {} matches all that it does, and {why}",
-            place(loser),
+            "{}: {} can never win: {} at {} matches all that it does, and {reason}",
+            location(loser),
             name(loser, "this stub"),
             name(winner, "the stub"),
-            place(winner)
+            location(winner)
         ));
     }
     warnings.iter().for_each(warn);
     print(format_args!(
         "ok: {}, {}",
-        counted(loaded.stubs.len(), "stub"),
-        counted(warnings.len(), "warning")
+        pluralize(loaded.stubs.len(), "stub"),
+        pluralize(warnings.len(), "warning")
     ))
 }
 
-fn place(stub: &Stub) -> String {
+fn location(stub: &Stub) -> String {
     stub.place
         .as_ref()
         .map(ToString::to_string)
         .unwrap_or_default()
 }
 
-fn name(stub: &Stub, nameless: &str) -> String {
+fn name(stub: &Stub, fallback: &str) -> String {
     stub.name
         .as_ref()
-        .map_or(nameless.to_owned(), |name| format!("the stub {name:?}"))
+        .map_or(fallback.to_owned(), |name| format!("the stub {name:?}"))
 }
 
-fn counted(count: usize, noun: &str) -> String {
+fn pluralize(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

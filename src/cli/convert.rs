@@ -10,31 +10,33 @@ use mock_asap_rules::capture::{Book, Options, file_stem};
 use mock_asap_rules::{LoadOptions, har};
 
 use crate::args::ConvertCommand;
-use crate::exit::{Exit, print, warn};
+use crate::exit::{ExitError, print, warn};
 
-/// A subfolder, as those are not searched for rules.
-const SIDE_FOLDER: &str = "bodies";
+/// Bodies go in a subfolder, because subfolders are not searched for rules.
+const BODIES_FOLDER: &str = "bodies";
 
 type Files = BTreeMap<PathBuf, Bytes>;
 
-pub(crate) fn convert(command: &ConvertCommand) -> Result<(), Exit> {
+pub(crate) fn convert(command: &ConvertCommand) -> Result<(), ExitError> {
     let (rules, mut bodies) = read(command)?;
     if rules.is_empty() {
         let har = command.har.display();
-        return Err(Exit::usage(format_args!("{har} has nothing to convert")));
+        return Err(ExitError::usage(format_args!(
+            "{har} has nothing to convert"
+        )));
     }
-    // Another conversion into this folder may have had the same body.
+    // Skip bodies that an earlier conversion already wrote to this folder.
     bodies.retain(|path, bytes| !fs::read(path).is_ok_and(|found| found == *bytes));
     let files = || bodies.iter().chain(&rules);
-    if let Some((taken, _)) = files().find(|(path, _)| path.symlink_metadata().is_ok()) {
-        return Err(Exit::usage(format_args!(
+    if let Some((existing, _)) = files().find(|(path, _)| path.symlink_metadata().is_ok()) {
+        return Err(ExitError::usage(format_args!(
             "{} exists, so nothing was written; move it, or choose another --out",
-            taken.display()
+            existing.display()
         )));
     }
     for (path, bytes) in files() {
         create(path, bytes).map_err(|error| {
-            Exit::failure(format_args!("cannot write {}: {error}", path.display()))
+            ExitError::failure(format_args!("cannot write {}: {error}", path.display()))
         })?;
     }
     for (path, yaml) in &rules {
@@ -50,25 +52,30 @@ pub(crate) fn convert(command: &ConvertCommand) -> Result<(), Exit> {
 }
 
 /// The rule files, and the bodies that they serve.
-fn read(command: &ConvertCommand) -> Result<(Files, Files), Exit> {
+fn read(command: &ConvertCommand) -> Result<(Files, Files), ExitError> {
     let options = Options {
         keep_credentials: command.keep_credentials,
         ..command.ignored.for_capture()
     };
-    let (mut books, mut bodies) = (BTreeMap::new(), Files::new());
+    let (mut builders, mut bodies) = (BTreeMap::new(), Files::new());
     let max_bytes = command.limit.bytes();
     let warning = har::read(&command.har, max_bytes, |captured| {
-        let book = (books.entry(file_stem(&captured.url)))
-            .or_insert_with(|| Book::new(options.clone(), SIDE_FOLDER));
-        let body = book.add(captured)?;
+        let builder = (builders.entry(file_stem(&captured.url)))
+            .or_insert_with(|| Book::new(options.clone(), BODIES_FOLDER));
+        let body = builder.add(captured)?;
         bodies.extend(body.map(|body| (command.out.join(body.path), body.bytes)));
         Ok(())
     });
-    if let Some(warning) = warning.map_err(Exit::usage)? {
+    if let Some(warning) = warning.map_err(ExitError::usage)? {
         warn(warning);
     }
-    let rules = (books.iter().filter(|(_, book)| !book.is_empty()))
-        .map(|(stem, book)| (command.out.join(format!("{stem}.yaml")), book.yaml().into()));
+    let rules =
+        (builders.iter().filter(|(_, builder)| !builder.is_empty())).map(|(stem, builder)| {
+            (
+                command.out.join(format!("{stem}.yaml")),
+                builder.yaml().into(),
+            )
+        });
     Ok((rules.collect(), bodies))
 }
 

@@ -1,4 +1,4 @@
-//! How a command ends.
+//! A command's output, errors and exit status.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -7,12 +7,12 @@ use std::process::ExitCode;
 use mock_asap::ErrorKind;
 
 /// An error to print, and the status to exit with.
-pub(crate) struct Exit {
+pub(crate) struct ExitError {
     status: u8,
     message: String,
 }
 
-impl Exit {
+impl ExitError {
     pub(crate) fn new(status: u8, cause: impl Display) -> Self {
         Self {
             status,
@@ -39,7 +39,7 @@ impl Exit {
     }
 }
 
-impl From<mock_asap::Error> for Exit {
+impl From<mock_asap::Error> for ExitError {
     fn from(error: mock_asap::Error) -> Self {
         match error.kind() {
             ErrorKind::System => Self::failure(error),
@@ -53,10 +53,10 @@ pub(crate) fn warn(warning: impl Display) {
     let _ = writeln!(io::stderr(), "warning: {warning}");
 }
 
-/// Like `println!`, which would panic when a reader such as `head` has had enough.
-pub(crate) fn print(line: impl Display) -> Result<(), Exit> {
+/// Like `println!`, but does not panic when a reader such as `head` closes the pipe.
+pub(crate) fn print(line: impl Display) -> Result<(), ExitError> {
     match writeln!(io::stdout(), "{line}") {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Exit::failure(
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(ExitError::failure(
             format_args!("cannot write to standard output: {error}"),
         )),
         _ => Ok(()),

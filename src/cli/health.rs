@@ -1,4 +1,4 @@
-//! `mock-asap health`: asks a running proxy whether it serves.
+//! `mock-asap health`: checks that a proxy is running.
 
 use std::io::{self, Read, Write};
 use std::net::{SocketAddr, TcpStream};
@@ -7,27 +7,27 @@ use std::time::Duration;
 use serde_json::Value;
 
 use crate::args::AddressOptions;
-use crate::exit::{Exit, print};
+use crate::exit::{ExitError, print};
 
-const PATIENCE: Duration = Duration::from_secs(3);
+const REQUEST_TIMEOUT: Duration = Duration::from_secs(3);
 
-pub(crate) fn probe(options: &AddressOptions) -> Result<(), Exit> {
-    let address = options.to_dial();
-    // Development servers answer every path with a 200, so the status alone proves nothing.
+pub(crate) fn probe(options: &AddressOptions) -> Result<(), ExitError> {
+    let address = options.connect_address();
+    // Development servers return 200 for every path, so the status alone proves nothing.
     let health: Value = serde_json::from_str(&get(address, "health")?).unwrap_or_default();
     if health["status"] != "ok" || !health["version"].is_string() {
-        return Err(Exit::failure(format_args!(
+        return Err(ExitError::failure(format_args!(
             "what answers at {address} is not mock-asap: it sent no health report"
         )));
     }
     print("ok")
 }
 
-/// The body of one of the control API's open routes. One fixed request needs no HTTP client.
-pub(crate) fn get(address: SocketAddr, route: &str) -> Result<String, Exit> {
-    let ask = || {
-        let mut stream = TcpStream::connect_timeout(&address, PATIENCE)?;
-        stream.set_read_timeout(Some(PATIENCE))?;
+/// Fetches a control API route that needs no token. One fixed request needs no HTTP client.
+pub(crate) fn get(address: SocketAddr, route: &str) -> Result<String, ExitError> {
+    let fetch = || {
+        let mut stream = TcpStream::connect_timeout(&address, REQUEST_TIMEOUT)?;
+        stream.set_read_timeout(Some(REQUEST_TIMEOUT))?;
         stream.write_all(
             format!("GET /__mock/{route} HTTP/1.1\r\nHost: {address}\r\nConnection: close\r\n\r\n")
                 .as_bytes(),
@@ -36,11 +36,12 @@ pub(crate) fn get(address: SocketAddr, route: &str) -> Result<String, Exit> {
         stream.take(1 << 20).read_to_string(&mut response)?;
         io::Result::Ok(response)
     };
-    let response = ask()
-        .map_err(|error| Exit::failure(format_args!("no proxy answers at {address}: {error}")))?;
+    let response = fetch().map_err(|error| {
+        ExitError::failure(format_args!("no proxy answers at {address}: {error}"))
+    })?;
     match response.split_once("\r\n\r\n") {
         Some((head, body)) if head.starts_with("HTTP/1.1 200") => Ok(body.to_owned()),
-        _ => Err(Exit::failure(format_args!(
+        _ => Err(ExitError::failure(format_args!(
             "what answers at {address} is not mock-asap: {:?}",
             response.lines().next().unwrap_or_default()
         ))),

@@ -1,5 +1,5 @@
-//! Writes the log to standard error from a thread of its own, so that a slow or unread pipe never
-//! holds up a request.
+//! Writes the log to standard error on its own thread, so that a slow or unread pipe never blocks a
+//! request.
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -12,15 +12,15 @@ use mock_asap::LogLine;
 
 use crate::args::{LogFormat, LogOptions};
 
-const MOST_WAITING: usize = 16 * 1024;
-/// Longer lines than this are bounded by their bytes too. The others are spared the counting.
-const SHORT_LINE: usize = 1024;
-const MOST_LONG_BYTES: usize = 16 << 20;
-/// A longer line of text loses its middle.
-const LONGEST_LINE: usize = 16 * 1024;
-/// Lines that come this close together are written at once.
-const GATHER: Duration = Duration::from_millis(2);
-const FLUSH_PATIENCE: Duration = Duration::from_millis(300);
+const MAX_QUEUED_LINES: usize = 16 * 1024;
+/// Lines longer than this also count against `MAX_QUEUED_LONG_BYTES`. Shorter ones skip that cost.
+const MAX_SHORT_LINE_BYTES: usize = 1024;
+const MAX_QUEUED_LONG_BYTES: usize = 16 << 20;
+/// A longer line in the text format has its middle cut out.
+const MAX_LINE_BYTES: usize = 16 * 1024;
+/// The pause between writes, during which lines collect into one batch.
+const BATCH_INTERVAL: Duration = Duration::from_millis(2);
+const FLUSH_TIMEOUT: Duration = Duration::from_millis(300);
 
 #[derive(Clone)]
 pub(crate) struct Logger {
@@ -32,19 +32,19 @@ pub(crate) struct Logger {
 #[derive(Default)]
 struct Counts {
     dropped: AtomicUsize,
-    /// Of the long lines that wait.
+    /// The total size of the long lines in the queue.
     long_bytes: AtomicUsize,
 }
 
 enum Entry {
     Line(String),
-    /// Dropped once all before it is written.
+    /// Dropped once everything before it is written, which wakes the caller of `flush`.
     Flush(#[expect(dead_code, reason = "only its drop is observed")] mpsc::Sender<()>),
 }
 
 impl Logger {
     pub(crate) fn start(options: LogOptions) -> io::Result<Self> {
-        let (queue, entries) = mpsc::sync_channel(MOST_WAITING);
+        let (queue, entries) = mpsc::sync_channel(MAX_QUEUED_LINES);
         let counts = Arc::new(Counts::default());
         let shared = counts.clone();
         thread::Builder::new()
@@ -67,7 +67,7 @@ impl Logger {
         }
     }
 
-    /// Says something that is neither a request nor a warning, even when quiet.
+    /// Logs a message that is neither a request nor a warning, even with `--quiet`.
     pub(crate) fn notice(&self, message: &str) {
         self.send(notice(self.options.log_format, message));
     }
@@ -84,40 +84,41 @@ impl Logger {
     pub(crate) fn flush(&self) {
         let (done, is_done) = mpsc::channel();
         if self.queue.try_send(Entry::Flush(done)).is_ok() {
-            let _ = is_done.recv_timeout(FLUSH_PATIENCE);
+            let _ = is_done.recv_timeout(FLUSH_TIMEOUT);
         }
     }
 
     fn send(&self, line: String) {
         let size = line.len();
-        if !self.counts.enter(size) || self.queue.try_send(Entry::Line(line)).is_err() {
-            self.counts.leave(size);
+        if !self.counts.reserve(size) || self.queue.try_send(Entry::Line(line)).is_err() {
+            self.counts.release(size);
             self.counts.dropped.fetch_add(1, Ordering::Relaxed);
         }
     }
 }
 
 impl Counts {
-    /// Counts a line until it leaves, and says whether there is room for it.
-    fn enter(&self, size: usize) -> bool {
-        size <= SHORT_LINE || self.long_bytes.fetch_add(size, Ordering::Relaxed) < MOST_LONG_BYTES
+    /// Counts a line's bytes until `release`, and returns whether the queue has room for it.
+    fn reserve(&self, size: usize) -> bool {
+        size <= MAX_SHORT_LINE_BYTES
+            || self.long_bytes.fetch_add(size, Ordering::Relaxed) < MAX_QUEUED_LONG_BYTES
     }
 
-    fn leave(&self, size: usize) {
-        if size > SHORT_LINE {
+    fn release(&self, size: usize) {
+        if size > MAX_SHORT_LINE_BYTES {
             self.long_bytes.fetch_sub(size, Ordering::Relaxed);
         }
     }
 }
 
 fn shortened(line: String) -> String {
-    if line.len() <= LONGEST_LINE {
+    if line.len() <= MAX_LINE_BYTES {
         return line;
     }
-    // The end says what became of the request.
+    // Keep the end, which has the request's outcome.
     let (start, end) = (
-        line.floor_char_boundary(LONGEST_LINE / 2),
-        line.floor_char_boundary(line.len() - LONGEST_LINE / 2),
+        line.floor_char_boundary(MAX_LINE_BYTES / 2),
+        line.floor_char_boundary(line.len() - MAX_LINE_BYTES / 2),
     );
     format!("{}[...]{}", &line[..start], &line[end..])
 }
@@ -135,7 +136,7 @@ fn write_all(entries: &Receiver<Entry>, counts: &Counts, format: LogFormat) {
         for entry in std::iter::once(first).chain(entries.try_iter()) {
             let _ = match &entry {
                 Entry::Line(line) => {
-                    counts.leave(line.len());
+                    counts.release(line.len());
                     writeln!(out, "{line}")
                 }
                 Entry::Flush(_) => out.flush(),
@@ -148,6 +149,6 @@ fn write_all(entries: &Receiver<Entry>, counts: &Counts, format: LogFormat) {
             let _ = writeln!(out, "{}", notice(format, &lost));
         }
         let _ = out.flush();
-        thread::sleep(GATHER);
+        thread::sleep(BATCH_INTERVAL);
     }
 }

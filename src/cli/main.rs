@@ -18,17 +18,18 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 
 use self::args::{Arguments, Command};
-use self::exit::{Exit, print};
+use self::exit::{ExitError, print};
 
-/// The journal frees what was allocated long before, which the system allocator is slow at.
+/// The journal frees memory long after allocating it, a pattern that the system allocator is slow
+/// at.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    run(Arguments::read()).unwrap_or_else(Exit::report)
+    run(Arguments::parse_or_exit()).unwrap_or_else(ExitError::report)
 }
 
-fn run(arguments: Arguments) -> Result<ExitCode, Exit> {
+fn run(arguments: Arguments) -> Result<ExitCode, ExitError> {
     match arguments.command {
         None => return block_on(serve::serve(arguments.serve, arguments.exit_with_stdin)),
         Some(Command::Run(options)) => return run::run(&options),
@@ -47,10 +48,10 @@ fn run(arguments: Arguments) -> Result<ExitCode, Exit> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// The proxy brings its own threads; this runtime only waits.
-fn block_on<T>(command: impl Future<Output = Result<T, Exit>>) -> Result<T, Exit> {
+/// The proxy has its own threads, so this runtime only waits.
+fn block_on<T>(command: impl Future<Output = Result<T, ExitError>>) -> Result<T, ExitError> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build();
-    runtime.map_err(Exit::failure)?.block_on(command)
+    runtime.map_err(ExitError::failure)?.block_on(command)
 }

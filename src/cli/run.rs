@@ -7,32 +7,32 @@ mod environment;
 use std::process::{Command, ExitCode};
 use std::sync::Arc;
 
-use self::blocked::Blocked;
+use self::blocked::BlockedRequests;
 use self::bundle::Bundle;
 use crate::args::RunCommand;
-use crate::child::{self, Relay};
-use crate::exit::Exit;
+use crate::child::{self, SignalRelay};
+use crate::exit::ExitError;
 use crate::{block_on, serve};
 
 const FREE_PORT: u16 = 0;
 
-pub(crate) fn run(options: &RunCommand) -> Result<ExitCode, Exit> {
+pub(crate) fn run(options: &RunCommand) -> Result<ExitCode, ExitError> {
     let Some((program, arguments)) = options.command.split_first() else {
-        return Err(Exit::usage("give a command to run, after --"));
+        return Err(ExitError::usage("give a command to run, after --"));
     };
-    let blocked = Arc::new(Blocked::default());
-    let tally = blocked.clone();
+    let blocked = Arc::new(BlockedRequests::default());
+    let counts = blocked.clone();
     let (proxy, logger) = block_on(serve::start(&options.proxy, FREE_PORT, move |line| {
-        tally.note(line)
+        counts.count_line(line)
     }))?;
-    // Made first and dropped last, so that no signal leaves the bundle behind.
-    let mut relay = Relay::listen().map_err(Exit::failure)?;
+    // Created before the bundle and dropped after it, so that a signal cannot leave it behind.
+    let mut relay = SignalRelay::listen().map_err(ExitError::failure)?;
     let bundle = Bundle::write(proxy.ca_pem(), |warning| logger.warning(warning))?;
     logger.flush();
 
     let mut command = Command::new(program);
     command.args(arguments);
-    environment::point_at(&proxy, bundle.path(), &mut command);
+    environment::set_proxy_variables(&proxy, bundle.path(), &mut command);
     let status = child::run(&mut command, &mut relay);
 
     drop((proxy, bundle));

@@ -7,13 +7,16 @@ use mock_asap::{LogLine, MockProxy};
 
 use crate::args::{DEFAULT_PORT, ProxyOptions};
 use crate::ca;
-use crate::exit::{Exit, print};
+use crate::exit::{ExitError, print};
 use crate::logger::Logger;
 use crate::signals::StopSignals;
 
-pub(crate) async fn serve(options: ProxyOptions, exit_with_stdin: bool) -> Result<ExitCode, Exit> {
-    let mut stop = StopSignals::listen().map_err(Exit::failure)?;
-    allow_many_connections();
+pub(crate) async fn serve(
+    options: ProxyOptions,
+    exit_with_stdin: bool,
+) -> Result<ExitCode, ExitError> {
+    let mut stop = StopSignals::listen().map_err(ExitError::failure)?;
+    raise_open_file_limit();
     let (proxy, logger) = start(&options, DEFAULT_PORT, |_| ()).await?;
     if !options.log.quiet {
         logger.notice(&format!("inspector: {}/__mock/", proxy.url()));
@@ -24,18 +27,18 @@ pub(crate) async fn serve(options: ProxyOptions, exit_with_stdin: bool) -> Resul
     }
     tokio::select! {
         () = stop.next() => {}
-        closed = stdin_closed(), if exit_with_stdin => closed.map_err(Exit::failure)?,
+        closed = stdin_closed(), if exit_with_stdin => closed.map_err(ExitError::failure)?,
     }
     drop(proxy);
     logger.flush();
     Ok(ExitCode::SUCCESS)
 }
 
-/// Reads on a thread of its own: the runtime would wait for a blocked read of its own to end.
+/// Reads on a plain thread, because the runtime's shutdown would wait for a blocked read.
 async fn stdin_closed() -> io::Result<()> {
     let (open, closed) = tokio::sync::oneshot::channel::<()>();
     thread::Builder::new().spawn(move || {
-        // Input that cannot be read is as good as closed.
+        // Treat a read error as closed input.
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         drop(open);
     })?;
@@ -43,22 +46,22 @@ async fn stdin_closed() -> io::Result<()> {
     Ok(())
 }
 
-/// The usual 1,024 open files would be some 500 connections. If this fails, that limit stands.
-pub(crate) fn allow_many_connections() {
+/// Raises the open-file limit, as the usual 1,024 allows only about 500 connections. Best effort.
+pub(crate) fn raise_open_file_limit() {
     let _ = rlimit::increase_nofile_limit(1 << 20);
 }
 
-/// `watch` sees every log line, whatever is printed.
+/// Starts the proxy and its logger. `watch` gets every log line, even with `--quiet`.
 pub(crate) async fn start(
     options: &ProxyOptions,
     default_port: u16,
     watch: impl Fn(&LogLine<'_>) + Send + Sync + 'static,
-) -> Result<(MockProxy, Logger), Exit> {
-    // Before it listens, so that a healthy proxy means that the copy is there.
+) -> Result<(MockProxy, Logger), ExitError> {
+    // Export before listening, so that the file exists once the health check passes.
     if let Some(file) = &options.export_ca {
         ca::export(&options.ca, file)?;
     }
-    let logger = Logger::start(options.log).map_err(Exit::failure)?;
+    let logger = Logger::start(options.log).map_err(ExitError::failure)?;
     let sink = logger.clone();
     let proxy = options
         .builder(default_port)?
@@ -71,7 +74,7 @@ pub(crate) async fn start(
     if let Some(token) = proxy.token().filter(|_| options.access.token.is_none()) {
         logger.notice(&format!("control API token: {token}"));
     }
-    // Whoever waits for the `listening` line can then read all that was logged at the start.
+    // Flush, so that the start-up log is complete before the `listening` line is printed.
     logger.flush();
     Ok((proxy, logger))
 }

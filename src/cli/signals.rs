@@ -2,7 +2,7 @@
 
 use std::io;
 
-/// Listens from the moment it is made, so that an early signal is not lost.
+/// Listens from the moment it is created, so that an early signal is not lost.
 pub(crate) struct StopSignals {
     #[cfg(unix)]
     signals: [tokio::signal::unix::Signal; 2],

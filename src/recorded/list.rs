@@ -21,8 +21,8 @@ impl Requests {
         }
     }
 
-    /// How many older requests may be missing from this list, as the journal has dropped them to
-    /// stay within its limits. For a stub's `requests`, it counts those of other stubs too.
+    /// How many older requests may be missing from this list, because the journal dropped them to
+    /// stay within its limits. For a stub's `requests`, the count includes those of other stubs.
     pub fn dropped(&self) -> u64 {
         self.dropped
     }

@@ -22,7 +22,7 @@ impl RecordedMessage {
         matches!(self.0.payload, Payload::Binary(_))
     }
 
-    /// The code, if it is a close. A close without one shows as 1005.
+    /// The close code, if it is a close message. A close without a code gives 1005.
     pub fn close_code(&self) -> Option<u16> {
         match self.0.payload {
             Payload::Close(code, _) => Some(code),
@@ -30,12 +30,12 @@ impl RecordedMessage {
         }
     }
 
-    /// What it held. For a close, that is the reason.
+    /// Its payload. For a close message, that is the reason.
     pub fn body(&self) -> &[u8] {
         self.0.payload.bytes()
     }
 
-    /// Its body as text, with U+FFFD for what is not UTF-8.
+    /// Its body as text, with invalid UTF-8 replaced by U+FFFD.
     pub fn text(&self) -> Cow<'_, str> {
         String::from_utf8_lossy(self.body())
     }

@@ -15,7 +15,7 @@ pub struct RecordedResponse {
 }
 
 impl RecordedResponse {
-    /// Its status, which compares with a number: `response.status() == 200`.
+    /// Its status, which can be compared with a number: `response.status() == 200`.
     pub fn status(&self) -> StatusCode {
         self.status
     }
@@ -30,12 +30,12 @@ impl RecordedResponse {
         &self.headers
     }
 
-    /// Its body, without content coding.
+    /// Its body, with any `Content-Encoding` decoded.
     pub fn body(&self) -> &[u8] {
         &self.body
     }
 
-    /// Its body as text, with U+FFFD for what is not UTF-8.
+    /// Its body as text, with invalid UTF-8 replaced by U+FFFD.
     pub fn text(&self) -> Cow<'_, str> {
         String::from_utf8_lossy(&self.body)
     }

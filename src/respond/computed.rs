@@ -1,4 +1,4 @@
-//! Responses that test code decides on.
+//! Responses that test code computes.
 
 use std::future::ready;
 use std::sync::Arc;
@@ -7,11 +7,10 @@ use futures_util::FutureExt;
 
 use self::sealed::Sealed;
 use super::Respond;
-use crate::closure::{Closure, peer_name};
-use crate::error::with_sources;
+use crate::closure::{Closure, peer_callback_name};
 use crate::{BoxError, Request};
 
-/// Whatever the closure returns: a [`Respond`], or an `Option` or a `Result` of one.
+/// The response that the closure returns: a [`Respond`], or an `Option` or a `Result` of one.
 ///
 /// `None` treats the request as if no stub had matched. An error or a panic gives a 500, and fails
 /// the next verification. The closure runs on one of the proxy's threads, so it should not block.
@@ -25,7 +24,7 @@ pub fn with<R: Reply>(answer: impl Fn(&Request) -> R + Send + Sync + 'static) ->
     with_async(move |request| ready(answer(&request).into_reply()))
 }
 
-/// Like [`with`], with the type of error settled, so that `?` needs no annotation.
+/// Like [`with`], but the error type is fixed, so that `?` needs no type annotation.
 pub fn try_with<R: Reply>(
     answer: impl Fn(&Request) -> Result<R, BoxError> + Send + Sync + 'static,
 ) -> Respond {
@@ -39,16 +38,16 @@ where
 {
     let closure = Closure::Responder(Box::new(move |request| {
         answer(request)
-            .map(|reply| reply.into_reply().map_err(with_sources))
+            .map(|returned| returned.into_reply())
             .boxed()
     }));
-    Respond::decided_by(Arc::new(closure))
+    Respond::from_closure(Arc::new(closure))
 }
 
-/// Whatever the peer of the control API that serves this name decides. The name cannot start with
+/// The response of the control API peer that serves this callback name. The name cannot start with
 /// `"closure "`.
 pub fn callback(name: impl Into<String>) -> Respond {
-    Respond::of("callback", peer_name(name.into()))
+    Respond::of("callback", peer_callback_name(name.into()))
 }
 
 /// What the closure of [`with`] may return: a [`Respond`], an `Option` of one, or a `Result` of

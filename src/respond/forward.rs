@@ -6,10 +6,10 @@ use serde_json::Value;
 
 use super::Respond;
 use crate::BoxError;
-use crate::document::Document;
-use crate::edit::{self, Edit, How};
+use crate::document::{Document, DocumentError};
+use crate::edit::{self, Edit, EditKind};
 
-/// The real server's response, also where unmatched requests are blocked.
+/// The real server's response, even when unmatched requests are blocked.
 pub fn forward() -> Respond {
     Respond::of("forward", Document::default())
 }
@@ -31,7 +31,7 @@ pub fn try_json_transformer(
     forward().transform_response(edit::try_with(change))
 }
 
-/// Like [`json_transformer`], for a closure that awaits. It takes the JSON and gives it back.
+/// Like [`json_transformer`], for a closure that awaits. It returns the edited JSON.
 pub fn json_transformer_async<F>(change: impl Fn(Value) -> F + Send + Sync + 'static) -> Respond
 where
     F: Future<Output = Value> + Send + 'static,
@@ -41,7 +41,7 @@ where
 
 /// For [`forward()`], [`forward_to`] and the transformers. With a local body they are an error.
 impl Respond {
-    /// Sets a header of the request. Giving a name again repeats the header.
+    /// Sets a header of the request. Calling it again with that name adds a value.
     pub fn request_header(mut self, name: impl AsRef<str>, value: impl Into<String>) -> Self {
         self.document.push(
             &["forward", "headers", &name.as_ref().to_ascii_lowercase()],
@@ -63,7 +63,7 @@ impl Respond {
         self.set(&["forward", "timeout"], time)
     }
 
-    /// How many more attempts may follow a failed one.
+    /// How many times to retry after a failed attempt.
     pub fn retries(self, count: u32) -> Self {
         self.set(&["forward", "retries"], count)
     }
@@ -78,16 +78,15 @@ impl Respond {
         self.transform("response", edit)
     }
 
-    fn transform(mut self, message: &str, edit: Edit) -> Self {
+    fn transform(mut self, message: &'static str, edit: Edit) -> Self {
         let path = ["transform", message];
         if self.document.has(&path) {
-            self.document.refuse(format!(
-                "the {message} is transformed twice\nhint: keep one edit; a patch, jq or a closure can take several steps"
-            ));
+            self.document
+                .fail(DocumentError::TransformedTwice { message });
         }
         let edit = match edit.0 {
-            How::Declared(document) => document,
-            How::Closure(closure) => Document::of("callback", self.attach(closure)),
+            EditKind::Declared(document) => document,
+            EditKind::Closure(closure) => Document::of("callback", self.attach(closure)),
         };
         self.set(&path, edit)
     }

@@ -24,7 +24,7 @@ pub fn html(html: impl Into<String>) -> Respond {
     Respond::of("html", html.into())
 }
 
-/// This value, as `application/json`, with its fields in the order that it writes them.
+/// This value, as `application/json`, with its fields in the order that they are serialized.
 pub fn json(value: impl Serialize) -> Respond {
     Respond::of("json", Document::serialized(value))
 }
@@ -34,13 +34,13 @@ pub fn bytes(bytes: impl AsRef<[u8]>) -> Respond {
     Respond::of("base64", BASE64_STANDARD.encode(bytes))
 }
 
-/// The file as it is at each request, typed by its extension. A relative path starts at the
-/// working directory.
+/// This file, read again for each request. Its extension gives the content type. A relative path
+/// starts at the working directory.
 pub fn file(path: impl AsRef<Path>) -> Respond {
     Respond::of("file", path.as_ref())
 }
 
-/// The file in `dir` that the request's path names, once `strip` is cut from its start.
+/// The file in `dir` at the request's path, after the prefix `strip` is removed from that path.
 pub fn static_dir(strip: impl Into<String>, dir: impl AsRef<Path>) -> Respond {
     Respond::of("static", Document::of("strip", strip.into())).set(&["static", "dir"], dir.as_ref())
 }

@@ -2,7 +2,7 @@
 
 use super::Respond;
 use crate::Script;
-use crate::document::Document;
+use crate::document::{Document, DocumentError};
 use crate::message::Pattern;
 
 /// A stream of server-sent [events](crate::event), which ends after those given to
@@ -11,8 +11,8 @@ pub fn sse() -> Respond {
     Respond::of("sse", Vec::<Document>::new())
 }
 
-/// A WebSocket, which sends [messages](crate::message) and takes
-/// [pushes](crate::StubHandle::push). A request that is no handshake gets a 426.
+/// A WebSocket, which sends [messages](crate::message) and accepts
+/// [pushes](crate::StubHandle::push). A request that is not a WebSocket handshake gets a 426.
 pub fn websocket() -> Respond {
     Respond::of("websocket", Document::default())
 }
@@ -26,8 +26,7 @@ impl Respond {
             false => &["websocket", "send"],
         };
         if !self.document.has(&path[..1]) {
-            self.document
-                .refuse("`send` applies only to `sse` and `websocket`");
+            self.document.fail(DocumentError::SendWithoutStream);
         }
         for step in script.into().0 {
             self.document.push(path, step);
@@ -40,12 +39,12 @@ impl Respond {
         self.set(&["keep_open"], true)
     }
 
-    /// Answers such messages on a socket. The first reply that matches is used.
+    /// Replies to the socket messages that match `to`. The first reply that matches is used.
     pub fn reply(self, to: impl Into<Pattern>, script: impl Into<Script>) -> Self {
         self.add_reply(Document::of("when", to.into()), script.into())
     }
 
-    /// Answers every message on a socket that no earlier reply matches.
+    /// Replies to every socket message that no earlier reply matches.
     pub fn reply_to_any(self, script: impl Into<Script>) -> Self {
         self.add_reply(Document::default(), script.into())
     }

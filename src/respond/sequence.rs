@@ -1,8 +1,8 @@
 use super::Respond;
 use crate::document::{Document, Field};
 
-/// Answers one request with each of these, and then repeats the last. A method that is chained on
-/// the sequence applies to each of them.
+/// Sends these responses in turn, one for each request, and then repeats the last. A method that is
+/// chained on the sequence applies to each of them.
 ///
 /// ```
 /// # use mock_asap::respond;
@@ -14,7 +14,7 @@ pub fn sequence(steps: impl IntoIterator<Item = Respond>) -> Respond {
         closures: Vec::new(),
         stream: None,
     };
-    let steps: Vec<_> = steps.into_iter().map(|step| sequence.adopt(step)).collect();
+    let steps: Vec<_> = steps.into_iter().map(|step| sequence.nest(step)).collect();
     sequence.document = steps.into_document();
     sequence
 }

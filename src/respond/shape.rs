@@ -13,17 +13,17 @@ impl Respond {
         self.set(&["concurrency"], requests)
     }
 
-    /// Keeps each response back until it is [released](crate::StubHandle::release).
+    /// Holds each response until it is [released](crate::StubHandle::release).
     pub fn hold(self) -> Self {
         self.set(&["hold"], true)
     }
 
-    /// Waits before the head, for a time or for one drawn from a range.
+    /// Waits before sending the head, for a fixed time or a random time in a range.
     pub fn delay(self, delay: impl Into<Delay>) -> Self {
         self.set(&["delay"], delay.into())
     }
 
-    /// Breaks the response.
+    /// Injects a fault into the response.
     pub fn fault(self, fault: Fault) -> Self {
         let name = match fault {
             Fault::Reset => "reset",
@@ -48,13 +48,13 @@ pub enum Fault {
     Reset,
     /// A clean close, and no response.
     Close,
-    /// Nothing, until the client leaves or the stub is removed.
+    /// No response, until the client disconnects or the stub is removed.
     Hang,
     /// The head and half of the body, then a close.
     Truncate,
 }
 
-/// A wait: a [`Duration`], or a range of them to draw one from.
+/// A delay: a [`Duration`], or a range to pick a random one from.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Delay(Document);
@@ -73,7 +73,7 @@ impl From<RangeInclusive<Duration>> for Delay {
     }
 }
 
-/// No timer is so exact that it matters whether the end is included.
+/// Treated as inclusive, since timers are not precise enough for the difference to matter.
 impl From<Range<Duration>> for Delay {
     fn from(range: Range<Duration>) -> Self {
         (range.start..=range.end).into()

@@ -1,4 +1,4 @@
-//! Bodies that a closure sends piece by piece.
+//! Bodies that a closure sends chunk by chunk.
 
 use std::convert::Infallible;
 use std::panic::AssertUnwindSafe;
@@ -12,11 +12,8 @@ use mock_asap_proxy::body::Body;
 use super::Respond;
 use crate::BoxError;
 
-pub(crate) const SENT_ONCE: &str =
-    "a stream can be sent only once\nhint: make one for each request, inside `respond::with`";
-
-/// Each piece as it comes, as `application/octet-stream`. A stream is sent once, so this is for a
-/// closure to return.
+/// Sends each chunk as it arrives, as `application/octet-stream`. A stream can be sent only once,
+/// so return this from a closure.
 ///
 /// ```
 /// # use mock_asap::respond;
@@ -26,7 +23,7 @@ pub fn stream(pieces: impl Stream<Item: Into<Vec<u8>>> + Send + 'static) -> Resp
     try_stream(pieces.map(Ok::<_, Infallible>))
 }
 
-/// Like [`stream()`], where an error cuts the response short.
+/// Like [`stream()`], but an error aborts the response.
 pub fn try_stream<T: Into<Vec<u8>>, E: Into<BoxError>>(
     pieces: impl Stream<Item = Result<T, E>> + Send + 'static,
 ) -> Respond {
@@ -39,18 +36,18 @@ pub fn try_stream<T: Into<Vec<u8>>, E: Into<BoxError>>(
         });
     let body = Body::new(StreamBody::new(frames));
     Respond {
-        stream: Some(OneStream(Arc::new(Mutex::new(Some(body))))),
+        stream: Some(SingleUseStream(Arc::new(Mutex::new(Some(body))))),
         ..super::bytes([])
     }
 }
 
-/// A stream that all clones of its `Respond` share.
+/// A stream that all clones of its `Respond` share, and that only one of them can send.
 #[derive(Clone)]
-pub(crate) struct OneStream(Arc<Mutex<Option<Body>>>);
+pub(crate) struct SingleUseStream(Arc<Mutex<Option<Body>>>);
 
-impl OneStream {
-    pub(crate) fn take(&self) -> Result<Body, &'static str> {
-        let body = self.0.lock().ok().and_then(|mut body| body.take());
-        body.ok_or("its stream has been sent already; make one for each request")
+impl SingleUseStream {
+    /// `None` if the stream has already been taken.
+    pub(crate) fn take(&self) -> Option<Body> {
+        self.0.lock().ok()?.take()
     }
 }

@@ -1,4 +1,4 @@
-//! The first word of a `when`.
+//! The functions that start a [`When`].
 
 use super::{Text, When};
 use crate::Request;
@@ -17,7 +17,7 @@ pub fn url(test: impl Into<Text>) -> When {
     any_request().url(test)
 }
 
-/// Requests whose path is this text, where `{name}` stands for a segment, or passes this test.
+/// Requests whose path equals this text or passes this test. `{name}` matches any one segment.
 pub fn path(test: impl Into<Text>) -> When {
     any_request().path(test)
 }
@@ -62,17 +62,17 @@ pub fn graphql(operation: impl Into<Text>) -> When {
     any_request().graphql(operation)
 }
 
-/// Requests for which at least one of these holds. They cannot have closures.
+/// Requests that match at least one of these. They cannot have closures.
 pub fn any(alternatives: impl IntoIterator<Item = When>) -> When {
     any_request().any(alternatives)
 }
 
-/// Requests for which all of these hold.
+/// Requests that match all of these.
 pub fn all(conditions: impl IntoIterator<Item = When>) -> When {
     conditions.into_iter().fold(any_request(), When::and)
 }
 
-/// Requests for which this does not hold. It cannot have closures.
+/// Requests that do not match this. It cannot have closures.
 pub fn not(excluded: When) -> When {
     any_request().not(excluded)
 }

@@ -1,19 +1,19 @@
-//! Tests of text.
+//! The ways to match a piece of text.
 
 use crate::document::{Document, Field};
 
-/// What a field is tested with: a [`Test`], or a string for the field's usual one.
+/// How a field is matched: a [`Test`], or a plain string for the field's default test.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Text(Document);
 
-/// A test of text that is named, such as [`prefix`].
+/// An explicit way to match text, such as [`prefix`].
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Test(Document);
 
 impl Test {
-    /// Makes letter case not matter.
+    /// Makes the test case-insensitive.
     pub fn ignore_case(mut self) -> Self {
         self.0.set(&["ignore_case"], true);
         self
@@ -25,7 +25,7 @@ pub fn equals(text: impl Into<String>) -> Test {
     Test(Document::of("equals", text.into()))
 }
 
-/// The text has this in it.
+/// The text contains this.
 pub fn contains(text: impl Into<String>) -> Test {
     Test(Document::of("contains", text.into()))
 }
@@ -40,22 +40,22 @@ pub fn suffix(text: impl Into<String>) -> Test {
     Test(Document::of("suffix", text.into()))
 }
 
-/// The text fits this glob pattern.
+/// The text matches this glob pattern.
 pub fn glob(pattern: impl Into<String>) -> Test {
     Test(Document::of("glob", pattern.into()))
 }
 
-/// The text has a match of this regular expression in it.
+/// The text contains a match of this regular expression.
 pub fn regex(pattern: impl Into<String>) -> Test {
     Test(Document::of("regex", pattern.into()))
 }
 
-/// The request does not have it.
+/// The request does not have the header, parameter or other value.
 pub fn absent() -> Test {
     Test(Document::of("absent", true))
 }
 
-/// The request has it, with any value.
+/// The request has the header, parameter or other value, whatever it contains.
 pub fn present() -> Test {
     Test(Document::of("absent", false))
 }

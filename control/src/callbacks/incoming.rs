@@ -1,4 +1,4 @@
-//! What a peer says to the proxy.
+//! The messages that a peer sends to the proxy.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
@@ -9,6 +9,7 @@ use mock_asap_rules::json::Json;
 use mock_asap_rules::{ReadLimits, Respond, Source, callback_name, parse_with};
 use serde::Deserialize;
 
+use super::error::MessageError;
 use crate::Settings;
 
 /// Each type of message, and its fields.
@@ -23,17 +24,17 @@ const TYPES: &[(&str, &[&str])] = &[
     ("end", &["type", "id"]),
     ("edited", &["type", "id", "json"]),
 ];
-/// A failure's message is kept in the journal.
-const LONGEST_FAILURE: usize = 8 << 10;
+/// A `fail` message is truncated to this, because the journal keeps it.
+const MAX_FAILURE_BYTES: usize = 8 << 10;
 
 pub(super) enum Incoming {
     Serve { name: String, preflights: bool },
     Stop { name: String },
-    Call(u64, Step),
+    Call(u64, CallMessage),
 }
 
-/// A peer's next move in one call.
-pub(super) enum Step {
+/// A message from the peer about one call.
+pub(super) enum CallMessage {
     Read,
     Respond { respond: Box<Respond>, stream: bool },
     Pass,
@@ -43,41 +44,40 @@ pub(super) enum Step {
     Edited(String),
 }
 
-/// Why a message was not taken, and the call that it names.
-pub(super) struct Rejection {
+/// A rejected message: the error, and the id of the call that the message was about.
+pub(super) struct RejectedMessage {
     pub(super) id: Option<u64>,
-    pub(super) message: String,
+    pub(super) error: MessageError,
 }
 
-/// Leaves room for the largest body to be escaped or in base64.
-pub(super) fn size_limit(limits: &Limits) -> usize {
+/// Leaves room for the largest body to grow when it is escaped or encoded as base64.
+pub(super) fn max_message_size(limits: &Limits) -> usize {
     2 * limits.body_size + limits.header_size
 }
 
 impl Incoming {
-    pub(super) fn parse(text: &str, settings: &Settings, proxy: &Proxy) -> Result<Self, Rejection> {
-        /// Read first, so that a mistake anywhere else can fail the right call.
+    pub(super) fn parse(
+        text: &str,
+        settings: &Settings,
+        proxy: &Proxy,
+    ) -> Result<Self, RejectedMessage> {
+        /// Parsed first, so that an error in any other field can fail the right call.
         #[derive(Deserialize)]
         struct Envelope {
             id: Option<u64>,
         }
-        let Envelope { id } = serde_json::from_str(text).map_err(|error| Rejection {
+        let Envelope { id } = serde_json::from_str(text).map_err(|error| RejectedMessage {
             id: None,
-            message: format!(
-                "a message is a JSON object, with a whole number as any `id`: {error}"
-            ),
+            error: MessageError::Malformed(error.to_string()),
         })?;
         let limits = ReadLimits {
-            max_bytes: size_limit(&proxy.config.limits),
+            max_bytes: max_message_size(&proxy.config.limits),
             ..proxy.config.limits.for_rules()
         };
         let read = |node: &Node| Self::read(node, settings, proxy);
-        parse_with(text.as_bytes(), "the message", &limits, read).map_err(|error| Rejection {
+        parse_with(text.as_bytes(), "the message", &limits, read).map_err(|error| RejectedMessage {
             id,
-            message: match error.hint() {
-                Some(hint) => format!("{}; {hint}", error.message()),
-                None => error.message().to_owned(),
-            },
+            error: MessageError::InvalidField(error),
         })
     }
 
@@ -85,29 +85,31 @@ impl Incoming {
         let (kind, fields) = type_and_fields(node)?;
         let flag = |name| Ok(fields.read_with(name, Node::boolean)?.unwrap_or(false));
         let name = || callback_name(fields.require("name")?);
-        let step = match kind {
+        let message = match kind {
             "serve" => {
                 let (name, preflights) = (name()?, flag("preflights")?);
                 return Ok(Self::Serve { name, preflights });
             }
             "stop" => return Ok(Self::Stop { name: name()? }),
-            "read" => Step::Read,
+            "read" => CallMessage::Read,
             "respond" => {
                 let stream = flag("stream")?;
                 let respond = respond(fields.require("respond")?, stream, settings, proxy)?.into();
-                Step::Respond { respond, stream }
+                CallMessage::Respond { respond, stream }
             }
-            "pass" => Step::Pass,
+            "pass" => CallMessage::Pass,
             "fail" => {
                 let message = fields.require("message")?.text()?;
-                Step::Fail(message[..message.floor_char_boundary(LONGEST_FAILURE)].to_owned())
+                CallMessage::Fail(
+                    message[..message.floor_char_boundary(MAX_FAILURE_BYTES)].to_owned(),
+                )
             }
-            "chunk" => Step::Chunk(chunk(node, fields)?),
-            "edited" => Step::Edited(edited(fields.require("json")?, &proxy.config.limits)?),
-            _ => Step::End,
+            "chunk" => CallMessage::Chunk(chunk(node, fields)?),
+            "edited" => CallMessage::Edited(edited(fields.require("json")?, &proxy.config.limits)?),
+            _ => CallMessage::End,
         };
         let id = fields.require("id")?.integer(0..=u64::MAX)?;
-        Ok(Self::Call(id, step))
+        Ok(Self::Call(id, message))
     }
 }
 
@@ -140,9 +142,9 @@ fn respond(
         _ => {}
     }
     for path in respond.paths() {
-        // Following links waits for the disk.
+        // Resolving symbolic links blocks on the disk.
         in_place_if_large(usize::MAX, || settings.files.check(path, &proxy.authority))
-            .map_err(|why| node.invalid(why))?;
+            .map_err(|error| node.invalid(error))?;
     }
     Ok(respond)
 }

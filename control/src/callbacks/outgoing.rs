@@ -1,4 +1,4 @@
-//! What the proxy says to a peer.
+//! The messages that the proxy sends to a peer.
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -46,7 +46,7 @@ pub(super) enum Outgoing<'a> {
     },
     Done {
         id: u64,
-        reason: Reason,
+        reason: DoneReason,
     },
     Error {
         id: Option<u64>,
@@ -54,10 +54,10 @@ pub(super) enum Outgoing<'a> {
     },
 }
 
-/// Why a call is over.
+/// Why a call ended.
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Reason {
+pub(super) enum DoneReason {
     Finished,
     Cancelled,
     Timeout,

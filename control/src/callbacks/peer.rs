@@ -1,4 +1,4 @@
-//! Asks a peer on behalf of a request.
+//! Implements callbacks by sending each request or edit to a peer.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -14,30 +14,32 @@ use parking_lot::RwLock;
 use tokio::sync::oneshot;
 use tokio::time::{Instant, timeout_at};
 
-use super::calls::{Calls, Decision, Stage, Ticket};
+use super::calls::{CallGuard, Calls, PeerResponse, Stage};
+use super::error::CallError;
 use super::outgoing::Outgoing;
 
 /// The test code at the other end of one socket.
 pub(super) struct Peer {
     pub(super) calls: Arc<Calls>,
-    /// The names that it serves, and whether it screens the preflights of each.
+    /// The callback names that it serves, and for each whether it wants CORS preflight requests.
     pub(super) names: RwLock<HashMap<String, bool>>,
-    /// What its answers may read.
+    /// The files that its responses may read.
     pub(super) files: FileAccess,
 }
 
-/// Takes the edits in a peer's own `respond` back to it, and keeps that call open for them.
-struct FollowUp(Ticket);
+/// Sends the edits that a peer's own response asks for back to that peer. It keeps the original
+/// call open until they are done.
+struct FollowUpEditor(CallGuard);
 
-type Answered<T> = oneshot::Receiver<Result<Option<T>, String>>;
+type ResultReceiver<T> = oneshot::Receiver<Result<Option<T>, CallError>>;
 
 impl Callback for Peer {
     fn respond<'a>(
         &'a self,
         name: &'a str,
-        question: Question<'a>,
+        request: Question<'a>,
     ) -> BoxFuture<'a, Result<Reply, CallbackError>> {
-        Box::pin(self.ask(name, question))
+        Box::pin(self.request_response(name, request))
     }
 
     fn edit<'a>(
@@ -53,13 +55,13 @@ impl Callback for Peer {
     }
 }
 
-impl Callback for FollowUp {
+impl Callback for FollowUpEditor {
     fn respond<'a>(
         &'a self,
         _: &'a str,
         _: Question<'a>,
     ) -> BoxFuture<'a, Result<Reply, CallbackError>> {
-        Box::pin(async { Err(CallbackError::Failed("it only edits JSON".into())) })
+        Box::pin(async { Err(CallError::EditOnly.into()) })
     }
 
     fn edit<'a>(
@@ -72,17 +74,21 @@ impl Callback for FollowUp {
 }
 
 impl Peer {
-    async fn ask(&self, name: &str, mut question: Question<'_>) -> Result<Reply, CallbackError> {
-        let patience = question.limits().callback_timeout;
-        let mut deadline = Instant::now() + patience;
-        let ((read, wants_body), (answer, answered)) = (oneshot::channel(), oneshot::channel());
-        let (head, scope) = (question.head(), question.scope_id().map(str::to_owned));
+    async fn request_response(
+        &self,
+        name: &str,
+        mut request: Question<'_>,
+    ) -> Result<Reply, CallbackError> {
+        let timeout = request.limits().callback_timeout;
+        let mut deadline = Instant::now() + timeout;
+        let ((read, wants_body), (sender, receiver)) = (oneshot::channel(), oneshot::channel());
+        let (head, scope) = (request.head(), request.scope_id().map(str::to_owned));
         let (stub, has_body, preflight) = (
-            question.stub_id(),
-            question.has_body(),
-            question.is_preflight(),
+            request.stub_id(),
+            request.has_body(),
+            request.is_preflight(),
         );
-        let request = |id| {
+        let request_message = |id| {
             let (stub, scope, head) = (stub.to_string(), scope.as_deref(), (&head).into());
             Outgoing::Request {
                 id,
@@ -95,32 +101,38 @@ impl Peer {
             }
             .to_text()
         };
-        let stage = Stage::Asked {
+        let stage = Stage::AwaitingResponse {
             read: Some(read),
-            answer,
+            sender,
         };
-        let ticket = by(deadline, self.calls.open(stage, request)).await?;
+        let guard = with_deadline(deadline, self.calls.open(stage, request_message)).await?;
 
-        let deciding = async {
-            // Any answer drops `read`, which ends this wait too.
-            if by(deadline, async { Ok(wants_body.await.is_ok()) }).await? {
-                let body = read_body(&ticket, &mut question).await?;
-                // The time of the upload is the client's, not the peer's.
-                deadline = Instant::now() + patience;
-                by(deadline, ticket.send(body)).await?;
+        let awaiting_response = async {
+            // A response drops `read`, so this wait also ends if the peer never asks for the body.
+            if with_deadline(deadline, async { Ok(wants_body.await.is_ok()) }).await? {
+                let body = read_body(&guard, &mut request).await?;
+                // Restart the timeout, so that a slow upload does not count against the peer.
+                deadline = Instant::now() + timeout;
+                with_deadline(deadline, guard.send(body)).await?;
             }
-            by(deadline, receive(answered)).await
+            with_deadline(deadline, receive(receiver)).await
         };
-        let decision = deciding.await.inspect_err(|error| ticket.give_up(error))?;
-        Ok(decision.map_or(Reply::Pass, |decision| self.choose(decision, ticket)))
+        let response = awaiting_response
+            .await
+            .inspect_err(|error| guard.abort(error))?;
+        Ok(response.map_or(Reply::Pass, |response| self.build_response(response, guard)))
     }
 
-    fn choose(&self, Decision { respond, stream }: Decision, ticket: Ticket) -> Reply {
+    fn build_response(
+        &self,
+        PeerResponse { respond, stream }: PeerResponse,
+        guard: CallGuard,
+    ) -> Reply {
         let mut attachments = Attachments::from(self.files.clone());
         let stream = match stream {
-            Some(pipe) => Some(pipe.into_body(ticket)),
+            Some(pipe) => Some(pipe.into_body(guard)),
             None => {
-                let follow_up: Arc<dyn Callback> = Arc::new(FollowUp(ticket));
+                let follow_up: Arc<dyn Callback> = Arc::new(FollowUpEditor(guard));
                 let editors = respond
                     .with_nested()
                     .flat_map(edit_names)
@@ -137,16 +149,16 @@ impl Peer {
     }
 }
 
-/// The `body` message.
-async fn read_body(ticket: &Ticket, question: &mut Question<'_>) -> Result<String, CallbackError> {
+/// Reads the request's body, and builds the `body` message.
+async fn read_body(guard: &CallGuard, request: &mut Question<'_>) -> Result<String, CallbackError> {
     let body = tokio::select! {
         biased;
-        body = question.body() => body?,
-        () = ticket.calls.outbox.closed() => return Err(CallbackError::Lost),
+        body = request.body() => body?,
+        () = guard.calls.outbox.closed() => return Err(CallbackError::Lost),
     };
     Ok(in_place_if_large(body.len(), || {
         Outgoing::Body {
-            id: ticket.id,
+            id: guard.id,
             content: body[..].into(),
         }
         .to_text()
@@ -173,7 +185,7 @@ async fn edit(
     let json =
         in_place_if_large(task.json.len(), || json_text(&task)).map_err(CallbackError::Json)?;
     let deadline = Instant::now() + task.limits.callback_timeout;
-    let first = |id| {
+    let first_message = |id| {
         let (message, head) = (task.message, task.request.into());
         let edit = Outgoing::Edit {
             id,
@@ -185,27 +197,30 @@ async fn edit(
         };
         in_place_if_large(json.len(), || edit.to_text())
     };
-    let (answer, answered) = oneshot::channel();
-    let ticket = by(deadline, calls.open(Stage::Editing(answer), first)).await?;
-    let edited = by(deadline, receive(answered))
+    let (sender, receiver) = oneshot::channel();
+    let guard = with_deadline(
+        deadline,
+        calls.open(Stage::AwaitingEdit(sender), first_message),
+    )
+    .await?;
+    let edited = with_deadline(deadline, receive(receiver))
         .await
-        .inspect_err(|error| ticket.give_up(error))?;
+        .inspect_err(|error| guard.abort(error))?;
     Ok(edited.map_or_else(|| json.into(), String::into_bytes))
 }
 
-/// The body as text that any JSON parser takes, which a byte-order mark would prevent.
+/// Validates the body as JSON, and strips any byte-order mark, which some JSON parsers reject.
 fn json_text<'a>(task: &'a EditTask<'_>) -> Result<&'a str, EditError> {
     Json::parse(&task.json, task.limits.json_depth)?;
     let text = str::from_utf8(&task.json).map_err(|error| EditError::NotJson(error.to_string()))?;
     Ok(text.trim_start_matches('\u{feff}'))
 }
 
-async fn receive<T>(answered: Answered<T>) -> Result<Option<T>, CallbackError> {
-    let answer = answered.await.map_err(|_| CallbackError::Lost)?;
-    answer.map_err(CallbackError::Failed)
+async fn receive<T>(receiver: ResultReceiver<T>) -> Result<Option<T>, CallbackError> {
+    Ok(receiver.await.map_err(|_| CallbackError::Lost)??)
 }
 
-async fn by<T>(
+async fn with_deadline<T>(
     deadline: Instant,
     work: impl Future<Output = Result<T, CallbackError>>,
 ) -> Result<T, CallbackError> {

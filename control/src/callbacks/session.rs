@@ -13,15 +13,16 @@ use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCode;
 use tokio_tungstenite::tungstenite::{Error, Message};
 
 use super::calls::Calls;
-use super::incoming::{Incoming, Rejection};
+use super::error::{CallError, MessageError};
+use super::incoming::{Incoming, RejectedMessage};
 use super::outbox::Outbox;
 use super::outgoing::Outgoing;
 use super::peer::Peer;
 use crate::Settings;
 
-const MOST_NAMES: usize = 100_000;
-/// How long a peer that does not read may keep its closing socket.
-const FAREWELL: Duration = Duration::from_secs(2);
+const MAX_NAMES: usize = 100_000;
+/// How long closing waits for a peer that is not reading.
+const CLOSE_TIMEOUT: Duration = Duration::from_secs(2);
 
 struct Session {
     settings: Arc<Settings>,
@@ -50,8 +51,8 @@ pub(super) async fn run(
         peer,
     };
     let (mut sink, mut source) = socket.split();
-    let farewell = tokio::select! {
-        farewell = session.read(&mut source) => farewell,
+    let close_reason = tokio::select! {
+        close_reason = session.read(&mut source) => close_reason,
         _ = writer.write_to(&mut sink) => None,
         () = session.scope.ended() => Some((CloseCode::Away, "the scope has ended")),
     };
@@ -60,81 +61,81 @@ pub(super) async fn run(
     let Ok(mut socket) = sink.reunite(source) else {
         return;
     };
-    let frame = farewell.map(|(code, reason)| CloseFrame {
+    let frame = close_reason.map(|(code, reason)| CloseFrame {
         code,
         reason: reason.into(),
     });
     let closing = async {
-        // If the peer closed first, this is refused, and the flush sends the reply to its frame.
+        // If the peer closed first, `close` fails, and the flush sends the reply to its close
+        // frame.
         let _ = socket.close(frame).await;
         socket.flush().await
     };
-    let _ = tokio::time::timeout(FAREWELL, closing).await;
+    let _ = tokio::time::timeout(CLOSE_TIMEOUT, closing).await;
     websocket::hang_up(socket).await;
 }
 
 impl Session {
-    /// Reads until the socket is of no more use, and gives the reason if the peer is to be told.
+    /// Handles messages until the socket must close. Returns the close code and reason to send, if
+    /// any.
     async fn read(&self, source: &mut SplitStream<WebSocket>) -> Option<(CloseCode, &'static str)> {
         loop {
             let incoming = match source.next().await? {
                 Ok(Message::Text(text)) => in_place_if_large(text.len(), || {
                     Incoming::parse(&text, &self.settings, &self.proxy)
                 }),
-                Ok(Message::Binary(_)) => Err(Rejection {
+                Ok(Message::Binary(_)) => Err(RejectedMessage {
                     id: None,
-                    message: "a message is JSON in a text frame, not a binary one".into(),
+                    error: MessageError::BinaryFrame,
                 }),
                 Ok(Message::Close(_)) | Err(Error::Io(_)) => return None,
                 Ok(_) => continue,
                 Err(Error::Capacity(_)) => {
                     return Some((
                         CloseCode::Size,
-                        "a message is past twice the limit on bodies (--max-body-size)",
+                        "a message is larger than twice the limit on bodies (--max-body-size)",
                     ));
                 }
                 Err(_) => return Some((CloseCode::Protocol, "a frame is not valid WebSocket")),
             };
-            let taken = match incoming {
-                Ok(incoming) => self.take(incoming).await,
-                Err(rejection) => Err(rejection),
+            let handled = match incoming {
+                Ok(incoming) => self.handle(incoming).await,
+                Err(rejected) => Err(rejected),
             };
-            if let Err(rejection) = taken {
-                self.reject(rejection).await;
+            if let Err(rejected) = handled {
+                self.reject(rejected).await;
             }
         }
     }
 
-    async fn take(&self, incoming: Incoming) -> Result<(), Rejection> {
+    async fn handle(&self, incoming: Incoming) -> Result<(), RejectedMessage> {
         match incoming {
             Incoming::Serve { name, preflights } => {
                 self.serve(name.clone(), preflights)?;
-                self.say(Outgoing::Serving { name: &name }).await;
+                self.send(Outgoing::Serving { name: &name }).await;
             }
             Incoming::Stop { name } => {
                 self.scope.peers.detach(Some(&name), &self.callback());
                 self.peer.names.write().remove(&name);
-                self.say(Outgoing::Stopped { name: &name }).await;
+                self.send(Outgoing::Stopped { name: &name }).await;
             }
-            Incoming::Call(id, step) => {
-                let advanced = self.peer.calls.advance(id, step);
-                advanced.map_err(|message| Rejection {
+            Incoming::Call(id, message) => {
+                let advanced = self.peer.calls.advance(id, message);
+                advanced.map_err(|error| RejectedMessage {
                     id: Some(id),
-                    message,
+                    error,
                 })?;
             }
         }
         Ok(())
     }
 
-    fn serve(&self, name: String, preflights: bool) -> Result<(), Rejection> {
+    fn serve(&self, name: String, preflights: bool) -> Result<(), RejectedMessage> {
         let mut names = self.peer.names.write();
-        if names.len() >= MOST_NAMES && !names.contains_key(&name) {
-            return Err(Rejection {
+        if names.len() >= MAX_NAMES && !names.contains_key(&name) {
+            return Err(RejectedMessage {
                 id: None,
-                message: format!(
-                    "this socket serves {MOST_NAMES} names, which is the limit; `stop` some"
-                ),
+                error: MessageError::TooManyNames { limit: MAX_NAMES },
             });
         }
         names.insert(name.clone(), preflights);
@@ -142,23 +143,21 @@ impl Session {
         Ok(())
     }
 
-    async fn reject(&self, Rejection { id, message }: Rejection) {
-        self.say(Outgoing::Error {
+    async fn reject(&self, RejectedMessage { id, error }: RejectedMessage) {
+        self.send(Outgoing::Error {
             id,
-            message: &message,
+            message: &error.to_string(),
         })
         .await;
         if let Some(id) = id {
-            self.peer
-                .calls
-                .fail(id, format!("its peer's message was refused: {message}"));
+            self.peer.calls.fail(id, CallError::MessageRejected(error));
         }
     }
 
-    async fn say(&self, message: Outgoing<'_>) {
+    async fn send(&self, message: Outgoing<'_>) {
         let outbox = &self.peer.calls.outbox;
-        if let Ok(letter) = outbox.admit(message.to_text()).await {
-            outbox.post(letter);
+        if let Ok(queued) = outbox.reserve(message.to_text()).await {
+            outbox.enqueue(queued);
         }
     }
 

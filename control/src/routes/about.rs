@@ -1,22 +1,22 @@
-//! What the proxy says of itself.
+//! The health check and the CA certificate.
 
 use http::StatusCode;
 use serde_json::json;
 
-use crate::call::Call;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::response::{self, ApiResult};
 
-pub(super) async fn health() -> Reply {
-    reply::json(
+pub(super) async fn health() -> ApiResult {
+    response::json(
         StatusCode::OK,
         &json!({ "status": "ok", "version": env!("CARGO_PKG_VERSION") }),
     )
 }
 
-pub(super) async fn ca(call: Call) -> Reply {
-    Ok(reply::bytes(
+pub(super) async fn ca(request: ApiRequest) -> ApiResult {
+    Ok(response::bytes(
         StatusCode::OK,
         "application/x-pem-file",
-        call.proxy.authority.cert_pem().to_owned(),
+        request.proxy.authority.cert_pem().to_owned(),
     ))
 }

@@ -1,4 +1,4 @@
-//! Says which stub a request would get, and why not the others.
+//! Explains which stub a request would match, and why not the others.
 
 use std::sync::Arc;
 
@@ -9,17 +9,17 @@ use mock_asap_rules::document::{Invalid, Node};
 use mock_asap_rules::{Check, HeaderEdits, NearMiss, Url, Verdict};
 use serde_json::{Value, json};
 
-use crate::call::Call;
-use crate::problem::Problem;
-use crate::reply::{self, Reply};
-use crate::{Explained, Subject};
+use crate::api_request::ApiRequest;
+use crate::error::ApiError;
+use crate::response::{self, ApiResult};
+use crate::{ExplainResult, RequestToExplain};
 
-enum Asked {
-    Described(Box<Described>),
+enum ExplainInput {
+    RequestParts(Box<RequestParts>),
     InJournal(String),
 }
 
-struct Described {
+struct RequestParts {
     method: Method,
     url: Url,
     headers: HeaderMap,
@@ -27,30 +27,31 @@ struct Described {
     body: Option<Bytes>,
 }
 
-pub(super) async fn explain(mut call: Call) -> Reply {
-    let asked = call.document(read).await?;
-    call.blocking(|call| {
-        let request = match asked {
-            Asked::Described(described) => *described,
-            Asked::InJournal(id) => from_journal(&call, &id)?,
-        };
-        let subject = Subject {
-            method: &request.method,
-            url: &request.url,
-            headers: &request.headers,
-            body: request.body.as_deref(),
-        };
-        let explained = subject.explain(&call.proxy.config, &call.scope);
-        reply::json(StatusCode::OK, &answer(&explained))
-    })
-    .await
+pub(super) async fn explain(mut request: ApiRequest) -> ApiResult {
+    let input = request.read_document(read).await?;
+    request
+        .run_blocking(|request| {
+            let parts = match input {
+                ExplainInput::RequestParts(parts) => *parts,
+                ExplainInput::InJournal(id) => from_journal(&request, &id)?,
+            };
+            let to_explain = RequestToExplain {
+                method: &parts.method,
+                url: &parts.url,
+                headers: &parts.headers,
+                body: parts.body.as_deref(),
+            };
+            let explained = to_explain.explain(&request.proxy.config, &request.scope);
+            response::json(StatusCode::OK, &result_json(&explained))
+        })
+        .await
 }
 
-fn from_journal(call: &Call, id: &str) -> Result<Described, Problem> {
-    let entry = call.entry(id)?;
+fn from_journal(request: &ApiRequest, id: &str) -> Result<RequestParts, ApiError> {
+    let entry = request.entry(id)?;
     let headers = entry.request.headers();
     let content = entry.request.content(&headers);
-    Ok(Described {
+    Ok(RequestParts {
         method: entry.method.clone(),
         url: entry.url.clone(),
         headers,
@@ -58,11 +59,11 @@ fn from_journal(call: &Call, id: &str) -> Result<Described, Problem> {
     })
 }
 
-fn read(node: &Node) -> Result<Asked, Invalid> {
+fn read(node: &Node) -> Result<ExplainInput, Invalid> {
     let fields = node.fields(&["method", "url", "headers", "body", "json", "request"])?;
     if let Some(id) = fields.get("request") {
         return match fields.iter().count() {
-            1 => Ok(Asked::InJournal(id.text()?.to_owned())),
+            1 => Ok(ExplainInput::InJournal(id.text()?.to_owned())),
             _ => Err(id.invalid("`request` names one in the journal, and stands alone")),
         };
     }
@@ -91,15 +92,15 @@ fn read(node: &Node) -> Result<Asked, Invalid> {
         (None, Some(json)) => json.to_json()?.to_string(),
         (None, None) => String::new(),
     };
-    Ok(Asked::Described(Box::new(Described {
+    Ok(ExplainInput::RequestParts(Box::new(RequestParts {
         method: fields.read_with("method", method)?.unwrap_or(Method::GET),
-        url: Url::parse(url.text()?).map_err(|why| url.invalid(why))?,
+        url: Url::parse(url.text()?).map_err(|error| url.invalid(error))?,
         headers,
         body: Some(body.into()),
     })))
 }
 
-fn answer(explained: &Explained) -> Value {
+fn result_json(explained: &ExplainResult) -> Value {
     let stubs = &explained.stubs;
     let groups = [
         (stubs.winner.as_slice(), "wins"),

@@ -4,20 +4,23 @@ use mock_asap_proxy::journal::Entry;
 use serde_json::json;
 
 use super::requests::size_of_bodies;
-use crate::call::Call;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::response::{self, ApiResult};
 
-pub(super) async fn export(call: Call) -> Reply {
-    let page = call.scope.journal.page();
+pub(super) async fn export(request: ApiRequest) -> ApiResult {
+    let page = request.scope.journal.page();
     let creator = json!({ "name": "mock-asap", "version": env!("CARGO_PKG_VERSION") });
     let start = format!(
         r#"{{"log":{{"version":"1.2","creator":{creator},"_dropped":{},"entries":["#,
         page.dropped
     );
     let entries = (page.entries.into_iter().enumerate())
-        .map(|(at, entry)| format!("{}\n{}", if at == 0 { "" } else { "," }, text(&entry)));
-    let pieces = [start].into_iter().chain(entries).chain(["\n]}}\n".into()]);
-    Ok(reply::typed("application/json", reply::in_pieces(pieces)))
+        .map(|(index, entry)| format!("{}\n{}", if index == 0 { "" } else { "," }, text(&entry)));
+    let chunks = [start].into_iter().chain(entries).chain(["\n]}}\n".into()]);
+    Ok(response::with_body(
+        "application/json",
+        response::streamed_body(chunks),
+    ))
 }
 
 fn text(entry: &Entry) -> String {

@@ -1,13 +1,13 @@
-//! The inspector: a page and its files, which hold no data and so need no token.
+//! The inspector: a page and its files, which contain no data and so need no token.
 
 use http::header::{CONTENT_SECURITY_POLICY, X_FRAME_OPTIONS};
 use http::{HeaderValue, StatusCode};
 
-use crate::call::Call;
-use crate::problem::Problem;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::error::ApiError;
+use crate::response::{self, ApiResult};
 
-/// With no trusted type to be had, the browser itself refuses to turn a string into markup.
+/// No Trusted Types policy is allowed, so the browser itself refuses to turn a string into markup.
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
     require-trusted-types-for 'script'; trusted-types 'none'";
@@ -50,25 +50,27 @@ static FILES: &[(&str, &str)] = embed![
     "yaml.js",
 ];
 
-pub(super) async fn page() -> Reply {
-    guarded("text/html; charset=utf-8", PAGE)
+pub(super) async fn page() -> ApiResult {
+    with_security_headers("text/html; charset=utf-8", PAGE)
 }
 
-pub(super) async fn file(call: Call) -> Reply {
+pub(super) async fn file(request: ApiRequest) -> ApiResult {
     let (name, text) = FILES
         .iter()
-        .find(|(name, _)| *name == call.id)
-        .ok_or_else(|| Problem::not_found(format!("the inspector has no file {:?}", call.id)))?;
+        .find(|(name, _)| *name == request.id)
+        .ok_or_else(|| {
+            ApiError::not_found(format!("the inspector has no file {:?}", request.id))
+        })?;
     let content_type = match name.rsplit('.').next() {
         Some("css") => "text/css; charset=utf-8",
         Some("svg") => "image/svg+xml",
         _ => "text/javascript; charset=utf-8",
     };
-    guarded(content_type, text)
+    with_security_headers(content_type, text)
 }
 
-fn guarded(content_type: &'static str, text: &'static str) -> Reply {
-    let mut response = reply::bytes(StatusCode::OK, content_type, text);
+fn with_security_headers(content_type: &'static str, text: &'static str) -> ApiResult {
+    let mut response = response::bytes(StatusCode::OK, content_type, text);
     let headers = response.headers_mut();
     headers.insert(CONTENT_SECURITY_POLICY, HeaderValue::from_static(POLICY));
     headers.insert(X_FRAME_OPTIONS, HeaderValue::from_static("DENY"));

@@ -1,28 +1,30 @@
-//! The API's description. `openapi.yaml` has each route once; what can be derived is added here.
+//! The OpenAPI document. `openapi.yaml` lists each route once, and the derived parts are added
+//! here.
 
 use http::StatusCode;
 use mock_asap_rules::{ReadLimits, SCHEMA};
 use serde_json::{Map, Value, json};
 
 use super::ROUTES;
-use crate::call::Call;
-use crate::problem::Problem;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::error::ApiError;
+use crate::response::{self, ApiResult};
 
-const WRITTEN: &str = include_str!("openapi.yaml");
+const SOURCE_YAML: &str = include_str!("openapi.yaml");
 
-pub(super) async fn describe(call: Call) -> Reply {
-    call.blocking(|_| reply::json(StatusCode::OK, &document()?))
+pub(super) async fn describe(request: ApiRequest) -> ApiResult {
+    request
+        .run_blocking(|_| response::json(StatusCode::OK, &document()?))
         .await
 }
 
-fn document() -> Result<Value, Problem> {
+fn document() -> Result<Value, ApiError> {
     let limits = ReadLimits::default();
-    let written =
-        mock_asap_rules::parse_with(WRITTEN.as_bytes(), "openapi.yaml", &limits, |node| {
+    let source =
+        mock_asap_rules::parse_with(SOURCE_YAML.as_bytes(), "openapi.yaml", &limits, |node| {
             node.to_json()
         });
-    let mut document = parse(&written.map_err(Problem::internal)?.to_string())?;
+    let mut document = parse(&source.map_err(ApiError::internal)?.to_string())?;
     document["info"]["version"] = env!("CARGO_PKG_VERSION").into();
     add_rule_schemas(&mut document["components"]["schemas"])?;
 
@@ -30,8 +32,8 @@ fn document() -> Result<Value, Problem> {
     for (path, mut item) in members(document["paths"].take()) {
         for (method, operation) in operations(&mut item) {
             operation["responses"]["default"] = json!({ "$ref": "#/components/responses/Problem" });
-            let mut open = ROUTES.iter().filter(|route| route.is_open);
-            if open.any(|route| route.path == path && route.method.eq_ignore_ascii_case(method)) {
+            let mut public = ROUTES.iter().filter(|route| route.is_public);
+            if public.any(|route| route.path == path && route.method.eq_ignore_ascii_case(method)) {
                 operation["security"] = json!([]);
             }
         }
@@ -43,7 +45,7 @@ fn document() -> Result<Value, Problem> {
 }
 
 /// The rule schema becomes `rules`, and each of its definitions `rules.NAME`.
-fn add_rule_schemas(schemas: &mut Value) -> Result<(), Problem> {
+fn add_rule_schemas(schemas: &mut Value) -> Result<(), ApiError> {
     let moved = SCHEMA.replace("#/definitions/", "#/components/schemas/rules.");
     let mut root = members(parse(&moved)?);
     root.remove("$schema");
@@ -78,6 +80,6 @@ fn members(value: Value) -> Map<String, Value> {
     }
 }
 
-fn parse(json: &str) -> Result<Value, Problem> {
-    serde_json::from_str(json).map_err(Problem::internal)
+fn parse(json: &str) -> Result<Value, ApiError> {
+    serde_json::from_str(json).map_err(ApiError::internal)
 }

@@ -1,4 +1,4 @@
-# Describe each route once. openapi.rs adds its twin under /scopes/{scope}, its error response,
+# Describe each route once. openapi.rs adds its copy under /scopes/{scope}, its error response,
 # whether it needs the token, and the rule schema as `rules` and `rules.NAME`.
 openapi: "3.1.0"
 info:
@@ -12,7 +12,7 @@ paths:
   /:
     get:
       operationId: getInspector
-      summary: Gives the inspector, a page for a browser
+      summary: Returns the inspector, a page for a browser
       responses:
         "200":
           description: The page.
@@ -21,7 +21,7 @@ paths:
     parameters: [{ $ref: "#/components/parameters/id" }]
     get:
       operationId: getInspectorFile
-      summary: Gives one of the files that the inspector loads, whose names may change
+      summary: Returns one of the files that the inspector loads, whose names may change
       responses:
         "200":
           description: A script, a style sheet or an image.
@@ -32,7 +32,7 @@ paths:
       summary: Shows that the proxy is up
       responses:
         "200":
-          description: It is.
+          description: The proxy is up.
           content:
             application/json:
               schema:
@@ -42,7 +42,7 @@ paths:
   /ca.pem:
     get:
       operationId: getCa
-      summary: Gives the CA's certificate
+      summary: Returns the CA's certificate
       responses:
         "200":
           description: The certificate.
@@ -50,7 +50,7 @@ paths:
   /openapi.json:
     get:
       operationId: getOpenApi
-      summary: Gives this description
+      summary: Returns this description
       responses:
         "200":
           description: An OpenAPI document.
@@ -88,12 +88,12 @@ paths:
       operationId: removeStub
       summary: Removes one stub
       responses:
-        "204": { description: It is gone. }
+        "204": { description: The stub was removed. }
   /stubs/{id}/release:
     parameters: [{ $ref: "#/components/parameters/id" }]
     post:
       operationId: release
-      summary: Lets the stub's held responses go, by default all
+      summary: Releases the stub's held responses, by default all of them
       requestBody:
         content:
           application/json:
@@ -130,7 +130,7 @@ paths:
   /state:
     get:
       operationId: getState
-      summary: Gives the state that stubs test and set
+      summary: Returns the state that stubs test and set
       responses:
         "200": { $ref: "#/components/responses/State" }
     put:
@@ -143,14 +143,14 @@ paths:
   /reset:
     post:
       operationId: reset
-      summary: Forgets the stubs, their counters, the state and the journal
+      summary: Removes the stubs, and clears their counters, the state and the journal
       parameters:
         - name: keep
           in: query
-          description: Brings back the stubs of the rule files.
+          description: Restores the stubs of the rule files.
           schema: { enum: [files] }
       responses:
-        "204": { description: They are forgotten. }
+        "204": { description: The reset is done. }
 
   /requests:
     get:
@@ -159,7 +159,7 @@ paths:
       parameters:
         - name: stub
           in: query
-          description: Lists only what the stub with this id took.
+          description: Lists only the requests that the stub with this id matched.
           schema: { type: string }
         - $ref: "#/components/parameters/brief"
       responses:
@@ -177,7 +177,7 @@ paths:
     parameters: [{ $ref: "#/components/parameters/id" }]
     get:
       operationId: getRequest
-      summary: Gives one request of the journal
+      summary: Returns one request of the journal
       responses:
         "200":
           description: The request.
@@ -185,7 +185,7 @@ paths:
   /events:
     get:
       operationId: watchRequests
-      summary: Follows the journal from now on
+      summary: Streams new journal entries as server-sent events
       parameters:
         - name: updates
           in: query
@@ -201,7 +201,7 @@ paths:
   /har:
     get:
       operationId: exportHar
-      summary: Gives the journal as a HAR file, credentials included
+      summary: Returns the journal as a HAR file, credentials included
       responses:
         "200":
           description: The journal, in the format of HAR 1.2.
@@ -231,13 +231,13 @@ paths:
                   requests: { type: array, items: { $ref: "#/components/schemas/Entry" } }
                   dropped: { $ref: "#/components/schemas/Dropped" }
         "409":
-          description: It is not met, the journal cannot tell, or a callback has failed.
+          description: The expectation is not met, the journal has too little to check it, or a callback has failed.
           content:
             application/problem+json: { schema: { $ref: "#/components/schemas/FailedVerification" } }
   /explain:
     post:
       operationId: explain
-      summary: Says which stub a request would get, and why not the others
+      summary: Explains which stub a request would match, and why not the others
       requestBody:
         required: true
         content: { application/json: { schema: { $ref: "#/components/schemas/Subject" } } }
@@ -268,7 +268,7 @@ paths:
                   scopes: { type: array, items: { $ref: "#/components/schemas/Scope" } }
     post:
       operationId: createScope
-      summary: Makes a scope, with its own stubs, counters and journal
+      summary: Creates a scope, with its own stubs, counters and journal
       requestBody:
         content:
           application/json:
@@ -305,7 +305,7 @@ components:
     brief:
       name: brief
       in: query
-      description: Leaves out header fields and bodies.
+      description: Leaves out headers and bodies.
       schema: { type: boolean, default: false }
 
   requestBodies:
@@ -349,13 +349,13 @@ components:
       description: How many of its oldest requests the journal has dropped to stay within its limits.
     Headers:
       type: object
-      description: By name in lower case. A repeated field has a list.
+      description: Keyed by lower-case name. A repeated header is a list.
       additionalProperties: { type: [string, array], items: { type: string } }
     Scope:
       type: object
       required: [id, proxy_url]
       properties:
-        id: { type: string, description: Also the proxy user name that enters the scope. }
+        id: { type: string, description: Also the proxy user name that selects the scope. }
         proxy_url: { type: string, description: The scope's own port. }
     State: { type: object, additionalProperties: true, description: Values by name. }
     Push:
@@ -381,13 +381,13 @@ components:
 
     Message:
       type: object
-      description: In brief, only `body_size` is there.
+      description: With `brief`, it has only `body_size`.
       required: [body_size]
       properties:
         headers: { $ref: "#/components/schemas/Headers" }
-        body: { type: [string, "null"], description: Without content coding. Null unless it is UTF-8. }
+        body: { type: [string, "null"], description: With any `Content-Encoding` decoded. Null unless it is UTF-8. }
         body_base64: { type: string, contentEncoding: base64, description: The body if it is not UTF-8. }
-        body_truncated: { type: boolean, description: "The body is cut, unfinished or broken off." }
+        body_truncated: { type: boolean, description: "The body is truncated, unfinished or aborted." }
         body_size: { type: integer, description: "The bytes as sent, so far." }
     Entry:
       allOf: [{ $ref: "#/components/schemas/Message" }]
@@ -398,7 +398,7 @@ components:
         method: { type: string }
         url: { type: string }
         version: { type: string }
-        stub: { type: [string, "null"], description: The id of the stub that took it. }
+        stub: { type: [string, "null"], description: The id of the stub that matched it. }
         stub_name: { type: [string, "null"] }
         outcome: { enum: [stubbed, preflight, passed, tunnelled, blocked, failed, abandoned, pending] }
         error: { type: [string, "null"], description: "The proxy's own error, if it answered with one." }
@@ -429,7 +429,7 @@ components:
       additionalProperties: false
       properties:
         when: { $ref: "#/components/schemas/rules.when" }
-        stub: { type: [string, integer], description: Counts only what the stub with this id took. }
+        stub: { type: [string, integer], description: Counts only the requests that the stub with this id matched. }
         message: { $ref: "#/components/schemas/rules.reply/properties/when" }
         count:
           description: An exact number or a range. By default, at least one.
@@ -457,13 +457,13 @@ components:
               checks: { type: array, items: { $ref: "#/components/schemas/Check" } }
     Check:
       type: object
-      description: One field of a `when` beside the request. The texts are for people to read.
+      description: One field of a `when`, compared with the request. The texts are for people to read.
       required: [field, expected, actual, matches, hint]
       properties:
         field: { type: string }
         expected: { type: string }
         actual: { type: string }
-        matches: { type: [boolean, "null"], description: Null if that cannot be told. }
+        matches: { type: [boolean, "null"], description: Null if the journal has too little of the body to tell. }
         hint: { type: [string, "null"] }
 
     Subject:

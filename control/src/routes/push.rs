@@ -4,13 +4,15 @@ use http::StatusCode;
 use mock_asap_rules::Push;
 use serde_json::json;
 
-use crate::call::Call;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::response::{self, ApiResult};
 
-pub(super) async fn push(mut call: Call) -> Reply {
-    let stub = call.stub()?;
-    let push = call.document(|node| Push::read(node, &stub.stub)).await?;
-    let usage = call.scope.usage(&stub);
-    let _ = tokio::time::timeout(push.within, usage.stream_for(&push)).await;
-    reply::json(StatusCode::OK, &json!({ "sent": usage.push(&push) }))
+pub(super) async fn push(mut request: ApiRequest) -> ApiResult {
+    let stub = request.stub()?;
+    let push = request
+        .read_document(|node| Push::read(node, &stub.stub))
+        .await?;
+    let state = request.scope.usage(&stub);
+    let _ = tokio::time::timeout(push.within, state.stream_for(&push)).await;
+    response::json(StatusCode::OK, &json!({ "sent": state.push(&push) }))
 }

@@ -1,4 +1,4 @@
-//! Lets held responses go.
+//! Releases held responses.
 
 use std::time::Duration;
 
@@ -7,17 +7,17 @@ use mock_asap_proxy::Release;
 use mock_asap_rules::document::{Invalid, Node};
 use serde_json::json;
 
-use crate::call::Call;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::response::{self, ApiResult};
 
-pub(super) async fn release(mut call: Call) -> Reply {
-    let (which, within) = call.document(read).await?;
-    let usage = call.scope.usage(&*call.stub()?);
+pub(super) async fn release(mut request: ApiRequest) -> ApiResult {
+    let (which, within) = request.read_document(read).await?;
+    let state = request.scope.usage(&*request.stub()?);
     let _ =
-        tokio::time::timeout(within, usage.while_in_force(usage.holds().available(which))).await;
-    reply::json(
+        tokio::time::timeout(within, state.while_in_force(state.holds().available(which))).await;
+    response::json(
         StatusCode::OK,
-        &json!({ "released": usage.holds().release(which) }),
+        &json!({ "released": state.holds().release(which) }),
     )
 }
 
@@ -26,9 +26,9 @@ fn read(node: &Node) -> Result<(Release, Duration), Invalid> {
     let which = match (fields.get("count"), fields.get("request")) {
         (None, None) => Release::All,
         (Some(count), None) => Release::Oldest(count.integer(1..=u32::MAX as usize)?),
-        (None, Some(request)) => Release::Request(request.integer(1..=u64::MAX)?),
-        (Some(_), Some(request)) => {
-            return Err(request.invalid("give `count` or `request`, not both"));
+        (None, Some(id)) => Release::Request(id.integer(1..=u64::MAX)?),
+        (Some(_), Some(id)) => {
+            return Err(id.invalid("give `count` or `request`, not both"));
         }
     };
     Ok((

@@ -1,4 +1,4 @@
-//! The journal: as it is, and live.
+//! The journal, as a list and as a stream of events.
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -15,45 +15,50 @@ use mock_asap_proxy::journal::{Change, Entry};
 use tokio::sync::broadcast::Receiver;
 use tokio::sync::broadcast::error::RecvError;
 
-use crate::call::Call;
-use crate::problem::Problem;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::error::ApiError;
+use crate::response::{self, ApiResult};
 
-/// Finds a watcher that has gone without closing.
-const HEARTBEAT: Duration = Duration::from_secs(15);
-/// Tells a watcher that it has missed something.
-const LAGGED: &str = "event: lagged\ndata: {}\n\n";
+/// Writing this often detects a client that has disappeared without closing.
+const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(15);
+/// Tells a client that it has missed events.
+const LAGGED_EVENT: &str = "event: lagged\ndata: {}\n\n";
 
-pub(super) async fn list(call: Call) -> Reply {
-    let brief = call.flag("brief")?;
-    let mut page = call.scope.journal.page();
-    if let Some(stub) = call.parameter("stub") {
+pub(super) async fn list(request: ApiRequest) -> ApiResult {
+    let brief = request.query_flag("brief")?;
+    let mut page = request.scope.journal.page();
+    if let Some(stub) = request.query_parameter("stub") {
         let id = stub
             .parse()
-            .map_err(|_| Problem::bad_request(format!("{stub:?} is not a stub's id")))?;
+            .map_err(|_| ApiError::bad_request(format!("{stub:?} is not a stub's id")))?;
         page.entries.retain(|entry| entry.was_taken_by(id));
     }
     let dropped = format!("\"dropped\":{}", page.dropped);
-    Ok(reply::typed(
+    Ok(response::with_body(
         "application/json",
         listing(&dropped, page.entries, brief),
     ))
 }
 
-pub(super) async fn one(call: Call) -> Reply {
-    let entry = call.entry(&call.id)?;
-    call.blocking(move |_| reply::json(StatusCode::OK, &entry.to_json(false)))
+pub(super) async fn one(request: ApiRequest) -> ApiResult {
+    let entry = request.entry(&request.id)?;
+    request
+        .run_blocking(move |_| response::json(StatusCode::OK, &entry.to_json(false)))
         .await
 }
 
-/// `{MEMBERS,"requests":[...]}`, written entry by entry: decoded, the bodies can be far larger than
-/// the journal.
+/// Streams `{MEMBERS,"requests":[...]}` entry by entry, because the decoded bodies can be far
+/// larger than the journal.
 pub(super) fn listing(members: &str, entries: Vec<Arc<Entry>>, brief: bool) -> Body {
     let start = format!("{{{members},\"requests\":[");
-    let entries = entries.into_iter().enumerate().map(move |(at, entry)| {
-        format!("{}{}", if at == 0 { "" } else { "," }, json(&entry, brief))
+    let entries = entries.into_iter().enumerate().map(move |(index, entry)| {
+        format!(
+            "{}{}",
+            if index == 0 { "" } else { "," },
+            json(&entry, brief)
+        )
     });
-    reply::in_pieces(
+    response::streamed_body(
         [start]
             .into_iter()
             .chain(entries)
@@ -69,7 +74,7 @@ fn json(entry: &Entry, brief: bool) -> String {
     })
 }
 
-/// A measure of the work that writing it out takes.
+/// An estimate of the work that serializing the entry takes.
 pub(super) fn size_of_bodies(entry: &Entry) -> usize {
     let received = entry
         .response
@@ -78,11 +83,11 @@ pub(super) fn size_of_bodies(entry: &Entry) -> usize {
     (entry.request.size() + received.unwrap_or(0)) as usize
 }
 
-pub(super) async fn events(call: Call) -> Reply {
-    let (updates, brief) = (call.flag("updates")?, call.flag("brief")?);
-    let (_, changes) = call.scope.journal.watch();
+pub(super) async fn events(request: ApiRequest) -> ApiResult {
+    let (updates, brief) = (request.query_flag("updates")?, request.query_flag("brief")?);
+    let (_, changes) = request.scope.journal.watch();
     let watcher = Watcher {
-        scope: call.scope,
+        scope: request.scope,
         changes,
         updates,
         brief,
@@ -91,7 +96,7 @@ pub(super) async fn events(call: Call) -> Reply {
         let event = Bytes::from(watcher.next().await?);
         Some((Ok::<_, Infallible>(Frame::data(event)), watcher))
     });
-    Ok(reply::typed(
+    Ok(response::with_body(
         "text/event-stream",
         Body::new(StreamBody::new(events)),
     ))
@@ -111,21 +116,21 @@ impl Watcher {
                 biased;
                 () = self.scope.ended() => return None,
                 change = self.changes.recv() => change,
-                () = tokio::time::sleep(HEARTBEAT) => return Some(":\n\n".into()),
+                () = tokio::time::sleep(HEARTBEAT_INTERVAL) => return Some(":\n\n".into()),
             };
             let (name, id) = match change {
                 Ok(Change::Answered(id)) => ("", id),
                 Ok(Change::Progressed(id)) if self.updates => ("event: update\n", id),
                 Ok(Change::Progressed(_)) => continue,
                 Ok(Change::Reset) => return Some("event: reset\ndata: {}\n\n".into()),
-                Err(RecvError::Lagged(_)) => return Some(LAGGED.into()),
+                Err(RecvError::Lagged(_)) => return Some(LAGGED_EVENT.into()),
                 Err(RecvError::Closed) => return None,
             };
             if let Some(entry) = self.scope.journal.get(id) {
                 return Some(format!("{name}data: {}\n\n", json(&entry, self.brief)));
             }
             if self.scope.journal.has_dropped(id) {
-                return Some(LAGGED.into());
+                return Some(LAGGED_EVENT.into());
             }
         }
     }

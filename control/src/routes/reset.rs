@@ -1,22 +1,23 @@
-//! Back to pure pass-through, or to the rule files.
+//! Resets a scope to having no stubs, or only those of the rule files.
 
-use crate::call::Call;
-use crate::problem::Problem;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::error::ApiError;
+use crate::response::{self, ApiResult};
 
-pub(super) async fn reset(call: Call) -> Reply {
-    let keep_files = match call.parameter("keep").as_deref() {
+pub(super) async fn reset(request: ApiRequest) -> ApiResult {
+    let keep_files = match request.query_parameter("keep").as_deref() {
         None => false,
         Some("files") => true,
         Some(other) => {
-            return Err(Problem::bad_request(format!(
+            return Err(ApiError::bad_request(format!(
                 "keep takes \"files\", not {other:?}"
             )));
         }
     };
-    call.blocking(move |call| {
-        call.scope.reset(keep_files);
-        Ok(reply::no_content())
-    })
-    .await
+    request
+        .run_blocking(move |request| {
+            request.scope.reset(keep_files);
+            Ok(response::no_content())
+        })
+        .await
 }

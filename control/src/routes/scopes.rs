@@ -1,4 +1,4 @@
-//! Making, listing and ending scopes.
+//! Creating, listing and ending scopes.
 
 use std::time::Duration;
 
@@ -9,49 +9,50 @@ use mock_asap_rules::document::{Invalid, Node};
 use mock_asap_rules::{Origin, Scheme};
 use serde_json::{Value, json};
 
-use crate::call::Call;
-use crate::problem::Problem;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::error::ApiError;
+use crate::response::{self, ApiResult};
 
-pub(super) async fn create(mut call: Call) -> Reply {
-    let timeout = call
-        .document(read_timeout)
+pub(super) async fn create(mut request: ApiRequest) -> ApiResult {
+    let timeout = request
+        .read_document(read_timeout)
         .await?
-        .unwrap_or(call.proxy.config.limits.scope_timeout);
-    let scope = Scopes::create(&call.proxy, timeout)
-        .map_err(|error| Problem::new(StatusCode::SERVICE_UNAVAILABLE, error.to_string()))?;
-    reply::json(
+        .unwrap_or(request.proxy.config.limits.scope_timeout);
+    let scope = Scopes::create(&request.proxy, timeout)
+        .map_err(|error| ApiError::new(StatusCode::SERVICE_UNAVAILABLE, error.to_string()))?;
+    response::json(
         StatusCode::CREATED,
         &describe(
-            &call,
+            &request,
             scope.id().unwrap_or_default(),
             scope.port().unwrap_or_default(),
         ),
     )
 }
 
-pub(super) async fn list(call: Call) -> Reply {
-    let scopes: Vec<_> = call
+pub(super) async fn list(request: ApiRequest) -> ApiResult {
+    let scopes: Vec<_> = request
         .proxy
         .scopes
         .list()
         .iter()
-        .map(|(id, port)| describe(&call, id, *port))
+        .map(|(id, port)| describe(&request, id, *port))
         .collect();
-    reply::json(StatusCode::OK, &json!({ "scopes": scopes }))
+    response::json(StatusCode::OK, &json!({ "scopes": scopes }))
 }
 
-pub(super) async fn end(call: Call) -> Reply {
-    let closing = call
-        .blocking(|call| {
-            call.proxy
+pub(super) async fn end(request: ApiRequest) -> ApiResult {
+    let closing = request
+        .run_blocking(|request| {
+            request
+                .proxy
                 .scopes
-                .end(&call.id)
-                .ok_or_else(|| Problem::no_scope(&call.id))
+                .end(&request.id)
+                .ok_or_else(|| ApiError::no_scope(&request.id))
         })
         .await?;
     closing.await;
-    Ok(reply::no_content())
+    Ok(response::no_content())
 }
 
 fn read_timeout(node: &Node) -> Result<Option<Duration>, Invalid> {
@@ -62,13 +63,16 @@ fn read_timeout(node: &Node) -> Result<Option<Duration>, Invalid> {
         })
 }
 
-/// The URL has the host that the caller used, which is the one it can reach.
-fn describe(call: &Call, id: &str, port: u16) -> Value {
-    let asked = call
+/// The URL uses the host from the request's `Host` header, since the client can reach that one.
+fn describe(request: &ApiRequest, id: &str, port: u16) -> Value {
+    let request_origin = request
         .head
         .headers
         .get(HOST)
         .and_then(|host| Origin::parse(&format!("http://{}", host.to_str().ok()?)).ok());
-    let host = asked.map_or_else(|| call.proxy.config.host.to_string(), |origin| origin.host);
+    let host = request_origin.map_or_else(
+        || request.proxy.config.host.to_string(),
+        |origin| origin.host,
+    );
     json!({ "id": id, "proxy_url": Origin { scheme: Scheme::Http, host, port }.to_string() })
 }

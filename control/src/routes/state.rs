@@ -3,16 +3,16 @@
 use http::StatusCode;
 use mock_asap_rules::State;
 
-use crate::call::Call;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::response::{self, ApiResult};
 
-pub(super) async fn get(call: Call) -> Reply {
-    reply::json(StatusCode::OK, &call.scope.state().to_json())
+pub(super) async fn get(request: ApiRequest) -> ApiResult {
+    response::json(StatusCode::OK, &request.scope.state().to_json())
 }
 
-pub(super) async fn replace(mut call: Call) -> Reply {
-    let state = call.document(State::read).await?;
-    let answer = reply::json(StatusCode::OK, &state.to_json());
-    call.scope.change_state(|present| *present = state);
-    answer
+pub(super) async fn replace(mut request: ApiRequest) -> ApiResult {
+    let state = request.read_document(State::read).await?;
+    let result = response::json(StatusCode::OK, &state.to_json());
+    request.scope.change_state(|current| *current = state);
+    result
 }

@@ -8,90 +8,99 @@ use mock_asap_rules::Stub;
 use mock_asap_rules::json::Json;
 use serde_json::json;
 
-use crate::call::Call;
-use crate::problem::Problem;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::error::ApiError;
+use crate::response::{self, ApiResult};
 
-pub(super) async fn list(call: Call) -> Reply {
-    call.blocking(|call| {
-        let stubs = call
-            .scope
-            .table
-            .list()
-            .iter()
-            .map(|stub| describe(&call, stub))
-            .collect();
-        reply::json(
-            StatusCode::OK,
-            &Json::Object(vec![("stubs".into(), Json::Array(stubs))]),
-        )
-    })
-    .await
+pub(super) async fn list(request: ApiRequest) -> ApiResult {
+    request
+        .run_blocking(|request| {
+            let stubs = request
+                .scope
+                .table
+                .list()
+                .iter()
+                .map(|stub| describe(&request, stub))
+                .collect();
+            response::json(
+                StatusCode::OK,
+                &Json::Object(vec![("stubs".into(), Json::Array(stubs))]),
+            )
+        })
+        .await
 }
 
-pub(super) async fn add(mut call: Call) -> Reply {
-    let document = call.body().await?;
-    call.blocking(move |call| {
-        let (stubs, files) = (read(&call, &document)?, call.settings.files.clone());
-        let mounted = call.scope.table.add(stubs, &files.into());
-        ids(StatusCode::CREATED, &mounted)
-    })
-    .await
+pub(super) async fn add(mut request: ApiRequest) -> ApiResult {
+    let document = request.body().await?;
+    request
+        .run_blocking(move |request| {
+            let (stubs, files) = (read(&request, &document)?, request.settings.files.clone());
+            let added = request.scope.table.add(stubs, &files.into());
+            ids(StatusCode::CREATED, &added)
+        })
+        .await
 }
 
-pub(super) async fn replace(mut call: Call) -> Reply {
-    let document = call.body().await?;
-    call.blocking(move |call| {
-        let (stubs, files) = (read(&call, &document)?, call.settings.files.clone());
-        let mounted = call.scope.table.replace(stubs, &files.into());
-        ids(StatusCode::OK, &mounted)
-    })
-    .await
+pub(super) async fn replace(mut request: ApiRequest) -> ApiResult {
+    let document = request.body().await?;
+    request
+        .run_blocking(move |request| {
+            let (stubs, files) = (read(&request, &document)?, request.settings.files.clone());
+            let added = request.scope.table.replace(stubs, &files.into());
+            ids(StatusCode::OK, &added)
+        })
+        .await
 }
 
-pub(super) async fn remove(call: Call) -> Reply {
-    call.blocking(
-        |call| match call.id.parse().is_ok_and(|id| call.scope.table.remove(id)) {
-            true => Ok(reply::no_content()),
-            false => Err(Problem::no_stub(&call.id)),
-        },
-    )
-    .await
+pub(super) async fn remove(request: ApiRequest) -> ApiResult {
+    request
+        .run_blocking(|request| {
+            match request
+                .id
+                .parse()
+                .is_ok_and(|id| request.scope.table.remove(id))
+            {
+                true => Ok(response::no_content()),
+                false => Err(ApiError::no_stub(&request.id)),
+            }
+        })
+        .await
 }
 
-fn read(call: &Call, document: &[u8]) -> Result<Vec<Stub>, Problem> {
-    // An empty file is no stubs, but an empty request is a forgotten argument.
+fn read(request: &ApiRequest, document: &[u8]) -> Result<Vec<Stub>, ApiError> {
+    // An empty rule file is valid, but an empty request body is probably a mistake.
     if document.trim_ascii().is_empty() {
-        return Err(Problem::bad_request(
+        return Err(ApiError::bad_request(
             "the request has no body; send a rule document as JSON or YAML, or [] for no stubs",
         ));
     }
     let stubs = mock_asap_rules::parse(
         document,
         "request",
-        &call.settings.base_dir,
-        &call.proxy.config.limits.for_rules(),
+        &request.settings.base_dir,
+        &request.proxy.config.limits.for_rules(),
     )?;
     for path in stubs.iter().flat_map(Stub::paths) {
-        call.settings
+        request
+            .settings
             .files
-            .check(path, &call.proxy.authority)
-            .map_err(Problem::forbidden)?;
+            .check(path, &request.proxy.authority)
+            .map_err(ApiError::forbidden)?;
     }
     Ok(stubs)
 }
 
-fn ids(status: StatusCode, stubs: &[Arc<Mounted>]) -> Reply {
+fn ids(status: StatusCode, stubs: &[Arc<Mounted>]) -> ApiResult {
     let ids: Vec<_> = stubs.iter().map(|stub| stub.id().to_string()).collect();
-    reply::json(status, &json!({ "ids": ids }))
+    response::json(status, &json!({ "ids": ids }))
 }
 
-fn describe(call: &Call, stub: &Mounted) -> Json {
+fn describe(request: &ApiRequest, stub: &Mounted) -> Json {
     let mut members = vec![
         ("id".into(), Json::String(stub.id().to_string())),
         (
             "hits".into(),
-            Json::Number(call.scope.usage(stub).hits().to_string().into()),
+            Json::Number(request.scope.usage(stub).hits().to_string().into()),
         ),
     ];
     members.extend(
@@ -99,7 +108,7 @@ fn describe(call: &Call, stub: &Mounted) -> Json {
             .source()
             .map(|place| ("source".into(), Json::String(place))),
     );
-    let held: Vec<_> = call
+    let held: Vec<_> = request
         .scope
         .usage(stub)
         .held()
@@ -107,8 +116,8 @@ fn describe(call: &Call, stub: &Mounted) -> Json {
         .map(|id| Json::Number(id.to_string().into()))
         .collect();
     members.extend((!held.is_empty()).then(|| ("held".into(), Json::Array(held))));
-    if let Json::Object(written) = &stub.stub.definition {
-        members.extend_from_slice(written);
+    if let Json::Object(definition) = &stub.stub.definition {
+        members.extend_from_slice(definition);
     }
     Json::Object(members)
 }

@@ -1,4 +1,4 @@
-//! Checks what was sent.
+//! Verifies the requests in the journal.
 
 use http::StatusCode;
 use mock_asap_rules::Verification;
@@ -6,20 +6,20 @@ use serde_json::{Value, json};
 
 use super::explain::checks_json;
 use super::requests::listing;
-use crate::call::Call;
-use crate::problem::Problem;
-use crate::reply::{self, Reply};
+use crate::api_request::ApiRequest;
+use crate::error::ApiError;
+use crate::response::{self, ApiResult};
 
-pub(super) async fn verify(mut call: Call) -> Reply {
-    let expected = call.document(Verification::read).await?;
+pub(super) async fn verify(mut request: ApiRequest) -> ApiResult {
+    let expected = request.read_document(Verification::read).await?;
     let report = tokio::select! {
         biased;
-        () = call.scope.ended() => return Err(Problem::not_found("the scope ended while the verification waited")),
-        report = call.proxy.verify(&call.scope, &expected, &[]) => report,
+        () = request.scope.ended() => return Err(ApiError::not_found("the scope ended while the verification waited")),
+        report = request.proxy.verify(&request.scope, &expected, &[]) => report,
     };
     let count = report.matched.len();
     if report.passed() {
-        return Ok(reply::typed(
+        return Ok(response::with_body(
             "application/json",
             listing(
                 &format!("\"count\":{count},\"dropped\":{}", report.dropped),
@@ -32,7 +32,7 @@ pub(super) async fn verify(mut call: Call) -> Reply {
         json!({ "request": miss.candidate.to_json(false), "checks": checks_json(&miss.checks) })
     });
     Err(
-        Problem::new(StatusCode::CONFLICT, report.to_string().trim_end())
+        ApiError::new(StatusCode::CONFLICT, report.to_string().trim_end())
             .with("count", count)
             .with("dropped", report.dropped)
             .with("near_misses", near_misses.collect::<Vec<Value>>())

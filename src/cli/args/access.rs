@@ -3,12 +3,12 @@ use std::path::PathBuf;
 use clap::Args;
 use mock_asap::Builder;
 
-use super::given::{Given, texts};
+use super::given::{Given, trimmed};
 
 #[derive(Args)]
 #[command(next_help_heading = "Access")]
 pub(crate) struct AccessOptions {
-    /// The control API's bearer token [default: none on loopback; elsewhere, made and logged]
+    /// The control API's bearer token [default: none on loopback; otherwise generated and logged]
     #[arg(
         long,
         env = "MOCK_ASAP_TOKEN",
@@ -48,7 +48,7 @@ impl AccessOptions {
         builder
             .given(self.token.as_deref(), Builder::token)
             .given(&self.allow_files, Builder::allow_files)
-            .given(texts(&self.allow_origin), Builder::allow_origin)
-            .given(texts(&self.allow_client), Builder::allow_client)
+            .given(trimmed(&self.allow_origin), Builder::allow_origin)
+            .given(trimmed(&self.allow_client), Builder::allow_client)
     }
 }

@@ -3,6 +3,8 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use clap::Args;
 use mock_asap_proxy::reached_by_dialling;
 
+use super::error::ValueError;
+
 pub(crate) const DEFAULT_PORT: u16 = 8889;
 
 #[derive(Args)]
@@ -10,12 +12,12 @@ pub(crate) struct AddressOptions {
     /// The proxy's port; repeatable; 0 picks a free one [default: 8889]
     #[arg(long, env = "MOCK_ASAP_PORT", value_name = "N", value_delimiter = ',', value_parser = parse_port)]
     port: Vec<Port>,
-    /// The proxy's address; off loopback, its control API needs a token
+    /// The proxy's address; unless it is loopback, the control API requires a token
     #[arg(long, env = "MOCK_ASAP_HOST", value_name = "ADDR", default_value = "127.0.0.1", value_parser = parse_host)]
     pub(super) host: IpAddr,
 }
 
-/// `None` for a value that was not meant for this program.
+/// `None` for a value that is ignored, such as the one that Kubernetes sets.
 #[derive(Clone, Copy)]
 struct Port(Option<u16>);
 
@@ -29,13 +31,13 @@ impl AddressOptions {
         }
     }
 
-    /// Where a proxy that was started with these options is reached from this machine.
-    pub(crate) fn to_dial(&self) -> SocketAddr {
+    /// The address at which this machine can connect to a proxy that has these options.
+    pub(crate) fn connect_address(&self) -> SocketAddr {
         SocketAddr::new(reached_by_dialling(self.host), self.ports(DEFAULT_PORT)[0])
     }
 }
 
-fn parse_port(text: &str) -> Result<Port, &'static str> {
+fn parse_port(text: &str) -> Result<Port, ValueError> {
     // Kubernetes sets MOCK_ASAP_PORT=tcp://... in every pod once a service is named mock-asap.
     if text.starts_with("tcp://") || text.is_empty() {
         return Ok(Port(None));
@@ -43,15 +45,15 @@ fn parse_port(text: &str) -> Result<Port, &'static str> {
     text.trim()
         .parse()
         .map(|port| Port(Some(port)))
-        .map_err(|_| "a port is a number from 0 to 65535")
+        .map_err(|_| ValueError::NotPort)
 }
 
-fn parse_host(text: &str) -> Result<IpAddr, &'static str> {
+fn parse_host(text: &str) -> Result<IpAddr, ValueError> {
     match text {
         "localhost" | "" => Ok(Ipv4Addr::LOCALHOST.into()),
         _ => text
             .trim_matches(['[', ']'])
             .parse()
-            .map_err(|_| "give an IP address, such as 127.0.0.1, or 0.0.0.0 for all"),
+            .map_err(|_| ValueError::NotIpAddress),
     }
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::AddressOptions;
+use super::error::ValueError;
 
 #[derive(Args)]
 #[command(
@@ -19,13 +20,13 @@ pub(crate) struct BrowseCommand {
     /// The browser's path or command [default: the Chrome or Chromium that is installed]
     #[arg(long, env = "MOCK_ASAP_BROWSER", value_name = "PATH")]
     pub(crate) browser: Option<PathBuf>,
-    /// Further arguments for the browser
+    /// Extra arguments for the browser
     #[arg(last = true, value_name = "ARGS")]
     pub(crate) arguments: Vec<OsString>,
 }
 
-/// What this gives starts with `http`, so no browser takes it for a flag.
-fn parse_url(text: &str) -> Result<String, &'static str> {
+/// The result always starts with `http`, so a browser cannot mistake it for a flag.
+fn parse_url(text: &str) -> Result<String, ValueError> {
     let scheme = text.split_once("://").map(|(scheme, _)| scheme);
     match scheme.filter(|scheme| !scheme.contains(['/', '?', '#'])) {
         Some(scheme) if ["http", "https"].contains(&&*scheme.to_ascii_lowercase()) => {
@@ -34,6 +35,6 @@ fn parse_url(text: &str) -> Result<String, &'static str> {
         None if text.starts_with(|first: char| first.is_alphanumeric() || first == '[') => {
             Ok(format!("http://{text}"))
         }
-        _ => Err("give an http or https URL, such as https://shop.example"),
+        _ => Err(ValueError::NotHttpUrl),
     }
 }

@@ -2,15 +2,15 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::exit::Exit;
+use crate::exit::ExitError;
 
 #[derive(Args)]
 #[command(next_help_heading = "Certificate authority")]
 pub(crate) struct CaOptions {
-    /// The folder of ca.pem and ca.key, made on first use [default: mock-asap in your data folder]
+    /// The folder of ca.pem and ca.key, created on first use [default: mock-asap in your data folder]
     #[arg(long, env = "MOCK_ASAP_CA_DIR", value_name = "DIR")]
     ca_dir: Option<PathBuf>,
-    /// Your own CA's certificate, as PEM; it takes the place of --ca-dir
+    /// Your own CA's certificate, as PEM; it overrides --ca-dir
     #[arg(
         long,
         env = "MOCK_ASAP_CA_CERT",
@@ -34,7 +34,7 @@ pub(crate) enum CaSource {
 }
 
 impl CaOptions {
-    pub(crate) fn source(&self) -> Result<CaSource, Exit> {
+    pub(crate) fn source(&self) -> Result<CaSource, ExitError> {
         if let Some((cert, key)) = self.ca_cert.clone().zip(self.ca_key.clone()) {
             return Ok(CaSource::Files { cert, key });
         }
@@ -43,7 +43,9 @@ impl CaOptions {
             .clone()
             .or_else(|| Some(dirs::data_local_dir()?.join("mock-asap")));
         dir.map(CaSource::Folder).ok_or_else(|| {
-            Exit::usage("this user has no data folder to keep the CA in; name one with --ca-dir")
+            ExitError::usage(
+                "this user has no data folder to keep the CA in; name one with --ca-dir",
+            )
         })
     }
 }

@@ -1,9 +1,9 @@
-//! From flags that may be absent or repeated to calls of the builder.
+//! Turns optional and repeated flags into calls on the builder.
 
 use mock_asap::Builder;
 
-/// A list may have spaces after its commas, and a comma at its end.
-pub(super) fn texts<'a>(
+/// Trims the values and skips empty ones, so that a list may have spaces and a trailing comma.
+pub(super) fn trimmed<'a>(
     values: impl IntoIterator<Item = &'a String>,
 ) -> impl Iterator<Item = &'a str> {
     values

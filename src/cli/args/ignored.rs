@@ -2,12 +2,12 @@ use clap::Args;
 use mock_asap::Builder;
 use mock_asap_rules::capture::Options;
 
-use super::given::{Given, texts};
+use super::given::{Given, trimmed};
 
 #[derive(Args)]
 #[command(next_help_heading = "Captured traffic")]
 pub(crate) struct IgnoreOptions {
-    /// Disregard this query parameter in recordings and HAR files; repeatable
+    /// Ignore this query parameter in recordings and HAR files; repeatable
     #[arg(
         long,
         env = "MOCK_ASAP_IGNORE_QUERY",
@@ -15,7 +15,7 @@ pub(crate) struct IgnoreOptions {
         value_delimiter = ','
     )]
     ignore_query: Vec<String>,
-    /// Disregard this JSON or form field of requests in recordings and HAR files; repeatable
+    /// Ignore this JSON or form field of requests in recordings and HAR files; repeatable
     #[arg(
         long,
         env = "MOCK_ASAP_IGNORE_FIELD",
@@ -28,14 +28,14 @@ pub(crate) struct IgnoreOptions {
 impl IgnoreOptions {
     pub(super) fn apply(&self, builder: Builder) -> Builder {
         builder
-            .given(texts(&self.ignore_query), Builder::ignore_query)
-            .given(texts(&self.ignore_field), Builder::ignore_field)
+            .given(trimmed(&self.ignore_query), Builder::ignore_query)
+            .given(trimmed(&self.ignore_field), Builder::ignore_field)
     }
 
     pub(crate) fn for_capture(&self) -> Options {
         Options {
-            ignore_query: texts(&self.ignore_query).map(Into::into).collect(),
-            ignore_fields: texts(&self.ignore_field).map(Into::into).collect(),
+            ignore_query: trimmed(&self.ignore_query).map(Into::into).collect(),
+            ignore_fields: trimmed(&self.ignore_field).map(Into::into).collect(),
             keep_credentials: false,
         }
     }

@@ -6,7 +6,7 @@ pub(crate) struct LogOptions {
     /// Log warnings only, and no line for each request
     #[arg(long, short, env = "MOCK_ASAP_QUIET", value_parser = FalseyValueParser::new())]
     pub(crate) quiet: bool,
-    /// The form of the log on standard error
+    /// The format of the log on standard error
     #[arg(
         long,
         env = "MOCK_ASAP_LOG_FORMAT",

@@ -10,18 +10,18 @@ use super::ignored::IgnoreOptions;
 use super::limits::LimitOptions;
 use super::upstream::UpstreamOptions;
 use super::{AddressOptions, CaOptions, CaSource, LogOptions, variables};
-use crate::exit::Exit;
+use crate::exit::ExitError;
 
 /// More threads than this make a mocking proxy no faster, only slower to start.
-const MOST_THREADS: std::num::NonZeroUsize = std::num::NonZeroUsize::new(8).unwrap();
+const MAX_THREADS: std::num::NonZeroUsize = std::num::NonZeroUsize::new(8).unwrap();
 
 #[derive(Args)]
 pub(crate) struct ProxyOptions {
-    /// Rule files (YAML, JSON or HAR), or folders of them; later stubs win; read again on change [env: MOCK_ASAP_RULES]
+    /// Rule files (YAML, JSON or HAR), or folders of them; later stubs win; reloaded on change [env: MOCK_ASAP_RULES]
     rules: Vec<PathBuf>,
     #[command(flatten)]
     address: AddressOptions,
-    /// What becomes of a request that matches no stub
+    /// What to do with a request that matches no stub
     #[arg(
         long,
         env = "MOCK_ASAP_UNMATCHED",
@@ -29,7 +29,7 @@ pub(crate) struct ProxyOptions {
         default_value = "forward"
     )]
     unmatched: Unmatched,
-    /// Make delays that are drawn from a range the same in each run
+    /// Seed the random delays, so that they are the same in each run
     #[arg(long, env = "MOCK_ASAP_SEED", value_name = "N")]
     seed: Option<u64>,
     #[command(flatten)]
@@ -74,7 +74,7 @@ struct RecordOptions {
 }
 
 impl ProxyOptions {
-    pub(crate) fn builder(&self, default_port: u16) -> Result<Builder, Exit> {
+    pub(crate) fn builder(&self, default_port: u16) -> Result<Builder, ExitError> {
         let builder = match self.ca.source()? {
             CaSource::Folder(dir) => MockProxy::builder().ca_dir(dir),
             CaSource::Files { cert, key } => MockProxy::builder().ca_files(cert, key),
@@ -84,7 +84,7 @@ impl ProxyOptions {
             .reload_rules()
             .given(self.address.ports(default_port), Builder::port)
             .given(std::thread::available_parallelism(), |builder, cores| {
-                builder.threads(cores.min(MOST_THREADS))
+                builder.threads(cores.min(MAX_THREADS))
             })
             .given(variables::rules_or_default(&self.rules)?, Builder::rules)
             .given(&self.record.record, Builder::record)

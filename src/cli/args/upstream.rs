@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Args;
 use mock_asap::Builder;
 
-use super::given::{Given, texts};
+use super::given::{Given, trimmed};
 
 #[derive(Args)]
 #[command(next_help_heading = "Real servers")]
@@ -24,7 +24,7 @@ pub(super) struct UpstreamOptions {
         value_delimiter = ','
     )]
     insecure_upstream: Vec<String>,
-    /// Go through another proxy: http://USER:PASSWORD@HOST:PORT. HTTPS_PROXY and its like are ignored
+    /// Go through another proxy: http://USER:PASSWORD@HOST:PORT. HTTPS_PROXY and similar variables are ignored
     #[arg(
         long,
         env = "MOCK_ASAP_UPSTREAM_PROXY",
@@ -40,7 +40,7 @@ pub(super) struct UpstreamOptions {
         value_delimiter = ','
     )]
     no_proxy: Vec<String>,
-    /// Dial ADDR for this host and port instead of asking DNS; repeatable
+    /// Connect to ADDR for this host and port instead of asking DNS; repeatable
     #[arg(
         long,
         env = "MOCK_ASAP_RESOLVE",
@@ -62,10 +62,10 @@ impl UpstreamOptions {
     pub(super) fn apply(&self, builder: Builder) -> Builder {
         builder
             .given(&self.upstream_ca, Builder::upstream_ca)
-            .given(texts(&self.insecure_upstream), Builder::insecure_upstream)
-            .given(texts(&self.upstream_proxy), Builder::upstream_proxy)
-            .given(texts(&self.no_proxy), Builder::no_proxy)
-            .given(texts(&self.resolve), Builder::resolve)
-            .given(texts(&self.tunnel), Builder::tunnel)
+            .given(trimmed(&self.insecure_upstream), Builder::insecure_upstream)
+            .given(trimmed(&self.upstream_proxy), Builder::upstream_proxy)
+            .given(trimmed(&self.no_proxy), Builder::no_proxy)
+            .given(trimmed(&self.resolve), Builder::resolve)
+            .given(trimmed(&self.tunnel), Builder::tunnel)
     }
 }

@@ -1,13 +1,13 @@
-//! What clap does not do for the `MOCK_ASAP_*` variables.
+//! Handling of the `MOCK_ASAP_*` environment variables that clap does not provide.
 
 use std::env::{self, VarError};
 use std::path::PathBuf;
 
 use clap::Command;
 
-use crate::exit::Exit;
+use crate::exit::ExitError;
 
-/// A variable that is set but empty, as compose files leave them, counts as unset.
+/// Treats an empty variable as unset, since compose files often leave them empty.
 pub(super) fn ignore_empty(command: Command) -> Command {
     command
         .mut_args(|arg| match arg.get_env().and_then(env::var_os) {
@@ -17,8 +17,8 @@ pub(super) fn ignore_empty(command: Command) -> Command {
         .mut_subcommands(ignore_empty)
 }
 
-/// Read here because clap would split the paths on the command line at their commas too.
-pub(super) fn rules_or_default(given: &[PathBuf]) -> Result<Vec<PathBuf>, Exit> {
+/// Reads `MOCK_ASAP_RULES` by hand: clap would also split the command line's paths at commas.
+pub(super) fn rules_or_default(given: &[PathBuf]) -> Result<Vec<PathBuf>, ExitError> {
     if !given.is_empty() {
         return Ok(given.to_vec());
     }
@@ -31,6 +31,6 @@ pub(super) fn rules_or_default(given: &[PathBuf]) -> Result<Vec<PathBuf>, Exit> 
                 .collect())
         }
         Err(VarError::NotPresent) => Ok(Vec::new()),
-        Err(error) => Err(Exit::usage(format_args!("MOCK_ASAP_RULES: {error}"))),
+        Err(error) => Err(ExitError::usage(format_args!("MOCK_ASAP_RULES: {error}"))),
     }
 }

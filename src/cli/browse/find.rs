@@ -13,15 +13,17 @@ const COMMANDS: [&str; 5] = [
 
 pub(super) fn installed() -> Option<PathBuf> {
     let path = env::var_os("PATH").unwrap_or_default();
-    // An empty entry is the current folder, which is no place to pick up a browser.
+    // Skip relative entries, so that a program in the current folder is never run by accident.
     let folders = env::split_paths(&path).filter(|folder| folder.is_absolute());
     let on_path = folders.flat_map(|folder| {
         COMMANDS.map(|name| folder.join(format!("{name}{}", env::consts::EXE_SUFFIX)))
     });
-    on_path.chain(usual_places()).find(|path| is_program(path))
+    on_path
+        .chain(default_locations())
+        .find(|path| is_executable(path))
 }
 
-fn usual_places() -> Vec<PathBuf> {
+fn default_locations() -> Vec<PathBuf> {
     let (roots, programs) = match env::consts::OS {
         "macos" => (
             vec![Some(PathBuf::from("/")), dirs::home_dir()],
@@ -47,7 +49,7 @@ fn usual_places() -> Vec<PathBuf> {
         .collect()
 }
 
-fn is_program(path: &Path) -> bool {
+fn is_executable(path: &Path) -> bool {
     path.metadata().is_ok_and(|metadata| {
         #[cfg(unix)]
         if std::os::unix::fs::MetadataExt::mode(&metadata) & 0o111 == 0 {

@@ -1,4 +1,4 @@
-//! A console sends Ctrl-C to every process in it, so this one only has to outlive the command.
+//! A Windows console sends Ctrl-C to all of its processes, so this one only has to survive it.
 
 use std::io;
 use std::process::{Child, ExitStatus};
@@ -7,22 +7,22 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use signal_hook::consts::SIGINT;
 
-pub(crate) struct Relay {
+pub(crate) struct SignalRelay {
     interrupted: Arc<AtomicBool>,
 }
 
-impl Relay {
+impl SignalRelay {
     pub(crate) fn listen() -> io::Result<Self> {
         let interrupted = Arc::new(AtomicBool::new(false));
         signal_hook::flag::register(SIGINT, interrupted.clone())?;
         Ok(Self { interrupted })
     }
 
-    pub(super) fn already_received(&mut self) -> Option<i32> {
+    pub(super) fn pending_signal(&mut self) -> Option<i32> {
         self.interrupted.load(Ordering::Relaxed).then_some(SIGINT)
     }
 
-    pub(super) fn until_end_of(&mut self, child: &mut Child) -> io::Result<ExitStatus> {
+    pub(super) fn forward_until_exit(&mut self, child: &mut Child) -> io::Result<ExitStatus> {
         child.wait()
     }
 }

@@ -1,5 +1,5 @@
-//! The closing list of blocked requests. It is gathered from the log rather than the journal,
-//! which a reset empties and a scope takes with it.
+//! The summary of blocked requests that `run` prints on exit. It is collected from the log, because
+//! the journal is lost on a reset or when its scope ends.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -12,28 +12,28 @@ use serde_json::{Value, json};
 
 use crate::args::LogFormat;
 
-const MOST_KEPT: usize = 1000;
-const MOST_SHOWN: usize = 20;
-const LONGEST_TEXT: usize = 200;
+const MAX_GROUPS: usize = 1000;
+const MAX_GROUPS_SHOWN: usize = 20;
+const MAX_TEXT_CHARS: usize = 200;
 
 #[derive(Default)]
-pub(super) struct Blocked(Mutex<Tally>);
+pub(super) struct BlockedRequests(Mutex<Counts>);
 
 #[derive(Default)]
-struct Tally {
+struct Counts {
     total: u64,
     groups: BTreeMap<Group, u64>,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Group {
-    /// Without its query, which tends to differ each time and may hold a secret.
+    /// Without its query, which often differs between requests and may contain a secret.
     url: String,
     method: String,
 }
 
-impl Blocked {
-    pub(super) fn note(&self, line: &LogLine<'_>) {
+impl BlockedRequests {
+    pub(super) fn count_line(&self, line: &LogLine<'_>) {
         let Some((method, url)) = line.blocked() else {
             return;
         };
@@ -41,30 +41,30 @@ impl Blocked {
             url: printable(url.split_once('?').map_or(url, |(before, _)| before)),
             method: printable(method),
         };
-        let mut tally = self.tally();
-        tally.total += 1;
-        if tally.groups.len() < MOST_KEPT || tally.groups.contains_key(&group) {
-            *tally.groups.entry(group).or_default() += 1;
+        let mut counts = self.counts();
+        counts.total += 1;
+        if counts.groups.len() < MAX_GROUPS || counts.groups.contains_key(&group) {
+            *counts.groups.entry(group).or_default() += 1;
         }
     }
 
-    /// Written past the logger, which may drop lines.
+    /// Writes directly to standard error, because the logger may drop lines.
     pub(super) fn report(&self, format: LogFormat) {
-        let tally = self.tally();
+        let counts = self.counts();
         let text = match format {
-            _ if tally.total == 0 => return,
-            LogFormat::Text => tally.to_string(),
-            LogFormat::Json => format!("{}\n", tally.to_json()),
+            _ if counts.total == 0 => return,
+            LogFormat::Text => counts.to_string(),
+            LogFormat::Json => format!("{}\n", counts.to_json()),
         };
         let _ = io::stderr().write_all(text.as_bytes());
     }
 
-    fn tally(&self) -> MutexGuard<'_, Tally> {
+    fn counts(&self) -> MutexGuard<'_, Counts> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Tally {
+impl Counts {
     fn headline(&self) -> String {
         let plural = if self.total == 1 { "" } else { "s" };
         format!("mock-asap blocked {} request{plural}", self.total)
@@ -74,7 +74,7 @@ impl Tally {
     fn largest(&self) -> (Vec<(&Group, &u64)>, u64) {
         let mut groups: Vec<_> = self.groups.iter().collect();
         groups.sort_by_key(|(_, count)| Reverse(**count));
-        groups.truncate(MOST_SHOWN);
+        groups.truncate(MAX_GROUPS_SHOWN);
         let shown: u64 = groups.iter().map(|(_, count)| **count).sum();
         (groups, self.total - shown)
     }
@@ -89,7 +89,7 @@ impl Tally {
     }
 }
 
-impl fmt::Display for Tally {
+impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (groups, others) = self.largest();
         let width = self.total.to_string().len();
@@ -109,6 +109,6 @@ fn printable(text: &str) -> String {
         true => char::REPLACEMENT_CHARACTER,
         false => character,
     });
-    let start: String = characters.by_ref().take(LONGEST_TEXT).collect();
+    let start: String = characters.by_ref().take(MAX_TEXT_CHARS).collect();
     start + characters.next().map_or("", |_| "[...]")
 }

@@ -1,7 +1,7 @@
 //! The file of certificates that the command trusts.
 //!
-//! Most CA variables replace a tool's roots. With the proxy's CA alone, a host that is tunnelled or
-//! reached directly would no longer verify.
+//! Most CA variables replace a tool's root certificates instead of adding to them. With only the
+//! proxy's CA, a host that is tunnelled or reached directly would fail verification.
 
 use std::collections::HashSet;
 use std::env;
@@ -16,19 +16,20 @@ use rustls::pki_types::pem::PemObject;
 use rustls_native_certs::{load_certs_from_paths, load_native_certs};
 use tempfile::TempPath;
 
-use super::environment::{CA_VARIABLES, is_spelling_of};
-use crate::exit::Exit;
+use super::environment::{CA_VARIABLES, is_same_variable};
+use crate::exit::ExitError;
 
 type Certificates = Vec<CertificateDer<'static>>;
 
-/// Removed when dropped. Certificates are decoded and written anew, so a key beside one stays out.
+/// Removed when dropped. Certificates are decoded and encoded again, so a private key in the same
+/// source file is never copied.
 pub(super) struct Bundle(TempPath);
 
 impl Bundle {
-    pub(super) fn write(ca_pem: &str, warn: impl Fn(&str)) -> Result<Self, Exit> {
+    pub(super) fn write(ca_pem: &str, warn: impl Fn(&str)) -> Result<Self, ExitError> {
         let own = CertificateDer::pem_slice_iter(ca_pem.as_bytes()).flatten();
         // One malformed certificate makes OpenSSL refuse the whole file.
-        let others = [system_roots(), already_named(warn)]
+        let others = [system_roots(), roots_from_environment(warn)]
             .into_iter()
             .flatten()
             .filter(|root| RootCertStore::empty().add(root.clone()).is_ok());
@@ -39,7 +40,7 @@ impl Bundle {
             .map(|certificate| to_pem(&certificate))
             .collect();
         save(&text).map(Self).map_err(|error| {
-            Exit::failure(format_args!(
+            ExitError::failure(format_args!(
                 "cannot write the CA bundle to the temporary folder: {error}"
             ))
         })
@@ -52,7 +53,7 @@ impl Bundle {
 
 fn system_roots() -> Certificates {
     let mut roots = load_native_certs().certs;
-    // Either variable makes that call leave the system's own folders out.
+    // With either variable set, `load_native_certs` skips the system's folders.
     if env::var_os("SSL_CERT_FILE").is_some() || env::var_os("SSL_CERT_DIR").is_some() {
         for folder in openssl_probe::candidate_cert_dirs() {
             roots.extend(load_certs_from_paths(None, Some(folder)).certs);
@@ -61,11 +62,13 @@ fn system_roots() -> Certificates {
     roots
 }
 
-fn already_named(warn: impl Fn(&str)) -> Certificates {
+fn roots_from_environment(warn: impl Fn(&str)) -> Certificates {
     let (mut roots, mut read) = (Vec::new(), HashSet::new());
     for (name, value) in env::vars_os() {
         let name = name.to_string_lossy();
-        let names_roots = CA_VARIABLES.iter().any(|ours| is_spelling_of(ours, &name));
+        let names_roots = CA_VARIABLES
+            .iter()
+            .any(|ours| is_same_variable(ours, &name));
         if !names_roots || value.is_empty() || !read.insert(value.clone()) {
             continue;
         }
@@ -98,7 +101,7 @@ fn save(text: &str) -> io::Result<TempPath> {
         .prefix("mock-asap-")
         .suffix(".pem")
         .tempfile()?;
-    // It holds no secret, and the command may become another user.
+    // Readable by all: it contains no secret, and the command may switch to another user.
     #[cfg(unix)]
     file.as_file()
         .set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o644))?;

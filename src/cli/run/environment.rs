@@ -19,7 +19,7 @@ pub(super) const CA_VARIABLES: [&str; 9] = [
     "AWS_CA_BUNDLE",
 ];
 
-/// The tools' own are here because they win over the common ones, and over configuration files.
+/// Includes tool-specific variables, because they override the common ones and configuration files.
 const PROXY_VARIABLES: [&str; 10] = [
     "HTTP_PROXY",
     "http_proxy",
@@ -35,13 +35,13 @@ const PROXY_VARIABLES: [&str; 10] = [
 
 const BYPASS_VARIABLES: [&str; 3] = ["no_proxy", "npm_config_noproxy", "npm_config_no_proxy"];
 
-pub(super) fn point_at(proxy: &MockProxy, bundle: &Path, command: &mut Command) {
+pub(super) fn set_proxy_variables(proxy: &MockProxy, bundle: &Path, command: &mut Command) {
     for (name, _) in env::vars_os() {
         let Some(name) = name.to_str() else { continue };
         let mut replaced = [&CA_VARIABLES[..], &PROXY_VARIABLES, &BYPASS_VARIABLES]
             .into_iter()
             .flatten();
-        if replaced.any(|variable| is_spelling_of(variable, name)) {
+        if replaced.any(|variable| is_same_variable(variable, name)) {
             command.env_remove(name);
         }
     }
@@ -54,7 +54,7 @@ pub(super) fn point_at(proxy: &MockProxy, bundle: &Path, command: &mut Command) 
         .envs(proxy.token().map(|token| ("MOCK_ASAP_TOKEN", token)));
 }
 
-/// Python and npm read names in any case, and npm takes `-` for `_`.
-pub(super) fn is_spelling_of(variable: &str, name: &str) -> bool {
+/// Python and npm read variable names in any letter case, and npm treats `-` as `_`.
+pub(super) fn is_same_variable(variable: &str, name: &str) -> bool {
     name.replace('-', "_").eq_ignore_ascii_case(variable)
 }

@@ -1,4 +1,4 @@
-//! What a test sends to a stub's open streams.
+//! Pushes messages from a test to a stub's open streams.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -13,28 +13,30 @@ use crate::{Async, Error, ErrorKind, Script};
 /// For a stub with a [socket](crate::respond::websocket), or an event stream that is
 /// [kept open](crate::Respond::keep_open).
 impl<M> StubHandle<M> {
-    /// Sends to the streams that are open now, after their own script, and says to how many. It
-    /// never waits for a client.
+    /// Sends to every open stream, after the stream's own script, and returns how many streams that
+    /// is. It never waits for a client.
     pub fn push(&self, script: impl Into<Script>) -> Result<usize, Error> {
-        self.ensure_in_force()?;
-        Ok(self.usage.push(&self.read_push(script.into())?))
+        self.ensure_active()?;
+        Ok(self.state.push(&self.read_push(script.into())?))
     }
 
     fn read_push(&self, script: Script) -> Result<Push, Error> {
         (script.0.into_document())
             .read(|node| Push::read(node, &self.stub))
-            .map_err(|why| ErrorKind::Rules.because(format_args!("cannot push to {self}: {why}")))
+            .map_err(|error| {
+                ErrorKind::Rules.with_message(format_args!("cannot push to {self}: {error}"))
+            })
     }
 
-    async fn push_when_open(&self, script: Script, patience: Duration) -> Result<usize, Error> {
+    async fn push_when_open(&self, script: Script, timeout: Duration) -> Result<usize, Error> {
         let push = Arc::new(self.read_push(script)?);
-        let (usage, awaited) = (self.usage.clone(), push.clone());
-        let opening = async move { usage.stream_for(&awaited).await };
-        self.wait_for(patience, opening).await?;
-        self.ensure_in_force()?;
-        match self.usage.push(&push) {
-            0 => Err(ErrorKind::Verification.because(format_args!(
-                "{self} had no open stream to push to within {patience:?}"
+        let (state, awaited) = (self.state.clone(), push.clone());
+        let opening = async move { state.stream_for(&awaited).await };
+        self.wait_for(timeout, opening).await?;
+        self.ensure_active()?;
+        match self.state.push(&push) {
+            0 => Err(ErrorKind::Verification.with_message(format_args!(
+                "{self} had no open stream to push to within {timeout:?}"
             ))),
             sent => Ok(sent),
         }
@@ -59,7 +61,7 @@ impl StubHandle<Blocking> {
         script: impl Into<Script>,
         patience: Duration,
     ) -> Result<usize, Error> {
-        self.remote
+        self.handle
             .block_on(self.push_when_open(script.into(), patience))
     }
 }

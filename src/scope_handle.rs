@@ -1,4 +1,5 @@
-//! Reaches one scope of a proxy from any thread or executor, also after it has stopped.
+//! A handle to one scope of a proxy. It works from any thread or executor, even after the proxy
+//! stops.
 
 use std::sync::Weak;
 
@@ -13,22 +14,23 @@ use crate::recorded::Requests;
 use crate::runtime::block_on;
 
 #[derive(Clone)]
-pub(crate) struct Remote {
+pub(crate) struct ScopeHandle {
     pub(crate) scope: Presence,
     pub(crate) runtime: Handle,
-    /// Weak, so that a handle keeps nothing of a stopped proxy open.
+    /// Weak, so that a handle does not keep a stopped proxy's resources alive.
     pub(crate) proxy: Weak<Proxy>,
 }
 
-impl Remote {
+impl ScopeHandle {
     pub(crate) fn ensure_running(&self) -> Result<(), Error> {
         match self.scope.ended().now_or_never() {
-            Some(()) => Err(self.stopped()),
+            Some(()) => Err(self.stopped_error()),
             None => Ok(()),
         }
     }
 
-    /// Does `work` on the proxy's runtime, until the scope ends or the caller loses interest.
+    /// Runs `work` on the proxy's runtime. It is cancelled if the scope ends or this future is
+    /// dropped.
     pub(crate) async fn run<T: Send + 'static>(
         &self,
         work: impl Future<Output = T> + Send + 'static,
@@ -36,28 +38,28 @@ impl Remote {
         self.ensure_running()?;
         let task = AbortOnDropHandle::new(self.runtime.spawn(work));
         match select(std::pin::pin!(self.scope.ended()), task).await {
-            // An ended scope has an empty journal, which must not pass for "no requests".
+            // An ended scope has an empty journal, which must not be mistaken for "no requests".
             Either::Right((Ok(done), _)) => self.ensure_running().map(|()| done),
             Either::Right((Err(error), _)) if error.is_panic() => {
                 std::panic::resume_unwind(error.into_panic())
             }
-            _ => Err(self.stopped()),
+            _ => Err(self.stopped_error()),
         }
     }
 
-    /// In a closure this is one of the proxy's own threads, whose tasks must go on elsewhere.
+    /// A closure calls this on one of the proxy's threads, whose other tasks must move elsewhere.
     pub(crate) fn block_on<F: Future>(&self, future: F) -> F::Output {
-        match self.is_own_thread() {
+        match self.is_proxy_thread() {
             true => tokio::task::block_in_place(|| block_on(future)),
             false => block_on(future),
         }
     }
 
-    pub(crate) fn is_own_thread(&self) -> bool {
+    pub(crate) fn is_proxy_thread(&self) -> bool {
         Handle::try_current().is_ok_and(|current| current.id() == self.runtime.id())
     }
 
-    /// All in the journal, or those that one stub took.
+    /// Every request in the journal, or only those that `stub` matched.
     #[track_caller]
     pub(crate) fn requests(&self, stub: Option<u64>) -> Requests {
         let page = self.scope.journal.page();
@@ -69,8 +71,8 @@ impl Remote {
         Requests::new(entries, page.dropped)
     }
 
-    pub(crate) fn stopped(&self) -> Error {
-        ErrorKind::Stopped.because(match self.scope.id() {
+    pub(crate) fn stopped_error(&self) -> Error {
+        ErrorKind::Stopped.with_message(match self.scope.id() {
             Some(id) => format!(
                 "the scope {id} has ended: it was dropped or deleted, or its proxy was dropped"
             ),

@@ -11,12 +11,12 @@ use http_body_util::StreamBody;
 use mock_asap_proxy::body::Body;
 use serde::Serialize;
 
-use crate::problem::Problem;
+use crate::error::ApiError;
 
-pub(crate) type Reply = Result<Response<Body>, Problem>;
+pub(crate) type ApiResult = Result<Response<Body>, ApiError>;
 
-pub(crate) fn json(status: StatusCode, value: &impl Serialize) -> Reply {
-    let mut text = serde_json::to_vec(value).map_err(Problem::internal)?;
+pub(crate) fn json(status: StatusCode, value: &impl Serialize) -> ApiResult {
+    let mut text = serde_json::to_vec(value).map_err(ApiError::internal)?;
     text.push(b'\n');
     Ok(bytes(status, "application/json", text))
 }
@@ -28,13 +28,13 @@ pub(crate) fn bytes(
 ) -> Response<Body> {
     let content = content.into();
     let length = content.len();
-    let mut response = typed(content_type, Body::whole(content));
+    let mut response = with_body(content_type, Body::whole(content));
     *response.status_mut() = status;
     response.headers_mut().insert(CONTENT_LENGTH, length.into());
     response
 }
 
-pub(crate) fn typed(content_type: &'static str, body: Body) -> Response<Body> {
+pub(crate) fn with_body(content_type: &'static str, body: Body) -> Response<Body> {
     let mut response = Response::new(body);
     let headers = response.headers_mut();
     headers.insert(CONTENT_TYPE, HeaderValue::from_static(content_type));
@@ -43,9 +43,9 @@ pub(crate) fn typed(content_type: &'static str, body: Body) -> Response<Body> {
     response
 }
 
-/// A body that is made as it is sent.
-pub(crate) fn in_pieces(pieces: impl Iterator<Item = String> + Send + 'static) -> Body {
-    let frames = stream::iter(pieces).then(async |piece| {
+/// A body that is produced chunk by chunk as it is sent.
+pub(crate) fn streamed_body(chunks: impl Iterator<Item = String> + Send + 'static) -> Body {
+    let frames = stream::iter(chunks).then(async |piece| {
         tokio::task::consume_budget().await;
         Ok::<_, Infallible>(Frame::data(Bytes::from(piece)))
     });

@@ -11,54 +11,54 @@ use mock_asap_proxy::{Mounted, Presence, Proxy, in_place_if_large};
 use mock_asap_rules::document::{Invalid, Node};
 
 use crate::Settings;
-use crate::problem::Problem;
-use crate::routes::Found;
+use crate::error::ApiError;
+use crate::routes::RouteMatch;
 
-pub(crate) struct Call {
+pub(crate) struct ApiRequest {
     pub(crate) settings: Arc<Settings>,
     pub(crate) proxy: Arc<Proxy>,
     pub(crate) scope: Presence,
     pub(crate) head: request::Parts,
-    /// What stood for `{id}` in the route.
+    /// The value of `{id}` in the route's path.
     pub(crate) id: String,
     body: Body,
 }
 
-impl Call {
+impl ApiRequest {
     pub(crate) fn new(
         settings: Arc<Settings>,
         request: Request<Body>,
-        found: Found,
-    ) -> Result<Self, Problem> {
+        matched: RouteMatch,
+    ) -> Result<Self, ApiError> {
         let (mut head, body) = request.into_parts();
         let from_proxy = head
             .extensions
             .remove::<Arc<Proxy>>()
             .zip(head.extensions.remove());
-        let (proxy, addressed) = from_proxy
-            .ok_or_else(|| Problem::internal("the request did not come through a proxy"))?;
-        let scope = match found.scope {
+        let (proxy, default_scope) = from_proxy
+            .ok_or_else(|| ApiError::internal("the request did not come through a proxy"))?;
+        let scope = match matched.scope {
             Some(id) => proxy
                 .scopes
                 .get(&id)
-                .ok_or_else(|| Problem::no_scope(&id))?,
-            None => addressed,
+                .ok_or_else(|| ApiError::no_scope(&id))?,
+            None => default_scope,
         };
         Ok(Self {
             settings,
             proxy,
             scope,
             head,
-            id: found.id,
+            id: matched.id,
             body,
         })
     }
 
-    /// Reads the body as one JSON or YAML document. No body is an empty map.
-    pub(crate) async fn document<T>(
+    /// Reads the body as one JSON or YAML document. An empty body counts as an empty map.
+    pub(crate) async fn read_document<T>(
         &mut self,
         read: impl FnOnce(&Node) -> Result<T, Invalid>,
-    ) -> Result<T, Problem> {
+    ) -> Result<T, ApiError> {
         let text = self.body().await?;
         let limits = self.proxy.config.limits.for_rules();
         Ok(in_place_if_large(text.len(), || {
@@ -67,30 +67,30 @@ impl Call {
     }
 
     /// The stub that the route's `{id}` names: the scope's own, or the top level's.
-    pub(crate) fn stub(&self) -> Result<Arc<Mounted>, Problem> {
+    pub(crate) fn stub(&self) -> Result<Arc<Mounted>, ApiError> {
         self.id
             .parse()
             .ok()
             .and_then(|id| self.scope.stub(id))
-            .ok_or_else(|| Problem::no_stub(&self.id))
+            .ok_or_else(|| ApiError::no_stub(&self.id))
     }
 
-    pub(crate) fn entry(&self, id: &str) -> Result<Arc<Entry>, Problem> {
+    pub(crate) fn entry(&self, id: &str) -> Result<Arc<Entry>, ApiError> {
         let entry = id.parse().ok().and_then(|id| self.scope.journal.get(id));
         entry.ok_or_else(|| {
-            Problem::not_found(format!("the journal has no request with the id {id:?}"))
+            ApiError::not_found(format!("the journal has no request with the id {id:?}"))
         })
     }
 
-    pub(crate) async fn body(&mut self) -> Result<Bytes, Problem> {
+    pub(crate) async fn body(&mut self) -> Result<Bytes, ApiError> {
         let limit = self.proxy.config.limits.body_size;
         body::read_decoded(std::mem::take(&mut self.body), &self.head.headers, limit)
             .await
             .map_err(|error| match error {
-                HoldError::CutShort(why) | HoldError::Undecodable(why) => {
-                    Problem::bad_request(format!("the request's body cannot be read: {why}"))
+                HoldError::CutShort(error) | HoldError::Undecodable(error) => {
+                    ApiError::bad_request(format!("the request's body cannot be read: {error}"))
                 }
-                HoldError::TooLarge | HoldError::Unwanted => Problem::new(
+                HoldError::TooLarge | HoldError::Unwanted => ApiError::new(
                     StatusCode::PAYLOAD_TOO_LARGE,
                     format!(
                         "the request's body is past the limit of {} (--max-body-size)",
@@ -100,31 +100,32 @@ impl Call {
             })
     }
 
-    /// The last value of a parameter that the route takes.
-    pub(crate) fn parameter(&self, name: &str) -> Option<String> {
+    /// The last value of a query parameter.
+    pub(crate) fn query_parameter(&self, name: &str) -> Option<String> {
         let query = form_urlencoded::parse(self.head.uri.query()?.as_bytes());
         let (_, value) = query.filter(|(given, _)| given == name).last()?;
         Some(value.into_owned())
     }
 
-    /// A parameter that is on when it has no value.
-    pub(crate) fn flag(&self, name: &str) -> Result<bool, Problem> {
-        match self.parameter(name).as_deref() {
+    /// A boolean query parameter. Without a value, it is true.
+    pub(crate) fn query_flag(&self, name: &str) -> Result<bool, ApiError> {
+        match self.query_parameter(name).as_deref() {
             None | Some("false") => Ok(false),
             Some("" | "true") => Ok(true),
-            Some(other) => Err(Problem::bad_request(format!(
+            Some(other) => Err(ApiError::bad_request(format!(
                 "{name} takes true or false, not {other:?}"
             ))),
         }
     }
 
-    /// Runs work that reads files or grows with the number of stubs where it holds up no request.
-    pub(crate) async fn blocking<T: Send + 'static>(
+    /// Runs `work` on the blocking pool. Use it for work that reads files or grows with the number
+    /// of stubs, so that other requests are not delayed.
+    pub(crate) async fn run_blocking<T: Send + 'static>(
         self,
-        work: impl FnOnce(Self) -> Result<T, Problem> + Send + 'static,
-    ) -> Result<T, Problem> {
+        work: impl FnOnce(Self) -> Result<T, ApiError> + Send + 'static,
+    ) -> Result<T, ApiError> {
         tokio::task::spawn_blocking(|| work(self))
             .await
-            .map_err(Problem::internal)?
+            .map_err(ApiError::internal)?
     }
 }

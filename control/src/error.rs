@@ -1,19 +1,19 @@
-//! Errors, as the problem documents of RFC 9457.
+//! The control API's errors, which are sent as problem details (RFC 9457).
 
 use http::{HeaderName, HeaderValue, Response, StatusCode};
 use mock_asap_proxy::body::Body;
 use mock_asap_rules::RuleError;
 use serde_json::{Map, Value};
 
-use crate::reply;
+use crate::response;
 
-pub(crate) struct Problem {
+pub(crate) struct ApiError {
     status: StatusCode,
     members: Map<String, Value>,
     header: Option<Box<(HeaderName, HeaderValue)>>,
 }
 
-impl Problem {
+impl ApiError {
     pub(crate) fn new(status: StatusCode, detail: impl Into<String>) -> Self {
         Self {
             status,
@@ -69,7 +69,7 @@ impl Problem {
     }
 
     pub(crate) fn into_response(self) -> Response<Body> {
-        let mut response = reply::bytes(
+        let mut response = response::bytes(
             self.status,
             "application/problem+json",
             format!("{}\n", Value::Object(self.members)),
@@ -81,7 +81,7 @@ impl Problem {
     }
 }
 
-impl From<RuleError> for Problem {
+impl From<RuleError> for ApiError {
     fn from(error: RuleError) -> Self {
         Self::bad_request(error.to_string())
             .with("line", error.place().map(|place| place.line))
