@@ -9,7 +9,7 @@ use time::OffsetDateTime;
 
 use crate::ca::Ca;
 use crate::host::Host;
-use crate::minter::{Leaf, Minter};
+use crate::leaf::{Leaf, LeafIssuer};
 use crate::pem_file::{self, PemFile};
 use crate::{Error, folder, generate, spki};
 
@@ -17,7 +17,7 @@ use crate::{Error, folder, generate, spki};
 ///
 /// The constructors that take paths block on the file system. [`Authority::leaf`] does no I/O.
 pub struct Authority {
-    minter: Minter,
+    leaf_issuer: LeafIssuer,
     leaves: Mutex<LruCache<Host, Leaf>>,
     cert_pem: String,
     cert_path: Option<PathBuf>,
@@ -25,7 +25,7 @@ pub struct Authority {
 }
 
 impl Authority {
-    /// Makes a new CA that is never written anywhere.
+    /// Creates a new CA that is never written to disk.
     pub fn in_memory() -> Result<Self, Error> {
         let (cert, key) = generate::ca()?;
         let name = Path::new("(in memory)");
@@ -34,7 +34,7 @@ impl Authority {
         Self::new(Ca::load(&cert, &key)?)
     }
 
-    /// Opens `ca.pem` and `ca.key` in `dir`, making the folder and both files if neither is there.
+    /// Opens `ca.pem` and `ca.key` in `dir`. If neither exists, creates the folder and both files.
     ///
     /// Processes that race on an empty folder all get the same CA. Nothing is ever overwritten.
     pub fn open_or_create(dir: &Path) -> Result<Self, Error> {
@@ -43,10 +43,10 @@ impl Authority {
         Self::from_files(&folder.cert, &folder.key)
     }
 
-    /// Loads a CA from PEM files, which may be one and the same.
+    /// Loads a CA from PEM files. `cert` and `key` may be the same file.
     ///
-    /// The key is unencrypted PKCS#1, PKCS#8 or SEC1. The certificate that it belongs to signs;
-    /// any others in `cert` are served after it.
+    /// The key is unencrypted PKCS#1, PKCS#8 or SEC1. The certificate that matches it is the
+    /// signing certificate, and any others in `cert` are served after it as its chain.
     pub fn from_files(cert: &Path, key: &Path) -> Result<Self, Error> {
         let (cert, key) = (absolute(cert)?, absolute(key)?);
         let ca = Ca::load(&PemFile::read(&cert)?, &PemFile::read(&key)?)?;
@@ -64,22 +64,22 @@ impl Authority {
             .map(|cert| pem_file::encode("CERTIFICATE", cert))
             .collect();
         Ok(Self {
-            minter: Minter::new(ca)?,
-            leaves: Mutex::new(LruCache::new(CACHED_LEAVES)),
+            leaf_issuer: LeafIssuer::new(ca)?,
+            leaves: Mutex::new(LruCache::new(MAX_CACHED_LEAVES)),
             cert_pem,
             cert_path: None,
             key_path: None,
         })
     }
 
-    /// The certificates for clients to trust, the signing one first. Never holds a key.
+    /// The certificates for clients to trust, the signing one first. Never contains a key.
     pub fn cert_pem(&self) -> &str {
         &self.cert_pem
     }
 
     /// The absolute path of the certificate file, if there is one.
     ///
-    /// A user's file may hold the key as well, so hand out [`Authority::cert_pem`], not its bytes.
+    /// A user's file may contain the key as well, so serve [`Authority::cert_pem`], not this file.
     pub fn cert_path(&self) -> Option<&Path> {
         self.cert_path.as_deref()
     }
@@ -92,7 +92,7 @@ impl Authority {
     /// The base64 SHA-256 of the CA's public key, for Chromium's
     /// `--ignore-certificate-errors-spki-list`.
     pub fn spki_hash(&self) -> String {
-        spki::hash(&self.minter.ca().spki)
+        spki::hash(&self.leaf_issuer.ca().spki)
     }
 
     /// The chain and key to serve for `host`: a DNS name, or an IP address without brackets.
@@ -105,12 +105,12 @@ impl Authority {
     fn leaf_at(&self, host: &str, now: OffsetDateTime) -> Result<Arc<CertifiedKey>, Error> {
         let host = Host::parse(host)?;
         if let Some(leaf) = self.leaves().get(&host)
-            && leaf.fresh.contains(&now)
+            && leaf.reuse_period.contains(&now)
         {
             return Ok(Arc::clone(&leaf.certified));
         }
-        // Signed outside the lock, so that a slow RSA key holds up no other host.
-        let leaf = self.minter.mint(&host, now)?;
+        // Sign outside the lock, so that a slow RSA key does not block other hosts.
+        let leaf = self.leaf_issuer.issue(&host, now)?;
         let certified = Arc::clone(&leaf.certified);
         self.leaves().put(host, leaf);
         Ok(certified)
@@ -134,7 +134,7 @@ fn absolute(path: &Path) -> Result<PathBuf, Error> {
     std::path::absolute(path).map_err(Error::reading(path))
 }
 
-const CACHED_LEAVES: NonZeroUsize = NonZeroUsize::new(1024).expect("not zero");
+const MAX_CACHED_LEAVES: NonZeroUsize = NonZeroUsize::new(1024).expect("not zero");
 
 #[cfg(test)]
 mod tests;

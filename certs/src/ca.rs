@@ -1,4 +1,4 @@
-//! Checks that a certificate and a key make a CA, which rcgen does not.
+//! Checks that a certificate and a key form a usable CA, which rcgen does not check.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -8,9 +8,9 @@ use rustls::pki_types::CertificateDer;
 use time::OffsetDateTime;
 use x509_parser::prelude::{GeneralName, ParsedExtension, X509Certificate};
 
-use crate::Error;
 use crate::issuer::Issuer;
 use crate::pem_file::{Key, PemFile};
+use crate::{CaRequirement, Error, PemError};
 
 /// A CA certificate together with the key that belongs to it.
 pub(crate) struct Ca {
@@ -20,7 +20,7 @@ pub(crate) struct Ca {
     pub(crate) chain: Vec<CertificateDer<'static>>,
     pub(crate) spki: Vec<u8>,
     pub(crate) validity: Range<OffsetDateTime>,
-    /// Whether name constraints in the chain say what a leaf's subject may be.
+    /// Whether a name constraint in the chain restricts a leaf's subject.
     pub(crate) constrains_subjects: bool,
 }
 
@@ -90,15 +90,15 @@ fn parse_certs(file: &PemFile) -> Result<Vec<X509Certificate<'_>>, Error> {
         .collect::<Result<_, _>>()
         .map_err(|_| Error::Malformed {
             path: file.path.clone(),
-            cause: "a certificate block does not hold an X.509 certificate",
+            cause: PemError::NotX509,
         })
 }
 
 fn check_may_sign(cert: &X509Certificate<'_>, path: &Path) -> Result<(), Error> {
     let lacks = if !cert.is_ca() {
-        "the basic constraint CA:TRUE"
+        CaRequirement::BasicConstraint
     } else if matches!(cert.key_usage(), Ok(Some(usage)) if !usage.value.key_cert_sign()) {
-        "the key usage keyCertSign"
+        CaRequirement::KeyUsage
     } else {
         return Ok(());
     };

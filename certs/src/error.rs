@@ -1,9 +1,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// Why a CA could not be opened, or a certificate not be issued.
+/// Why a CA could not be opened, or a certificate could not be issued.
 ///
-/// Each message stands on its own, with the cause in it, and never quotes a file's content.
+/// Each message includes its cause, and never quotes a file's content.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant and fields")]
@@ -21,7 +21,7 @@ pub enum Error {
     Incomplete { present: PathBuf, missing: PathBuf },
 
     #[error("{path} is not usable as PEM: {cause}; export it again as PEM")]
-    Malformed { path: PathBuf, cause: &'static str },
+    Malformed { path: PathBuf, cause: PemError },
 
     #[error(
         "{path} holds no PEM certificate; give the CA's certificate, \
@@ -60,7 +60,7 @@ pub enum Error {
         "the certificate in {path} is not a CA's: it lacks {lacks}; \
          give a certificate that may sign others"
     )]
-    NotCa { path: PathBuf, lacks: &'static str },
+    NotCa { path: PathBuf, lacks: CaRequirement },
 
     #[error(
         "the CA certificate in {path} expired on {date}; renew it, \
@@ -83,8 +83,39 @@ pub enum Error {
     )]
     InvalidHost { host: String },
 
+    #[error("cannot make a key or certificate: no random numbers")]
+    NoRandomNumbers,
+
+    #[error("cannot make a key or certificate: the draft is not a certificate")]
+    DraftNotCertificate,
+
+    #[error("cannot make a key or certificate: the draft has no issuer")]
+    DraftWithoutIssuer,
+
     #[error("cannot make a key or certificate: {cause}")]
     Crypto { cause: String },
+}
+
+/// Why a file is not usable as PEM.
+#[derive(Debug, thiserror::Error)]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum PemError {
+    #[error("it is larger than 1 MiB")]
+    TooLarge,
+    #[error("a block is damaged or cut short")]
+    DamagedBlock,
+    #[error("a certificate block does not hold an X.509 certificate")]
+    NotX509,
+}
+
+/// An X.509 extension that a certificate needs in order to sign others.
+#[derive(Debug, thiserror::Error)]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum CaRequirement {
+    #[error("the basic constraint CA:TRUE")]
+    BasicConstraint,
+    #[error("the key usage keyCertSign")]
+    KeyUsage,
 }
 
 impl Error {

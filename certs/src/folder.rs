@@ -1,8 +1,8 @@
 //! The CA folder: `ca.pem` and `ca.key`, plain PEM, which every later version must open.
 //!
-//! Two files cannot appear at once. So, under a lock, both are written in full under staging names,
-//! and then the key is renamed before the certificate. A crash between the renames leaves a key
-//! with its staged certificate, which tells it apart from a lone key that a user put there.
+//! Two files cannot be created atomically. So, under a lock, both are written in full under staging
+//! names, and then the key is renamed before the certificate. A crash between the renames leaves a
+//! key and its staged certificate, which distinguishes it from a lone key that a user put there.
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Write};
@@ -31,25 +31,27 @@ impl Folder {
         }
     }
 
-    /// Returns once both files are there. If they already are, nothing is written.
+    /// Creates the CA unless both files exist, in which case nothing is written.
     pub(crate) fn ensure_ca(&self) -> Result<(), Error> {
         if exists(&self.cert)? && exists(&self.key)? {
             return Ok(());
         }
-        // A failure to lock waits: in a read-only folder, a missing file is the better diagnosis.
+        // Report a lock failure last: in a read-only folder, a missing file is the more useful
+        // error.
         let lock = self.lock().map_err(Error::writing(&self.dir));
         match (exists(&self.cert)?, exists(&self.key)?) {
             (true, true) => Ok(()),
-            (false, false) => lock.and_then(|_held| self.create()),
-            (false, true) if self.staged_cert_fits_key() => {
-                lock.and_then(|_held| rename(&self.staged_cert, &self.cert))
+            (false, false) => lock.and_then(|_guard| self.create()),
+            (false, true) if self.staged_cert_matches_key() => {
+                lock.and_then(|_guard| rename(&self.staged_cert, &self.cert))
             }
             (false, true) => Err(incomplete(&self.key, &self.cert)),
             (true, false) => Err(incomplete(&self.cert, &self.key)),
         }
     }
 
-    /// The system frees the lock when its process dies. The file stays, as removing it would race.
+    /// The system releases the lock when its process dies. The file stays, as removing it would
+    /// race.
     fn lock(&self) -> io::Result<File> {
         fs::create_dir_all(&self.dir)?;
         let file = OpenOptions::new()
@@ -69,7 +71,7 @@ impl Folder {
         rename(&self.staged_cert, &self.cert)
     }
 
-    fn staged_cert_fits_key(&self) -> bool {
+    fn staged_cert_matches_key(&self) -> bool {
         match (PemFile::read(&self.staged_cert), PemFile::read(&self.key)) {
             (Ok(cert), Ok(key)) => Ca::load(&cert, &key).is_ok(),
             _ => false,
@@ -77,7 +79,7 @@ impl Folder {
     }
 }
 
-/// A dangling link counts, so that it is not replaced.
+/// A dangling symbolic link counts as existing, so that it is not replaced.
 fn exists(path: &Path) -> Result<bool, Error> {
     match path.symlink_metadata() {
         Ok(_) => Ok(true),
@@ -86,7 +88,7 @@ fn exists(path: &Path) -> Result<bool, Error> {
     }
 }
 
-/// Always a new file, since one left by a crash would keep its own mode.
+/// Always creates a new file, since one left by a crash would keep its old permissions.
 #[cfg_attr(not(unix), allow(unused_variables))]
 fn write_new(path: &Path, text: &str, mode: u32) -> io::Result<()> {
     if let Err(error) = fs::remove_file(path)

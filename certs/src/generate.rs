@@ -1,4 +1,4 @@
-//! New CAs, and what they share with leaves.
+//! Generates new CAs, and the keys and parameters that leaf certificates also use.
 
 use rcgen::{
     BasicConstraints, CertificateParams, DistinguishedName, DnType, IsCa, KeyPair, KeyUsagePurpose,
@@ -11,7 +11,7 @@ use crate::{Error, pem_file};
 pub(crate) fn ca() -> Result<(String, String), Error> {
     let key = key()?;
     let mut params = params(OffsetDateTime::now_utc(), CA_LIFETIME)?;
-    // Trust stores look a CA up by its subject, so two that share one shadow each other.
+    // Trust stores look a CA up by its subject, so each CA needs a unique one.
     let name = format!("mock-asap CA {:016x}", u64::from_be_bytes(random()?));
     params.distinguished_name.push(DnType::CommonName, name);
     params.is_ca = IsCa::Ca(BasicConstraints::Constrained(0));
@@ -27,9 +27,10 @@ pub(crate) fn key() -> Result<KeyPair, Error> {
     KeyPair::generate_for(&rcgen::PKCS_ECDSA_P256_SHA256).map_err(Error::crypto)
 }
 
-/// A backdated certificate with a serial of its own.
+/// Parameters for a backdated certificate with a random serial number.
 pub(crate) fn params(now: OffsetDateTime, lifetime: Duration) -> Result<CertificateParams, Error> {
-    // rcgen derives its default from the key, which leaves share, and Firefox rejects a repeat.
+    // rcgen's default serial comes from the key, which leaves share, and Firefox rejects
+    // duplicates.
     let mut serial = random::<16>()?;
     serial[0] = serial[0] & 0x7f | 0x40; // positive, and always the same length
 
@@ -46,7 +47,7 @@ pub(crate) fn params(now: OffsetDateTime, lifetime: Duration) -> Result<Certific
 
 fn random<const N: usize>() -> Result<[u8; N], Error> {
     let mut bytes = [0; N];
-    aws_lc_rs::rand::fill(&mut bytes).map_err(|_| Error::crypto("no random numbers"))?;
+    aws_lc_rs::rand::fill(&mut bytes).map_err(|_| Error::NoRandomNumbers)?;
     Ok(bytes)
 }
 

@@ -4,7 +4,7 @@ use rcgen::SanType;
 
 use crate::Error;
 
-/// What a leaf is issued for, in one spelling.
+/// The host that a leaf certificate is issued for, in normalised form.
 #[derive(Debug, Hash, PartialEq, Eq)]
 pub(crate) enum Host {
     Name(String),
@@ -18,9 +18,9 @@ impl Host {
         if let Ok(address) = name.parse() {
             return Ok(Self::Address(address));
         }
-        if name.len() > MAX_NAME || !name.split('.').all(is_label) {
-            // Cut, since a client chose it and it ends up in logs.
-            let host = host.chars().take(MAX_NAME + 2).collect();
+        if name.len() > MAX_NAME_BYTES || !name.split('.').all(is_label) {
+            // Truncated, since a client chose it and it ends up in logs.
+            let host = host.chars().take(MAX_NAME_BYTES + 2).collect();
             return Err(Error::InvalidHost { host });
         }
         Ok(Self::Name(name.to_ascii_lowercase()))
@@ -33,10 +33,10 @@ impl Host {
         })
     }
 
-    /// An address gets none: OpenSSL would hold it against a CA's constraints on DNS names.
+    /// An IP address gets none: OpenSSL would check it against a CA's constraints on DNS names.
     pub(crate) fn common_name(&self) -> Option<&str> {
         match self {
-            Self::Name(name) if name.len() <= MAX_COMMON_NAME => Some(name),
+            Self::Name(name) if name.len() <= MAX_COMMON_NAME_BYTES => Some(name),
             _ => None,
         }
     }
@@ -47,5 +47,5 @@ fn is_label(label: &str) -> bool {
     !label.is_empty() && label.bytes().all(allowed)
 }
 
-const MAX_NAME: usize = 253;
-const MAX_COMMON_NAME: usize = 64;
+const MAX_NAME_BYTES: usize = 253;
+const MAX_COMMON_NAME_BYTES: usize = 64;

@@ -1,8 +1,8 @@
 //! Signs certificates under a CA's exact name.
 //!
-//! Clients compare a leaf's issuer with the CA's subject, many of them byte for byte. rcgen keeps a
-//! name as a map, which cannot hold `DC=corp,DC=example`. So rcgen writes an unsigned draft, and
-//! the CA's own bytes replace the draft's issuer before the one signature is made.
+//! Clients compare a leaf's issuer with the CA's subject, many of them byte for byte. rcgen stores
+//! a name as a map, which cannot represent `DC=corp,DC=example`. So rcgen writes an unsigned draft,
+//! its issuer is replaced with the bytes of the CA's subject, and then it is signed.
 
 use rcgen::{
     CertificateParams, KeyIdMethod, KeyPair, PublicKeyData, SignatureAlgorithm, SigningKey,
@@ -33,12 +33,12 @@ impl Issuer {
     ) -> Result<CertificateDer<'static>, Error> {
         let draft = self.draft(params, subject_key)?;
         let [body, algorithm, _no_signature] = &split_sequence(draft.der())?[..] else {
-            return Err(Error::crypto("the draft is not a certificate"));
+            return Err(Error::DraftNotCertificate);
         };
         let mut fields = split_sequence(body)?;
         fields
             .get_mut(ISSUER_FIELD)
-            .ok_or_else(|| Error::crypto("the draft has no issuer"))?
+            .ok_or(Error::DraftWithoutIssuer)?
             .clone_from(&self.subject_der);
         let body = join_sequence(&fields);
 
@@ -54,21 +54,24 @@ impl Issuer {
         subject_key: &KeyPair,
     ) -> Result<rcgen::Certificate, Error> {
         let mut ca = CertificateParams::default();
-        // Without an identifier in the CA, a made-up one could only mislead a client.
+        // If the CA has no key identifier, leave it out: an invented one could mislead a client.
         if let Some(identifier) = &self.key_identifier {
             ca.key_identifier_method = KeyIdMethod::PreSpecified(identifier.clone());
             params.use_authority_key_identifier_extension = true;
         }
         params
-            .signed_by(subject_key, &rcgen::Issuer::new(ca, Unsigned(&self.key)))
+            .signed_by(
+                subject_key,
+                &rcgen::Issuer::new(ca, PlaceholderSigner(&self.key)),
+            )
             .map_err(Error::crypto)
     }
 }
 
-/// Stands in for a key: names its algorithm, and leaves the signature empty.
-struct Unsigned<'a>(&'a KeyPair);
+/// A placeholder signer, which reports the real key's algorithm and leaves the signature empty.
+struct PlaceholderSigner<'a>(&'a KeyPair);
 
-impl PublicKeyData for Unsigned<'_> {
+impl PublicKeyData for PlaceholderSigner<'_> {
     fn der_bytes(&self) -> &[u8] {
         self.0.der_bytes()
     }
@@ -78,7 +81,7 @@ impl PublicKeyData for Unsigned<'_> {
     }
 }
 
-impl SigningKey for Unsigned<'_> {
+impl SigningKey for PlaceholderSigner<'_> {
     fn sign(&self, _message: &[u8]) -> Result<Vec<u8>, rcgen::Error> {
         Ok(Vec::new())
     }
@@ -95,5 +98,5 @@ fn join_sequence(items: &[Vec<u8>]) -> Vec<u8> {
     })
 }
 
-/// After the version, the serial number and the signature algorithm (RFC 5280, section 4.1).
+/// The issuer's index: after the version, serial number and signature algorithm (RFC 5280, 4.1).
 const ISSUER_FIELD: usize = 3;

@@ -16,10 +16,10 @@ mod folder;
 mod generate;
 mod host;
 mod issuer;
-mod minter;
+mod leaf;
 mod pem_file;
 mod spki;
 
 pub use authority::Authority;
-pub use error::Error;
+pub use error::{CaRequirement, Error, PemError};
 pub use spki::spki_hash;

@@ -1,4 +1,4 @@
-//! PEM files as editors and other tools leave them.
+//! Reads PEM files, allowing for the encodings and extra text that editors and other tools produce.
 
 use std::fs::File;
 use std::io::Read;
@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 
-use crate::Error;
+use crate::{Error, PemError};
 
 /// The certificates and the first private key of one file.
 pub(crate) struct PemFile {
@@ -36,7 +36,7 @@ impl PemFile {
             cause,
         };
         if bytes.len() > MAX_BYTES {
-            return Err(malformed("it is larger than 1 MiB"));
+            return Err(malformed(PemError::TooLarge));
         }
         let mut file = Self {
             path: path.into(),
@@ -50,8 +50,8 @@ impl PemFile {
                 continue;
             }
             let block = format!("-----BEGIN {block}");
-            // The parser's own errors can quote a line of the key.
-            let damaged = |_| malformed("a block is damaged or cut short");
+            // Discard the parser's error, which can quote a line of the key.
+            let damaged = |_| malformed(PemError::DamagedBlock);
             for cert in CertificateDer::pem_slice_iter(block.as_bytes()) {
                 file.certs.push(cert.map_err(damaged)?);
             }

@@ -1,11 +1,11 @@
-//! The hash by which Chromium can be told to trust one key.
+//! The public key hash (SPKI) that tells Chromium to trust one key.
 
 use base64::Engine;
 use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 
-/// What [`Authority::spki_hash`](crate::Authority::spki_hash) gives, from the CA's certificate
-/// alone. `None` if `pem` holds no certificate.
+/// Like [`Authority::spki_hash`](crate::Authority::spki_hash), from the CA's certificate alone.
+/// `None` if `pem` contains no certificate.
 pub fn spki_hash(pem: &str) -> Option<String> {
     let der = CertificateDer::from_pem_slice(pem.as_bytes()).ok()?;
     let (_, cert) = x509_parser::parse_x509_certificate(&der).ok()?;

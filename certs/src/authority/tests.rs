@@ -1,9 +1,9 @@
-//! These run the `openssl` binary, both to make users' CAs and as an independent judge.
+//! These tests run the `openssl` binary, both to create users' CAs and as an independent verifier.
 
 mod folder;
+mod invalid_ca;
 mod leaves;
 mod own_ca;
-mod refusals;
 
 use std::fs;
 use std::net::IpAddr;
@@ -20,21 +20,27 @@ const P256: &str = "ec -pkeyopt ec_paramgen_curve:P-256";
 const CA: &str = "-addext basicConstraints=critical,CA:TRUE -addext keyUsage=critical,keyCertSign";
 
 /// A temporary folder to run `openssl` in.
-struct Workshop(TempDir);
+struct OpensslDir(TempDir);
 
-impl Workshop {
+/// `openssl` exited with a failure status.
+#[derive(Debug)]
+struct OpensslError {
+    stderr: String,
+}
+
+impl OpensslDir {
     fn new() -> Self {
-        let shop = Self(TempDir::new().unwrap());
+        let dir = Self(TempDir::new().unwrap());
         // The system's configuration would add extensions of its own.
-        shop.write("openssl.cnf", "");
-        shop
+        dir.write("openssl.cnf", "");
+        dir
     }
 
     /// With a P-256 CA in `ca.pem` and `ca.key`.
     fn with_ca(options: &str) -> Self {
-        let shop = Self::new();
-        shop.make("ca", P256, &format!("{CA} {options}"));
-        shop
+        let dir = Self::new();
+        dir.make("ca", P256, &format!("{CA} {options}"));
+        dir
     }
 
     fn make(&self, name: &str, key: &str, options: &str) {
@@ -60,7 +66,7 @@ impl Workshop {
         host: &str,
         trusted: &str,
         options: &str,
-    ) -> Result<String, String> {
+    ) -> Result<String, OpensslError> {
         let served = authority.leaf(host).unwrap();
         let encode = |der: &CertificateDer<'_>| pem_file::encode("CERTIFICATE", der);
         self.write("served", served.cert.iter().map(encode).collect::<String>());
@@ -77,7 +83,7 @@ impl Workshop {
         self.try_openssl(args).unwrap()
     }
 
-    fn try_openssl(&self, args: &str) -> Result<String, String> {
+    fn try_openssl(&self, args: &str) -> Result<String, OpensslError> {
         let output = Command::new("openssl")
             .args(args.split_whitespace())
             .env("OPENSSL_CONF", self.path("openssl.cnf"))
@@ -86,7 +92,9 @@ impl Workshop {
             .expect("these tests need OpenSSL 3 on the PATH");
         match output.status.success() {
             true => Ok(String::from_utf8_lossy(&output.stdout).into()),
-            false => Err(String::from_utf8_lossy(&output.stderr).into()),
+            false => Err(OpensslError {
+                stderr: String::from_utf8_lossy(&output.stderr).into(),
+            }),
         }
     }
 

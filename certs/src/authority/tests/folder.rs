@@ -1,10 +1,10 @@
 use std::sync::Barrier;
 use std::{fs, thread};
 
-use super::Workshop;
+use super::OpensslDir;
 use crate::{Authority, Error, generate};
 
-impl Workshop {
+impl OpensslDir {
     fn open_folder(&self) -> Result<Authority, Error> {
         Authority::open_or_create(self.0.path())
     }
@@ -12,34 +12,34 @@ impl Workshop {
 
 #[test]
 fn a_ca_is_made_once_as_plain_pem() {
-    let shop = Workshop::new();
-    let first = Authority::open_or_create(&shop.path("new/dir")).unwrap();
-    assert_eq!(first.cert_path(), Some(&*shop.path("new/dir/ca.pem")));
-    assert_eq!(first.key_path(), Some(&*shop.path("new/dir/ca.key")));
-    assert_eq!(first.cert_pem(), shop.read("new/dir/ca.pem"));
+    let dir = OpensslDir::new();
+    let first = Authority::open_or_create(&dir.path("new/dir")).unwrap();
+    assert_eq!(first.cert_path(), Some(&*dir.path("new/dir/ca.pem")));
+    assert_eq!(first.key_path(), Some(&*dir.path("new/dir/ca.key")));
+    assert_eq!(first.cert_pem(), dir.read("new/dir/ca.pem"));
     assert_eq!(
-        shop.openssl("pkey -in new/dir/ca.key -pubout"),
-        shop.openssl("x509 -in new/dir/ca.pem -pubkey -noout")
+        dir.openssl("pkey -in new/dir/ca.key -pubout"),
+        dir.openssl("x509 -in new/dir/ca.pem -pubkey -noout")
     );
 
-    let second = Authority::open_or_create(&shop.path("new/dir")).unwrap();
-    shop.verify(&second, "a.test", first.cert_pem(), "-x509_strict")
+    let second = Authority::open_or_create(&dir.path("new/dir")).unwrap();
+    dir.verify(&second, "a.test", first.cert_pem(), "-x509_strict")
         .unwrap();
 }
 
 /// Each thread opens the lock file itself, so they contend as processes do.
 #[test]
-fn racers_on_an_empty_folder_end_with_one_ca() {
+fn concurrent_opens_of_an_empty_folder_get_one_ca() {
     for _ in 0..10 {
-        let (shop, start) = (Workshop::new(), Barrier::new(8));
+        let (dir, start) = (OpensslDir::new(), Barrier::new(8));
         thread::scope(|scope| {
             let race = || {
                 start.wait();
-                shop.open_folder().unwrap()
+                dir.open_folder().unwrap()
             };
             let racers = [(); 8].map(|()| scope.spawn(race));
             for authority in racers.map(|racer| racer.join().unwrap()) {
-                assert_eq!(authority.cert_pem(), shop.read("ca.pem"));
+                assert_eq!(authority.cert_pem(), dir.read("ca.pem"));
             }
         });
     }
@@ -47,54 +47,54 @@ fn racers_on_an_empty_folder_end_with_one_ca() {
 
 #[test]
 fn a_crash_while_writing_is_started_over() {
-    let shop = Workshop::new();
-    shop.write(".ca.lock", "");
-    shop.write(".ca.pem.new", generate::ca().unwrap().0);
-    shop.write(".ca.key.new", "-----BEGIN PRIV");
-    shop.assert_verifies(&shop.open_folder().unwrap(), "a.test");
-    assert!(!shop.path(".ca.key.new").exists());
+    let dir = OpensslDir::new();
+    dir.write(".ca.lock", "");
+    dir.write(".ca.pem.new", generate::ca().unwrap().0);
+    dir.write(".ca.key.new", "-----BEGIN PRIV");
+    dir.assert_verifies(&dir.open_folder().unwrap(), "a.test");
+    assert!(!dir.path(".ca.key.new").exists());
     #[cfg(unix)]
     {
         use std::os::unix::fs::MetadataExt;
-        let mode = fs::metadata(shop.path("ca.key")).unwrap().mode();
+        let mode = fs::metadata(dir.path("ca.key")).unwrap().mode();
         assert_eq!(mode & 0o777, 0o600);
     }
 }
 
 #[test]
 fn a_crash_between_the_two_files_is_finished() {
-    let (shop, (cert, key)) = (Workshop::new(), generate::ca().unwrap());
-    shop.write(".ca.pem.new", &cert);
-    shop.write("ca.key", key);
-    assert_eq!(shop.open_folder().unwrap().cert_pem(), cert);
+    let (dir, (cert, key)) = (OpensslDir::new(), generate::ca().unwrap());
+    dir.write(".ca.pem.new", &cert);
+    dir.write("ca.key", key);
+    assert_eq!(dir.open_folder().unwrap().cert_pem(), cert);
 }
 
 #[test]
 fn a_users_lone_file_is_an_error_and_stays() {
     for (present, missing) in [("ca.pem", "ca.key"), ("ca.key", "ca.pem")] {
-        let shop = Workshop::with_ca("");
-        let before = shop.read(present);
-        fs::remove_file(shop.path(missing)).unwrap();
-        // Left by an earlier crash, and no partner of the user's key.
-        shop.write(".ca.pem.new", generate::ca().unwrap().0);
+        let dir = OpensslDir::with_ca("");
+        let before = dir.read(present);
+        fs::remove_file(dir.path(missing)).unwrap();
+        // Left by an earlier crash. It does not match the user's key.
+        dir.write(".ca.pem.new", generate::ca().unwrap().0);
 
-        let message = shop.open_folder().unwrap_err().to_string();
+        let message = dir.open_folder().unwrap_err().to_string();
         assert!(
             message.contains(&format!("{missing} is missing")),
             "{message}"
         );
-        assert_eq!(shop.read(present), before);
-        assert!(!shop.path(missing).exists());
+        assert_eq!(dir.read(present), before);
+        assert!(!dir.path(missing).exists());
     }
 }
 
 #[test]
 fn damaged_files_are_an_error_and_stay() {
-    let shop = Workshop::with_ca("");
-    shop.write("ca.pem", "");
-    let result = shop.open_folder();
+    let dir = OpensslDir::with_ca("");
+    dir.write("ca.pem", "");
+    let result = dir.open_folder();
     assert!(matches!(result, Err(Error::NoCertificate { .. })));
-    assert_eq!(shop.read("ca.pem"), "");
+    assert_eq!(dir.read("ca.pem"), "");
 }
 
 #[cfg(unix)]
@@ -102,14 +102,14 @@ fn damaged_files_are_an_error_and_stay() {
 fn a_read_only_folder_opens() {
     use std::os::unix::fs::PermissionsExt;
 
-    let shop = Workshop::with_ca("");
-    let set_mode = |mode| fs::set_permissions(&shop.0, fs::Permissions::from_mode(mode)).unwrap();
-    let entries = || fs::read_dir(&shop.0).unwrap().count();
+    let dir = OpensslDir::with_ca("");
+    let set_mode = |mode| fs::set_permissions(&dir.0, fs::Permissions::from_mode(mode)).unwrap();
+    let entries = || fs::read_dir(&dir.0).unwrap().count();
     let before = entries();
     set_mode(0o500);
-    let opened = shop.open_folder();
+    let opened = dir.open_folder();
     set_mode(0o700);
-    assert_eq!(opened.unwrap().cert_pem(), shop.read("ca.pem"));
+    assert_eq!(opened.unwrap().cert_pem(), dir.read("ca.pem"));
     // Root ignores the mode, so check too that nothing was written.
     assert_eq!(entries(), before);
 }

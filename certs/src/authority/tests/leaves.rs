@@ -3,27 +3,32 @@ use std::sync::Arc;
 
 use time::{Duration, OffsetDateTime};
 
-use super::{Workshop, parse};
-use crate::authority::CACHED_LEAVES;
+use super::{OpensslDir, parse};
+use crate::authority::MAX_CACHED_LEAVES;
 use crate::{Authority, Error};
 
 #[test]
 fn names_and_addresses_pass_a_strict_check() {
-    let (shop, authority) = (Workshop::new(), Authority::in_memory().unwrap());
+    let (dir, authority) = (OpensslDir::new(), Authority::in_memory().unwrap());
     let long = format!("{0}.{0}.{0}.example", "a".repeat(63));
     let names = ["example.com", "localhost", "my_app", "b-.example", &long];
     for host in names.into_iter().chain(["127.0.0.1", "::1"]) {
-        shop.assert_verifies(&authority, host);
+        dir.assert_verifies(&authority, host);
     }
 }
 
 #[test]
-fn generated_cas_differ_in_subject_and_do_not_vouch_for_each_other() {
+fn generated_cas_differ_in_subject_and_do_not_verify_each_others_leaves() {
     let [one, other] = [(); 2].map(|()| Authority::in_memory().unwrap());
     let [a, b] = [&one, &other].map(|authority| authority.leaf("a.test").unwrap());
     assert_ne!(parse(&a.cert[1]).subject(), parse(&b.cert[1]).subject());
-    let verdict = Workshop::new().verify(&one, "a.test", other.cert_pem(), "");
-    assert!(verdict.unwrap_err().contains("self-signed certificate"));
+    let result = OpensslDir::new().verify(&one, "a.test", other.cert_pem(), "");
+    assert!(
+        result
+            .unwrap_err()
+            .stderr
+            .contains("self-signed certificate")
+    );
 }
 
 #[test]
@@ -47,7 +52,7 @@ fn spellings_of_one_host_share_a_leaf() {
 }
 
 #[test]
-fn what_is_no_host_is_refused_in_one_short_line() {
+fn an_invalid_host_is_refused_in_one_short_line() {
     let authority = Authority::in_memory().unwrap();
     let huge = "a".repeat(100_000);
     for host in ["", ".", "a..b", "a:1", "[::1]", "*.a", "é", "a\nb", &huge] {
@@ -84,21 +89,21 @@ fn serials_are_positive_and_never_repeat() {
 fn the_cache_is_bounded_and_keeps_hosts_in_use() {
     let authority = Authority::in_memory().unwrap();
     let busy = authority.leaf("busy.test").unwrap();
-    for n in 0..CACHED_LEAVES.get() + 10 {
+    for n in 0..MAX_CACHED_LEAVES.get() + 10 {
         authority.leaf(&format!("{n}.test")).unwrap();
         assert!(Arc::ptr_eq(&busy, &authority.leaf("busy.test").unwrap()));
     }
-    assert_eq!(authority.leaves().len(), CACHED_LEAVES.get());
+    assert_eq!(authority.leaves().len(), MAX_CACHED_LEAVES.get());
 }
 
 #[test]
 fn a_client_whose_clock_is_weeks_off_accepts_a_leaf() {
-    let (shop, authority) = (Workshop::new(), Authority::in_memory().unwrap());
+    let (dir, authority) = (OpensslDir::new(), Authority::in_memory().unwrap());
     for (days, accepted) in [(-31, false), (-29, true), (89, true), (91, false)] {
         let clock = OffsetDateTime::now_utc() + Duration::days(days);
         let options = format!("-attime {}", clock.unix_timestamp());
-        let verdict = shop.verify(&authority, "a.test", authority.cert_pem(), &options);
-        assert_eq!(verdict.is_ok(), accepted, "{days} days: {verdict:?}");
+        let result = dir.verify(&authority, "a.test", authority.cert_pem(), &options);
+        assert_eq!(result.is_ok(), accepted, "{days} days: {result:?}");
     }
 }
 
@@ -121,8 +126,8 @@ fn a_leaf_is_renewed_long_before_it_expires_and_when_the_clock_goes_back() {
 
 #[test]
 fn a_leaf_never_outlives_its_ca() {
-    let shop = Workshop::with_ca("-days 2");
-    let authority = shop.open("ca.pem", "ca.key").unwrap();
+    let dir = OpensslDir::with_ca("-days 2");
+    let authority = dir.open("ca.pem", "ca.key").unwrap();
     let served = authority.leaf("a.test").unwrap();
     let [leaf, ca] = [0, 1].map(|index| parse(&served.cert[index]));
     assert_eq!(leaf.validity().not_after, ca.validity().not_after);
@@ -134,14 +139,11 @@ fn a_leaf_never_outlives_its_ca() {
 
 #[test]
 fn the_spki_hash_is_the_one_openssl_computes() {
-    let shop = Workshop::with_ca("");
-    shop.openssl("pkey -in ca.key -pubout -outform der -out spki");
-    shop.openssl("dgst -sha256 -binary -out hash spki");
-    let authority = shop.open("ca.pem", "ca.key").unwrap();
-    assert_eq!(
-        authority.spki_hash(),
-        shop.openssl("base64 -in hash").trim()
-    );
+    let dir = OpensslDir::with_ca("");
+    dir.openssl("pkey -in ca.key -pubout -outform der -out spki");
+    dir.openssl("dgst -sha256 -binary -out hash spki");
+    let authority = dir.open("ca.pem", "ca.key").unwrap();
+    assert_eq!(authority.spki_hash(), dir.openssl("base64 -in hash").trim());
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! What a leaf looks like.
+//! Issues leaf certificates, which are the ones served for each host.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,8 +16,8 @@ use crate::ca::Ca;
 use crate::host::Host;
 use crate::{Error, generate};
 
-/// Issues leaves. They share one key, made and loaded once, so that each costs one signature.
-pub(crate) struct Minter {
+/// Issues leaves. They share one key, generated once, so that each costs only one signature.
+pub(crate) struct LeafIssuer {
     ca: Ca,
     leaf_key: KeyPair,
     handshake_key: Arc<dyn SigningKey>,
@@ -25,12 +25,13 @@ pub(crate) struct Minter {
 
 pub(crate) struct Leaf {
     pub(crate) certified: Arc<CertifiedKey>,
-    /// When it may be served. This ends well before it expires, unless its CA does too.
-    pub(crate) fresh: Range<OffsetDateTime>,
+    /// When it may be served from the cache. This ends long before it expires, unless its CA
+    /// expires first.
+    pub(crate) reuse_period: Range<OffsetDateTime>,
 }
 
-impl Minter {
-    /// Mints and verifies one leaf, so that a bad CA fails at start and not in a handshake.
+impl LeafIssuer {
+    /// Issues and verifies one leaf, so that a bad CA fails at start-up and not in a handshake.
     pub(crate) fn new(ca: Ca) -> Result<Self, Error> {
         let provider = aws_lc_rs::default_provider();
         let leaf_key = generate::key()?;
@@ -38,30 +39,30 @@ impl Minter {
             .key_provider
             .load_private_key(PrivatePkcs8KeyDer::from(leaf_key.serialize_der()).into())
             .map_err(Error::crypto)?;
-        let minter = Self {
+        let leaf_issuer = Self {
             ca,
             leaf_key,
             handshake_key,
         };
 
-        let probe = minter.mint(&Host::parse("localhost")?, OffsetDateTime::now_utc())?;
+        let probe = leaf_issuer.issue(&Host::parse("localhost")?, OffsetDateTime::now_utc())?;
         verify(&probe.certified, &provider).map_err(|cause| Error::Unverifiable {
-            path: minter.ca.path.clone(),
+            path: leaf_issuer.ca.path.clone(),
             cause: cause.to_string(),
         })?;
-        Ok(minter)
+        Ok(leaf_issuer)
     }
 
     pub(crate) fn ca(&self) -> &Ca {
         &self.ca
     }
 
-    pub(crate) fn mint(&self, host: &Host, now: OffsetDateTime) -> Result<Leaf, Error> {
+    pub(crate) fn issue(&self, host: &Host, now: OffsetDateTime) -> Result<Leaf, Error> {
         self.ca.check_valid_at(now)?;
         let mut params = generate::params(now, LIFETIME)?;
         params.not_before = params.not_before.max(self.ca.validity.start);
         params.not_after = params.not_after.min(self.ca.validity.end);
-        let fresh = params.not_before..params.not_after.min(now.saturating_add(RENEW_AFTER));
+        let reuse_period = params.not_before..params.not_after.min(now.saturating_add(RENEW_AFTER));
 
         if self.ca.constrains_subjects {
             // An empty subject is exempt from name constraints.
@@ -78,7 +79,10 @@ impl Minter {
         // Even a root is sent: Chromium's SPKI flag looks only at the chain as presented.
         chain.extend_from_slice(&self.ca.chain);
         let certified = Arc::new(CertifiedKey::new(chain, Arc::clone(&self.handshake_key)));
-        Ok(Leaf { certified, fresh })
+        Ok(Leaf {
+            certified,
+            reuse_period,
+        })
     }
 }
 
@@ -88,7 +92,7 @@ fn verify(served: &CertifiedKey, provider: &CryptoProvider) -> Result<(), rustls
     };
     let mut store = RootCertStore::empty();
     store.add(ca.clone())?;
-    // The probe's name says nothing about the hosts that the CA will be asked for.
+    // Ignore name constraints: the probe is for `localhost`, which the CA may never be asked for.
     for root in &mut store.roots {
         root.name_constraints = None;
     }
