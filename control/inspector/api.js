@@ -3,14 +3,14 @@
 import { askForToken, credentials } from "./token.js";
 
 /**
- * @typedef {object} Message A brief entry has only the size.
+ * @typedef {object} Message A request or a response. In a brief entry it has only the size.
  * @property {number} body_size
  * @property {Record<string, string | string[]>} [headers]
  * @property {string | null} [body]
  * @property {string} [body_base64]
  * @property {boolean} [body_truncated]
  *
- * @typedef {Message & { status: number, wait_ms: number, total_ms: number | null }} Answer
+ * @typedef {Message & { status: number, wait_ms: number, total_ms: number | null }} JournalResponse
  * @typedef {{ direction: string, time: string, text?: string, base64?: string, close?: number, reason?: string }} SocketMessage
  *
  * @typedef {object} Exchange
@@ -23,7 +23,7 @@ import { askForToken, credentials } from "./token.js";
  * @property {string | null} stub_name
  * @property {string} outcome
  * @property {string | null} error
- * @property {Answer | null} response
+ * @property {JournalResponse | null} response
  * @property {SocketMessage[]} [messages]
  * @property {number} [messages_dropped]
  *
@@ -35,8 +35,8 @@ import { askForToken, credentials } from "./token.js";
 
 export const ROOT = "/__mock";
 
-/** A refusal by the API. */
-export class Problem extends Error {
+/** An error response from the API. */
+export class ApiError extends Error {
   /** @param {{ status: number, detail?: string, line?: number, column?: number }} problem */
   constructor({ status, detail, line, column }) {
     super(detail ?? `The proxy answered with status ${status}.`);
@@ -48,13 +48,13 @@ export class Problem extends Error {
 
 /** The API of one scope. */
 export class Api {
-  /** @param {string} scope Empty for the one that this port serves. */
+  /** @param {string} scope Empty for the scope that this port serves. */
   constructor(scope) {
     this.base = scope ? `${ROOT}/scopes/${encodeURIComponent(scope)}` : ROOT;
   }
 
   /**
-   * Asks the user for the token for as long as it is refused.
+   * On a 401, asks the user for the token and tries again.
    * @param {string} route
    * @param {RequestInit} [options]
    */
@@ -64,7 +64,7 @@ export class Api {
       const response = await fetch(this.base + route, { ...options, headers: authorization ? { authorization } : {} });
       if (response.ok) return response;
       const problem = await response.json().catch(() => ({}));
-      if (response.status !== 401) throw new Problem({ ...problem, status: response.status });
+      if (response.status !== 401) throw new ApiError({ ...problem, status: response.status });
       if (authorization === credentials()) await askForToken();
     }
   }
@@ -94,9 +94,9 @@ export class Api {
   }
 
   /**
-   * Gives the words that say how it went.
+   * Returns a message for the user.
    * @param {string} stub
-   * @param {number} [request] Without it, all that the stub holds.
+   * @param {number} [request] If omitted, releases every response that the stub holds.
    */
   async release(stub, request) {
     const { released } = await this.post(`/stubs/${stub}/release`, JSON.stringify({ request }));

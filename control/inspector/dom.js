@@ -1,4 +1,4 @@
-// Making and finding elements. A string only ever becomes a text node.
+// Creating and finding elements. Strings always become text nodes, never markup.
 
 /** @typedef {Node | string | false | null | undefined} Child */
 
@@ -9,15 +9,15 @@
  * @param {...Child} children
  */
 export function element(tag, className, ...children) {
-  const made = document.createElement(tag);
-  if (className) made.className = className;
-  fill(made, children);
-  return made;
+  const created = document.createElement(tag);
+  if (className) created.className = className;
+  fill(created, children);
+  return created;
 }
 
 /**
  * @param {Element} parent
- * @param {Child[]} children Those that are absent are left out.
+ * @param {Child[]} children Falsy ones are skipped.
  */
 export function fill(parent, children) {
   parent.replaceChildren();
@@ -25,7 +25,7 @@ export function fill(parent, children) {
 }
 
 /**
- * Fills a pane anew, and keeps the focus on the control that had it.
+ * Replaces a pane's content, and keeps the scroll position and the focus.
  * @param {HTMLElement} pane
  * @param {Child[]} children
  */
@@ -46,14 +46,14 @@ export function refill(pane, children) {
  * @param {() => unknown} action
  */
 export function button(label, action, className = "") {
-  const made = element("button", className, label);
-  made.addEventListener("click", action);
-  return made;
+  const created = element("button", className, label);
+  created.addEventListener("click", action);
+  return created;
 }
 
 /** @param {string} id */
 export function byId(id) {
-  return typed(id, HTMLElement);
+  return byIdOfType(id, HTMLElement);
 }
 
 /**
@@ -61,18 +61,18 @@ export function byId(id) {
  * @param {string} id
  * @param {new () => Kind} kind
  */
-export function typed(id, kind) {
+export function byIdOfType(id, kind) {
   const found = document.getElementById(id);
   if (!(found instanceof kind)) throw new Error(`the page has no ${kind.name} #${id}`);
   return found;
 }
 
 /**
- * Shows a modal dialog, and gives the value of the button that closed it.
+ * Shows a modal dialog, and resolves to the value of the button that closed it.
  * @param {HTMLDialogElement} dialog
  * @returns {Promise<string>}
  */
-export function ask(dialog) {
+export function showDialog(dialog) {
   dialog.returnValue = "";
   dialog.showModal();
   return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));

@@ -1,14 +1,14 @@
-// "Mock this": the stub that takes a request, and answers as it was answered.
+// "Mock this": drafts a stub that matches a request and repeats its response.
 
 import { isPreflight, urlParts } from "./format.js";
 import { Literal, parseJson } from "./json.js";
 import { toYaml } from "./yaml.js";
 
-/** @import { Answer, Entry } from "./api.js" */
+/** @import { JournalResponse, Entry } from "./api.js" */
 /** @import { Value } from "./json.js" */
 
-/** Headers about one transfer, caching, CORS, which the proxy handles itself, or a session. */
-const LEFT_OUT = new RegExp(
+/** Headers that are not copied: those about one transfer, caching, a session, or CORS, which the proxy handles. */
+const OMITTED_HEADERS = new RegExp(
   "^(?:accept-ranges|access-control-.*|age|alt-svc|cache-control|connection|content-(?:digest|encoding|length|md5)|date|" +
     "etag|expires|keep-alive|last-modified|pragma|proxy-.*|repr-digest|server|set-cookie|strict-transport-security|" +
     "trailer|transfer-encoding|upgrade|vary|via)$",
@@ -21,7 +21,7 @@ const DEFAULT_TYPES = {
   base64: "application/octet-stream",
 };
 
-/** @param {Entry} entry In full. */
+/** @param {Entry} entry A full entry, not a brief one. */
 export function draftStub(entry) {
   const { respond, caveat } = responder(entry);
   /** @type {Map<string, Value>} */
@@ -41,7 +41,7 @@ function matcher({ method, url, body }) {
   const pairs = [...new URLSearchParams(query)];
   const named = new Map(pairs);
   if (named.size < pairs.length || pairs.flat().join().includes("\ufffd")) {
-    // A map cannot hold a name twice, nor bytes that are not text.
+    // A `query` map cannot have a repeated name, or bytes that are not text.
     when.set("target", new Map([["equals", path + query]]));
   } else {
     // A brace would start a `{name}`.
@@ -74,7 +74,7 @@ function responder(entry) {
   const [source, body] = bodySource(response);
   const kept = Object.entries(response.headers ?? {}).filter(([name, value]) => {
     if (name === "content-type") return value !== DEFAULT_TYPES[source];
-    return !LEFT_OUT.test(name) || (isPreflight(entry) && name.startsWith("access-control-allow-"));
+    return !OMITTED_HEADERS.test(name) || (isPreflight(entry) && name.startsWith("access-control-allow-"));
   });
   respond.set("status", new Literal(response.status));
   if (kept.length) respond.set("headers", new Map(kept));
@@ -83,7 +83,7 @@ function responder(entry) {
 }
 
 /**
- * @param {Answer} response
+ * @param {JournalResponse} response
  * @returns {[string, Value]}
  */
 function bodySource({ headers, body, body_base64 }) {
@@ -96,7 +96,7 @@ function bodySource({ headers, body, body_base64 }) {
 }
 
 /**
- * JSON can escape half of a pair, and YAML cannot.
+ * JSON can escape half of a surrogate pair, and YAML cannot.
  * @param {string} json
  */
 function hasLoneSurrogate(json) {

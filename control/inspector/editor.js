@@ -1,11 +1,11 @@
-import { Problem } from "./api.js";
-import { byId, typed } from "./dom.js";
+import { ApiError } from "./api.js";
+import { byId, byIdOfType } from "./dom.js";
 import { copy, messageOf } from "./notice.js";
 
 /** The dialog in which a stub is written. */
 export class Editor {
-  #dialog = typed("editor", HTMLDialogElement);
-  #text = typed("editor-text", HTMLTextAreaElement);
+  #dialog = byIdOfType("editor", HTMLDialogElement);
+  #text = byIdOfType("editor-text", HTMLTextAreaElement);
   #lines = byId("editor-lines");
   #isApplying = false;
   /** @type {((yaml: string) => Promise<void>) | undefined} */
@@ -26,7 +26,7 @@ export class Editor {
 
   /**
    * @param {string} yaml
-   * @param {(yaml: string) => Promise<void>} apply If it fails, the dialog stays and says why.
+   * @param {(yaml: string) => Promise<void>} apply If it fails, the dialog stays open and shows the error.
    */
   open(yaml, apply) {
     if (this.#dialog.open) return;
@@ -46,15 +46,20 @@ export class Editor {
       await this.#apply?.(this.#text.value);
       this.#dialog.close();
     } catch (error) {
-      this.#showError(messageOf(error).replace(/^request:(\d+):(\d+)/, "Line $1, column $2"));
-      if (error instanceof Problem && error.line) this.#moveTo(error.line, error.column ?? 1);
+      if (error instanceof ApiError && error.line) {
+              const { message, line, column = 1 } = error;
+              this.#showError(message.replace(`request:${line}:${column}`, `Line ${line}, column ${column}`));
+              this.#moveTo(line, column);
+            } else {
+              this.#showError(messageOf(error));
+            }
     } finally {
       this.#isApplying = false;
     }
   }
 
   #onEdit() {
-    this.#lines.textContent = this.#text.value.split("\n").map((_, at) => at + 1).join("\n");
+    this.#lines.textContent = this.#text.value.split("\n").map((_, index) => index + 1).join("\n");
     byId("editor-status").textContent = "";
   }
 
@@ -66,7 +71,7 @@ export class Editor {
 
   /**
    * @param {number} line
-   * @param {number} column In characters, where the field counts UTF-16 units.
+   * @param {number} column In code points, whereas the text area counts UTF-16 units.
    */
   #moveTo(line, column) {
     const lines = this.#text.value.split("\n");

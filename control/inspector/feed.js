@@ -1,4 +1,4 @@
-// Keeps a journal in step with the proxy's. `EventSource` cannot send the token, so this uses `fetch`.
+// Keeps the page's journal in sync with the proxy's. `EventSource` cannot send the token, so this uses `fetch`.
 
 /** @import { Api } from "./api.js" */
 /** @import { Journal } from "./journal.js" */
@@ -12,7 +12,7 @@
  * @returns {Promise<"lagged" | "closed">}
  */
 export async function follow(api, journal, signal, onLive) {
-  // Subscribed to before the listing is asked for, so that nothing falls between the two.
+  // Subscribe before fetching the list, so that no change is missed in between.
   const { body } = await api.fetch("/events?updates&brief", { signal });
   if (!body) return "closed";
   const reader = body.pipeThrough(new TextDecoderStream()).getReader();
@@ -28,7 +28,7 @@ export async function follow(api, journal, signal, onLive) {
     }
     return "closed";
   } finally {
-    // It refuses only if the stream has failed already.
+    // Cancelling rejects only if the stream has already failed.
     reader.cancel().catch(() => {});
   }
 }

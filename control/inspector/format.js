@@ -1,4 +1,4 @@
-// How values are worded and coloured, and how a filter reads them.
+// Formatting and colouring of values, and the filter syntax.
 
 /** @import { Entry } from "./api.js" */
 
@@ -15,29 +15,29 @@ export function size(bytes) {
 }
 
 /** @param {string} time */
-export function clock(time) {
+export function timeOfDay(time) {
   return new Date(time).toLocaleTimeString([], { hourCycle: "h23", hour: "2-digit", minute: "2-digit", second: "2-digit", fractionalSecondDigits: 3 });
 }
 
 /** @param {number | undefined} status */
-export function statusTone(status) {
+export function statusClass(status) {
   if (status === undefined) return "muted";
   if (status >= 400) return status >= 500 ? "bad" : "warn";
   return status >= 300 ? "muted" : "good";
 }
 
 /** @param {Entry} entry */
-export function outcomeTone({ outcome }) {
+export function outcomeClass({ outcome }) {
   return { stubbed: "accent", blocked: "bad", failed: "bad", pending: "warn", abandoned: "warn" }[outcome] ?? "muted";
 }
 
-/** @param {Entry} entry In full. */
+/** @param {Entry} entry A full entry, not a brief one. */
 export function isPreflight({ method, headers }) {
   return method === "OPTIONS" && Boolean(headers?.["access-control-request-method"]);
 }
 
 /**
- * The parts of a URL as it was sent; `new URL` would tidy them.
+ * The parts of a URL as it was sent; `new URL` would normalise them.
  * @param {string} url
  */
 export function urlParts(url) {
@@ -47,9 +47,9 @@ export function urlParts(url) {
 }
 
 /**
- * Every word of a filter must be in a text, and none that has a `-` before it.
+ * A text matches if it contains every word of the filter, and none of those that start with `-`.
  * @param {string} filter
- * @returns {(text: string) => boolean} It takes lower case.
+ * @returns {(text: string) => boolean} Its argument must be in lower case.
  */
 export function filterOf(filter) {
   const words = filter.toLowerCase().match(/\S+/g) ?? [];

@@ -1,14 +1,14 @@
 /** @import { Entry } from "./api.js" */
 
-/** The proxy does not announce what it drops, so the page has a bound of its own. */
-const USUAL_CAPACITY = 10_000;
+/** The proxy does not announce the entries that it drops, so the page has its own limit. */
+const DEFAULT_MAX_ENTRIES = 10_000;
 
-/** The page's copy of a journal, in brief. It fires `change`. */
+/** The page's copy of a journal, with brief entries. It fires `change`. */
 export class Journal extends EventTarget {
   /** @type {Map<number, Entry>} Oldest first. */
   entries = new Map();
   dropped = 0;
-  #capacity = USUAL_CAPACITY;
+  #maxEntries = DEFAULT_MAX_ENTRIES;
   #newest = 0;
 
   /**
@@ -18,7 +18,7 @@ export class Journal extends EventTarget {
   replace(entries, dropped) {
     this.entries = new Map(entries.map((entry) => [entry.id, entry]));
     this.dropped = dropped;
-    this.#capacity = Math.max(USUAL_CAPACITY, entries.length);
+    this.#maxEntries = Math.max(DEFAULT_MAX_ENTRIES, entries.length);
     this.#newest = entries.at(-1)?.id ?? 0;
     this.dispatchEvent(new Event("change"));
   }
@@ -29,7 +29,7 @@ export class Journal extends EventTarget {
     this.#newest = Math.max(this.#newest, entry.id);
     this.entries.set(entry.id, entry);
     for (const oldest of this.entries.keys()) {
-      if (this.entries.size <= this.#capacity) break;
+      if (this.entries.size <= this.#maxEntries) break;
       this.entries.delete(oldest);
       this.dropped += 1;
     }

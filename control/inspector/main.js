@@ -1,4 +1,4 @@
-// The inspector's parts, put together. A new file needs a line in control/src/routes/inspector.rs.
+// The inspector's entry point. A new file needs a line in control/src/routes/inspector.rs.
 
 import { Api } from "./api.js";
 import { byId } from "./dom.js";
@@ -7,7 +7,7 @@ import { messageOf, notify } from "./notice.js";
 import { RequestPane } from "./request-pane.js";
 import { Scopes } from "./scopes.js";
 import { Stubs } from "./stubs.js";
-import { takeTokenFromAddress } from "./token.js";
+import { readTokenFromUrl } from "./token.js";
 import { connectToolbar, currentView } from "./toolbar.js";
 import { Traffic } from "./traffic.js";
 import { Watch } from "./watch.js";
@@ -29,16 +29,16 @@ connectToolbar(
   },
 );
 addEventListener("keydown", onShortcut);
-addEventListener("hashchange", takeTokenFromAddress);
-// Whatever action fails, the user is told why.
+addEventListener("hashchange", readTokenFromUrl);
+// Show the error of any action that fails.
 addEventListener("unhandledrejection", ({ reason }) => notify(messageOf(reason)));
-takeTokenFromAddress();
+readTokenFromUrl();
 watchChosenScope();
 
 function watchChosenScope() {
   api = new Api(scopes.chosen);
   journal.replace([], 0);
-  // At once, so that the selection does not pass to the new scope's request of the same id.
+  // Draw immediately, or the selection would move to the new scope's request with the same id.
   traffic.draw();
   stubs.clear();
   watch.start(api);

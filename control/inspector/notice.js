@@ -1,15 +1,15 @@
-// Telling the user how an action went.
+// Shows the result of an action to the user.
 
 import { byId, element } from "./dom.js";
 
-const SHOWN_MS = 5000;
+const NOTICE_DURATION_MS = 5000;
 let timer = 0;
 
 /** @param {string} text */
 export function notify(text) {
   byId("notice").textContent = text;
   clearTimeout(timer);
-  timer = setTimeout(() => byId("notice").replaceChildren(), SHOWN_MS);
+  timer = setTimeout(() => byId("notice").replaceChildren(), NOTICE_DURATION_MS);
 }
 
 /** @param {unknown} error */
@@ -18,7 +18,7 @@ export function messageOf(error) {
 }
 
 /**
- * Gives the words that say how it went.
+ * Copies to the clipboard, and returns a message for the user.
  * @param {string} text
  */
 export async function copy(text) {
@@ -26,7 +26,7 @@ export async function copy(text) {
     await navigator.clipboard.writeText(text);
     return "Copied.";
   } catch {
-    // A page that came over plain HTTP from another machine has no `navigator.clipboard`.
+    // A page served over plain HTTP from another machine has no `navigator.clipboard`.
     const focused = document.activeElement;
     const field = element("textarea", "", text);
     (document.querySelector("dialog[open]") ?? document.body).append(field);

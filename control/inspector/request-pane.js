@@ -1,18 +1,18 @@
 import { button, byId, element, refill } from "./dom.js";
 import { draftStub } from "./draft.js";
-import { clock, duration, statusTone, urlParts } from "./format.js";
-import { bodySection, fieldsSection, socketSection } from "./message.js";
+import { timeOfDay, duration, statusClass, urlParts } from "./format.js";
+import { bodySection, pairsSection, socketSection } from "./message.js";
 import { messageOf, notify } from "./notice.js";
 import { verdict } from "./verdict.js";
 
-/** @import { Answer, Api, Entry, Explanation } from "./api.js" */
+/** @import { JournalResponse, Api, Entry, Explanation } from "./api.js" */
 /** @import { Stubs } from "./stubs.js" */
 
-/** The selected request in full. */
+/** The details of the selected request. */
 export class RequestPane {
   #pane = byId("request-pane");
-  /** @type {Entry | undefined} In brief. */
-  #wanted;
+  /** @type {Entry | undefined} The brief entry that is selected. */
+  #selected;
   #isStale = false;
   #isLoading = false;
   #drawn = { id: 0, state: "" };
@@ -31,8 +31,8 @@ export class RequestPane {
 
   /** @param {Entry | undefined} entry */
   show(entry) {
-    if (entry === this.#wanted) return;
-    this.#wanted = entry;
+    if (entry === this.#selected) return;
+    this.#selected = entry;
     this.#pane.hidden = !entry;
     byId("request-hint").hidden = Boolean(entry);
     if (!entry) this.#clear();
@@ -41,9 +41,9 @@ export class RequestPane {
 
   /** Opens the request as a stub. */
   async mock() {
-    if (!this.#wanted || this.#wanted.method === "CONNECT") return;
-    const { id } = this.#wanted;
-    this.#stubs.compose(draftStub(await this.#api().get(`/requests/${id}`)), id);
+    if (!this.#selected || this.#selected.method === "CONNECT") return;
+    const { id } = this.#selected;
+    this.#stubs.openEditor(draftStub(await this.#api().get(`/requests/${id}`)), id);
   }
 
   #clear() {
@@ -56,16 +56,16 @@ export class RequestPane {
     this.#isStale = true;
     if (this.#isLoading) return;
     this.#isLoading = true;
-    while (this.#isStale && this.#wanted) {
+    while (this.#isStale && this.#selected) {
       this.#isStale = false;
-      const [api, { id, method }] = [this.#api(), this.#wanted];
-      const isStillWanted = () => this.#wanted?.id === id && this.#api() === api;
+      const [api, { id, method }] = [this.#api(), this.#selected];
+      const isStillSelected = () => this.#selected?.id === id && this.#api() === api;
       try {
         const explained = method === "CONNECT" ? undefined : api.explain(id);
         const [entry, explanation] = await Promise.all([api.get(`/requests/${id}`), explained]);
-        if (isStillWanted()) this.#draw(entry, explanation);
+        if (isStillSelected()) this.#draw(entry, explanation);
       } catch (error) {
-        if (!isStillWanted() || this.#drawn.id === id) continue;
+        if (!isStillSelected() || this.#drawn.id === id) continue;
         this.#clear();
         this.#pane.append(element("p", "muted", `This request cannot be shown: ${messageOf(error)}`));
       }
@@ -80,7 +80,7 @@ export class RequestPane {
   #draw(entry, explanation) {
     const isHeld = this.#isHeld(entry);
     const mentioned = [entry.stub, ...(explanation?.candidates ?? []).map(({ id }) => id)];
-    // Drawing the same again would undo a selection of text.
+    // Skip an identical redraw, which would clear the user's text selection.
     const state = JSON.stringify([entry, explanation, isHeld, mentioned.map((id) => this.#stubs.find(id)?.id)]);
     if (state === this.#drawn.state) return;
     if (entry.id !== this.#drawn.id) this.#pane.scrollTop = 0;
@@ -92,11 +92,11 @@ export class RequestPane {
       verdict(entry, explanation, this.#stubs),
       response && timing(response),
       socketSection(entry),
-      fieldsSection("Query", [...new URLSearchParams(urlParts(entry.url).query)]),
+      pairsSection("Query", [...new URLSearchParams(urlParts(entry.url).query)]),
       bodySection("Request body", entry),
       response && bodySection("Response body", response),
-      fieldsSection("Response headers", Object.entries(response?.headers ?? {})),
-      fieldsSection("Request headers", Object.entries(entry.headers ?? {})),
+      pairsSection("Response headers", Object.entries(response?.headers ?? {})),
+      pairsSection("Request headers", Object.entries(entry.headers ?? {})),
     ]);
   }
 
@@ -112,18 +112,18 @@ export class RequestPane {
    */
   #header({ id, method, url, version, time, stub, response }, isHeld) {
     const release = async () => notify(await this.#api().release(stub ?? "", id));
-    const status = response && element("b", statusTone(response.status), String(response.status));
+    const status = response && element("b", statusClass(response.status), String(response.status));
     return element(
       "header",
       "",
       element("h2", "", `${method} ${url}`),
-      element("p", "", status, status && " · ", `${version} · ${clock(time)} · request ${id}`),
+      element("p", "", status, status && " · ", `${version} · ${timeOfDay(time)} · request ${id}`),
       element("div", "actions", isHeld && button("Release", release), method !== "CONNECT" && button("Mock this", () => this.mock(), "primary")),
     );
   }
 }
 
-/** @param {Answer} response */
+/** @param {JournalResponse} response */
 function timing({ wait_ms, total_ms }) {
   const waiting = element("span", "");
   waiting.style.width = `${total_ms ? (100 * wait_ms) / total_ms : 50}%`;

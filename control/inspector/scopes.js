@@ -1,11 +1,11 @@
 import { Api, ROOT } from "./api.js";
-import { byId, typed } from "./dom.js";
+import { byId, byIdOfType } from "./dom.js";
 
-/** The scope picker. The page's address names its choice. */
+/** The scope picker. The page's URL includes the chosen scope. */
 export class Scopes {
-  /** Empty for whatever this port serves: the top level, or on a scope's own port that scope. */
+  /** Empty for what this port serves: the top level or, on a scope's own port, that scope. */
   chosen = /\/scopes\/([^/]+)/.exec(location.pathname)?.[1] ?? "";
-  #select = typed("scope", HTMLSelectElement);
+  #select = byIdOfType("scope", HTMLSelectElement);
   #isOnScopePort = false;
   #shown = "";
 

@@ -1,4 +1,4 @@
-import { button, byId, element, refill, typed } from "./dom.js";
+import { button, byId, element, refill, byIdOfType } from "./dom.js";
 import { Editor } from "./editor.js";
 import { filterOf } from "./format.js";
 import { parseJson } from "./json.js";
@@ -11,16 +11,16 @@ import { toYaml } from "./yaml.js";
 /** @import { Value } from "./json.js" */
 /** @typedef {{ id: string, hits: number, name?: string, source?: string, when?: object, held: number[], yaml: string }} Stub */
 
-const BLANK = "name: hello\nwhen:\n  method: GET\n  path: /hello\nrespond:\n  json:\n    hello: world\n";
-/** What the listing adds to a stub as it was written. */
-const ADDED = ["id", "hits", "source", "held"];
+const EXAMPLE_STUB = "name: hello\nwhen:\n  method: GET\n  path: /hello\nrespond:\n  json:\n    hello: world\n";
+/** The fields that the API adds to a stub's definition. */
+const API_FIELDS = ["id", "hits", "source", "held"];
 
-/** The stubs: their list, the selected one, and adding one. It fires `change`. */
+/** The stubs view: the list, the selected stub, and the editor. It fires `change`. */
 export class Stubs extends EventTarget {
   /** @type {Stub[]} */
   #all = [];
   #listing = "";
-  #filter = typed("stubs-filter", HTMLInputElement);
+  #filter = byIdOfType("stubs-filter", HTMLInputElement);
   #editor = new Editor();
   /** @type {WindowedList<Stub>} */
   #list = new WindowedList(byId("stubs-list"), { row, onSelect: () => this.#drawPane() });
@@ -32,17 +32,17 @@ export class Stubs extends EventTarget {
     super();
     this.#api = api;
     this.#filter.addEventListener("input", () => this.#draw());
-    byId("new-stub").addEventListener("click", () => this.compose(BLANK));
+    byId("new-stub").addEventListener("click", () => this.openEditor(EXAMPLE_STUB));
   }
 
   clear() {
-    this.#take('{"stubs":[]}');
+    this.#update('{"stubs":[]}');
   }
 
   async refresh() {
     const api = this.#api();
     const listing = await (await api.fetch("/stubs")).text();
-    if (api === this.#api()) this.#take(listing);
+    if (api === this.#api()) this.#update(listing);
   }
 
   /** @param {string | null} id */
@@ -62,13 +62,13 @@ export class Stubs extends EventTarget {
   /**
    * Opens the editor.
    * @param {string} draft
-   * @param {number} [request] The one that the stub is meant to take.
+   * @param {number} [request] The id of the request that the stub should match.
    */
-  compose(draft, request) {
+  openEditor(draft, request) {
     const api = this.#api();
     this.#editor.open(draft, async (yaml) => {
       const { ids } = await api.post("/stubs", yaml);
-      // The stub is in place, whatever becomes of these two calls.
+      // The stub has been added, so a failure of these two requests is ignored.
       const [explanation] = await Promise.all([request && api.explain(request), this.refresh()]).catch(() => []);
       const added = ids.length === 1 ? `Stub ${ids[0]} was added` : `${ids.length} stubs were added`;
       if (!explanation || ids.includes(explanation.stub)) notify(`${added}.`);
@@ -77,22 +77,22 @@ export class Stubs extends EventTarget {
   }
 
   /** @param {string} listing */
-  #take(listing) {
+  #update(listing) {
     if (listing === this.#listing) return;
     this.#listing = listing;
     const exact = /** @type {Map<string, Map<string, Value>[]>} */ (parseJson(listing, Infinity)).get("stubs") ?? [];
     this.#all = JSON.parse(listing).stubs;
-    for (const [at, stub] of this.#all.entries()) {
+    for (const [index, stub] of this.#all.entries()) {
       stub.held ??= [];
-      stub.yaml = toYaml(new Map([...exact[at]].filter(([name]) => !ADDED.includes(name))));
+      stub.yaml = toYaml(new Map([...exact[index]].filter(([name]) => !API_FIELDS.includes(name))));
     }
     this.#draw();
     this.dispatchEvent(new Event("change"));
   }
 
   #draw() {
-    const fits = filterOf(this.#filter.value);
-    const shown = this.#all.filter((stub) => fits(`${stub.yaml} ${stub.source ?? ""}`.toLowerCase()));
+    const matches = filterOf(this.#filter.value);
+    const shown = this.#all.filter((stub) => matches(`${stub.yaml} ${stub.source ?? ""}`.toLowerCase()));
     byId("stubs-count").textContent = this.#all.length.toLocaleString("en");
     byId("stubs-empty").hidden = shown.length > 0;
     this.#list.show(shown);

@@ -1,18 +1,18 @@
 // The control API's token: from `#token=` or from the user, and kept for this tab only.
 
-import { ask, byId, typed } from "./dom.js";
+import { showDialog, byId, byIdOfType } from "./dom.js";
 
 const KEY = "mock-asap token";
 /** @type {Promise<void> | undefined} */
-let asking;
+let pendingPrompt;
 
-export function takeTokenFromAddress() {
+export function readTokenFromUrl() {
   const given = /^#token=(.*)/.exec(location.hash)?.[1];
   if (given === undefined) return;
   history.replaceState(null, "", location.pathname + location.search);
-  // A `+` is common in tokens, and is no space here.
+  // A `+` is common in tokens, so it must not be decoded as a space.
   sessionStorage.setItem(KEY, new URLSearchParams(`t=${given.replace(/[+&]/g, encodeURIComponent)}`).get("t") ?? "");
-  typed("token-dialog", HTMLDialogElement).close();
+  byIdOfType("token-dialog", HTMLDialogElement).close();
 }
 
 /** The value for `Authorization`, if there is a token that a header can carry. */
@@ -21,16 +21,16 @@ export function credentials() {
   return token && /^[ -~]+$/.test(token) ? `Bearer ${token}` : undefined;
 }
 
-/** Calls that are refused at the same time share one question. */
+/** Requests that get a 401 at the same time share one dialog. */
 export function askForToken() {
-  asking ??= prompt().finally(() => (asking = undefined));
-  return asking;
+  pendingPrompt ??= prompt().finally(() => (pendingPrompt = undefined));
+  return pendingPrompt;
 }
 
 async function prompt() {
-  const field = typed("token", HTMLInputElement);
+  const field = byIdOfType("token", HTMLInputElement);
   byId("token-error").textContent = sessionStorage.getItem(KEY) ? "That token was refused." : "";
-  await ask(typed("token-dialog", HTMLDialogElement));
+  await showDialog(byIdOfType("token-dialog", HTMLDialogElement));
   if (field.value) sessionStorage.setItem(KEY, field.value.trim());
   field.value = "";
 }

@@ -1,13 +1,13 @@
 // The tabs, and the actions on a whole scope.
 
-import { ask, byId, element, typed } from "./dom.js";
+import { showDialog, byId, element, byIdOfType } from "./dom.js";
 import { notify } from "./notice.js";
 
 /** @import { Api } from "./api.js" */
 
 const VIEWS = ["traffic", "stubs"];
 /** Long enough for the browser to have started the download. */
-const DOWNLOAD_MS = 60_000;
+const REVOKE_DELAY_MS = 60_000;
 
 export function currentView() {
   return byId("traffic").hidden ? "stubs" : "traffic";
@@ -27,8 +27,8 @@ export function showView(wanted) {
  * @param {() => unknown} refresh
  */
 export function connectToolbar(api, refresh) {
-  for (const [at, view] of VIEWS.entries()) {
-    const [tab, other] = [byId(`${view}-tab`), byId(`${VIEWS[1 - at]}-tab`)];
+  for (const [index, view] of VIEWS.entries()) {
+    const [tab, other] = [byId(`${view}-tab`), byId(`${VIEWS[1 - index]}-tab`)];
     tab.addEventListener("click", () => {
       showView(view);
       refresh();
@@ -52,12 +52,12 @@ async function downloadHar(api) {
   link.href = URL.createObjectURL(await (await api.fetch("/har")).blob());
   link.download = "mock-asap.har";
   link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), DOWNLOAD_MS);
+  setTimeout(() => URL.revokeObjectURL(link.href), REVOKE_DELAY_MS);
 }
 
 /** @param {Api} api */
 async function reset(api) {
-  const choice = await ask(typed("reset-dialog", HTMLDialogElement));
+  const choice = await showDialog(byIdOfType("reset-dialog", HTMLDialogElement));
   if (!choice) return;
   await api.fetch(choice === "files" ? "/reset?keep=files" : "/reset", { method: "POST" });
   notify("Reset.");

@@ -1,19 +1,19 @@
-import { byId, element, typed } from "./dom.js";
-import { duration, filterOf, outcomeTone, statusTone, urlParts } from "./format.js";
+import { byId, element, byIdOfType } from "./dom.js";
+import { duration, filterOf, outcomeClass, statusClass, urlParts } from "./format.js";
 import { WindowedList } from "./windowed-list.js";
 
 /** @import { Entry } from "./api.js" */
 /** @import { Journal } from "./journal.js" */
 /** @import { RequestPane } from "./request-pane.js" */
 
-/** A row has no room for more, and the pane shows the rest. */
-const LONGEST_TARGET = 300;
-/** Heavy traffic is drawn no more often than anyone can read it. */
-const GATHER_MS = 100;
+/** A row has no room for more. The pane shows the whole URL. */
+const MAX_URL_CHARS = 300;
+/** Limits how often the list is redrawn under heavy traffic. */
+const REDRAW_INTERVAL_MS = 100;
 
 /** The list of requests, with its filter. */
 export class Traffic {
-  #filter = typed("traffic-filter", HTMLInputElement);
+  #filter = byIdOfType("traffic-filter", HTMLInputElement);
   /** @type {WeakMap<Entry, string>} */
   #searchTexts = new WeakMap();
   #isScheduled = false;
@@ -37,8 +37,8 @@ export class Traffic {
 
   draw() {
     const { entries, dropped } = this.#journal;
-    const fits = filterOf(this.#filter.value);
-    const shown = [...entries.values()].filter((entry) => fits(this.#searchText(entry)));
+    const matches = filterOf(this.#filter.value);
+    const shown = [...entries.values()].filter((entry) => matches(this.#searchText(entry)));
     byId("traffic-empty").hidden = entries.size > 0;
     byId("traffic-unmatched").hidden = entries.size === 0 || shown.length > 0;
     byId("traffic-count").textContent = entries.size.toLocaleString("en");
@@ -57,7 +57,7 @@ export class Traffic {
       this.draw();
     };
     // A hidden tab gets no frames, and so draws nothing.
-    setTimeout(() => requestAnimationFrame(draw), GATHER_MS);
+    setTimeout(() => requestAnimationFrame(draw), REDRAW_INTERVAL_MS);
   }
 
   /** @param {Entry} entry */
@@ -75,15 +75,15 @@ export class Traffic {
 /** @param {Entry} entry */
 function row(entry) {
   const { method, url, response, outcome, stub, stub_name } = entry;
-  const { authority, path, query } = urlParts(url.slice(0, LONGEST_TARGET));
-  const answerer = outcome === "stubbed" ? (stub_name ?? `stub ${stub}`) : outcome;
+  const { authority, path, query } = urlParts(url.slice(0, MAX_URL_CHARS));
+  const badgeText = outcome === "stubbed" ? (stub_name ?? `stub ${stub}`) : outcome;
   return element(
     "div",
     "row request",
-    element("code", statusTone(response?.status), String(response?.status ?? "–")),
+    element("code", statusClass(response?.status), String(response?.status ?? "–")),
     element("code", "", method),
     element("span", "", element("span", path ? "host muted" : "", authority), path, element("span", "muted", query)),
-    element("span", "", element("span", `badge ${outcomeTone(entry)}`, answerer)),
+    element("span", "", element("span", `badge ${outcomeClass(entry)}`, badgeText)),
     element("span", "muted", response && duration(response.total_ms ?? response.wait_ms)),
   );
 }

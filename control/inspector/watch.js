@@ -1,6 +1,6 @@
-// Staying connected to one scope, without keeping it from expiring.
+// Stays connected to one scope, and pauses when idle so that the scope can expire.
 
-import { Problem } from "./api.js";
+import { ApiError } from "./api.js";
 import { byId } from "./dom.js";
 import { follow } from "./feed.js";
 import { messageOf } from "./notice.js";
@@ -10,8 +10,8 @@ import { messageOf } from "./notice.js";
 
 const RETRY_MS = 1000;
 const POLL_MS = 2000;
-/** Every call counts as use of a scope, so one without traffic or a user is let go of after this. */
-const IDLE_MS = 5 * 60_000;
+/** Every request keeps a scope alive, so the page pauses after this long without traffic or user input. */
+const IDLE_TIMEOUT_MS = 5 * 60_000;
 
 export class Watch {
   #journal;
@@ -24,7 +24,7 @@ export class Watch {
 
   /**
    * @param {Journal} journal
-   * @param {() => Promise<unknown>} poll Fetches what has no events.
+   * @param {() => Promise<unknown>} poll Fetches the data that the event stream does not cover.
    * @param {() => boolean} mayExpire Whether a scope is watched, and not the top level.
    */
   constructor(journal, poll, mayExpire) {
@@ -60,7 +60,7 @@ export class Watch {
         if ((await follow(api, this.#journal, signal, () => show("Live"))) === "closed") show("Connecting");
       } catch (error) {
         if (signal.aborted) return;
-        if (!(error instanceof Problem)) show("Offline", "The proxy does not answer. Trying again…");
+        if (!(error instanceof ApiError)) show("Offline", "The proxy does not answer. Trying again…");
         else if (error.status !== 404) show("Offline", messageOf(error));
         else return show("Ended", "This scope has ended. Pick another to go on.");
       }
@@ -74,12 +74,12 @@ export class Watch {
    */
   async #keepPolling(api, signal) {
     while (!signal.aborted) {
-      if (this.#mayExpire() && Date.now() - this.#lastActive > IDLE_MS) {
+      if (this.#mayExpire() && Date.now() - this.#lastActive > IDLE_TIMEOUT_MS) {
         this.#running.abort();
         this.#paused = api;
         return show("Paused", "Paused, so that this idle scope can expire. Click or press a key to go on.");
       }
-      // What would make this fail is reported by the feed.
+      // Errors are ignored here, because the event stream reports the same ones.
       if (!document.hidden) await this.#poll().catch(() => {});
       await sleep(POLL_MS);
     }
@@ -89,7 +89,7 @@ export class Watch {
 /** @param {string} state */
 function show(state, explanation = "") {
   const [connection, banner] = [byId("connection"), byId("banner")];
-  // A screen reader would say it again.
+  // Skip an unchanged state, which a screen reader would announce again.
   if (connection.textContent === state) return;
   connection.textContent = state;
   connection.className = state.toLowerCase();

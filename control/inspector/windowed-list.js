@@ -2,10 +2,10 @@ import { element } from "./dom.js";
 
 /** As in list.css. */
 const ROW_HEIGHT = 30;
-const SPARE_ROWS = 8;
+const OVERSCAN_ROWS = 8;
 
 /**
- * A list box that has elements only for the rows in sight.
+ * A list box that creates elements only for the visible rows.
  * @template {{ id: number | string }} Item
  */
 export class WindowedList {
@@ -25,7 +25,7 @@ export class WindowedList {
    * @param {object} options
    * @param {(item: Item) => HTMLElement} options.row
    * @param {() => void} options.onSelect Called when the user has changed the selection.
-   * @param {boolean} [options.followsEnd] Whether new rows scroll into sight while the end is shown.
+   * @param {boolean} [options.followsEnd] Whether to scroll to new rows while the list is scrolled to its end.
    */
   constructor(box, options) {
     this.#box = box;
@@ -78,11 +78,11 @@ export class WindowedList {
 
   /** @param {KeyboardEvent} event */
   #onKey(event) {
-    const at = indexOf(this.#items, this.selected);
+    const index = indexOf(this.#items, this.selected);
     const last = this.#items.length - 1;
     const page = Math.floor(this.#box.clientHeight / ROW_HEIGHT);
-    const next = at < 0 ? Math.ceil(this.#box.scrollTop / ROW_HEIGHT) : at + 1;
-    const previous = at < 0 ? next + page - 1 : at - 1;
+    const next = index < 0 ? Math.ceil(this.#box.scrollTop / ROW_HEIGHT) : index + 1;
+    const previous = index < 0 ? next + page - 1 : index - 1;
     const to = { ArrowDown: next, ArrowUp: previous, PageDown: next + page - 1, PageUp: previous - page + 1, Home: 0, End: last }[event.key];
     if (to === undefined && event.key !== "Escape") return;
     event.preventDefault();
@@ -91,15 +91,15 @@ export class WindowedList {
 
   #draw() {
     const box = this.#box;
-    const start = Math.max(0, Math.floor(box.scrollTop / ROW_HEIGHT) - SPARE_ROWS);
-    const end = Math.min(this.#items.length, start + Math.ceil(box.clientHeight / ROW_HEIGHT) + 2 * SPARE_ROWS);
-    const places = Array.from({ length: Math.max(0, end - start) }, (_, offset) => start + offset);
-    // The selected row stays, wherever it is, for `aria-activedescendant` to name.
-    const selectedAt = this.selected ? this.#items.indexOf(this.selected) : -1;
-    if (selectedAt >= end) places.push(selectedAt);
-    else if (selectedAt >= 0 && selectedAt < start) places.unshift(selectedAt);
+    const start = Math.max(0, Math.floor(box.scrollTop / ROW_HEIGHT) - OVERSCAN_ROWS);
+    const end = Math.min(this.#items.length, start + Math.ceil(box.clientHeight / ROW_HEIGHT) + 2 * OVERSCAN_ROWS);
+    const indexes = Array.from({ length: Math.max(0, end - start) }, (_, offset) => start + offset);
+    // Keep the selected row even when it is out of view, because `aria-activedescendant` refers to it.
+    const selectedIndex = this.selected ? this.#items.indexOf(this.selected) : -1;
+    if (selectedIndex >= end) indexes.push(selectedIndex);
+    else if (selectedIndex >= 0 && selectedIndex < start) indexes.unshift(selectedIndex);
 
-    const rows = new Map(places.map((at) => [this.#items[at], this.#place(at)]));
+    const rows = new Map(indexes.map((index) => [this.#items[index], this.#positionRow(index)]));
     for (const [item, row] of this.#rows) if (!rows.has(item)) row.remove();
     let next = this.#canvas.firstChild;
     for (const row of rows.values()) {
@@ -111,16 +111,16 @@ export class WindowedList {
     else box.removeAttribute("aria-activedescendant");
   }
 
-  /** @param {number} at */
-  #place(at) {
-    const item = this.#items[at];
+  /** @param {number} index */
+  #positionRow(index) {
+    const item = this.#items[index];
     const row = this.#rows.get(item) ?? this.#options.row(item);
     row.id = `${this.#box.id}-${item.id}`;
     row.role = "option";
     row.ariaSelected = String(item === this.selected);
-    row.ariaPosInSet = String(at + 1);
+    row.ariaPosInSet = String(index + 1);
     row.ariaSetSize = String(this.#items.length);
-    row.style.top = `${at * ROW_HEIGHT}px`;
+    row.style.top = `${index * ROW_HEIGHT}px`;
     return row;
   }
 }

@@ -5,12 +5,12 @@ import { Literal } from "./json.js";
 /** @import { Value } from "./json.js" */
 
 const PLAIN = /^[\p{L}/_][\p{L}\p{N}/_.+=;@ -]*(?<! )$/u;
-/** Those of YAML 1.1 too, for the sake of other tools. */
+/** Includes the words that YAML 1.1 reserves, for other tools. */
 const RESERVED = /^(?:true|false|null|yes|no|on|off)$/i;
-/** What YAML forbids, or an editor could change or hide. */
+/** Characters that YAML forbids, or that an editor could change or hide. */
 const INVISIBLE = /[\p{Cc}\p{Cf}\u2028\u2029\ufffe\uffff]/gu;
 /** YAML's limit on a key that has no `?` before it is 1,024 characters. */
-const LONGEST_KEY = 1000;
+const MAX_KEY_CHARS = 1000;
 
 /** @param {Value} value */
 export function toYaml(value) {
@@ -18,9 +18,9 @@ export function toYaml(value) {
 }
 
 /**
- * What follows a `:` or a `-`.
+ * Writes the text that follows a `:` or a `-`.
  * @param {Value} value
- * @param {string} indent That of the value's own lines.
+ * @param {string} indent The indentation of the value's own lines.
  * @returns {string}
  */
 function write(value, indent) {
@@ -32,7 +32,7 @@ function write(value, indent) {
   }
   const members = [...value].map(([name, member]) => {
     const key = scalar(name);
-    return `\n${indent}${key.length > LONGEST_KEY ? `? ${key}\n${indent}` : key}:${write(member, inner)}`;
+    return `\n${indent}${key.length > MAX_KEY_CHARS ? `? ${key}\n${indent}` : key}:${write(member, inner)}`;
   });
   return members.join("") || " {}";
 }
@@ -47,13 +47,13 @@ function scalar(text) {
 }
 
 /**
- * Several lines as a literal block, if one can hold them exactly.
+ * Writes several lines as a literal block, if that represents them exactly.
  * @param {string} text
  * @param {string} indent
  */
 function block(text, indent) {
-  const fits = /^\S.*\n/.test(text) && /\S\n?$/.test(text) && text.replace(/[\n\t]/g, "").search(INVISIBLE) < 0;
-  if (!fits) return undefined;
+  const isRepresentable = /^\S.*\n/.test(text) && /\S\n?$/.test(text) && text.replace(/[\n\t]/g, "").search(INVISIBLE) < 0;
+  if (!isRepresentable) return undefined;
   const lines = text.replace(/\n$/, "").split("\n");
   return [text.endsWith("\n") ? "|" : "|-", ...lines.map((line) => line && indent + line)].join("\n");
 }

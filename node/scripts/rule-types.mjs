@@ -22,7 +22,7 @@ import { json } from "node:stream/consumers";
 
 const { definitions } = /** @type {{ definitions: Record<string, Schema> }} */ (await json(process.stdin));
 
-// Grows as references are met, so only what a stub can hold is printed.
+// Grows as references are found, so only the types that a stub can contain are printed.
 const wanted = new Set(["stub"]);
 
 console.log("// Generated from the rule schema by scripts/rule-types.mjs. Do not edit.");

@@ -1,6 +1,6 @@
 "use strict";
 
-// A backdoor whose input a function judges. It is a responder that picks one of the rule's answers.
+// A backdoor with an `assess` function. It becomes a responder that picks one of the rule's responses.
 
 const { inspect } = require("node:util");
 
@@ -8,55 +8,55 @@ const { inspect } = require("node:util");
 /** @import { Input, Respond } from "../types/rules.js" */
 
 /**
- * Each gives the input where the request has it; of repeated ones, the first.
+ * Each reads the input from one part of the request. If the name is repeated, it reads the first value.
  * @type {Record<string, (request: MockRequest, name: string) => unknown>}
  */
 const READERS = { json: jsonField, form: formField, query: queryParameter, header };
 
 /** @param {AssessedBackdoor} backdoor @returns {Responder} */
-function assessing({ input, assess, resolved = {}, rejected = {}, fast = "1s", slow = "5s", ...others }) {
+function backdoorResponder({ input, assess, resolved = {}, rejected = {}, fast = "1s", slow = "5s", ...others }) {
   if (typeof assess !== "function") throw new TypeError("a backdoor's assess must be a function");
   const [other] = Object.keys(others);
   if (other) throw new TypeError(`a backdoor with assess takes no ${other}`);
   const read = readerOf(input);
-  checkAnswer(resolved, "resolved");
-  checkAnswer(rejected, "rejected");
-  // A handshake takes no status.
-  const refusal = rejected.websocket ? rejected : { ...rejected, status: rejected.status ?? 500 };
+  checkResponse(resolved, "resolved");
+  checkResponse(rejected, "rejected");
+  // A WebSocket handshake cannot have a status.
+  const errorResponse = rejected.websocket ? rejected : { ...rejected, status: rejected.status ?? 500 };
 
   /** @type {Map<Verdict, Respond>} */
-  const answers = new Map([
+  const responses = new Map([
     ["resolved-fast", { ...resolved, delay: fast }],
     ["resolved-slow", { ...resolved, delay: slow }],
-    ["rejected-fast", { ...refusal, delay: fast }],
-    ["rejected-slow", { ...refusal, delay: slow }],
+    ["rejected-fast", { ...errorResponse, delay: fast }],
+    ["rejected-slow", { ...errorResponse, delay: slow }],
     ["real-server", { forward: {} }],
   ]);
 
   return async (request) => {
     const value = await read(request);
     const verdict = typeof value === "string" ? await assess(value) : "real-server";
-    if (answers.has(verdict)) return answers.get(verdict);
-    throw new TypeError(`assess gave ${inspect(verdict)}, which is none of ${[...answers.keys()].join(", ")}`);
+    if (responses.has(verdict)) return responses.get(verdict);
+    throw new TypeError(`assess gave ${inspect(verdict)}, which is none of ${[...responses.keys()].join(", ")}`);
   };
 }
 
 /** @param {Input} input @returns {(request: MockRequest) => unknown} */
 function readerOf(input) {
   const given = Object.entries(input ?? {});
-  const [place, name] = given[0] ?? [];
-  if (given.length !== 1 || !Object.hasOwn(READERS, place) || typeof name !== "string") {
+  const [location, name] = given[0] ?? [];
+  if (given.length !== 1 || !Object.hasOwn(READERS, location) || typeof name !== "string") {
     throw new TypeError("a backdoor's input is exactly one of json, form, query and header, with a name");
   }
-  return (request) => READERS[place](request, name);
+  return (request) => READERS[location](request, name);
 }
 
-/** @param {Respond} answer @param {string} name */
-function checkAnswer(answer, name) {
-  if (typeof answer !== "object" || answer === null || Array.isArray(answer)) {
+/** @param {Respond} response @param {string} name */
+function checkResponse(response, name) {
+  if (typeof response !== "object" || response === null || Array.isArray(response)) {
     throw new TypeError(`a backdoor's ${name} must be one response, such as { status: 201 }`);
   }
-  if (answer.delay !== undefined) throw new TypeError(`with assess, ${name} takes no delay; set fast and slow`);
+  if (response.delay !== undefined) throw new TypeError(`with assess, ${name} takes no delay; set fast and slow`);
 }
 
 /** @param {MockRequest} request @param {string} field */
@@ -97,4 +97,4 @@ function member(value, key) {
   return isObject && Object.hasOwn(value, key) ? value[key] : undefined;
 }
 
-exports.assessing = assessing;
+exports.backdoorResponder = backdoorResponder;

@@ -6,19 +6,19 @@ const { messageOf } = require("./failures.js");
 /** @import { Peer } from "./peer.js" */
 /** @typedef {(call: Call) => unknown} Handler */
 
-/** How far a streamed body may get ahead of its client. */
-const WINDOW = 1024 * 1024;
+/** How many bytes of a streamed body may be sent before the client has read them. */
+const MAX_UNDRAINED_BYTES = 1024 * 1024;
 
-/** The body cannot be had, which is no fault of the code that asked for it. */
-class BodyLost extends Error {}
+/** The request ended before its body arrived, which is not a failure of the code that asked for it. */
+class BodyLostError extends Error {}
 
-/** One request or edit that the proxy has asked about. */
+/** One request or edit that the proxy has sent to this process. */
 class Call {
-  /** The edits that this call's answer names. @type {Map<string, Handler>} */
+  /** The edit callbacks that this call's response refers to. @type {Map<string, Handler>} */
   editors = new Map();
-  isAnswered = false;
-  isOver = false;
-  onOver = () => {};
+  hasResponded = false;
+  isDone = false;
+  onDone = () => {};
   #peer;
   #id;
   /** @type {Promise<Buffer> | undefined} */
@@ -44,12 +44,12 @@ class Call {
     if (!has_body) this.#body = Promise.resolve(Buffer.alloc(0));
   }
 
-  /** The request's body. The proxy gives it only if it is asked before the answer. */
+  /** The request's body. It must be requested before the response is sent. */
   body() {
     this.#body ??= new Promise((resolve, reject) => {
-      if (this.isAnswered) return reject(new Error("the request's body must be read before the answer is given"));
-      this.#onBody = (body) => (body ? resolve(body) : reject(new BodyLost("the request ended before its body came")));
-      if (this.isOver) this.#onBody(undefined);
+      if (this.hasResponded) return reject(new Error("the request's body must be read before the answer is given"));
+      this.#onBody = (body) => (body ? resolve(body) : reject(new BodyLostError("the request ended before its body came")));
+      if (this.isDone) this.#onBody(undefined);
       else this.#send("read");
     });
     return this.#body;
@@ -57,85 +57,85 @@ class Call {
 
   /** @param {unknown} respond @param {{ stream?: boolean }} [options] */
   respond(respond, options) {
-    this.#answer("respond", { respond, ...options });
+    this.#sendResult("respond", { respond, ...options });
   }
 
   pass() {
-    this.#answer("pass");
+    this.#sendResult("pass");
   }
 
   /** @param {string} json */
   edited(json) {
-    this.#answer("edited", { json });
+    this.#sendResult("edited", { json });
   }
 
-  /** Adds to a streamed body, at the pace of the client. @param {Buffer} bytes */
+  /** Appends to a streamed body, and waits while the client is behind. @param {Buffer} bytes */
   async write(bytes) {
-    for (let at = 0; at < bytes.length && !this.isOver; at += WINDOW) {
-      const piece = bytes.subarray(at, at + WINDOW);
-      this.#send("chunk", { base64: piece.toString("base64") });
-      this.#sent += piece.length;
-      while (this.#sent - this.#drained >= WINDOW && !this.isOver) {
+    for (let offset = 0; offset < bytes.length && !this.isDone; offset += MAX_UNDRAINED_BYTES) {
+      const chunk = bytes.subarray(offset, offset + MAX_UNDRAINED_BYTES);
+      this.#send("chunk", { base64: chunk.toString("base64") });
+      this.#sent += chunk.length;
+      while (this.#sent - this.#drained >= MAX_UNDRAINED_BYTES && !this.isDone) {
         await new Promise((resolve) => (this.#onDrained = () => resolve(undefined)));
       }
     }
   }
 
   end() {
-    this.#answer("end");
+    this.#sendResult("end");
   }
 
-  /** Gives a 500, or cuts a streamed body short. @param {string} message */
+  /** Responds with a 500, or aborts a streamed body. @param {string} message */
   abort(message) {
     // A lone surrogate is not valid in the proxy's JSON.
-    this.#answer("fail", { message: Buffer.from(message).toString() });
+    this.#sendResult("fail", { message: Buffer.from(message).toString() });
     this.finish();
   }
 
-  /** Aborts, and lets the test know. @param {any} thrown */
+  /** Aborts, and reports the error to the test. @param {any} thrown */
   fail(thrown) {
-    const isClientGone = this.isOver && (thrown instanceof BodyLost || thrown?.code === "ERR_STREAM_PREMATURE_CLOSE");
+    const isClientGone = this.isDone && (thrown instanceof BodyLostError || thrown?.code === "ERR_STREAM_PREMATURE_CLOSE");
     if (isClientGone) return;
-    this.#peer.report(this.failure(thrown));
+    this.#peer.report(this.wrapError(thrown));
     if (!this.#isComplete) this.abort(messageOf(thrown));
   }
 
   /** @param {unknown} cause */
-  failure(cause) {
+  wrapError(cause) {
     const { method, url } = this.head;
     return new Error(`the function that handles ${method} ${url} failed: ${messageOf(cause)}`, { cause });
   }
 
   /** @param {Buffer} body */
-  takeBody(body) {
+  receiveBody(body) {
     this.#onBody?.(body);
   }
 
   /** @param {number} bytes */
-  takeDrained(bytes) {
+  receiveDrained(bytes) {
     this.#drained = bytes;
     this.#onDrained();
   }
 
   finish() {
-    this.isOver = true;
+    this.isDone = true;
     this.#onBody?.(undefined);
     this.#onDrained();
-    this.onOver();
+    this.onDone();
   }
 
   /** @param {string} type @param {Record<string, unknown>} [fields] */
-  #answer(type, fields) {
+  #sendResult(type, fields) {
     this.#send(type, fields);
-    this.isAnswered = true;
+    this.hasResponded = true;
     this.#isComplete = !fields?.stream;
   }
 
   /** @param {string} type @param {object} [fields] */
   #send(type, fields) {
-    if (!this.isOver) this.#peer.send({ type, id: this.#id, ...fields });
+    if (!this.isDone) this.#peer.send({ type, id: this.#id, ...fields });
   }
 }
 
 exports.Call = Call;
-exports.WINDOW = WINDOW;
+exports.MAX_UNDRAINED_BYTES = MAX_UNDRAINED_BYTES;

@@ -10,7 +10,7 @@ const { createInterface } = require("node:readline");
 /** @typedef {{ url: string, token: string, stop(): Promise<void> }} Child */
 
 const EXECUTABLE = process.platform === "win32" ? "mock-asap.exe" : "mock-asap";
-const LONGEST_LOG = 64 * 1024;
+const MAX_LOG_CHARS = 64 * 1024;
 
 /**
  * Runs the binary until `stop` is called or this process dies.
@@ -29,13 +29,13 @@ async function startChild(options) {
 
   let log = "";
   /** @param {string} text */
-  const keep = (text) => (log = (log + text).slice(-LONGEST_LOG));
-  child.stderr.setEncoding("utf8").on("data", keep);
+  const bufferLog = (text) => (log = (log + text).slice(-MAX_LOG_CHARS));
+  child.stderr.setEncoding("utf8").on("data", bufferLog);
 
   /** @type {string} */
   const line = await new Promise((resolve, reject) => {
     createInterface(child.stdout).once("line", resolve);
-    child.on("error", (cause) => reject(cannotRun(binary, cause)));
+    child.on("error", (cause) => reject(spawnError(binary, cause)));
     closed.then((end) => reject(new Error(`mock-asap did not start (${end}): ${log.trim()}`)));
   });
   const url = /^listening on (http:\S+)/.exec(line)?.[1];
@@ -44,7 +44,7 @@ async function startChild(options) {
     throw new Error(`${binary} printed ${JSON.stringify(line)} in place of the address that it listens on`);
   }
   if (log) process.stderr.write(log);
-  child.stderr.off("data", keep).on("data", (text) => process.stderr.write(text));
+  child.stderr.off("data", bufferLog).on("data", (text) => process.stderr.write(text));
   return { url: url.replace("//0.0.0.0:", "//127.0.0.1:").replace("//[::]:", "//[::1]:"), token, stop };
 }
 
@@ -61,7 +61,8 @@ function argumentsFor({ port = 0, rules = [], unmatched, args = [], ...others })
   return [
     "--exit-with-stdin",
     `--port=${port}`,
-    // Only this process has the token, and it can read these files anyway. Relative paths start at the first.
+    // Safe, as only this process has the token and it can read these files anyway. Relative paths start at the first
+    // folder.
     "--allow-files=.",
     `--allow-files=${path.parse(process.cwd()).root}`,
     ...(unmatched ? [`--unmatched=${unmatched}`] : []),
@@ -71,9 +72,9 @@ function argumentsFor({ port = 0, rules = [], unmatched, args = [], ...others })
 }
 
 /** @param {string} binary @param {Error} cause */
-function cannotRun(binary, cause) {
-  const places = "Set MOCK_ASAP_BIN to its path, pack it in this package's bin folder, or put it on the PATH";
-  return new Error(`cannot run the mock-asap binary ${JSON.stringify(binary)}: ${cause.message}. ${places}`, { cause });
+function spawnError(binary, cause) {
+  const hint = "Set MOCK_ASAP_BIN to its path, pack it in this package's bin folder, or put it on the PATH";
+  return new Error(`cannot run the mock-asap binary ${JSON.stringify(binary)}: ${cause.message}. ${hint}`, { cause });
 }
 
 exports.startChild = startChild;

@@ -6,7 +6,7 @@ const { ControlError, VerificationError } = require("./errors.js");
 const { messageOf } = require("./failures.js");
 const { stringify } = require("./json.js");
 
-/** The control API of a proxy, or of one scope. It avoids `fetch`, which tests replace or send through a proxy. */
+/** A client for the control API of a proxy or a scope. It avoids `fetch`, which tests may replace or proxy. */
 class Control {
   #token;
 
@@ -27,35 +27,33 @@ class Control {
   }
 
   /**
-   * Gives the answer, parsed if it is JSON.
+   * Returns the response's body, parsed if it is JSON.
    * @param {string} method @param {string} route @param {unknown} [document]
    * @returns {Promise<any>}
    */
-  async call(method, route, document) {
+  async request(method, route, document) {
     const body = stringify(document);
-    const { status, type, content } = await this.#exchange(method, route, body).catch((cause) => {
+    const { status, type, content } = await this.#send(method, route, body).catch((cause) => {
       throw new Error(`cannot reach mock-asap at ${this.url}: ${messageOf(cause)}`, { cause });
     });
-    const answer = type.includes("json") ? JSON.parse(content) : content;
-    if (status < 300) return answer;
-    if (answer?.near_misses) throw new VerificationError(answer);
-    const detail = answer?.detail ?? `${method} ${this.url}${route} gave ${status}`;
-    const hint = answer?.hint && !detail.includes(answer.hint) ? `; ${answer.hint}` : "";
-    throw new ControlError(detail + hint, status);
+    const result = type.includes("json") ? JSON.parse(content) : content;
+    if (status < 300) return result;
+    if (result?.near_misses) throw new VerificationError(result);
+    throw new ControlError(result?.detail ?? `${method} ${this.url}${route} gave ${status}`, status);
   }
 
-  /** Deletes what may be gone already. @param {string} route */
+  /** Sends a DELETE, and ignores a 404. @param {string} route */
   async remove(route) {
-    await this.call("DELETE", route).catch((error) => {
+    await this.request("DELETE", route).catch((error) => {
       if (error.status !== 404) throw error;
     });
   }
 
   /** @param {string} method @param {string} route @param {string | undefined} body */
-  async #exchange(method, route, body) {
+  async #send(method, route, body) {
     /** @type {http.IncomingMessage} */
     const response = await new Promise((resolve, reject) => {
-      // Without a pool there is no idle socket to go stale, or to keep Node alive.
+      // Without a connection pool, no idle socket can go stale or keep Node alive.
       const options = { method, headers: this.headers, agent: false };
       http.request(this.url + route, options, resolve).on("error", reject).end(body);
     });

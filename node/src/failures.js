@@ -2,7 +2,7 @@
 
 const { inspect } = require("node:util");
 
-/** The failures of test code that the proxy called, kept until there is a caller to throw them at. */
+/** Errors from test code that the proxy called, stored until a later API call can throw them. */
 class Failures {
   /** @type {Error | undefined} */
   #first;
@@ -14,7 +14,7 @@ class Failures {
     else this.#first = error;
   }
 
-  /** Gives the first, which tells how many followed, and forgets all. */
+  /** Returns the first error, with a count of the others in its message, and clears them all. */
   take() {
     const [first, others] = [this.#first, this.#others];
     this.#first = undefined;
@@ -23,13 +23,13 @@ class Failures {
     return new Error(`${first.message} (and ${others} more)`, { cause: first.cause });
   }
 
-  raise() {
+  throwIfAny() {
     const error = this.take();
     if (error) throw error;
   }
 }
 
-/** Anything can be thrown, and an error from another realm is no instance of this one's. @param {any} thrown */
+/** Avoids `instanceof`: anything can be thrown, and an error may come from another realm. @param {any} thrown */
 function messageOf(thrown) {
   const message = typeof thrown === "string" ? thrown : thrown?.message;
   return typeof message === "string" ? message : inspect(thrown);

@@ -1,31 +1,34 @@
 "use strict";
 
-// JSON that is edited as plain values, and written back with the spelling and key order of all that
-// was left alone. Lossless parsers hand out wrapped numbers instead, and on Node 20 `JSON.parse`
-// does not show a value's source.
+// JSON that is edited as plain values. Whatever is not changed is written back with its original text and key order.
+// Lossless JSON libraries return wrapped numbers instead of plain ones, and on Node 20 `JSON.parse` does not expose a
+// value's source text.
 
 const { isBoxedPrimitive } = require("node:util").types;
 
 /**
- * A value as it was read: a primitive with its `text`, or a container with its `members`.
+ * A parsed value with its source: a primitive with its `text`, or a container with its `members`.
  * @typedef {{ value: any, text?: string, members?: Map<string, Source> }} Source
  */
 
 const BARE_VALUE = /[^\s,\]}]+/y;
 
 class JsonDocument {
-  /** Finds a container's source wherever it has been moved. @type {WeakMap<object, Source>} */
+  /** The source of each object and array, so that it is found even after a move. @type {WeakMap<object, Source>} */
   #containers = new WeakMap();
-  /** The digits of numbers past 2^53, for those that are copied; null if several round alike. @type {Map<unknown, string | null>} */
-  #large = new Map();
+  /**
+     * The source text of each number above 2^53, so that a copy keeps its digits. Null if several round to one value.
+     * @type {Map<unknown, string | null>}
+     */
+  #largeNumbers = new Map();
   #text;
-  #at = 0;
+  #index = 0;
   #root;
 
   /** @param {string} text Valid JSON, as the proxy has checked. */
   constructor(text) {
     this.#text = text;
-    this.#root = this.#read();
+    this.#root = this.#parse();
     this.value = this.#root.value;
   }
 
@@ -34,61 +37,63 @@ class JsonDocument {
   }
 
   /** @returns {Source} */
-  #read() {
+  #parse() {
     const first = this.#peek();
-    if (first === "{" || first === "[") return this.#readContainer(first === "[" ? [] : {});
-    const start = this.#at;
-    this.#at = first === '"' ? this.#endOfString() : this.#endOfBareValue();
-    const text = this.#text.slice(start, this.#at);
+    if (first === "{" || first === "[") return this.#parseContainer(first === "[" ? [] : {});
+    const start = this.#index;
+    this.#index = first === '"' ? this.#endOfString() : this.#endOfBareValue();
+    const text = this.#text.slice(start, this.#index);
     const value = JSON.parse(text);
     if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
-      this.#large.set(value, this.#large.has(value) && this.#large.get(value) !== text ? null : text);
+      this.#largeNumbers.set(value, this.#largeNumbers.has(value) && this.#largeNumbers.get(value) !== text ? null : text);
     }
     return { value, text };
   }
 
   /** @param {object} value @returns {Source} */
-  #readContainer(value) {
+  #parseContainer(value) {
     const members = new Map();
-    this.#at += 1;
+    this.#index += 1;
     while (!"]}".includes(this.#peek())) {
-      const key = Array.isArray(value) ? String(value.length) : this.#read().value;
-      const member = this.#read();
+      const key = Array.isArray(value) ? String(value.length) : this.#parse().value;
+      const member = this.#parse();
       members.set(key, member);
-      // An assignment would take `__proto__` for the prototype.
+      // An assignment to `__proto__` would set the prototype.
       Object.defineProperty(value, key, { value: member.value, writable: true, enumerable: true, configurable: true });
     }
-    this.#at += 1;
+    this.#index += 1;
     const source = { value, members };
     this.#containers.set(value, source);
     return source;
   }
 
-  /** In valid JSON, commas and colons say no more than spaces do. */
+  /** Skips commas and colons like whitespace, which is safe because the JSON is valid. */
   #peek() {
-    while (" \t\r\n,:".includes(this.#text[this.#at])) this.#at += 1;
-    return this.#text.charAt(this.#at);
+    while (" \t\r\n,:".includes(this.#text[this.#index])) this.#index += 1;
+    return this.#text.charAt(this.#index);
   }
 
   #endOfString() {
-    let at = this.#at + 1;
-    while (at < this.#text.length && this.#text[at] !== '"') at += this.#text[at] === "\\" ? 2 : 1;
-    return at + 1;
+    let index = this.#index + 1;
+    while (index < this.#text.length && this.#text[index] !== '"') index += this.#text[index] === "\\" ? 2 : 1;
+    return index + 1;
   }
 
   #endOfBareValue() {
-    BARE_VALUE.lastIndex = this.#at;
+    BARE_VALUE.lastIndex = this.#index;
     BARE_VALUE.test(this.#text);
     return BARE_VALUE.lastIndex;
   }
 
-  /** @param {any} given @param {Source | undefined} before What stood in its place. @returns {string | undefined} */
+  /**
+   * @param {any} given @param {Source | undefined} before The original at this position. @returns {string | undefined}
+   */
   #write(given, before) {
     if (before?.text && Object.is(given, before.value)) return before.text;
     if (typeof given === "bigint") return String(given);
     const value = typeof given?.toJSON === "function" ? given.toJSON() : given;
     if (typeof value !== "object" || value === null || isBoxedPrimitive(value)) {
-      return this.#large.get(value) ?? JSON.stringify(value);
+      return this.#largeNumbers.get(value) ?? JSON.stringify(value);
     }
     const members = (this.#containers.get(value) ?? before)?.members ?? new Map();
     return Array.isArray(value) ? this.#writeArray(value, [...members.values()]) : this.#writeObject(value, members);
@@ -96,15 +101,15 @@ class JsonDocument {
 
   /** @param {unknown[]} array @param {Source[]} before */
   #writeArray(array, before) {
-    // A primitive that has moved is known by its value. Equal ones are taken in their order.
+    // A primitive that has moved is found by its value. Equal values are paired in order.
     /** @type {Map<unknown, Source[]>} */
     const moved = new Map();
-    for (let at = before.length - 1; at >= 0; at -= 1) {
-      const { value, text } = before[at];
-      if (text && !Object.is(array[at], value)) moved.set(value, moved.get(value) ?? []).get(value)?.push(before[at]);
+    for (let index = before.length - 1; index >= 0; index -= 1) {
+      const { value, text } = before[index];
+      if (text && !Object.is(array[index], value)) moved.set(value, moved.get(value) ?? []).get(value)?.push(before[index]);
     }
-    const items = Array.from(array, (item, at) => {
-      const source = Object.is(item, before[at]?.value) ? before[at] : (moved.get(item)?.pop() ?? before[at]);
+    const items = Array.from(array, (item, index) => {
+      const source = Object.is(item, before[index]?.value) ? before[index] : (moved.get(item)?.pop() ?? before[index]);
       return this.#write(item, source) ?? "null";
     });
     return `[${items.join(",")}]`;

@@ -4,7 +4,7 @@ const { VerificationError } = require("./errors.js");
 const { requireData, toRule } = require("./functions.js");
 
 /** @import * as api from "../types/index.js" */
-/** @import { Clients } from "./clients.js" */
+/** @import { ClientSettings } from "./client-settings.js" */
 /** @import { Control } from "./control.js" */
 /** @import { Failures } from "./failures.js" */
 /** @import { Peer } from "./peer.js" */
@@ -12,10 +12,10 @@ const { requireData, toRule } = require("./functions.js");
 /**
  * @typedef {object} Parts
  * @property {Control} control
- * @property {Clients} clients
+ * @property {ClientSettings} clientSettings
  * @property {Peer} peer
  * @property {Failures} failures
- * @property {() => Promise<void>} end Ends what was started for it.
+ * @property {() => Promise<void>} end Stops the child process, or deletes the scope.
  */
 
 /** What a proxy and a scope have in common. @implements {api.Mocks} */
@@ -27,11 +27,11 @@ class Mocks {
   /** @param {Parts} parts */
   constructor(parts) {
     this.#parts = parts;
-    this.url = parts.clients.url;
+    this.url = parts.clientSettings.url;
   }
 
   get caPem() {
-    return this.#parts.clients.caPem;
+    return this.#parts.clientSettings.caPem;
   }
 
   /** @param {api.Stub} stub @returns {Promise<api.StubHandle>} */
@@ -41,8 +41,8 @@ class Mocks {
     const rule = toRule(stub, handlers);
     try {
       await Promise.all([...handlers].map(([name, handler]) => peer.serve(name, handler)));
-      const { ids } = await control.call("POST", "/stubs", [rule]);
-      return this.#handle(ids[0], [...handlers.keys()]);
+      const { ids } = await control.request("POST", "/stubs", [rule]);
+      return this.#stubHandle(ids[0], [...handlers.keys()]);
     } catch (error) {
       await peer.stop([...handlers.keys()]);
       throw error;
@@ -53,28 +53,28 @@ class Mocks {
   async reset(options = {}) {
     const { control, peer, failures } = this.#parts;
     const { names } = peer;
-    // All are sent, so that the proxy refuses a misspelt one and does not drop the rule files.
+    // Send every option, so that the proxy rejects a misspelt one instead of dropping the rule files' stubs.
     const given = Object.entries(options).filter(([, value]) => value !== undefined);
-    await control.call("POST", `/reset?${new URLSearchParams(given)}`);
-    await Promise.all([peer.stop(names), peer.catchUp()]);
-    failures.raise();
+    await control.request("POST", `/reset?${new URLSearchParams(given)}`);
+    await Promise.all([peer.stop(names), peer.roundTrip()]);
+    failures.throwIfAny();
   }
 
   async requests() {
-    return (await this.#parts.control.call("GET", "/requests")).requests;
+    return (await this.#parts.control.request("GET", "/requests")).requests;
   }
 
   /** @param {api.Verification & { stub?: string }} expected */
   async verify(expected = {}) {
     const { control, peer, failures } = this.#parts;
     try {
-      const { requests } = await control.call("POST", "/verify", requireData(expected, "verification"));
+      const { requests } = await control.request("POST", "/verify", requireData(expected, "verification"));
       // The proxy does not know of a function that failed after its request had ended.
-      failures.raise();
+      failures.throwIfAny();
       return requests;
     } catch (error) {
       if (error instanceof VerificationError) {
-        await peer.catchUp();
+        await peer.roundTrip();
         const failure = failures.take();
         if (failure) error.cause = failure.cause;
       }
@@ -84,58 +84,58 @@ class Mocks {
 
   /** @param {object} subject */
   async explain(subject) {
-    return this.#parts.control.call("POST", "/explain", requireData(subject, "subject"));
+    return this.#parts.control.request("POST", "/explain", requireData(subject, "subject"));
   }
 
   state() {
-    return this.#parts.control.call("GET", "/state");
+    return this.#parts.control.request("GET", "/state");
   }
 
   /** @param {Record<string, unknown>} state */
   async replaceState(state) {
-    await this.#parts.control.call("PUT", "/state", requireData(state, "state"));
+    await this.#parts.control.request("PUT", "/state", requireData(state, "state"));
   }
 
   /** @template {object} T @param {T & { args?: readonly string[] }} [options] */
   playwrightOptions(options) {
-    const { chromiumTrustArg, playwrightProxy } = this.#parts.clients;
+    const { chromiumTrustArg, playwrightProxy } = this.#parts.clientSettings;
     return { .../** @type {T} */ (options), args: [...(options?.args ?? []), chromiumTrustArg], proxy: playwrightProxy };
   }
 
   /** @template {object} T @param {T & { args?: readonly string[] }} [options] */
   puppeteerOptions(options) {
-    const { chromiumTrustArg, chromiumProxyArgs } = this.#parts.clients;
+    const { chromiumTrustArg, chromiumProxyArgs } = this.#parts.clientSettings;
     return { .../** @type {T} */ (options), args: [...(options?.args ?? []), chromiumTrustArg, ...chromiumProxyArgs] };
   }
 
   /** @param {Record<string, string | undefined>} base */
   env(base = process.env) {
-    return this.#parts.clients.environment(base);
+    return this.#parts.clientSettings.environment(base);
   }
 
   async close() {
-    this.#closing ??= this.#release();
+    this.#closing ??= this.#shutDown();
     await this.#closing;
-    this.#parts.failures.raise();
+    this.#parts.failures.throwIfAny();
   }
 
   [Symbol.asyncDispose]() {
     return this.close();
   }
 
-  async #release() {
-    const { clients, peer, end } = this.#parts;
+  async #shutDown() {
+    const { clientSettings, peer, end } = this.#parts;
     try {
-      await peer.catchUp();
+      await peer.roundTrip();
       await end();
     } finally {
       await peer.close();
-      clients.removeFiles();
+      clientSettings.removeFiles();
     }
   }
 
   /** @param {string} id @param {string[]} callbacks @returns {api.StubHandle} */
-  #handle(id, callbacks) {
+  #stubHandle(id, callbacks) {
     const { control, peer } = this.#parts;
     const remove = async () => {
       if (this.#closing) return;
@@ -144,11 +144,11 @@ class Mocks {
     };
     return {
       id,
-      requests: async () => (await control.call("GET", `/requests?stub=${id}`)).requests,
+      requests: async () => (await control.request("GET", `/requests?stub=${id}`)).requests,
       verify: (expected) => this.verify({ ...expected, stub: id }),
-      release: async (which = {}) => (await control.call("POST", `/stubs/${id}/release`, which)).released,
+      release: async (which = {}) => (await control.request("POST", `/stubs/${id}/release`, which)).released,
       async push(send, options) {
-        return (await control.call("POST", `/stubs/${id}/push`, { ...options, send: requireData(send, "send") })).sent;
+        return (await control.request("POST", `/stubs/${id}/push`, { ...options, send: requireData(send, "send") })).sent;
       },
       remove,
       [Symbol.asyncDispose]: remove,

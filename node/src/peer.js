@@ -9,20 +9,20 @@ const { stringify } = require("./json.js");
 /** @import { Control } from "./control.js" */
 /** @import { Handler } from "./call.js" */
 
-/** This process's end of the callbacks socket: it hands each call to the handler of its name. */
+/** This process's end of the callbacks socket. It passes each call to the handler with that name. */
 class Peer {
   /** @type {Map<string, Handler>} */
   #handlers = new Map();
   /** @type {Map<number, Call>} */
   #calls = new Map();
-  /** The proxy acknowledges `serve` and `stop` in their order. @type {(() => void)[]} */
+  /** The proxy acknowledges `serve` and `stop` in the order that they were sent. @type {(() => void)[]} */
   #unacknowledged = [];
   #socket;
   #closed;
 
-  /** @param {Control} control @param {(error: Error) => void} report Takes each failure of a handler. */
+  /** @param {Control} control @param {(error: Error) => void} report Receives each error of a handler. */
   static async connect(control, report) {
-    // The proxy bounds what it sends, by a limit that the user can raise.
+    // No payload limit here: the proxy has its own, which the user can raise.
     const socket = new WebSocket(`${control.url}/callbacks`, { headers: control.headers, maxPayload: 0 });
     const peer = new Peer(socket, report);
     await once(socket, "open");
@@ -46,7 +46,7 @@ class Peer {
   /** @param {string} name @param {Handler} handler @param {{ preflights?: boolean }} [options] */
   async serve(name, handler, options) {
     this.#handlers.set(name, handler);
-    await this.#ask({ type: "serve", name, ...options });
+    await this.#sendAndAwaitAck({ type: "serve", name, ...options });
     if (!this.#isOpen) throw new Error("the connection to mock-asap has closed");
   }
 
@@ -56,12 +56,12 @@ class Peer {
 
   /** @param {string[]} names */
   async stop(names) {
-    await Promise.all(names.map((name) => this.#ask({ type: "stop", name })));
+    await Promise.all(names.map((name) => this.#sendAndAwaitAck({ type: "stop", name })));
     for (const name of names) this.#handlers.delete(name);
   }
 
-  /** Returns once all that the proxy has sent so far has been handled. */
-  catchUp() {
+  /** Makes a round trip, so that everything that the proxy has sent so far has been handled. */
+  roundTrip() {
     return this.stop([randomUUID()]);
   }
 
@@ -81,7 +81,7 @@ class Peer {
   }
 
   /** @param {object} message @returns {Promise<void>} */
-  async #ask(message) {
+  async #sendAndAwaitAck(message) {
     if (!this.#isOpen) return;
     this.send(message);
     return new Promise((resolve) => this.#unacknowledged.push(resolve));
@@ -96,29 +96,29 @@ class Peer {
         return this.#unacknowledged.shift()?.();
       case "request":
       case "edit":
-        return this.#begin(message);
+        return this.#startCall(message);
       case "body":
-        return call?.takeBody(message.text === undefined ? Buffer.from(message.base64, "base64") : Buffer.from(message.text));
+        return call?.receiveBody(message.text === undefined ? Buffer.from(message.base64, "base64") : Buffer.from(message.text));
       case "drained":
-        return call?.takeDrained(message.bytes);
+        return call?.receiveDrained(message.bytes);
       case "error":
-        // An error without an id stands in the place of an acknowledgement.
+        // An error without an id is sent instead of an acknowledgement.
         if (message.id === null) this.#unacknowledged.shift()?.();
-        return this.report(call?.failure(message.message) ?? new Error(`mock-asap refused an answer: ${message.message}`));
+        return this.report(call?.wrapError(message.message) ?? new Error(`mock-asap refused an answer: ${message.message}`));
       case "done":
-        if (call && message.reason === "timeout") this.report(call.failure("it gave no answer within --callback-timeout"));
+        if (call && message.reason === "timeout") this.report(call.wrapError("it gave no answer within --callback-timeout"));
         this.#calls.delete(message.id);
         return call?.finish();
     }
   }
 
   /** @param {any} message */
-  async #begin(message) {
+  async #startCall(message) {
     const call = new Call(this, message);
     this.#calls.set(message.id, call);
     const handler = this.#calls.get(message.parent)?.editors.get(message.name) ?? this.#handlers.get(message.name);
     try {
-      // A request can be on its way here while its stub is removed.
+      // A request can still arrive after its stub has been removed.
       if (handler) await handler(call);
       else call.pass();
     } catch (error) {

@@ -25,7 +25,7 @@ const fixtures = {
     await use(scope);
     let hasFailed = true;
     try {
-      // Any count will do, so this throws only if a function has failed. The `when` keeps the answer small.
+      // Any count passes, so this throws only if a function has failed. The `when` keeps the response small.
       await scope.verify({ when: { method: "TRACE" }, count: { min: 0 } });
       hasFailed = testInfo.status !== testInfo.expectedStatus;
     } finally {

@@ -1,7 +1,7 @@
 "use strict";
 
 const { startChild } = require("./child.js");
-const { Clients } = require("./clients.js");
+const { ClientSettings } = require("./client-settings.js");
 const { Control } = require("./control.js");
 const { Failures } = require("./failures.js");
 const { Mocks } = require("./mocks.js");
@@ -27,8 +27,8 @@ class MockProxy extends Mocks {
     if (!/^http:\/\//i.test(String(url))) throw new TypeError(`expected a URL such as http://localhost:8889, not ${url}`);
     const { origin } = new URL(url);
     const control = new Control(`${origin}/__mock`, token);
-    // Unlike a refused WebSocket handshake, this says what is wrong with the token.
-    await control.call("GET", "/state");
+    // Check the token first: this reports what is wrong with it, and a failed WebSocket handshake does not.
+    await control.request("GET", "/state");
     return new MockProxy(await attach(control, origin, async () => {}));
   }
 
@@ -40,7 +40,7 @@ class MockProxy extends Mocks {
 
   /** @returns {Promise<api.Scope>} */
   async scope() {
-    const { id, proxy_url } = await this.#control.call("POST", "/scopes", {});
+    const { id, proxy_url } = await this.#control.request("POST", "/scopes", {});
     /** @type {Scope | undefined} */
     let scope = undefined;
     const end = async () => {
@@ -75,10 +75,10 @@ class Scope extends Mocks {
  */
 async function attach(control, url, end) {
   try {
-    const clients = new Clients(url, await control.call("GET", "/ca.pem"));
+    const clientSettings = new ClientSettings(url, await control.request("GET", "/ca.pem"));
     const failures = new Failures();
     const peer = await Peer.connect(control, (error) => failures.add(error));
-    return { control, clients, peer, failures, end };
+    return { control, clientSettings, peer, failures, end };
   } catch (error) {
     await end();
     throw error;

@@ -5,7 +5,7 @@ import { startOrigin } from "../../tests/browser/support/origin.js";
 import { MockProxy } from "../src/index.mjs";
 import { isolate, send } from "./support/isolation.mjs";
 
-/** `post` goes through the proxy to a real server that echoes, and gives the status and the body. */
+/** `post` goes through the proxy to a real server that echoes, and returns the status and the body. */
 async function started(t) {
   await isolate(t);
   const origin = await startOrigin(t, async (request, response) => response.end(`real ${await text(request)}`));
@@ -46,7 +46,7 @@ test("each verdict has its own wait, and the stub's modifiers apply", async (t) 
   const { proxy, post } = await started(t);
   const door = { input: { query: "code" }, rejected: { status: 409 }, assess: async (code) => code };
   for (const [pace, other] of [["fast", "slow"], ["slow", "fast"]]) {
-    // The wrong wait would keep the answer past the test's end.
+    // With the wrong delay, the response would not arrive before the test times out.
     await proxy.stub({ respond: { backdoor: { ...door, [pace]: 0, [other]: "1h" }, headers: { "x-pace": pace } } });
     assert.equal(await post(`/?code=resolved-${pace}`), "200 ");
     assert.equal(await post(`/?code=rejected-${pace}`), "409 ");

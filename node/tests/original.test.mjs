@@ -1,4 +1,4 @@
-// The corners of the original API. Its main uses are run through Chromium, in installed/original.cjs.
+// Edge cases of the original API. Its main uses are run through Chromium, in installed/original.cjs.
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
@@ -29,7 +29,7 @@ async function started(t, options) {
 
 test("the port is 8889 unless another is given", async (t) => {
   await isolate(t);
-  // That port may be in use here, so this binary only tells what it was asked.
+  // That port may be in use here, so this binary only reports its arguments.
   process.env.MOCK_ASAP_BIN = join(temporaryFolder(t), "tell");
   writeFileSync(process.env.MOCK_ASAP_BIN, '#!/bin/sh\necho "$@ token=${#MOCK_ASAP_TOKEN}" >&2\n', { mode: 0o755 });
   await assert.rejects(start(), /: --exit-with-stdin --port=8889 (--allow-files=\S+ )+token=48$/);

@@ -1,6 +1,6 @@
 import type { NearMiss } from "./journal.js";
 
-/** The control API refused a call. The message names the cause. */
+/** The control API rejected a request. The message gives the cause. */
 export class ControlError extends Error {
   private constructor();
   readonly status: number;

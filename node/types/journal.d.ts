@@ -1,6 +1,6 @@
-// The control API's answers, with its own spelling.
+// The control API's responses, with its own field names.
 
-/** By name in lower case. A header that is repeated is a list. */
+/** Keyed by lower-case name. A repeated header is a list. */
 export type HeaderFields = Record<string, string | string[]>;
 
 export interface JournalBody {
@@ -18,13 +18,13 @@ export interface JournalEntry extends JournalBody {
   method: string;
   url: string;
   version: string;
-  /** The id of the stub that took the request. */
+  /** The id of the stub that matched the request. */
   stub: string | null;
   stub_name: string | null;
   outcome: string;
   error: string | null;
   response: (JournalBody & { status: number; wait_ms: number; total_ms: number | null }) | null;
-  /** What passed on a mocked WebSocket. */
+  /** The messages on a mocked WebSocket. */
   messages?: JournalMessage[];
   messages_dropped?: number;
 }
@@ -55,7 +55,7 @@ export interface NearMiss {
 }
 
 export interface Explanation {
-  /** The id of the stub that would answer. */
+  /** The id of the stub that would match. */
   stub: string | null;
   outcome: "stubbed" | "passed" | "blocked";
   candidates: {

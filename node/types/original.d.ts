@@ -7,7 +7,7 @@ import type { SinonMatcher, SinonStub } from "sinon";
 import type { StartOptions } from "./proxy.js";
 import type { Transformer } from "./stub.js";
 
-/** Starts the one proxy that `stub` programs, on port 8889 unless another is given. */
+/** Starts the single proxy that `stub` controls, on port 8889 unless another is given. */
 export function start(options?: Omit<StartOptions, "rules">): Promise<void>;
 export function stop(): Promise<void>;
 
@@ -19,7 +19,7 @@ export const stub: {
 };
 
 export const match: {
-  /** Matches if `text` is in the path and query; or in the whole URL, if it holds `://`. */
+  /** Matches if `text` is in the path and query. If `text` contains `://`, the whole URL is searched. */
   url(text: string): SinonMatcher;
 };
 
@@ -32,7 +32,7 @@ export const respondWith: {
   jsonTransformer(onResponse?: Transformer | null, onRequest?: Transformer | null): RawResponder;
 };
 
-/** Answers through `context`, or calls `next` to pass the request on. */
+/** Responds through `context`, or calls `next` to pass the request through. */
 export type RawResponder = (context: RawContext, next: (error?: unknown) => void) => unknown;
 
 export interface RawContext {

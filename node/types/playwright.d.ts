@@ -9,7 +9,7 @@ import type { MockProxy, Scope, StartOptions } from "./proxy.js";
 
 export { expect } from "@playwright/test";
 
-/** What `use` takes in a Playwright configuration, besides Playwright's own options. */
+/** The options that `use` accepts in a Playwright configuration, besides Playwright's own. */
 export interface MockOptions {
   /** How each worker starts its proxy, or which running proxy all of them share. */
   mockProxyOptions: StartOptions | { url: string; token?: string };
@@ -24,7 +24,7 @@ export const test: TestType<
   PlaywrightWorkerArgs &
     PlaywrightWorkerOptions &
     MockOptions & {
-      /** This worker's proxy, whose stubs show through in every scope. */
+      /** This worker's proxy, whose stubs apply in every scope. */
       mockProxy: MockProxy;
     }
 >;

@@ -8,21 +8,21 @@ export interface StartOptions {
   port?: number;
   /** Rule files, or folders of them. */
   rules?: readonly string[];
-  /** What becomes of a request that matches no stub. */
+  /** What to do with a request that matches no stub. */
   unmatched?: "forward" | "block";
-  /** Further arguments for the `mock-asap` command. */
+  /** Extra arguments for the `mock-asap` command. */
   args?: readonly string[];
 }
 
 export const MockProxy: {
-  /** Starts a proxy, on a free port unless one is given. It ends with this process at the latest. */
+  /** Starts a proxy, on a free port unless one is given. It stops when this process exits, if not before. */
   start(options?: StartOptions): Promise<MockProxy>;
-  /** Uses a proxy that is running, such as `http://mocks:8889`. */
+  /** Connects to a running proxy, such as `http://mocks:8889`. */
   connect(url: string | URL, options?: { token?: string }): Promise<MockProxy>;
 };
 
 export interface MockProxy extends Mocks {
-  /** Makes a scope: a port, stubs, state and a journal of its own, over the proxy's stubs. */
+  /** Creates a scope, with its own port, stubs, state and journal. The proxy's stubs apply in it too. */
   scope(): Promise<Scope>;
 }
 
@@ -32,20 +32,20 @@ export interface Scope extends Mocks {
 
 /** What a proxy and a scope have in common. */
 export interface Mocks extends AsyncDisposable {
-  /** What clients take as their proxy. */
+  /** The proxy URL for clients. */
   readonly url: string;
   /** The certificate that clients must trust. */
   readonly caPem: string;
 
-  /** Adds a stub, which wins over older ones of its priority. */
+  /** Adds a stub, which takes precedence over older ones of the same priority. */
   stub(stub: Stub): Promise<StubHandle>;
-  /** Forgets stubs, state and the journal. `keep: "files"` restores the rule files' stubs. */
+  /** Removes the stubs, and clears the state and the journal. `keep: "files"` restores the rule files' stubs. */
   reset(options?: { keep?: "files" }): Promise<void>;
   /** The journal, oldest first. */
   requests(): Promise<JournalEntry[]>;
-  /** Gives the requests that count, or rejects with a `VerificationError`. */
+  /** Returns the matching requests, or rejects with a `VerificationError`. */
   verify(expected?: Verification): Promise<JournalEntry[]>;
-  /** Which stub a described request, or one in the journal, would get, and why not the others. */
+  /** Explains which stub a described request, or one in the journal, would match, and why not the others. */
   explain(
     subject:
       | { url: string; method?: string; headers?: rules.Headers; body?: string; json?: unknown }
@@ -66,6 +66,6 @@ export interface Mocks extends AsyncDisposable {
   /** `base`, or this process's environment, with the variables that point clients at the proxy. */
   env(base?: Record<string, string | undefined>): Record<string, string>;
 
-  /** Stops a proxy that was started, leaves one that was connected to, or ends a scope. */
+  /** Stops a proxy from `start`, disconnects from one from `connect`, or ends a scope. */
   close(): Promise<void>;
 }

@@ -10,14 +10,14 @@ const match = {
     /** @param {unknown} request */
     const test = (request) => {
       if (!(request instanceof RawRequest)) return false;
-      const url = text.includes("://") ? RawRequest.wholeUrl(request) : request.url;
+      const url = text.includes("://") ? RawRequest.fullUrl(request) : request.url;
       return url.includes(text) || decoded(url).includes(text);
     };
     return loadSinon().match(test, `url(${JSON.stringify(text)})`);
   },
 };
 
-/** So that `/café` matches the way that a browser sends it. @param {string} url */
+/** So that `/café` matches the percent-encoded form that a browser sends. @param {string} url */
 function decoded(url) {
   try {
     return decodeURI(url);

@@ -5,24 +5,24 @@ const { Readable } = require("node:stream");
 /** @import { IncomingHttpHeaders } from "node:http" */
 /** @import { Call } from "../call.js" */
 
-/** A request in the manner of Node's. Its body stays in the proxy until something reads it. */
+/** A request that works like Node's `IncomingMessage`. Its body stays in the proxy until something reads it. */
 class RawRequest extends Readable {
   #call;
-  #isAsked = false;
+  #isBodyRequested = false;
 
   /** @param {Call} call */
   constructor(call) {
     super();
     this.#call = call;
     const { method, url, headers } = call.head;
-    // Cut by hand, as `URL` would normalise the path.
+    // Split by hand, as `URL` would normalise the path.
     const [, host = "", target = ""] = /^\w+:\/\/([^/?]*)(.*)$/s.exec(url) ?? [];
     this.method = method;
     this.url = target;
     /** HTTP/2 has no `Host`. @type {IncomingHttpHeaders} */
     this.headers = { host };
     for (const [name, value] of Object.entries(headers)) this.headers[name] = [value].flat().join(", ");
-    // The body comes decoded, so these would be untrue of it.
+    // The body arrives decoded, so these headers would be wrong.
     if (this.headers["content-encoding"]) {
       delete this.headers["content-encoding"];
       delete this.headers["content-length"];
@@ -30,19 +30,19 @@ class RawRequest extends Readable {
   }
 
   /** @param {RawRequest} request */
-  static wholeUrl(request) {
+  static fullUrl(request) {
     return request.#call.head.url;
   }
 
   _read() {
-    if (this.#isAsked) return;
-    this.#isAsked = true;
+    if (this.#isBodyRequested) return;
+    this.#isBodyRequested = true;
     this.#call.body().then(
       (body) => {
         if (body.length > 0) this.push(body);
         this.push(null);
       },
-      // As in Node, a request that breaks off is an error only to those who listen for one.
+      // As in Node, an aborted request emits an error only if there is a listener.
       (error) => this.destroy(this.listenerCount("error") > 0 ? error : undefined),
     );
   }

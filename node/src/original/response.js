@@ -2,15 +2,15 @@
 
 const { validateHeaderName, validateHeaderValue } = require("node:http");
 const { Writable } = require("node:stream");
-const { WINDOW } = require("../call.js");
-const { answer } = require("../functions.js");
+const { MAX_UNDRAINED_BYTES } = require("../call.js");
+const { sendResponse } = require("../functions.js");
 
 /** @import { OutgoingHttpHeader, OutgoingHttpHeaders } from "node:http" */
 /** @import { Readable } from "node:stream" */
 /** @import * as api from "../../types/index.js" */
 /** @import { Call } from "../call.js" */
 
-/** A response in the manner of Node's. @implements {api.RawResponse} */
+/** A response that works like Node's `ServerResponse`. @implements {api.RawResponse} */
 class RawResponse extends Writable {
   statusCode = 200;
   headersSent = false;
@@ -20,25 +20,27 @@ class RawResponse extends Writable {
   #request;
   #isStreaming = false;
   #isEnding = false;
-  /** A body that `end` gave all at once. @type {Buffer} */
-  #whole = Buffer.alloc(0);
+  /** The body, if `end` gave all of it at once. @type {Buffer} */
+  #wholeBody = Buffer.alloc(0);
 
   /** @param {Call} call @param {Readable} request */
   constructor(call, request) {
     super();
     this.#call = call;
     this.#request = request;
-    call.onOver = () => this.destroy();
+    call.onDone = () => this.destroy();
     this.on("error", (error) => {
-      // `pipeline` passes on the news that the client has left.
-      if (!call.isOver) call.fail(error);
+      // `pipeline` also emits an error when the client disconnects, which is not a failure.
+      if (!call.isDone) call.fail(error);
     });
   }
 
-  /** Answers by `rule`, with the status and headers that have been set. @param {RawResponse} response @param {api.Respond} rule */
-  static follow(response, rule) {
+  /**
+   * Responds by `rule`, with the status and headers set so far. @param {RawResponse} response @param {api.Respond} rule
+   */
+  static respondByRule(response, rule) {
     const status = response.statusCode === 200 ? undefined : response.statusCode;
-    answer(response.#call, { ...rule, status, headers: { ...rule.headers, ...response.#headerRule() } });
+    sendResponse(response.#call, { ...rule, status, headers: { ...rule.headers, ...response.#headerRule() } });
   }
 
   /** @param {string} name @param {OutgoingHttpHeader} value */
@@ -72,7 +74,7 @@ class RawResponse extends Writable {
    */
   writeHead(status, reasonOrHeaders, headers) {
     const given = (typeof reasonOrHeaders === "object" ? reasonOrHeaders : headers) ?? {};
-    for (const [name, value] of Array.isArray(given) ? grouped(given.flat()) : Object.entries(given)) {
+    for (const [name, value] of Array.isArray(given) ? groupHeaders(given.flat()) : Object.entries(given)) {
       if (value !== undefined) this.setHeader(name, value);
     }
     this.statusCode = status;
@@ -83,8 +85,8 @@ class RawResponse extends Writable {
   flushHeaders() {
     if (this.#isStreaming) return;
     this.#isStreaming = this.headersSent = true;
-    // The responder may yet read the request, and after the head it would be too late to ask.
-    this.#keepRequestBody();
+    // The responder may still read the request, whose body cannot be fetched once the head is sent.
+    this.#prefetchRequestBody();
     this.#call.respond({ status: this.statusCode, headers: this.#headerRule() }, { stream: true });
   }
 
@@ -97,8 +99,8 @@ class RawResponse extends Writable {
 
   /** @param {Buffer} chunk @param {string} _encoding @param {(error?: Error) => void} done */
   _write(chunk, _encoding, done) {
-    if (this.#isEnding && !this.#isStreaming && chunk.length <= WINDOW) {
-      this.#whole = chunk;
+    if (this.#isEnding && !this.#isStreaming && chunk.length <= MAX_UNDRAINED_BYTES) {
+      this.#wholeBody = chunk;
       return done();
     }
     this.flushHeaders();
@@ -110,8 +112,8 @@ class RawResponse extends Writable {
     if (this.#isStreaming) {
       this.#call.end();
     } else {
-      if (this.#request.readableFlowing !== null) this.#keepRequestBody();
-      const body = [204, 304].includes(this.statusCode) ? {} : { base64: this.#whole.toString("base64") };
+      if (this.#request.readableFlowing !== null) this.#prefetchRequestBody();
+      const body = [204, 304].includes(this.statusCode) ? {} : { base64: this.#wholeBody.toString("base64") };
       this.#call.respond({ ...body, status: this.statusCode, headers: { "content-type": null, ...this.#headerRule() } });
     }
     done();
@@ -119,32 +121,32 @@ class RawResponse extends Writable {
 
   /** @param {Error | null} error @param {(error: Error | null) => void} done */
   _destroy(error, done) {
-    // Destroying a response is a way to mock a broken connection, and no failure.
-    if (!error && !this.writableFinished && !this.#call.isOver) {
+    // Destroying a response mocks a broken connection, so it is not reported as a failure.
+    if (!error && !this.writableFinished && !this.#call.isDone) {
       if (this.#isStreaming) this.#call.abort("the responder destroyed the response");
       else this.#call.respond({ fault: "close" });
     }
     done(error);
   }
 
-  #keepRequestBody() {
-    // Whoever reads the request hears of a failure.
+  #prefetchRequestBody() {
+    // A failure is reported to whoever reads the request.
     this.#call.body().catch(() => {});
   }
 
-  /** Framing is the proxy's business. */
+  /** Leaves out `Transfer-Encoding`, because the proxy frames the body. */
   #headerRule() {
     return Object.fromEntries([...this.#headers].filter(([name]) => name !== "transfer-encoding"));
   }
 }
 
-/** @param {string[]} list Names and values in turn. */
-function grouped(list) {
+/** @param {string[]} list Alternating names and values. */
+function groupHeaders(list) {
   /** @type {Map<string, string[]>} */
   const headers = new Map();
-  for (let at = 0; at < list.length; at += 2) {
-    const name = list[at].toLowerCase();
-    headers.set(name, [...(headers.get(name) ?? []), list[at + 1]]);
+  for (let index = 0; index < list.length; index += 2) {
+    const name = list[index].toLowerCase();
+    headers.set(name, [...(headers.get(name) ?? []), list[index + 1]]);
   }
   return headers;
 }

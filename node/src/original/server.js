@@ -1,7 +1,7 @@
 "use strict";
 
-// The one proxy of the original API. It has a single stub, which asks this process about every
-// request: that is how a Sinon stub is in force the moment it is set.
+// The single proxy of the original API. It has one stub, which sends every request to this process, so a Sinon stub
+// takes effect as soon as it is set.
 
 const { startChild } = require("../child.js");
 const { Control } = require("../control.js");
@@ -10,7 +10,7 @@ const { RawRequest } = require("./request.js");
 const { transformers } = require("./respond-with.js");
 const { RawResponse } = require("./response.js");
 const { loadSinon } = require("./sinon.js");
-const { failures, foresee, stub } = require("./stubs.js");
+const { failures, predictResponder, stub } = require("./stubs.js");
 
 /** @import { StartOptions } from "../../types/index.js" */
 /** @import { Call } from "../call.js" */
@@ -20,12 +20,12 @@ const CALLBACK = "sinon";
 
 /** @type {(() => Promise<void>) | undefined} */
 let stopRunning;
-/** Starts and stops take turns, whether or not they are awaited. @type {Promise<unknown>} */
-let lastTurn = Promise.resolve();
+/** Starts and stops run one at a time, even if they are not awaited. @type {Promise<unknown>} */
+let queue = Promise.resolve();
 
-/** Resolves to nothing, as `.then(done)` would take any value for an error. @param {StartOptions} options */
+/** Resolves to nothing, as `.then(done)` would treat any value as an error. @param {StartOptions} options */
 function start(options = {}) {
-  return inTurn(async () => {
+  return enqueue(async () => {
     if (stopRunning) throw new Error("the proxy is running already; use MockProxy.start() for several at once");
     if (options.rules?.length) throw new TypeError("`rules` is an option of MockProxy.start() only");
     loadSinon();
@@ -34,19 +34,19 @@ function start(options = {}) {
 }
 
 function stop() {
-  return inTurn(async () => {
+  return enqueue(async () => {
     await stopRunning?.();
     stopRunning = undefined;
-    failures.raise();
+    failures.throwIfAny();
   });
 }
 
 /** @param {() => Promise<void>} work */
-function inTurn(work) {
-  const turn = lastTurn.then(work);
-  lastTurn = turn.catch(() => {});
-  // A promise of its own, so that a rejection that the caller ignores is not swallowed.
-  return turn.then(() => {});
+function enqueue(work) {
+  const result = queue.then(work);
+  queue = result.catch(() => {});
+  // Return a new promise, so that a rejection that the caller ignores is still reported as unhandled.
+  return result.then(() => {});
 }
 
 /** @param {StartOptions} options */
@@ -55,10 +55,10 @@ async function launch(options) {
   try {
     const control = new Control(`${child.url}/__mock`, child.token);
     const peer = await Peer.connect(control, report);
-    await peer.serve(CALLBACK, ask, { preflights: true });
-    await control.call("POST", "/stubs", { name: "Sinon stubs", respond: { callback: CALLBACK } });
+    await peer.serve(CALLBACK, handleRequest, { preflights: true });
+    await control.request("POST", "/stubs", { name: "Sinon stubs", respond: { callback: CALLBACK } });
     return async () => {
-      await peer.catchUp();
+      await peer.roundTrip();
       await child.stop();
       await peer.close();
     };
@@ -68,15 +68,15 @@ async function launch(options) {
   }
 }
 
-/** Printed too, since a test that fails over the 500 may never come to `reset` or `stop`. @param {Error} error */
+/** Also prints it, since a test that fails on the 500 may never reach `reset` or `stop`. @param {Error} error */
 function report(error) {
   failures.add(error);
   console.error(`mock-asap: ${error.message}`);
 }
 
 /** @param {Call} call */
-async function ask(call) {
-  // The original's stubs never saw WebSockets, so a default responder must not break them.
+async function handleRequest(call) {
+  // The original API does not apply to WebSockets, so a default responder must not break them.
   if (call.head.method === "CONNECT" || /^websocket$/i.test(String(call.head.headers.upgrade))) return call.pass();
 
   const isSSL = call.head.url.startsWith("https:");
@@ -84,7 +84,7 @@ async function ask(call) {
   const request = new RawRequest(call);
 
   if (call.isPreflight) {
-    const responder = foresee(schemeStub, request);
+    const responder = predictResponder(schemeStub, request);
     if (!responder) return call.pass();
     return call.respond(transformers.has(responder) ? { forward: {} } : {});
   }

@@ -12,8 +12,8 @@ function loadSinon() {
 }
 
 /**
- * Sinon gives `import` and `require` separate copies, and a stub takes another copy's matcher for a
- * plain object, which silently matches nothing. It knows its own by their prototype.
+ * Sinon gives `import` and `require` separate copies. A stub treats the other copy's matcher as a plain object, which
+ * silently matches nothing. Sinon recognises matchers by prototype, so this links the two prototypes.
  * @param {SinonStatic} other
  */
 function acceptMatchersOf(other) {

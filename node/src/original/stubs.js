@@ -20,21 +20,21 @@ const stub = {
   },
   reset() {
     current = {};
-    failures.raise();
+    failures.throwIfAny();
   },
 };
 
-/** A sandbox of its own keeps it out of reach of `sinon.reset()`. @param {string} name @returns {SchemeStub} */
+/** Uses its own sandbox, so that `sinon.reset()` does not affect it. @param {string} name @returns {SchemeStub} */
 function newStub(name) {
   return /** @type {SchemeStub} */ (loadSinon().createSandbox().stub().named(name));
 }
 
 /**
- * What a call with `request` would return, without making that call. Sinon has no public way to ask.
+ * What the stub would return for `request`, without calling it. Sinon has no public API for this.
  * @param {any} schemeStub @param {api.RawRequest} request
- * @returns {unknown} For `callsFake`, the fake itself, as running it could have effects.
+ * @returns {unknown} For `callsFake`, the fake itself, as running it could have side effects.
  */
-function foresee(schemeStub, request) {
+function predictResponder(schemeStub, request) {
   /** @param {any} fake */
   const nextBehavior = (fake) => {
     const forThisCall = fake?.behaviors[fake.callCount];
@@ -45,5 +45,5 @@ function foresee(schemeStub, request) {
 }
 
 exports.failures = failures;
-exports.foresee = foresee;
+exports.predictResponder = predictResponder;
 exports.stub = stub;

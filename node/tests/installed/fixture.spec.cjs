@@ -1,4 +1,4 @@
-// Two of these fail on purpose, for the sake of their reports.
+// Two of these fail on purpose, so that their reports can be checked.
 
 const { expect, test } = require("mock-asap/playwright");
 

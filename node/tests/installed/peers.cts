@@ -1,4 +1,4 @@
-// Only compiled.
+// Type-checked, but never run.
 
 import mockAsap = require("mock-asap");
 

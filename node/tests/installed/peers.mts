@@ -1,4 +1,4 @@
-// Only compiled.
+// Type-checked, but never run.
 
 import mockAsap, { MockProxy, VerificationError } from "mock-asap";
 import { expect, test } from "mock-asap/playwright";

@@ -6,7 +6,7 @@ import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { inRepository, temporaryFolder } from "../../../tests/browser/support/paths.js";
 
-/** Gives a copy of the folder `project` with the package installed, and `linked` packages beside it. */
+/** Returns a copy of the folder `project` with the package installed, and `linked` packages beside it. */
 export async function install(t, project, linked, source = inRepository("node")) {
   const [folder, tarballs] = [temporaryFolder(t), temporaryFolder(t)];
   cpSync(inRepository(project), folder, { recursive: true, filter: (path) => !path.endsWith("node_modules") });
@@ -31,7 +31,7 @@ export function run(command, args, options) {
   });
 }
 
-/** Gives the standard output. */
+/** Returns the standard output. */
 export async function succeed(command, args, options) {
   const { failure, stdout, stderr } = await run(command, args, options);
   assert.ok(!failure, `${command} ${args.join(" ")} failed with ${failure}:\n${stdout}${stderr}`);

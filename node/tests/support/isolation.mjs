@@ -11,14 +11,14 @@ export async function packageEnvironment(t) {
   return env;
 }
 
-/** Gives this process that environment until the test `t` ends. */
+/** Applies that environment to this process until the test `t` ends. */
 export async function isolate(t) {
   const own = process.env;
   process.env = await packageEnvironment(t);
   t.after(() => (process.env = own));
 }
 
-/** Sends a plain HTTP request through a proxy, and gives the response as a stream. */
+/** Sends a plain HTTP request through a proxy, and returns the response as a stream. */
 export function open(proxyUrl, url, { body, ...options } = {}) {
   return new Promise((resolve, reject) => {
     const headers = { host: new URL(url).host, ...options.headers };

@@ -21,9 +21,9 @@ const CA_VARIABLES = [
   ...["npm_config_cafile", "GIT_SSL_CAINFO", "CARGO_HTTP_CAINFO", "AWS_CA_BUNDLE"],
 ];
 const BYPASS_VARIABLES = ["no_proxy", "npm_config_noproxy", "npm_config_no_proxy"];
-const REPLACED = new Set([...PROXY_VARIABLES, ...CA_VARIABLES, ...BYPASS_VARIABLES].map(plainSpelling));
+const REPLACED_VARIABLES = new Set([...PROXY_VARIABLES, ...CA_VARIABLES, ...BYPASS_VARIABLES].map(normalizeName));
 
-class Clients {
+class ClientSettings {
   /** @type {string | undefined} */
   #folder;
 
@@ -50,7 +50,7 @@ class Clients {
   environment(base) {
     const bundle = this.#bundle();
     return Object.fromEntries([
-      ...Object.entries(base).filter(([name, value]) => value !== undefined && !REPLACED.has(plainSpelling(name))),
+      ...Object.entries(base).filter(([name, value]) => value !== undefined && !REPLACED_VARIABLES.has(normalizeName(name))),
       ...PROXY_VARIABLES.map((name) => [name, this.url]),
       ...CA_VARIABLES.map((name) => [name, bundle]),
       ["NODE_USE_ENV_PROXY", "1"],
@@ -61,7 +61,7 @@ class Clients {
     if (this.#folder) rmSync(this.#folder, { recursive: true, force: true });
   }
 
-  /** Most of the variables replace a client's roots, which it still needs for a tunnelled host. */
+  /** Includes Node's roots: most of the variables replace a client's own, which it needs for a tunnelled host. */
   #bundle() {
     const isWritten = this.#folder !== undefined;
     this.#folder ??= mkdtempSync(path.join(tmpdir(), "mock-asap-"));
@@ -71,9 +71,9 @@ class Clients {
   }
 }
 
-/** Python and npm read names in any case, and npm takes `-` for `_`. @param {string} name */
-function plainSpelling(name) {
+/** Python and npm read variable names in any letter case, and npm treats `-` as `_`. @param {string} name */
+function normalizeName(name) {
   return name.toLowerCase().replaceAll("-", "_");
 }
 
-exports.Clients = Clients;
+exports.ClientSettings = ClientSettings;
