@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { generateCACertificate, getLocal } from "mockttp";
 
-/** @type {{port: string, stubs: [string, string][], forwards: boolean, merges: boolean, originCa: string}} */
+/** @type {{port: string, stubs: [string, string][], forwards: boolean, merges: boolean, upstreamCa: string}} */
 const setup = JSON.parse(readFileSync(String(process.env.BENCH_SETUP), "utf8"));
 
 const proxy = getLocal({
@@ -10,11 +10,11 @@ const proxy = getLocal({
   http2: true,
   recordTraffic: false,
   suggestChanges: false,
-  // Or it would hold the whole of a large download.
+  // Otherwise it would buffer the whole of a large download.
   maxBodySize: 1024 * 1024,
 });
 
-// The rules come first, since the harness takes an open port to mean that all is ready.
+// Add the rules before starting, since the harness treats an open port as ready.
 for (const [path, body] of setup.stubs) {
   // Given headers but no length, it would end each body by closing the connection.
   const headers = { "content-type": "application/json", "content-length": String(body.length) };
@@ -22,7 +22,7 @@ for (const [path, body] of setup.stubs) {
 }
 if (setup.forwards) {
   await proxy.forUnmatchedRequest().thenPassThrough({
-    additionalTrustedCAs: [{ certPath: setup.originCa }],
+    additionalTrustedCAs: [{ certPath: setup.upstreamCa }],
     transformResponse: setup.merges ? { updateJsonBody: { plan: "pro" } } : undefined,
   });
 }

@@ -9,7 +9,7 @@ use clap::ValueEnum;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::options::spelling;
+use crate::options::cli_name;
 use crate::work::Work;
 
 #[derive(Clone, Copy, PartialEq, Serialize, ValueEnum)]
@@ -50,8 +50,8 @@ impl Contender {
         !matches!(self, Self::Floor | Self::MockAsap)
     }
 
-    /// Whether the work is meant to compare this contender at all.
-    pub(crate) fn enters(self, work: Work) -> bool {
+    /// Whether this contender takes part in the work.
+    pub(crate) fn takes_part_in(self, work: Work) -> bool {
         match work {
             Work::Logging => self == Self::MockAsap,
             Work::Unedited | Work::TwoCores => !self.is_peer(),
@@ -60,7 +60,7 @@ impl Contender {
         }
     }
 
-    pub(crate) fn why_unable(self, work: Work) -> Option<&'static str> {
+    pub(crate) fn unsupported_reason(self, work: Work) -> Option<&'static str> {
         match (self, work) {
             (Self::Httpmock, Work::Merge) => Some("it has no rule that edits a live response"),
             (Self::Wiremock, Work::Merge) => Some("editing a live body takes a Java extension"),
@@ -77,7 +77,7 @@ impl Contender {
         }
     }
 
-    /// Each work has a process of its own, but WireMock takes too long to warm up for that.
+    /// Each work gets its own process, except on WireMock, which takes too long to warm up.
     pub(crate) fn shares_process(self, one: Work, other: Work) -> bool {
         self == Self::Wiremock && one.setup().stubs == other.setup().stubs
     }
@@ -85,6 +85,6 @@ impl Contender {
 
 impl fmt::Display for Contender {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&spelling(self))
+        formatter.write_str(&cli_name(self))
     }
 }

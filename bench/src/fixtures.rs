@@ -17,7 +17,7 @@ pub(crate) struct Stub {
 }
 
 impl Stub {
-    /// Each has a body of its own, so that an answer from the wrong stub is caught.
+    /// Each has a different body, so that a response from the wrong stub is detected.
     pub(crate) fn numbered(number: usize) -> Self {
         Self {
             path: format!("/items/{number:06}.json"),
@@ -44,10 +44,17 @@ pub(crate) fn account(plan: &str) -> Value {
     json!({"orders": (0..190).map(order).collect::<Vec<_>>(), "plan": plan})
 }
 
-/// What large bodies repeat. Its length is prime, so a lost or doubled buffer shows.
+/// The block that large bodies repeat. Its length is prime, so a lost or doubled buffer is
+/// detected.
 pub(crate) fn block() -> Vec<u8> {
     let byte = |index: u32| (index.wrapping_mul(0x9e37_79b1) >> 24) as u8;
     (0..65_521).map(byte).collect()
+}
+
+/// The chunks of a body of `length` bytes that repeats `block`.
+pub(crate) fn repeated(block: &[u8], length: usize) -> impl Iterator<Item = &[u8]> {
+    let starts = (0..length).step_by(block.len());
+    starts.map(move |start| &block[..block.len().min(length - start)])
 }
 
 /// A P-256 CA, and one certificate from it for nginx and the floor.

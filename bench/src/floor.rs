@@ -1,7 +1,8 @@
-//! The least that a proxy built on hyper and rustls can do: CONNECT, one certificate, and a fixed
-//! answer, or for `localhost` a bare pooled relay.
+//! The baseline: a minimal proxy built on hyper and rustls. It handles CONNECT with one
+//! certificate, and sends a fixed response, except that it forwards requests for `localhost` over a
+//! pool.
 //!
-//! Usage: `floor PORT CERTIFICATE_FOLDER ORIGIN_PORT ANSWER`
+//! Usage: `floor PORT CERTIFICATE_FOLDER UPSTREAM_PORT BODY`
 
 use std::collections::VecDeque;
 use std::convert::Infallible;
@@ -28,6 +29,14 @@ use tokio_rustls::{TlsAcceptor, TlsConnector};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
+#[derive(Debug, thiserror::Error)]
+enum FloorError {
+    #[error("usage: floor PORT CERTIFICATE_FOLDER UPSTREAM_PORT BODY")]
+    Usage,
+    #[error("not a socket")]
+    NotSocket,
+}
+
 /// The same as mock-asap's.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -35,10 +44,10 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 #[tokio::main]
 async fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [port, folder, origin_port, answer] = arguments.as_slice() else {
-        return Err("usage: floor PORT CERTIFICATE_FOLDER ORIGIN_PORT ANSWER".into());
+    let [port, folder, upstream_port, fixed_body] = arguments.as_slice() else {
+        return Err(FloorError::Usage.into());
     };
-    let floor = Floor::new(Path::new(folder), origin_port.parse()?, answer)?;
+    let floor = Floor::new(Path::new(folder), upstream_port.parse()?, fixed_body)?;
     let floor: &'static Floor = Box::leak(Box::new(floor));
     let listener = TcpListener::bind(("127.0.0.1", port.parse()?)).await?;
     loop {
@@ -50,13 +59,13 @@ async fn main() -> Result<()> {
 struct Floor {
     acceptor: TlsAcceptor,
     connector: TlsConnector,
-    origin_port: u16,
-    answer: &'static [u8],
+    upstream_port: u16,
+    fixed_body: &'static [u8],
     pool: Mutex<VecDeque<SendRequest<Incoming>>>,
 }
 
 impl Floor {
-    fn new(folder: &Path, origin_port: u16, answer: &str) -> Result<Self> {
+    fn new(folder: &Path, upstream_port: u16, fixed_body: &str) -> Result<Self> {
         let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
         let mut server = ServerConfig::builder_with_provider(provider.clone())
             .with_safe_default_protocol_versions()?
@@ -75,8 +84,8 @@ impl Floor {
         Ok(Self {
             acceptor: Arc::new(server).into(),
             connector: Arc::new(client).into(),
-            origin_port,
-            answer: answer.to_owned().leak().as_bytes(),
+            upstream_port,
+            fixed_body: fixed_body.to_owned().leak().as_bytes(),
             pool: Mutex::default(),
         })
     }
@@ -85,7 +94,7 @@ impl Floor {
         socket.set_nodelay(true)?;
         let service = service_fn(|request: Request<Incoming>| async move {
             if request.method() != Method::CONNECT {
-                return Ok::<_, Infallible>(self.fixed_answer());
+                return Ok::<_, Infallible>(self.fixed_response());
             }
             tokio::spawn(self.serve_tunnel(request));
             Ok(Response::default())
@@ -95,22 +104,22 @@ impl Floor {
     }
 
     async fn serve_tunnel(&'static self, connect: Request<Incoming>) -> Result<()> {
-        let is_live = connect.uri().host() == Some("localhost");
+        let is_forwarded = connect.uri().host() == Some("localhost");
         let upgraded = hyper::upgrade::on(connect).await?;
         let parts = upgraded
             .downcast::<TokioIo<TcpStream>>()
-            .map_err(|_| "not a socket")?;
+            .map_err(|_| FloorError::NotSocket)?;
         let tls = self.acceptor.accept(parts.io.into_inner()).await?;
         if tls.get_ref().1.alpn_protocol() == Some(b"h2") {
             return self.serve_http2(tls).await;
         }
         let (builder, io) = (http1::Builder::new(), TokioIo::new(tls));
-        if is_live {
+        if is_forwarded {
             let relay = service_fn(|request| self.relay(request));
             return Ok(builder.serve_connection(io, relay).await?);
         }
-        let answer = service_fn(|_| async { Ok::<_, Infallible>(self.fixed_answer()) });
-        Ok(builder.serve_connection(io, answer).await?)
+        let respond = service_fn(|_| async { Ok::<_, Infallible>(self.fixed_response()) });
+        Ok(builder.serve_connection(io, respond).await?)
     }
 
     /// Uses h2, the library under hyper's HTTP/2, directly, as mock-asap does.
@@ -119,14 +128,14 @@ impl Floor {
         while let Some(stream) = connection.accept().await {
             let mut body = stream?
                 .1
-                .send_response(self.fixed_answer().map(drop), false)?;
-            body.send_data(Bytes::from_static(self.answer), true)?;
+                .send_response(self.fixed_response().map(drop), false)?;
+            body.send_data(Bytes::from_static(self.fixed_body), true)?;
         }
         Ok(())
     }
 
-    fn fixed_answer(&self) -> Response<Full<Bytes>> {
-        let mut response = Response::new(Full::new(Bytes::from_static(self.answer)));
+    fn fixed_response(&self) -> Response<Full<Bytes>> {
+        let mut response = Response::new(Full::new(Bytes::from_static(self.fixed_body)));
         let json = const { HeaderValue::from_static("application/json") };
         response.headers_mut().insert(CONTENT_TYPE, json);
         response
@@ -135,7 +144,7 @@ impl Floor {
     async fn relay(&self, request: Request<Incoming>) -> io::Result<Response<Incoming>> {
         let mut sender = match self.take_idle() {
             Some(sender) => sender,
-            None => Box::pin(self.dial()).await.map_err(io::Error::other)?,
+            None => Box::pin(self.connect()).await.map_err(io::Error::other)?,
         };
         let response = sender
             .send_request(request)
@@ -152,9 +161,9 @@ impl Floor {
         pool.remove(idle)
     }
 
-    async fn dial(&self) -> Result<SendRequest<Incoming>> {
+    async fn connect(&self) -> Result<SendRequest<Incoming>> {
         self.pool.lock().retain(|sender| !sender.is_closed());
-        let socket = TcpStream::connect(("127.0.0.1", self.origin_port)).await?;
+        let socket = TcpStream::connect(("127.0.0.1", self.upstream_port)).await?;
         socket.set_nodelay(true)?;
         let tls = self
             .connector

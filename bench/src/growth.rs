@@ -4,26 +4,26 @@ use std::time::Instant;
 
 use crate::contender::{Contender, Setup};
 use crate::fixtures::Stub;
-use crate::lab::Lab;
-use crate::load::{Connection, Route, bounded};
-use crate::report::{Report, Target, grouped, median};
-use crate::startup::time_to_answer;
+use crate::harness::Harness;
+use crate::load::{Connection, Route, with_timeout};
+use crate::report::{Report, Target, median, with_thousands_separators};
+use crate::startup::time_to_first_response;
 use crate::work::Work;
 use crate::{Result, usage};
 
-pub(crate) async fn journal(lab: &Lab, report: &mut Report) -> Result<()> {
+pub(crate) async fn journal(harness: &Harness, report: &mut Report) -> Result<()> {
     let proxy = Contender::MockAsap
-        .start(lab, &Work::HttpsStub.setup())
+        .start(harness, &Work::HttpsStub.setup())
         .await?;
-    let load = Work::HttpsStub.load(lab)?;
+    let load = Work::HttpsStub.load(harness)?;
     let (mut sent, mut sizes) = (0, Vec::new());
     // The journal holds 10,000 requests.
-    for total in [5_000, 20_000, 100_000, 300_000].map(|count| lab.options.shrunk(count)) {
+    for total in [5_000, 20_000, 100_000, 300_000].map(|count| harness.options.scaled(count)) {
         load.run_times(&proxy, total - sent).await?;
         sent = total;
         let size = usage::resident_megabytes(&proxy)?;
         report.figure(
-            format!("Memory after {} requests", grouped(total)),
+            format!("Memory after {} requests", with_thousands_separators(total)),
             size,
             "MB",
             None,
@@ -35,10 +35,10 @@ pub(crate) async fn journal(lab: &Lab, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-pub(crate) async fn stubs(lab: &Lab, report: &mut Report) -> Result<()> {
-    series(lab, report, "Adding stubs one by one", 10_000, add).await?;
+pub(crate) async fn stubs(harness: &Harness, report: &mut Report) -> Result<()> {
+    series(harness, report, "Adding stubs one by one", 10_000, add).await?;
     series(
-        lab,
+        harness,
         report,
         "Starting with a file of stubs",
         100_000,
@@ -50,22 +50,27 @@ pub(crate) async fn stubs(lab: &Lab, report: &mut Report) -> Result<()> {
 /// Times three sizes. From the first to the last, the time per stub stays the same if growth is
 /// linear, and rises fourfold if it is quadratic.
 async fn series(
-    lab: &Lab,
+    harness: &Harness,
     report: &mut Report,
     name: &str,
     largest: usize,
-    milliseconds: impl AsyncFn(&Lab, usize) -> Result<f64>,
+    milliseconds: impl AsyncFn(&Harness, usize) -> Result<f64>,
 ) -> Result<()> {
-    let counts = [4, 2, 1].map(|divisor| lab.options.shrunk(largest / divisor));
+    let counts = [4, 2, 1].map(|divisor| harness.options.scaled(largest / divisor));
     let mut times = counts.map(|_| Vec::new());
-    for _ in 0..lab.options.rounds.min(3) {
+    for _ in 0..harness.options.rounds.min(3) {
         for (count, times) in counts.iter().zip(&mut times) {
-            times.push(milliseconds(lab, *count).await?);
+            times.push(milliseconds(harness, *count).await?);
         }
     }
     let times = times.map(median);
     for (count, time) in counts.into_iter().zip(times) {
-        report.figure(format!("{name}: {}", grouped(count)), time, "ms", None);
+        report.figure(
+            format!("{name}: {}", with_thousands_separators(count)),
+            time,
+            "ms",
+            None,
+        );
     }
     let ratio = (times[2] / counts[2] as f64) / (times[0] / counts[0] as f64);
     let name = format!("{name}: time per stub, most over fewest");
@@ -73,13 +78,13 @@ async fn series(
     Ok(())
 }
 
-async fn add(lab: &Lab, count: usize) -> Result<f64> {
+async fn add(harness: &Harness, count: usize) -> Result<f64> {
     let proxy = Contender::MockAsap
-        .start(lab, &Work::HttpsStub.setup())
+        .start(harness, &Work::HttpsStub.setup())
         .await?;
     let mut control = Connection::open(proxy.port, &Route::direct(proxy.port)).await?;
     let start = Instant::now();
-    bounded(async {
+    with_timeout(async {
         for number in 1..=count {
             control
                 .create("/__mock/stubs", &Stub::numbered(number).as_rule())
@@ -89,14 +94,18 @@ async fn add(lab: &Lab, count: usize) -> Result<f64> {
     })
     .await?;
     // Inside the timing, in case work was put off until the first request.
-    time_to_answer(&proxy, count).await?;
+    time_to_first_response(&proxy, count).await?;
     Ok(start.elapsed().as_secs_f64() * 1e3)
 }
 
-async fn start_with(lab: &Lab, stubs: usize) -> Result<f64> {
+async fn start_with(harness: &Harness, stubs: usize) -> Result<f64> {
     let setup = Setup {
         stubs,
         ..Work::HttpsStub.setup()
     };
-    time_to_answer(&Contender::MockAsap.start(lab, &setup).await?, stubs - 1).await
+    time_to_first_response(
+        &Contender::MockAsap.start(harness, &setup).await?,
+        stubs - 1,
+    )
+    .await
 }

@@ -1,9 +1,9 @@
-//! The load generator: clients that each send a request as soon as their last one is answered.
+//! The load generator: clients that each send their next request as soon as they get a response.
 
-mod call;
 mod expected;
 mod http1;
 mod http2;
+mod request;
 mod route;
 mod tls;
 
@@ -12,17 +12,18 @@ use std::time::{Duration, Instant};
 
 use tokio::task::JoinSet;
 
-pub(crate) use self::call::Call;
 pub(crate) use self::expected::Expected;
 pub(crate) use self::http1::Connection;
+pub(crate) use self::request::PreparedRequest;
 pub(crate) use self::route::Route;
 pub(crate) use self::tls::client_hello;
 use crate::Result;
+use crate::error::HarnessError;
 use crate::process::Process;
 use crate::usage::CpuTime;
 
 pub(crate) struct Load {
-    calls: Arc<[Call]>,
+    requests: Arc<[PreparedRequest]>,
     route: Route,
     clients: usize,
     style: Style,
@@ -34,20 +35,21 @@ enum Style {
     Http2,
 }
 
-/// What one run of a load took.
+/// The measurements of one run of a load.
 #[derive(Clone, serde::Serialize)]
 pub(crate) struct Sample {
     pub(crate) requests_per_second: f64,
     pub(crate) p99_us: f64,
     pub(crate) cpu_us_per_request: f64,
-    /// Well under 1, the proxy was waiting: for the load, for nginx or for its core.
+    /// A value well under 1 means that the proxy was waiting: for the load, for nginx or for its
+    /// core.
     pub(crate) cores_busy: f64,
 }
 
 impl Load {
-    pub(crate) fn new(calls: Vec<Call>, route: Route) -> Self {
+    pub(crate) fn new(requests: Vec<PreparedRequest>, route: Route) -> Self {
         Self {
-            calls: calls.into(),
+            requests: requests.into(),
             route,
             clients: 32,
             style: Style::KeepAlive,
@@ -85,19 +87,19 @@ impl Load {
         proxy: &Process,
         time: Duration,
     ) -> Result<Sample> {
-        let clients = bounded(self.connect(proxy.port, true)).await?;
-        bounded(prelude).await?;
+        let clients = with_timeout(self.connect(proxy.port, true)).await?;
+        with_timeout(prelude).await?;
         self.run(proxy, clients, time, MAX_REQUESTS).await
     }
 
     pub(crate) async fn run_times(&self, proxy: &Process, requests: usize) -> Result<Sample> {
-        let clients = bounded(self.connect(proxy.port, false)).await?;
+        let clients = with_timeout(self.connect(proxy.port, false)).await?;
         self.run(proxy, clients, Duration::from_secs(300), requests)
             .await
     }
 
-    /// A first call, outside the timing, makes the proxy connect to the origin too.
-    async fn connect(&self, port: u16, with_first_call: bool) -> Result<Vec<Client>> {
+    /// A first request, outside the timing, makes the proxy connect to the upstream server too.
+    async fn connect(&self, port: u16, with_first_request: bool) -> Result<Vec<Client>> {
         let mut clients = Vec::new();
         let run = std::time::UNIX_EPOCH.elapsed()?.as_micros();
         for index in 0..self.clients {
@@ -114,14 +116,14 @@ impl Load {
                 }
             });
         }
-        if !with_first_call {
+        if !with_first_request {
             return Ok(clients);
         }
-        let first_calls = clients.into_iter().map(|mut client| {
-            let calls = self.calls.clone();
-            async move { client.call(&calls[0]).await.map(|()| client) }
+        let first_requests = clients.into_iter().map(|mut client| {
+            let requests = self.requests.clone();
+            async move { client.round_trip(&requests[0]).await.map(|()| client) }
         });
-        first_calls
+        first_requests
             .collect::<JoinSet<_>>()
             .join_all()
             .await
@@ -134,21 +136,21 @@ impl Load {
         proxy: &Process,
         clients: Vec<Client>,
         time: Duration,
-        requests: usize,
+        count: usize,
     ) -> Result<Sample> {
-        let each = requests.div_ceil(clients.len());
+        let each = count.div_ceil(clients.len());
         let cpu_before = CpuTime::of(proxy)?;
         let start = Instant::now();
         let tasks = clients.into_iter().enumerate().map(|(index, mut client)| {
-            let calls = self.calls.clone();
+            let requests = self.requests.clone();
             async move {
                 let (mut latencies, mut sent) = (Vec::new(), Instant::now());
-                for call in calls.iter().cycle().skip(index * 3).take(each) {
-                    client.call(call).await?;
-                    let answered = Instant::now();
-                    latencies.push(answered - sent);
-                    sent = answered;
-                    if answered - start >= time {
+                for request in requests.iter().cycle().skip(index * 3).take(each) {
+                    client.round_trip(request).await?;
+                    let received = Instant::now();
+                    latencies.push(received - sent);
+                    sent = received;
+                    if received - start >= time {
                         break;
                     }
                 }
@@ -156,9 +158,11 @@ impl Load {
                 Result::Ok((latencies, client))
             }
         });
-        let finished =
-            tokio::time::timeout(time + PATIENCE, tasks.collect::<JoinSet<_>>().join_all());
-        let finished = finished.await.map_err(|_| NO_ANSWER)?;
+        let finished = tokio::time::timeout(
+            time + RESPONSE_TIMEOUT,
+            tasks.collect::<JoinSet<_>>().join_all(),
+        );
+        let finished = finished.await.map_err(|_| HarnessError::Timeout)?;
         let elapsed = start.elapsed().as_secs_f64();
         let cpu = CpuTime::of(proxy)?.since(&cpu_before).as_secs_f64();
 
@@ -188,10 +192,10 @@ enum Client {
 }
 
 impl Client {
-    async fn call(&mut self, call: &Call) -> Result<()> {
+    async fn round_trip(&mut self, request: &PreparedRequest) -> Result<()> {
         match self {
-            Self::Http1(connection) => connection.call(call).await,
-            Self::Http2(connection) => connection.call(call).await,
+            Self::Http1(connection) => connection.round_trip(request).await,
+            Self::Http2(connection) => connection.round_trip(request).await,
             Self::NewHosts {
                 port,
                 name,
@@ -200,7 +204,9 @@ impl Client {
                 *visited += 1;
                 let route = Route::https(&format!("h{name}-{visited}.bench.test"), 443);
                 let mut connection = Connection::open(*port, &route).await?;
-                connection.call(&Call::stubbed(&route, 0)).await?;
+                connection
+                    .round_trip(&PreparedRequest::stubbed(&route, 0))
+                    .await?;
                 connection.close().await;
                 Ok(())
             }
@@ -208,13 +214,12 @@ impl Client {
     }
 }
 
-/// Gives up on a proxy that has stopped answering.
-pub(crate) async fn bounded<T>(task: impl Future<Output = Result<T>>) -> Result<T> {
-    tokio::time::timeout(PATIENCE, task)
+/// Fails if the proxy has stopped responding.
+pub(crate) async fn with_timeout<T>(task: impl Future<Output = Result<T>>) -> Result<T> {
+    tokio::time::timeout(RESPONSE_TIMEOUT, task)
         .await
-        .map_err(|_| NO_ANSWER)?
+        .map_err(|_| HarnessError::Timeout)?
 }
 
 const MAX_REQUESTS: usize = 100_000_000;
-const PATIENCE: Duration = Duration::from_secs(120);
-const NO_ANSWER: &str = "not finished after two minutes";
+const RESPONSE_TIMEOUT: Duration = Duration::from_secs(120);

@@ -2,17 +2,18 @@
 //! `docs/performance.md` gives the method.
 
 mod contender;
+mod error;
 mod fixtures;
 mod growth;
-mod lab;
+mod harness;
 mod load;
 mod options;
-mod origin;
 mod process;
 mod report;
 mod soak;
 mod startup;
 mod throughput;
+mod upstream;
 mod usage;
 mod work;
 
@@ -22,11 +23,13 @@ use clap::Parser;
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::contender::Contender;
-use crate::lab::Lab;
+use crate::error::HarnessError;
+use crate::harness::Harness;
 use crate::options::{Options, Part};
 use crate::report::Report;
 
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+type Error = Box<dyn std::error::Error + Send + Sync>;
+type Result<T> = std::result::Result<T, Error>;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
@@ -49,8 +52,8 @@ async fn interruption() -> Result<()> {
     let mut interrupt = signal(SignalKind::interrupt())?;
     let mut terminate = signal(SignalKind::terminate())?;
     tokio::select! {
-        _ = interrupt.recv() => Err("interrupted".into()),
-        _ = terminate.recv() => Err("terminated".into()),
+        _ = interrupt.recv() => Err(HarnessError::Interrupted.into()),
+        _ = terminate.recv() => Err(HarnessError::Terminated.into()),
     }
 }
 
@@ -62,29 +65,29 @@ async fn run(options: Options) -> Result<()> {
             .for_each(|contender| println!("{contender}"));
         return Ok(());
     }
-    let lab = Lab::new(options).await?;
-    let mut report = Report::new(&lab.options)?;
-    let has_mock_asap = lab.options.contenders.contains(&Contender::MockAsap);
-    for part in lab.options.parts() {
+    let harness = Harness::new(options).await?;
+    let mut report = Report::new(&harness.options)?;
+    let has_mock_asap = harness.options.contenders.contains(&Contender::MockAsap);
+    for part in harness.options.parts() {
         eprintln!("==> {part:?}");
         let outcome = match part {
-            Part::Throughput => throughput::measure(&lab, &mut report).await,
-            Part::Startup => startup::measure(&lab, &mut report).await,
+            Part::Throughput => throughput::measure(&harness, &mut report).await,
+            Part::Startup => startup::measure(&harness, &mut report).await,
             _ if !has_mock_asap => Ok(()),
-            Part::Journal => growth::journal(&lab, &mut report).await,
-            Part::Stubs => growth::stubs(&lab, &mut report).await,
-            Part::Transfer => soak::transfer::measure(&lab, &mut report).await,
-            Part::Open => soak::crowd::open(&lab, &mut report).await,
-            Part::Abrupt => soak::abrupt::measure(&lab, &mut report).await,
-            Part::Delayed => soak::crowd::delayed(&lab, &mut report).await,
+            Part::Journal => growth::journal(&harness, &mut report).await,
+            Part::Stubs => growth::stubs(&harness, &mut report).await,
+            Part::Transfer => soak::transfer::measure(&harness, &mut report).await,
+            Part::Open => soak::connections::open(&harness, &mut report).await,
+            Part::Abrupt => soak::abrupt::measure(&harness, &mut report).await,
+            Part::Delayed => soak::connections::delayed(&harness, &mut report).await,
         };
         if let Err(error) = outcome {
             report.failures.push(format!("{part:?}: {error}"));
         }
     }
-    report.publish(&lab.options.out)?;
+    report.publish(&harness.options.out)?;
     match report.failures.len() {
         0 => Ok(()),
-        count => Err(format!("{count} of the measurements failed").into()),
+        count => Err(HarnessError::MeasurementsFailed(count).into()),
     }
 }

@@ -21,17 +21,17 @@ pub(crate) struct Options {
     /// The works of the throughput part [default: all]
     #[arg(short, long, value_delimiter = ',')]
     works: Vec<Work>,
-    /// Who runs
+    /// The proxies to measure
     #[arg(short, long, value_delimiter = ',', default_values_t = Contender::value_variants().to_vec())]
     pub(crate) contenders: Vec<Contender>,
     /// Rounds for each work; peers run at most three
     #[arg(short, long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..=100))]
     pub(crate) rounds: u32,
     /// The length of a round, in seconds
-    #[arg(short, long, default_value = "1", value_parser = seconds)]
+    #[arg(short, long, default_value = "1", value_parser = parse_seconds)]
     pub(crate) seconds: Duration,
     /// Seconds of warm-up for each process [default: 0.5 to 60, by contender]
-    #[arg(long, value_parser = seconds)]
+    #[arg(long, value_parser = parse_seconds)]
     pub(crate) warm_up: Option<Duration>,
     /// Divide the sizes and counts outside the rounds by this, to try the harness out
     #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=1000))]
@@ -59,7 +59,7 @@ pub(crate) struct Options {
 pub(crate) enum Part {
     /// Requests a second, p99 and CPU time for each work
     Throughput,
-    /// From exec to the first stubbed HTTPS answer, and idle memory
+    /// From exec to the first stubbed HTTPS response, and idle memory
     Startup,
     /// Memory as the journal fills
     Journal,
@@ -97,20 +97,24 @@ impl Options {
             .collect()
     }
 
-    pub(crate) fn shrunk(&self, count: usize) -> usize {
+    pub(crate) fn scaled(&self, count: usize) -> usize {
         count.div_ceil(self.shrink.into())
     }
 }
 
 /// How a value is spelled on the command line.
-pub(crate) fn spelling(value: &impl ValueEnum) -> String {
+pub(crate) fn cli_name(value: &impl ValueEnum) -> String {
     let value = value.to_possible_value().unwrap_or_default();
     value.get_name().to_owned()
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+#[derive(Debug, thiserror::Error)]
+#[error("expected seconds, from 0.01 to 600")]
+struct SecondsError;
+
+fn parse_seconds(text: &str) -> Result<Duration, SecondsError> {
     match text.parse() {
         Ok(seconds @ 0.01..=600.0) => Ok(Duration::from_secs_f64(seconds)),
-        _ => Err("expected seconds, from 0.01 to 600"),
+        _ => Err(SecondsError),
     }
 }

@@ -1,4 +1,4 @@
-//! A server that the harness started, and that ends with it.
+//! A server process that the harness started. Dropping it kills the process.
 
 use std::fs::{self, File};
 use std::net::TcpStream;
@@ -7,6 +7,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crate::Result;
+use crate::error::HarnessError;
 
 pub(crate) struct Process {
     child: Child,
@@ -15,7 +16,7 @@ pub(crate) struct Process {
 }
 
 impl Process {
-    /// Returns once the port takes connections. Output goes to a file in `folder`.
+    /// Returns once the port accepts connections. Output goes to a file in `folder`.
     pub(crate) async fn start(mut command: Command, port: u16, folder: &Path) -> Result<Self> {
         let log_path = folder.join("log");
         let log = File::create(&log_path)?;
@@ -24,18 +25,19 @@ impl Process {
             .stdout(log.try_clone()?)
             .stderr(log);
         let started = Instant::now();
-        let child = command
-            .spawn()
-            .map_err(|error| format!("{command:?}: {error}"))?;
+        let child = command.spawn().map_err(|cause| HarnessError::Spawn {
+            command: format!("{command:?}"),
+            cause,
+        })?;
         let mut process = Self {
             child,
             port,
             started,
         };
         while TcpStream::connect(("127.0.0.1", port)).is_err() {
-            if process.child.try_wait()?.is_some() || started.elapsed() > PATIENCE {
-                let log = fs::read_to_string(log_path)?;
-                return Err(format!("it did not start: {:.500}", log.trim()).into());
+            if process.child.try_wait()?.is_some() || started.elapsed() > START_TIMEOUT {
+                let log = fs::read_to_string(log_path)?.trim().to_owned();
+                return Err(HarnessError::NotStarted { log }.into());
             }
             // Finer than tokio's timer, since start-up takes only milliseconds.
             let pause = (started.elapsed() / 100).max(Duration::from_micros(100));
@@ -56,4 +58,4 @@ impl Drop for Process {
     }
 }
 
-const PATIENCE: Duration = Duration::from_secs(120);
+const START_TIMEOUT: Duration = Duration::from_secs(120);

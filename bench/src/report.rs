@@ -19,7 +19,7 @@ pub(crate) struct Report {
     conditions: String,
     pub(crate) cells: Vec<Cell>,
     figures: Vec<Figure>,
-    /// What went wrong, other than a peer's failing at a work.
+    /// The errors of the run. A peer that fails at a work is not one.
     pub(crate) failures: Vec<String>,
 }
 
@@ -144,17 +144,23 @@ pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 /// With commas between the thousands.
-pub(crate) fn grouped(number: usize) -> String {
+pub(crate) fn with_thousands_separators(number: usize) -> String {
     match number {
         0..1000 => number.to_string(),
-        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+        _ => format!(
+            "{},{:03}",
+            with_thousands_separators(number / 1000),
+            number % 1000
+        ),
     }
 }
 
 /// To three significant digits, or to a whole number if that has more.
 fn rounded(value: f64) -> String {
     match value {
-        _ if value >= 100.0 || value.fract() == 0.0 => grouped(value.round() as usize),
+        _ if value >= 100.0 || value.fract() == 0.0 => {
+            with_thousands_separators(value.round() as usize)
+        }
         10.0.. => format!("{value:.1}"),
         _ => format!("{value:.2}"),
     }

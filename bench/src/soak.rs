@@ -1,5 +1,5 @@
-//! mock-asap alone, under more than a test suite would ask of it.
+//! Stress tests of mock-asap alone, with more load than a test suite would create.
 
 pub(crate) mod abrupt;
-pub(crate) mod crowd;
+pub(crate) mod connections;
 pub(crate) mod transfer;

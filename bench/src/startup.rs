@@ -1,28 +1,30 @@
-//! The time from exec to the first stubbed HTTPS answer, and the memory held after it.
+//! The time from exec to the first stubbed HTTPS response, and the memory in use after it.
 
 use std::time::Duration;
 
 use crate::contender::Contender;
-use crate::lab::Lab;
-use crate::load::{Call, Connection, Route, bounded};
+use crate::harness::Harness;
+use crate::load::{Connection, PreparedRequest, Route, with_timeout};
 use crate::process::Process;
 use crate::report::{Report, Target, median};
 use crate::work::Work;
 use crate::{Result, usage};
 
-pub(crate) async fn measure(lab: &Lab, report: &mut Report) -> Result<()> {
-    let entrants = lab
+pub(crate) async fn measure(harness: &Harness, report: &mut Report) -> Result<()> {
+    let contenders = harness
         .options
         .contenders
         .iter()
         .filter(|one| **one != Contender::Floor);
-    let mut entries: Vec<_> = entrants.map(|&one| (one, Vec::new(), Vec::new())).collect();
-    for round in 0..=2 * lab.options.rounds {
+    let mut entries: Vec<_> = contenders
+        .map(|&one| (one, Vec::new(), Vec::new()))
+        .collect();
+    for round in 0..=2 * harness.options.rounds {
         for (contender, times, sizes) in &mut entries {
-            // The others take seconds, so once is enough to place them.
+            // The others take seconds to start, so one run is precise enough.
             if round == 0 || matches!(contender, Contender::MockAsap | Contender::Httpmock) {
-                let proxy = contender.start(lab, &Work::HttpsStub.setup()).await?;
-                times.push(time_to_answer(&proxy, 0).await?);
+                let proxy = contender.start(harness, &Work::HttpsStub.setup()).await?;
+                times.push(time_to_first_response(&proxy, 0).await?);
                 tokio::time::sleep(Duration::from_millis(100)).await;
                 sizes.push(usage::resident_megabytes(&proxy)?);
             }
@@ -47,10 +49,10 @@ pub(crate) async fn measure(lab: &Lab, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
-/// Milliseconds from the proxy's exec until it has answered from this stub.
-pub(crate) async fn time_to_answer(proxy: &Process, stub: usize) -> Result<f64> {
+/// Milliseconds from the proxy's exec until it has responded from this stub.
+pub(crate) async fn time_to_first_response(proxy: &Process, stub: usize) -> Result<f64> {
     let route = Route::mocked();
-    let mut connection = bounded(Connection::open(proxy.port, &route)).await?;
-    bounded(connection.call(&Call::stubbed(&route, stub))).await?;
+    let mut connection = with_timeout(Connection::open(proxy.port, &route)).await?;
+    with_timeout(connection.round_trip(&PreparedRequest::stubbed(&route, stub))).await?;
     Ok(proxy.started.elapsed().as_secs_f64() * 1e3)
 }

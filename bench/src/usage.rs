@@ -1,10 +1,11 @@
-//! What a process and its descendants use, as `/proc` tells it.
+//! The CPU time, memory and file descriptors of a process and its descendants, read from `/proc`.
 
 use std::collections::HashMap;
 use std::fs;
 use std::time::Duration;
 
 use crate::Result;
+use crate::error::HarnessError;
 use crate::process::Process;
 
 /// A reading of the CPU time used so far.
@@ -17,8 +18,8 @@ pub(crate) struct CpuTime {
 impl CpuTime {
     pub(crate) fn of(process: &Process) -> Result<Self> {
         let mut reading = Self::default();
-        for id in family(process)? {
-            let stat = stat(id).ok_or("the process has ended")?;
+        for id in process_tree(process)? {
+            let stat = stat(id).ok_or(HarnessError::ProcessEnded)?;
             reading.ticks += stat[OWN_AND_REAPED_TICKS].iter().sum::<u64>();
             for thread in numbers_in(&format!("/proc/{id}/task"))? {
                 let text = fs::read_to_string(format!("/proc/{id}/task/{thread}/schedstat"));
@@ -34,7 +35,8 @@ impl CpuTime {
         let sum = |reading: &Self| reading.nanoseconds_by_thread.values().sum::<u64>();
         let exact = Duration::from_nanos(sum(self).saturating_sub(sum(earlier)));
         let coarse = TICK * self.ticks.saturating_sub(earlier.ticks) as u32;
-        // A thread that ends takes its exact count with it, but stays in the coarse one.
+        // The exact counters lose a thread that has exited, whereas the tick count still includes
+        // it.
         if coarse > exact + 2 * TICK {
             coarse
         } else {
@@ -57,29 +59,29 @@ pub(crate) fn descriptors(process: &Process) -> Result<usize> {
 
 fn megabytes(process: &Process, field: &str) -> Result<f64> {
     let mut kibibytes = 0;
-    for id in family(process)? {
+    for id in process_tree(process)? {
         let status = fs::read_to_string(format!("/proc/{id}/status"))?;
         let value = status
             .split_once(field)
             .and_then(|(_, rest)| first_number(rest));
-        kibibytes += value.ok_or("the process has ended")?;
+        kibibytes += value.ok_or(HarnessError::ProcessEnded)?;
     }
     Ok(kibibytes as f64 * 1024.0 / 1e6)
 }
 
-fn family(process: &Process) -> Result<Vec<u32>> {
+fn process_tree(process: &Process) -> Result<Vec<u32>> {
     let with_parent = |id| Some((id, stat(id)?[PARENT]));
     let all: Vec<_> = numbers_in("/proc")?
         .into_iter()
         .filter_map(with_parent)
         .collect();
-    let (mut family, mut unvisited) = (Vec::new(), vec![process.id()]);
+    let (mut process_tree, mut unvisited) = (Vec::new(), vec![process.id()]);
     while let Some(id) = unvisited.pop() {
-        family.push(id);
+        process_tree.push(id);
         let children = all.iter().filter(|(_, parent)| *parent == u64::from(id));
         unvisited.extend(children.map(|(child, _)| *child));
     }
-    Ok(family)
+    Ok(process_tree)
 }
 
 /// The first fields of `stat` after the command's name.

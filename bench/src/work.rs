@@ -1,13 +1,13 @@
-//! The works that contenders are compared on, and mock-asap's target for each.
+//! The works (workloads) that contenders are compared on, and mock-asap's target for each.
 
 use clap::ValueEnum;
 use serde::Serialize;
 
 use crate::contender::{Contender, Setup};
 use crate::fixtures::{self, MERGE_PATH, MOCKED_HOST};
-use crate::lab::Lab;
-use crate::load::{Call, Expected, Load, Route};
-use crate::{Result, origin};
+use crate::harness::Harness;
+use crate::load::{Expected, Load, PreparedRequest, Route};
+use crate::{Result, upstream};
 
 #[derive(Clone, Copy, PartialEq, Serialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -25,7 +25,7 @@ pub(crate) enum Work {
     Download,
 }
 
-/// What mock-asap's CPU time for a work is divided by, and the most that the ratio may be.
+/// The measurement that mock-asap's CPU time for a work is divided by, and the maximum ratio.
 pub(crate) struct Baseline {
     pub(crate) contender: Contender,
     pub(crate) work: Work,
@@ -70,7 +70,11 @@ impl Work {
 
     pub(crate) fn setup(self) -> Setup {
         Setup {
-            stubs: if self == Self::ManyStubs { MANY } else { 1 },
+            stubs: if self == Self::ManyStubs {
+                MANY_STUBS
+            } else {
+                1
+            },
             forwards: matches!(
                 self,
                 Self::PassThrough | Self::Merge | Self::Unedited | Self::Download
@@ -82,12 +86,12 @@ impl Work {
         }
     }
 
-    pub(crate) fn load(self, lab: &Lab) -> Result<Load> {
-        let stubbed = |route: Route| Load::new(vec![Call::stubbed(&route, 0)], route);
+    pub(crate) fn load(self, harness: &Harness) -> Result<Load> {
+        let stubbed = |route: Route| Load::new(vec![PreparedRequest::stubbed(&route, 0)], route);
         let live = |path, body| {
             Load::new(
-                vec![Call::get(&origin::route(), path, body)],
-                origin::route(),
+                vec![PreparedRequest::get(&upstream::route(), path, body)],
+                upstream::route(),
             )
         };
         Ok(match self {
@@ -96,20 +100,23 @@ impl Work {
             Self::PassThrough => live("/1k.txt", Expected::exactly(fixtures::kilobyte())),
             Self::NewHost => stubbed(Route::mocked()).on_new_hosts().with_clients(4),
             Self::ManyStubs => {
-                // Spread over the list, so that no order of search is favoured.
-                let call = |index: usize| {
-                    Call::stubbed(&Route::mocked(), index * 37 % 100 * (MANY / 100) + 50)
+                // Spread over the list, so that no search order has an advantage.
+                let request = |index: usize| {
+                    PreparedRequest::stubbed(
+                        &Route::mocked(),
+                        index * 37 % 100 * (MANY_STUBS / 100) + 50,
+                    )
                 };
-                Load::new((0..100).map(call).collect(), Route::mocked())
+                Load::new((0..100).map(request).collect(), Route::mocked())
             }
             Self::Merge => live(MERGE_PATH, Expected::json(fixtures::account("pro"))),
             Self::Unedited => live(MERGE_PATH, Expected::json(fixtures::account("free"))),
             Self::Http2 => stubbed(Route::mocked()).over_http2(),
             Self::Download => {
-                Load::new(vec![origin::download(lab)?], origin::route()).with_clients(1)
+                Load::new(vec![upstream::download(harness)?], upstream::route()).with_clients(1)
             }
         })
     }
 }
 
-const MANY: usize = 10_000;
+const MANY_STUBS: usize = 10_000;

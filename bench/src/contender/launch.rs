@@ -1,5 +1,5 @@
-//! How each contender is configured and started. Peers keep no more of a log or a journal than
-//! they must.
+//! How each contender is configured and started. Peers run with as little logging and journalling
+//! as they allow.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -9,16 +9,16 @@ use serde_json::{Value, json};
 
 use super::{Contender, Setup};
 use crate::fixtures::{MERGE_PATH, Stub};
-use crate::lab::Lab;
+use crate::harness::Harness;
 use crate::load::{Connection, Route};
 use crate::process::Process;
-use crate::{Result, origin};
+use crate::{Result, upstream};
 
 impl Contender {
-    pub(crate) async fn start(self, lab: &Lab, setup: &Setup) -> Result<Process> {
-        let (port, folder) = lab.new_place()?;
+    pub(crate) async fn start(self, harness: &Harness, setup: &Setup) -> Result<Process> {
+        let (port, folder) = harness.new_port_and_folder()?;
         let launch = Launch {
-            lab,
+            harness,
             setup,
             port: port.to_string(),
             folder: &folder,
@@ -44,7 +44,7 @@ impl Contender {
 }
 
 struct Launch<'a> {
-    lab: &'a Lab,
+    harness: &'a Harness,
     setup: &'a Setup,
     port: String,
     folder: &'a Path,
@@ -53,8 +53,8 @@ struct Launch<'a> {
 impl Launch<'_> {
     fn floor(&self, command: &mut Command) -> Result<()> {
         command.arg(std::env::current_exe()?.with_file_name("floor"));
-        command.arg(&self.port).arg(self.lab.folder());
-        command.args([origin::HTTPS_PORT.to_string(), Stub::numbered(0).body]);
+        command.arg(&self.port).arg(self.harness.folder());
+        command.args([upstream::HTTPS_PORT.to_string(), Stub::numbered(0).body]);
         Ok(())
     }
 
@@ -69,13 +69,13 @@ impl Launch<'_> {
             std::env::vars_os()
                 .filter(|(name, _)| !name.as_encoded_bytes().starts_with(b"MOCK_ASAP_")),
         );
-        command.arg(&self.lab.options.mock_asap);
+        command.arg(&self.harness.options.mock_asap);
         command.arg(self.write("rules/rules.json", Value::from(rules))?);
         command
             .args(["--port", &self.port, "--ca-dir"])
             .arg(self.folder.join("ca"));
         if self.setup.forwards {
-            command.arg("--upstream-ca").arg(self.origin_ca());
+            command.arg("--upstream-ca").arg(self.upstream_ca());
         }
         command.args((!self.setup.logs).then_some("--quiet"));
         Ok(())
@@ -103,7 +103,7 @@ impl Launch<'_> {
         ]);
         command.arg(self.folder.join("mocks"));
         command
-            .env("SSL_CERT_FILE", self.origin_ca())
+            .env("SSL_CERT_FILE", self.upstream_ca())
             .env_remove("SSL_CERT_DIR");
         Ok(())
     }
@@ -162,7 +162,7 @@ impl Launch<'_> {
             &format!("confdir={}", self.folder.display()),
             &format!(
                 "ssl_verify_upstream_trusted_ca={}",
-                self.origin_ca().display()
+                self.upstream_ca().display()
             ),
         ] {
             command.args(["--set", setting]);
@@ -180,7 +180,7 @@ impl Launch<'_> {
             "stubs": stubs,
             "forwards": self.setup.forwards,
             "merges": self.setup.merges,
-            "originCa": self.origin_ca(),
+            "upstreamCa": self.upstream_ca(),
         });
         self.write("setup/setup.json", setup)
     }
@@ -189,8 +189,8 @@ impl Launch<'_> {
         (0..self.setup.stubs).map(Stub::numbered)
     }
 
-    fn origin_ca(&self) -> PathBuf {
-        self.lab.folder().join("ca.pem")
+    fn upstream_ca(&self) -> PathBuf {
+        self.harness.folder().join("ca.pem")
     }
 
     fn write(&self, name: &str, content: impl ToString) -> Result<PathBuf> {

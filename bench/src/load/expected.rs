@@ -1,21 +1,22 @@
-//! Checks a body piece by piece as it arrives.
+//! Checks a body chunk by chunk as it arrives.
 
 use std::sync::OnceLock;
 
 use serde_json::Value;
 
 use crate::Result;
+use crate::error::ResponseError;
 
 pub(crate) enum Expected {
     Bytes {
         block: Vec<u8>,
         length: usize,
     },
-    /// Contenders spell JSON differently. Parsing each answer would hold the load back, so the
-    /// first spelling that is right is remembered.
+    /// Contenders format JSON differently. Parsing every response would slow the load, so the bytes
+    /// of the first correct one are remembered.
     Json {
         value: Value,
-        spelling: OnceLock<Vec<u8>>,
+        known_good: OnceLock<Vec<u8>>,
     },
 }
 
@@ -40,7 +41,7 @@ impl Expected {
     pub(crate) fn json(value: Value) -> Self {
         Self::Json {
             value,
-            spelling: OnceLock::new(),
+            known_good: OnceLock::new(),
         }
     }
 
@@ -54,26 +55,31 @@ impl Expected {
 }
 
 impl Check<'_> {
-    pub(crate) fn feed(&mut self, mut piece: &[u8]) -> Result<()> {
+    pub(crate) fn feed(&mut self, mut chunk: &[u8]) -> Result<()> {
         let (block, length) = match self.expected {
             Expected::Bytes { block, length } => (block, *length),
-            Expected::Json { .. } if self.json.len() > MAX_JSON => return Err(TOO_LONG.into()),
+            Expected::Json { .. } if self.json.len() > MAX_JSON_BYTES => {
+                return Err(ResponseError::BodyTooLong.into());
+            }
             Expected::Json { .. } => {
-                self.json.extend_from_slice(piece);
+                self.json.extend_from_slice(chunk);
                 return Ok(());
             }
         };
-        if self.received + piece.len() > length {
-            return Err(TOO_LONG.into());
+        if self.received + chunk.len() > length {
+            return Err(ResponseError::BodyTooLong.into());
         }
-        while !piece.is_empty() {
+        while !chunk.is_empty() {
             let wanted = &block[self.received % block.len()..];
-            let (now, later) = piece.split_at(piece.len().min(wanted.len()));
+            let (now, later) = chunk.split_at(chunk.len().min(wanted.len()));
             if !wanted.starts_with(now) {
-                return Err(format!("the body is wrong after byte {}", self.received).into());
+                return Err(ResponseError::WrongBytes {
+                    offset: self.received,
+                }
+                .into());
             }
             self.received += now.len();
-            piece = later;
+            chunk = later;
         }
         Ok(())
     }
@@ -81,13 +87,17 @@ impl Check<'_> {
     pub(crate) fn finish(self) -> Result<()> {
         match self.expected {
             Expected::Bytes { length, .. } if self.received < *length => {
-                Err(format!("the body has {} of its {length} bytes", self.received).into())
-            }
-            Expected::Json { value, spelling } if spelling.get() != Some(&self.json) => {
-                if serde_json::from_slice::<Value>(&self.json)? != *value {
-                    return Err("the body is not the expected JSON".into());
+                Err(ResponseError::BodyTooShort {
+                    received: self.received,
+                    length: *length,
                 }
-                spelling.get_or_init(|| self.json);
+                .into())
+            }
+            Expected::Json { value, known_good } if known_good.get() != Some(&self.json) => {
+                if serde_json::from_slice::<Value>(&self.json)? != *value {
+                    return Err(ResponseError::WrongJson.into());
+                }
+                known_good.get_or_init(|| self.json);
                 Ok(())
             }
             _ => Ok(()),
@@ -95,18 +105,17 @@ impl Check<'_> {
     }
 }
 
-const MAX_JSON: usize = 1 << 20;
-const TOO_LONG: &str = "the body is too long";
+const MAX_JSON_BYTES: usize = 1 << 20;
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn accepts(expected: &Expected, pieces: &[&str]) -> bool {
+    fn accepts(expected: &Expected, chunks: &[&str]) -> bool {
         let mut check = expected.check();
-        pieces
+        chunks
             .iter()
-            .all(|piece| check.feed(piece.as_bytes()).is_ok())
+            .all(|chunk| check.feed(chunk.as_bytes()).is_ok())
             && check.finish().is_ok()
     }
 

@@ -1,4 +1,5 @@
-//! A small HTTP/1.1 client. hyper's costs as much as the floor does, and would set the pace.
+//! A small HTTP/1.1 client. hyper's uses as much CPU as the floor does, and would be the
+//! bottleneck.
 
 use serde_json::Value;
 use tokio::io::{
@@ -7,15 +8,16 @@ use tokio::io::{
 use tokio::net::TcpStream;
 
 use super::route::Kind;
-use super::{Call, Route, tls};
+use super::{PreparedRequest, Route, tls};
 use crate::Result;
+use crate::error::ResponseError;
 
 pub(crate) struct Connection {
     stream: BufReader<Box<dyn Stream>>,
     proxy_port: u16,
     route: Route,
     /// The proxy has said that it will close this connection.
-    is_spent: bool,
+    will_close: bool,
 }
 
 trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
@@ -23,7 +25,7 @@ impl<T: AsyncRead + AsyncWrite + Send + Unpin> Stream for T {}
 
 impl Connection {
     pub(crate) async fn open(proxy_port: u16, route: &Route) -> Result<Self> {
-        Self::over(route.dial(proxy_port).await?, proxy_port, route).await
+        Self::over(route.connect(proxy_port).await?, proxy_port, route).await
     }
 
     /// Takes over a socket from [`Route::dial`].
@@ -37,26 +39,26 @@ impl Connection {
             stream,
             proxy_port,
             route: route.clone(),
-            is_spent: false,
+            will_close: false,
         })
     }
 
-    pub(crate) async fn call(&mut self, call: &Call) -> Result<()> {
-        if self.is_spent {
+    pub(crate) async fn round_trip(&mut self, request: &PreparedRequest) -> Result<()> {
+        if self.will_close {
             *self = Box::pin(Self::open(self.proxy_port, &self.route)).await?;
         }
-        self.send(call.head.as_bytes()).await?;
-        self.receive(call).await
+        self.send(request.head.as_bytes()).await?;
+        self.receive(request).await
     }
 
     /// Posts JSON to a control API.
     pub(crate) async fn create(&mut self, path: &str, json: &Value) -> Result<()> {
         let body = json.to_string();
-        let fields = format!(
+        let headers = format!(
             "Content-Type: application/json\r\nContent-Length: {}\r\n",
             body.len()
         );
-        self.send((self.route.head("POST", path, &fields) + &body).as_bytes())
+        self.send((self.route.head("POST", path, &headers) + &body).as_bytes())
             .await?;
         self.receive_status(201).await
     }
@@ -66,9 +68,9 @@ impl Connection {
         Ok(self.stream.flush().await?)
     }
 
-    pub(crate) async fn receive(&mut self, call: &Call) -> Result<()> {
-        let mut check = call.body.check();
-        self.read_response(200, |piece| check.feed(piece)).await?;
+    pub(crate) async fn receive(&mut self, request: &PreparedRequest) -> Result<()> {
+        let mut check = request.body.check();
+        self.read_response(200, |chunk| check.feed(chunk)).await?;
         check.finish()
     }
 
@@ -83,17 +85,17 @@ impl Connection {
     async fn read_response(
         &mut self,
         status: u16,
-        mut take: impl FnMut(&[u8]) -> Result<()>,
+        mut on_chunk: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         let head = Head::read(&mut self.stream).await?;
         head.require(status)?;
-        self.is_spent = head.closes;
+        self.will_close = head.closes;
         if !head.is_chunked {
-            return self.read_exactly(head.length, &mut take).await;
+            return self.read_exactly(head.length, &mut on_chunk).await;
         }
         loop {
             let size = usize::from_str_radix(self.read_line().await?.trim_end(), 16)?;
-            self.read_exactly(size, &mut take).await?;
+            self.read_exactly(size, &mut on_chunk).await?;
             self.read_line().await?;
             if size == 0 {
                 return Ok(());
@@ -104,15 +106,15 @@ impl Connection {
     async fn read_exactly(
         &mut self,
         mut left: usize,
-        take: &mut impl FnMut(&[u8]) -> Result<()>,
+        on_chunk: &mut impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<()> {
         while left > 0 {
             let buffered = self.stream.fill_buf().await?;
             let count = buffered.len().min(left);
             if count == 0 {
-                return Err("the connection closed in a body".into());
+                return Err(ResponseError::ClosedInBody.into());
             }
-            take(&buffered[..count])?;
+            on_chunk(&buffered[..count])?;
             self.stream.consume(count);
             left -= count;
         }
@@ -139,35 +141,41 @@ impl Head {
         let mut earlier = Vec::new();
         while earlier.len() < 64 * 1024 {
             let buffered = stream.fill_buf().await?;
-            let (held, count) = (earlier.len(), buffered.len());
+            let (earlier_len, count) = (earlier.len(), buffered.len());
             if count == 0 {
-                return Err("the connection closed before an answer".into());
+                return Err(ResponseError::ClosedBeforeHead.into());
             }
-            if held > 0 {
+            if earlier_len > 0 {
                 earlier.extend_from_slice(buffered);
             }
-            if let Some((head, size)) = Self::parse(if held > 0 { &earlier } else { buffered })? {
-                stream.consume(size - held);
+            if let Some((head, size)) =
+                Self::parse(if earlier_len > 0 { &earlier } else { buffered })?
+            {
+                stream.consume(size - earlier_len);
                 return Ok(head);
             }
-            if held == 0 {
+            if earlier_len == 0 {
                 earlier.extend_from_slice(buffered);
             }
             stream.consume(count);
         }
-        Err("the response's head is too long".into())
+        Err(ResponseError::HeadTooLong.into())
     }
 
     pub(super) fn require(&self, status: u16) -> Result<()> {
         if self.status != status {
-            return Err(format!("status {} instead of {status}", self.status).into());
+            return Err(ResponseError::WrongStatus {
+                actual: self.status,
+                expected: status,
+            }
+            .into());
         }
         Ok(())
     }
 
     fn parse(bytes: &[u8]) -> Result<Option<(Self, usize)>> {
-        let mut fields = [httparse::EMPTY_HEADER; 24];
-        let mut response = httparse::Response::new(&mut fields);
+        let mut headers = [httparse::EMPTY_HEADER; 24];
+        let mut response = httparse::Response::new(&mut headers);
         let httparse::Status::Complete(size) = response.parse(bytes)? else {
             return Ok(None);
         };
@@ -175,13 +183,13 @@ impl Head {
             status: response.code.unwrap_or_default(),
             ..Self::default()
         };
-        for field in response.headers {
-            if field.name.eq_ignore_ascii_case("content-length") {
-                head.length = str::from_utf8(field.value)?.parse()?;
+        for header in response.headers {
+            if header.name.eq_ignore_ascii_case("content-length") {
+                head.length = str::from_utf8(header.value)?.parse()?;
             }
-            head.is_chunked |= field.name.eq_ignore_ascii_case("transfer-encoding");
-            head.closes |= field.name.eq_ignore_ascii_case("connection")
-                && field.value.eq_ignore_ascii_case(b"close");
+            head.is_chunked |= header.name.eq_ignore_ascii_case("transfer-encoding");
+            head.closes |= header.name.eq_ignore_ascii_case("connection")
+                && header.value.eq_ignore_ascii_case(b"close");
         }
         Ok(Some((head, size)))
     }

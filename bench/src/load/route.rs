@@ -51,20 +51,20 @@ impl Route {
         Self::https(MOCKED_HOST, 443)
     }
 
-    /// An HTTP/1.1 head. Each of `fields` ends in CRLF.
-    pub(crate) fn head(&self, method: &str, path: &str, fields: &str) -> String {
+    /// An HTTP/1.1 head. Each line of `headers` ends in CRLF.
+    pub(crate) fn head(&self, method: &str, path: &str, headers: &str) -> String {
         let host = self.authority();
         let target = match self.kind {
             Kind::Http => &format!("http://{host}{path}"),
             Kind::Direct | Kind::Https => path,
         };
         format!(
-            "{method} {target} HTTP/1.1\r\nHost: {host}\r\nUser-Agent: bench\r\nAccept: */*\r\n{fields}\r\n"
+            "{method} {target} HTTP/1.1\r\nHost: {host}\r\nUser-Agent: bench\r\nAccept: */*\r\n{headers}\r\n"
         )
     }
 
-    /// A socket to the proxy: for HTTPS, with its CONNECT accepted.
-    pub(crate) async fn dial(&self, proxy_port: u16) -> Result<TcpStream> {
+    /// Connects to the proxy. For HTTPS, it also sends CONNECT and waits for the 200.
+    pub(crate) async fn connect(&self, proxy_port: u16) -> Result<TcpStream> {
         let mut socket = TcpStream::connect(("127.0.0.1", proxy_port)).await?;
         socket.set_nodelay(true)?;
         if self.kind == Kind::Https {

@@ -1,4 +1,4 @@
-//! The load's side of TLS: always a full handshake.
+//! The load generator's TLS client, which always does a full handshake.
 
 use std::sync::Arc;
 
@@ -36,21 +36,21 @@ fn config(protocol: &[u8]) -> Result<Arc<ClientConfig>> {
     let mut config = ClientConfig::builder_with_provider(default_provider().into())
         .with_safe_default_protocol_versions()?
         .dangerous()
-        .with_custom_certificate_verifier(Arc::new(NameOnly))
+        .with_custom_certificate_verifier(Arc::new(NameOnlyVerifier))
         .with_no_client_auth();
     config.alpn_protocols = vec![protocol.into()];
     config.resumption = Resumption::disabled();
     Ok(config.into())
 }
 
-/// Checks that a certificate names the host, but no signature: those would make a handshake cost
-/// the load more than it costs the proxy.
+/// Checks that a certificate names the host, but verifies no signature: that would make a handshake
+/// cost the load generator more than it costs the proxy.
 #[derive(Debug)]
-struct NameOnly;
+struct NameOnlyVerifier;
 
-type Verdict<T> = std::result::Result<T, Error>;
+type TlsResult<T> = std::result::Result<T, Error>;
 
-impl ServerCertVerifier for NameOnly {
+impl ServerCertVerifier for NameOnlyVerifier {
     fn verify_server_cert(
         &self,
         leaf: &CertificateDer<'_>,
@@ -58,7 +58,7 @@ impl ServerCertVerifier for NameOnly {
         name: &ServerName<'_>,
         _: &[u8],
         _: UnixTime,
-    ) -> Verdict<ServerCertVerified> {
+    ) -> TlsResult<ServerCertVerified> {
         verify_server_name(&ParsedCertificate::try_from(leaf)?, name)?;
         Ok(ServerCertVerified::assertion())
     }
@@ -68,7 +68,7 @@ impl ServerCertVerifier for NameOnly {
         _: &[u8],
         _: &CertificateDer<'_>,
         _: &DigitallySignedStruct,
-    ) -> Verdict<HandshakeSignatureValid> {
+    ) -> TlsResult<HandshakeSignatureValid> {
         Ok(HandshakeSignatureValid::assertion())
     }
 
@@ -77,7 +77,7 @@ impl ServerCertVerifier for NameOnly {
         _: &[u8],
         _: &CertificateDer<'_>,
         _: &DigitallySignedStruct,
-    ) -> Verdict<HandshakeSignatureValid> {
+    ) -> TlsResult<HandshakeSignatureValid> {
         Ok(HandshakeSignatureValid::assertion())
     }
 

@@ -69,7 +69,7 @@ fn panel(out: &mut Formatter<'_>, cells: &[Cell]) -> Result {
             writeln!(out, r#"<text x="{BARS_START}" y="{line}">no result</text>"#)?;
             continue;
         };
-        let length = (time / longest * LONGEST_BAR).max(1.0);
+        let length = (time / longest * MAX_BAR_WIDTH).max(1.0);
         writeln!(
             out,
             r#"<rect class="{class}" x="{BARS_START}" y="{top}" width="{length:.1}" height="13"/>"#
@@ -89,9 +89,9 @@ const TOP: usize = 66;
 const ROW: usize = 19;
 const PANEL_WIDTH: usize = 390;
 const BARS_START: f64 = 84.0;
-const LONGEST_BAR: f64 = 230.0;
+const MAX_BAR_WIDTH: f64 = 230.0;
 
-/// The chart paints its own ground, since a page's theme need not follow the system's.
+/// The chart paints its own background, since a page's theme may differ from the system's.
 const STYLE: &str = "
 svg { --ground: #fff; --ink: #1f2328; --ours: #0b62d6; --other: #9aa4af; font: 12px system-ui, sans-serif }
 @media (prefers-color-scheme: dark) {

@@ -18,7 +18,7 @@ impl Display for Table<'_> {
             self.figures(out)?;
         }
         let mut failures = self.0.failures.iter();
-        failures.try_for_each(|failure| writeln!(out, "\n**Failed:** {}", as_text(failure)))
+        failures.try_for_each(|failure| writeln!(out, "\n**Failed:** {}", escape_markdown(failure)))
     }
 }
 
@@ -37,7 +37,7 @@ impl Table<'_> {
                     writeln!(
                         out,
                         "{} | | | |",
-                        as_text(cell.why_not.as_deref().unwrap_or_default())
+                        escape_markdown(cell.why_not.as_deref().unwrap_or_default())
                     )?;
                     continue;
                 };
@@ -73,20 +73,20 @@ impl Table<'_> {
                 Contender::Floor => "the floor's".to_owned(),
                 _ => format!("its {}", baseline.work.title()),
             };
-            let least = ratios.iter().copied().fold(f64::INFINITY, f64::min);
-            let most = ratios.iter().copied().fold(0.0, f64::max);
+            let min = ratios.iter().copied().fold(f64::INFINITY, f64::min);
+            let max = ratios.iter().copied().fold(0.0, f64::max);
             let ratio = median(ratios);
             let verdict = verdict(ratio, baseline.limit.map(Target::AtMost));
             writeln!(
                 out,
-                "| {} | {over} | {ratio:.2} | {least:.2} to {most:.2} | {verdict} |",
+                "| {} | {over} | {ratio:.2} | {min:.2} to {max:.2} | {verdict} |",
                 work.title()
             )?;
         }
         Ok(())
     }
 
-    /// Round by round, so that each ratio is of two readings taken close together.
+    /// Compares round by round, so that each ratio is of two samples taken close together in time.
     fn ratios_of(&self, cell: &Cell) -> Option<Vec<f64>> {
         let baseline = cell.work.baseline();
         let mut cells = self.0.cells.iter();
@@ -132,8 +132,8 @@ fn verdict(value: f64, target: Option<Target>) -> String {
     )
 }
 
-/// A reason may quote a proxy's own output.
-fn as_text(reason: &str) -> String {
+/// Escapes Markdown, since a reason may quote a proxy's own output.
+fn escape_markdown(reason: &str) -> String {
     let escape = |character| match character {
         '\r' | '\n' => " ".to_owned(),
         '|' | '<' | '[' | '*' | '_' | '`' | '\\' => format!("\\{character}"),

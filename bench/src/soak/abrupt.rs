@@ -10,42 +10,43 @@ use tokio::net::TcpStream;
 use tokio::task::JoinSet;
 
 use crate::contender::{Contender, Setup};
+use crate::error::{HarnessError, ResponseError};
 use crate::fixtures::MOCKED_HOST;
-use crate::lab::Lab;
-use crate::load::{Call, Connection, Route, bounded, client_hello};
+use crate::harness::Harness;
+use crate::load::{Connection, PreparedRequest, Route, client_hello, with_timeout};
 use crate::process::Process;
-use crate::report::{Report, Target, grouped};
-use crate::startup::time_to_answer;
+use crate::report::{Report, Target, with_thousands_separators};
+use crate::startup::time_to_first_response;
 use crate::work::Work;
-use crate::{Result, origin, usage};
+use crate::{Result, upstream, usage};
 
-pub(crate) async fn measure(lab: &Lab, report: &mut Report) -> Result<()> {
+pub(crate) async fn measure(harness: &Harness, report: &mut Report) -> Result<()> {
     let more_rules = vec![json!({"when": {"path": "/read", "body": "never sent"}, "respond": {}})];
     let proxy = Contender::MockAsap
         .start(
-            lab,
+            harness,
             &Setup {
                 more_rules,
                 ..Work::PassThrough.setup()
             },
         )
         .await?;
-    time_to_answer(&proxy, 0).await?;
+    time_to_first_response(&proxy, 0).await?;
     tokio::time::sleep(Duration::from_millis(500)).await;
     let idle = usage::descriptors(&proxy)? as f64;
 
-    // A first batch of the same size fills the journal and brings the most connections that are
-    // ever open at once. Neither is a leak.
-    let count = lab.options.shrunk(100_000);
-    bounded(abandon_many(proxy.port, count)).await?;
+    // A first batch of the same size fills the journal and reaches the peak number of connections.
+    // Both use memory, and neither is a leak.
+    let count = harness.options.scaled(100_000);
+    with_timeout(abandon_many(proxy.port, count)).await?;
     settled_descriptors(&proxy, idle).await?;
     let before = usage::resident_megabytes(&proxy)?;
-    bounded(abandon_many(proxy.port, count)).await?;
-    time_to_answer(&proxy, 0).await?;
+    with_timeout(abandon_many(proxy.port, count)).await?;
+    time_to_first_response(&proxy, 0).await?;
     let descriptors = settled_descriptors(&proxy, idle).await?;
     let after = usage::resident_megabytes(&proxy)?;
 
-    let ends = format!("{} abrupt ends", grouped(count));
+    let ends = format!("{} abrupt ends", with_thousands_separators(count));
     report.figure(format!("Memory before {ends}"), before, "MB", None);
     report.figure(
         "Memory after them",
@@ -93,7 +94,10 @@ async fn abandon_many(port: u16, count: usize) -> Result<()> {
             for number in (first..count).step_by(CLIENTS) {
                 let stage = STAGES[number % STAGES.len()];
                 let ended = abandon(port, stage, &hello, number / STAGES.len() % 2 == 1).await;
-                ended.map_err(|error| format!("at the stage {stage:?}: {error}"))?;
+                ended.map_err(|cause| HarnessError::AtStage {
+                    stage: format!("{stage:?}"),
+                    cause,
+                })?;
             }
             Ok(())
         }
@@ -106,23 +110,23 @@ async fn abandon_many(port: u16, count: usize) -> Result<()> {
         .collect()
 }
 
-/// Where it can, a stage waits for a reply, which shows that the proxy has got that far.
+/// Where it can, a stage waits for a response, which shows that the proxy has reached that stage.
 async fn abandon(port: u16, stage: Stage, hello: &[u8], with_reset: bool) -> Result<()> {
-    const PROMISE: &str = "Content-Length: 1000\r\nExpect: 100-continue\r\n";
-    let live = Route::http("127.0.0.1", origin::HTTP_PORT);
+    const EXPECT_BODY_HEADERS: &str = "Content-Length: 1000\r\nExpect: 100-continue\r\n";
+    let live = Route::http("127.0.0.1", upstream::HTTP_PORT);
     let route = match stage {
         Stage::ClientHello | Stage::Handshake | Stage::MatchedBody => Route::mocked(),
         Stage::Silent | Stage::Head => Route::http(MOCKED_HOST, 80),
         Stage::ForwardedBody | Stage::LiveResponse => live,
     };
-    let mut socket = route.dial(port).await?;
+    let mut socket = route.connect(port).await?;
     if with_reset {
         SockRef::from(&socket).set_linger(Some(Duration::ZERO))?;
     }
     match stage {
         Stage::Silent => {}
         Stage::Head => {
-            let head = Call::stubbed(&route, 0).head;
+            let head = PreparedRequest::stubbed(&route, 0).head;
             let one_and_a_half = format!("{head}{}", &head[..head.len() / 2]);
             exchange(&mut socket, one_and_a_half.as_bytes(), b"HTTP/1.1 200").await?;
         }
@@ -136,7 +140,7 @@ async fn abandon(port: u16, stage: Stage, hello: &[u8], with_reset: bool) -> Res
             };
             let mut connection = Connection::over(socket, port, &route).await?;
             connection
-                .send(route.head("PUT", path, PROMISE).as_bytes())
+                .send(route.head("PUT", path, EXPECT_BODY_HEADERS).as_bytes())
                 .await?;
             connection.receive_status(100).await?;
             connection.send(&[b'x'; 500]).await?;
@@ -149,12 +153,12 @@ async fn abandon(port: u16, stage: Stage, hello: &[u8], with_reset: bool) -> Res
     Ok(())
 }
 
-async fn exchange(socket: &mut TcpStream, message: &[u8], reply_start: &[u8]) -> Result<()> {
+async fn exchange(socket: &mut TcpStream, message: &[u8], expected_start: &[u8]) -> Result<()> {
     socket.write_all(message).await?;
-    let mut reply = Vec::with_capacity(4096);
-    while reply.len() < reply_start.len() && socket.read_buf(&mut reply).await? > 0 {}
-    if !reply.starts_with(reply_start) {
-        return Err(format!("the reply is {:.80}", reply.escape_ascii().to_string()).into());
+    let mut response = Vec::with_capacity(4096);
+    while response.len() < expected_start.len() && socket.read_buf(&mut response).await? > 0 {}
+    if !response.starts_with(expected_start) {
+        return Err(ResponseError::WrongStart(response).into());
     }
     Ok(())
 }

@@ -6,33 +6,33 @@ use std::path::Path;
 use std::time::Instant;
 
 use crate::contender::Contender;
-use crate::lab::Lab;
-use crate::load::{Connection, Expected, bounded};
-use crate::report::{Report, Target, grouped};
+use crate::harness::Harness;
+use crate::load::{Connection, Expected, with_timeout};
+use crate::report::{Report, Target, with_thousands_separators};
 use crate::work::Work;
-use crate::{Result, fixtures, origin, usage};
+use crate::{Result, fixtures, upstream, usage};
 
-pub(crate) async fn measure(lab: &Lab, report: &mut Report) -> Result<()> {
-    let download = origin::download(lab)?;
+pub(crate) async fn measure(harness: &Harness, report: &mut Report) -> Result<()> {
+    let download = upstream::download(harness)?;
     let proxy = Contender::MockAsap
-        .start(lab, &Work::Download.setup())
+        .start(harness, &Work::Download.setup())
         .await?;
-    let mut connection = bounded(Connection::open(proxy.port, &origin::route())).await?;
-    let length = lab.large_size();
-    let size = format!("{} MB", grouped(length / 1_000_000));
+    let mut connection = with_timeout(Connection::open(proxy.port, &upstream::route())).await?;
+    let length = harness.large_size();
+    let size = format!("{} MB", with_thousands_separators(length / 1_000_000));
 
     let start = Instant::now();
-    bounded(upload(&mut connection, length)).await?;
+    with_timeout(upload(&mut connection, length)).await?;
     report.figure(
         format!("{size} up"),
         start.elapsed().as_secs_f64(),
         "s",
         None,
     );
-    check_and_remove(&lab.folder().join("site/upload.bin"), length)?;
+    check_and_remove(&harness.folder().join("site/upload.bin"), length)?;
 
     let start = Instant::now();
-    bounded(connection.call(&download)).await?;
+    with_timeout(connection.round_trip(&download)).await?;
     report.figure(
         format!("{size} down"),
         start.elapsed().as_secs_f64(),
@@ -51,17 +51,15 @@ pub(crate) async fn measure(lab: &Lab, report: &mut Report) -> Result<()> {
 }
 
 async fn upload(connection: &mut Connection, length: usize) -> Result<()> {
-    let head = origin::route().head(
+    let head = upstream::route().head(
         "PUT",
         "/upload.bin",
         &format!("Content-Length: {length}\r\n"),
     );
     connection.send(head.as_bytes()).await?;
     let block = fixtures::block();
-    for start in (0..length).step_by(block.len()) {
-        connection
-            .send(&block[..block.len().min(length - start)])
-            .await?;
+    for chunk in fixtures::repeated(&block, length) {
+        connection.send(chunk).await?;
     }
     connection.receive_status(201).await
 }
@@ -70,9 +68,9 @@ fn check_and_remove(stored: &Path, length: usize) -> Result<()> {
     let expected = Expected::repeating(fixtures::block(), length);
     let mut check = expected.check();
     let mut file = BufReader::with_capacity(1 << 20, File::open(stored)?);
-    while let piece @ [_, ..] = file.fill_buf()? {
-        check.feed(piece)?;
-        let count = piece.len();
+    while let chunk @ [_, ..] = file.fill_buf()? {
+        check.feed(chunk)?;
+        let count = chunk.len();
         file.consume(count);
     }
     check.finish()?;

@@ -1,12 +1,12 @@
-//! The real server behind the proxy: nginx, on the load's core.
+//! The upstream server: nginx, on the load generator's core.
 
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
-use crate::lab::Lab;
-use crate::load::{Call, Expected, Route};
+use crate::harness::Harness;
+use crate::load::{Expected, PreparedRequest, Route};
 use crate::process::Process;
 use crate::{Result, fixtures};
 
@@ -33,19 +33,19 @@ pub(crate) fn route() -> Route {
     Route::https("localhost", HTTPS_PORT)
 }
 
-/// The call for the large download, whose file is written on first use.
-pub(crate) fn download(lab: &Lab) -> Result<Call> {
-    let (block, length) = (fixtures::block(), lab.large_size());
-    let path = lab.folder().join("site/large.bin");
+/// The request for the large download, whose file is written on first use.
+pub(crate) fn download(harness: &Harness) -> Result<PreparedRequest> {
+    let (block, length) = (fixtures::block(), harness.large_size());
+    let path = harness.folder().join("site/large.bin");
     if !path.exists() {
         let mut file = File::create(path)?;
-        for start in (0..length).step_by(block.len()) {
-            file.write_all(&block[..block.len().min(length - start)])?;
+        for chunk in fixtures::repeated(&block, length) {
+            file.write_all(chunk)?;
         }
-        // Or the kernel would write it out during a measurement.
+        // Otherwise the kernel would flush it during a measurement.
         file.sync_all()?;
     }
-    Ok(Call::get(
+    Ok(PreparedRequest::get(
         &route(),
         "/large.bin",
         Expected::repeating(block, length),

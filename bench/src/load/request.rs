@@ -1,15 +1,15 @@
-//! A request, written out once, and the body that must come back with status 200.
+//! A request that is serialized once, and the body that must come back with status 200.
 
 use super::{Expected, Route};
 use crate::fixtures::Stub;
 
-pub(crate) struct Call {
+pub(crate) struct PreparedRequest {
     pub(crate) head: String,
     pub(super) url: String,
     pub(super) body: Expected,
 }
 
-impl Call {
+impl PreparedRequest {
     pub(crate) fn get(route: &Route, path: &str, body: Expected) -> Self {
         Self {
             head: route.head("GET", path, ""),

@@ -1,4 +1,4 @@
-//! What every measurement shares: a scratch folder, the origin server and free ports.
+//! What every measurement shares: a scratch folder, the upstream server and free ports.
 
 use std::cell::Cell;
 use std::fs;
@@ -6,30 +6,31 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
+use crate::error::HarnessError;
 use crate::options::Options;
 use crate::process::Process;
-use crate::{Result, fixtures, origin};
+use crate::{Result, fixtures, upstream};
 
-pub(crate) struct Lab {
+pub(crate) struct Harness {
     pub(crate) options: Options,
     last_port: Cell<u16>,
-    _origin: Process,
+    _upstream: Process,
     scratch: TempDir,
 }
 
-impl Lab {
+impl Harness {
     pub(crate) async fn new(options: Options) -> Result<Self> {
         // Peers forward what they do not match, and some listen on every address.
         if fs::read_to_string("/proc/net/route")?.lines().count() > 1 {
-            return Err("there is a route off loopback; start this with bench/run".into());
+            return Err(HarnessError::NotIsolated.into());
         }
         let scratch = tempfile::tempdir_in(fs::canonicalize("target/bench")?)?;
         fixtures::write_certificates(scratch.path())?;
         Ok(Self {
             options,
-            // The network namespace is ours alone, so every port is free.
+            // Nothing else runs in this network namespace, so every port is free.
             last_port: Cell::new(20_000),
-            _origin: origin::start(scratch.path()).await?,
+            _upstream: upstream::start(scratch.path()).await?,
             scratch,
         })
     }
@@ -39,7 +40,7 @@ impl Lab {
     }
 
     /// A port and an empty folder for one process.
-    pub(crate) fn new_place(&self) -> Result<(u16, PathBuf)> {
+    pub(crate) fn new_port_and_folder(&self) -> Result<(u16, PathBuf)> {
         self.last_port.set(self.last_port.get() + 1);
         let folder = self.folder().join(self.last_port.get().to_string());
         fs::create_dir(&folder)?;
@@ -48,6 +49,6 @@ impl Lab {
 
     /// The size of the large download and upload.
     pub(crate) fn large_size(&self) -> usize {
-        self.options.shrunk(1_000_000_000)
+        self.options.scaled(1_000_000_000)
     }
 }
