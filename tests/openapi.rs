@@ -9,6 +9,14 @@ use crate::support::{Fetch, Proxy, Via};
 
 struct Description(Value);
 
+/// How a value differs from its schema.
+#[derive(Debug, PartialEq)]
+enum SchemaError {
+    WrongType { value: Value, schema: Value },
+    MissingField { value: Value, name: Value },
+    UndescribedField { name: String, schema: Value },
+}
+
 impl Description {
     async fn of(proxy: &Proxy) -> Self {
         Self(proxy.api().get("/openapi.json").await.json())
@@ -40,7 +48,7 @@ impl Description {
     }
 
     /// Stricter than a JSON Schema validator: a field that is not described is a fault too.
-    fn check(&self, schema: &Value, value: &Value) -> Result<(), String> {
+    fn check(&self, schema: &Value, value: &Value) -> Result<(), SchemaError> {
         let schema = self.resolve(schema);
         if let Some(options) = schema["anyOf"].as_array() {
             let results = options.iter().map(|option| self.check(option, value));
@@ -63,18 +71,29 @@ impl Description {
                 || list(&part["enum"]).any(|option| option == value)
         };
         if !parts.iter().any(is_allowed) {
-            return Err(format!("{value} is not a {schema}"));
+            return Err(SchemaError::WrongType {
+                value: value.clone(),
+                schema: schema.clone(),
+            });
         }
         let mut required = parts.iter().flat_map(|part| list(&part["required"]));
         if let Some(name) = required.find(|name| value.get(name.as_str().unwrap()).is_none()) {
-            return Err(format!("{value} lacks {name}"));
+            return Err(SchemaError::MissingField {
+                value: value.clone(),
+                name: name.clone(),
+            });
         }
         for (name, member) in value.as_object().into_iter().flatten() {
             let described = parts.iter().find_map(|part| part["properties"].get(name));
             match described.or(schema.get("additionalProperties")) {
                 Some(Value::Bool(true)) => {}
                 Some(described) => self.check(described, member)?,
-                None => return Err(format!("{name} is not described in {schema}")),
+                None => {
+                    return Err(SchemaError::UndescribedField {
+                        name: name.clone(),
+                        schema: schema.clone(),
+                    });
+                }
             }
         }
         list(value).try_for_each(|item| self.check(&schema["items"], item))

@@ -3,7 +3,6 @@
 use super::call::{Call, PAIRINGS, Speaks};
 use super::end::{Fields, map};
 use super::line::{GET, Line, expect};
-use crate::support::{Proxy, RawOrigin};
 
 const ODD_FIELDS: &[u8] =
     b"x-b: 1\r\nX-A: caf\xe9\r\nX-b: 2\r\nSET-cookie: a=1\r\nx-a: \xff\xfe\r\n\
@@ -163,27 +162,21 @@ async fn max_forwards_counts_the_proxy() {
 
 #[tokio::test]
 async fn a_head_with_hundreds_of_fields_keeps_their_case_order_and_framing() {
-    let origin = RawOrigin::plain().await;
-    let proxy = Proxy::setup()
-        .resolve("a.test:80", origin.port())
-        .start()
-        .await;
+    let line = Line::start().await;
     let pads: String = (0..300)
         .map(|n| format!("x-PAD-{}: {n}\r\n", n % 170))
         .collect();
-    let mut client = proxy.tunnel("a.test:80").await;
     let request =
-        format!("POST /?q=\"a\" HTTP/1.1\r\nHost: a.test\r\n{pads}content-LENGTH: 2\r\n\r\nhi");
+        format!("POST /?q=\"a\" HTTP/1.1\r\nHost: shop.test\r\n{pads}content-LENGTH: 2\r\n\r\nhi");
     let response = format!("HTTP/1.1 200 OK\r\n{pads}content-LENGTH: 2\r\nLast: 1\r\n\r\nho");
-    client.send(&request).await;
-    let mut server = origin.accept().await;
+    let (mut client, mut server) = line.send(&request).await;
     assert_eq!(server.read_exact(request.len()).await, request.as_bytes());
     server.send(&response).await;
     assert_eq!(client.read_exact(response.len()).await, response.as_bytes());
 
     client
         .send(format!(
-            "GET / HTTP/1.1\r\nHost: a.test\r\n{pads}no colon\r\n\r\n"
+            "GET / HTTP/1.1\r\nHost: shop.test\r\n{pads}no colon\r\n\r\n"
         ))
         .await;
     assert_eq!(client.read_head().await.status(), 400);
