@@ -8,6 +8,7 @@ mod backdoor;
 mod callbacks;
 mod certificates;
 mod command_line;
+mod compat;
 mod control;
 mod cors;
 mod documented_rules;
