@@ -29,6 +29,7 @@ mod openapi;
 mod pass_through;
 #[cfg(unix)]
 mod record;
+mod released;
 mod reload;
 mod responders;
 #[cfg(unix)]

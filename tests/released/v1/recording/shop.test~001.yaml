@@ -1,0 +1,3 @@
+stubs:
+  - when: { method: GET, scheme: http, host: shop.test, target: { equals: /version } }
+    respond: { text: version 2 }
