@@ -27,3 +27,31 @@ export function patternFor(shown) {
   const literals = shown.trim().split("...");
   return new RegExp(`^${literals.map((text) => text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")).join("[^]*")}$`);
 }
+
+/** The text from the heading with this anchor to the next heading of any level. */
+export function sectionOf(markdown, anchor) {
+  const sections = markdown.replace(FENCE, "").split(/^(?=#+ )/m);
+  const section = sections.find((text) => anchorsOf(text)[0] === anchor);
+  if (section === undefined) throw new Error(`there is no heading #${anchor}`);
+  return section;
+}
+
+/** The rows of every table that has `column`. A row maps each column's title to its cell. */
+export function rowsOf(markdown, column) {
+  const tables = markdown.replace(FENCE, "").match(/(^\|.*\n)+/gm) ?? [];
+  return tables.flatMap((table) => {
+    const [titles, , ...rows] = table.trim().split("\n").map(cellsOf);
+    if (!titles.includes(column)) return [];
+    return rows.map((cells) => Object.fromEntries(titles.map((title, index) => [title, cells[index]])));
+  });
+}
+
+/** The text of each `code span`. */
+export function codeOf(text) {
+  return [...text.replace(FENCE, "").matchAll(/`([^`]+)`/g)].map(([, code]) => code);
+}
+
+function cellsOf(line) {
+  const cells = line.split(/(?<!\\)\|/).slice(1, -1);
+  return cells.map((cell) => cell.trim().replaceAll("\\|", "|"));
+}
