@@ -45,6 +45,9 @@
 //! | check what was sent | [`Verify`], [`StubHandle`] |
 //! | share one proxy between tests | [`Scope`] |
 //!
+//! A closure that panics gives a 500 and fails the next verification. In a program that is built
+//! with `panic = "abort"`, it aborts the process like any other panic.
+//!
 //! Depend on it with `default-features = false` to leave the command line out.
 
 #![warn(missing_debug_implementations)]
