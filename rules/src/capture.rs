@@ -35,7 +35,8 @@ mod tests;
 mod yaml;
 
 use bytes::Bytes;
-use http::{HeaderMap, Method, StatusCode};
+use http::header::TRANSFER_ENCODING;
+use http::{HeaderMap, HeaderValue, Method, StatusCode};
 
 pub use self::book::Book;
 pub use self::names::file_stem;
@@ -63,6 +64,17 @@ pub struct Captured {
     pub response_headers: HeaderMap,
     /// What followed them.
     pub content: Content,
+}
+
+impl Captured {
+    /// Records that the request may have had a body, but that its content is not known.
+    ///
+    /// The stub for this exchange then matches a request with any body, or with none.
+    pub fn mark_request_body_unknown(&mut self) {
+        // A body that the headers declare, but that is missing, gets no test.
+        self.request_body = Bytes::new();
+        (self.request_headers).insert(TRANSFER_ENCODING, HeaderValue::from_static("chunked"));
+    }
 }
 
 /// What a response held, content coding removed.
@@ -116,7 +128,7 @@ pub struct SideFile {
 }
 
 /// Why an exchange makes no stub.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 pub enum Skipped {
     /// A 304, which is of no use to a client with an empty cache.
     #[error("304 without the body")]

@@ -116,7 +116,7 @@ impl Node {
 
     /// A time such as `250ms`, or a bare number of milliseconds.
     pub fn duration(&self) -> Result<std::time::Duration, Invalid> {
-        crate::parse_duration(self.text()?).map_err(|message| self.invalid(message))
+        crate::parse_duration(self.text()?).map_err(|error| self.invalid(error))
     }
 
     /// The items of a list.
@@ -149,7 +149,7 @@ impl Node {
     }
 
     /// An error at this value.
-    pub fn invalid(&self, message: impl Into<String>) -> Invalid {
+    pub fn invalid(&self, message: impl Display) -> Invalid {
         Invalid::new(self.span.clone(), message)
     }
 
@@ -169,7 +169,7 @@ impl Node {
 
 impl Key {
     /// An error at this key.
-    pub fn invalid(&self, message: impl Into<String>) -> Invalid {
+    pub fn invalid(&self, message: impl Display) -> Invalid {
         Invalid::new(self.span.clone(), message)
     }
 }

@@ -18,6 +18,7 @@ struct Details {
     hint: Option<String>,
     place: Option<Place>,
     excerpt: Option<String>,
+    is_duplicate_key: bool,
 }
 
 impl RuleError {
@@ -36,21 +37,39 @@ impl RuleError {
         self.0.place.as_ref()
     }
 
+    /// Whether the cause is a map that has the same key twice.
+    pub fn is_duplicate_key(&self) -> bool {
+        self.0.is_duplicate_key
+    }
+
     pub(crate) fn new(message: &str) -> Self {
         Self(Box::new(Details {
             message: printable(message),
             hint: None,
             place: None,
             excerpt: None,
+            is_duplicate_key: false,
         }))
     }
 
     pub(crate) fn in_text(invalid: Invalid, file: &str, text: &str) -> Self {
         let place = Locator::new(file, text).place(invalid.span.start);
-        let mut error = Self::new(&invalid.message);
+        let mut error = Self::from_document(&invalid, &invalid.message);
         error.0.excerpt = Some(excerpt::render(text, invalid.span, place.line));
         error.0.place = Some(place);
-        error.with_hint(invalid.hint.as_deref())
+        error
+    }
+
+    /// An error in a document that has no source text. `path` names the field, and may be empty.
+    pub(crate) fn at_path(invalid: &Invalid, path: &str) -> Self {
+        let separator = if path.is_empty() { "" } else { ": " };
+        Self::from_document(invalid, &format!("{path}{separator}{invalid}"))
+    }
+
+    fn from_document(invalid: &Invalid, message: &str) -> Self {
+        let mut error = Self::new(message).with_hint(invalid.hint.as_deref());
+        error.0.is_duplicate_key = invalid.is_duplicate_key;
+        error
     }
 
     pub(crate) fn with_hint(mut self, hint: Option<&str>) -> Self {

@@ -1,6 +1,7 @@
 //! Rule files and folders.
 
 mod folder;
+mod har;
 mod stamp;
 #[cfg(test)]
 mod tests;
@@ -9,10 +10,11 @@ mod warnings;
 use std::path::{Path, PathBuf};
 
 pub use self::stamp::Sources;
+pub use self::warnings::{LoadWarning, PathError};
 use crate::file::{read_at_most, unreadable};
 use crate::limits::too_large;
 use crate::read::{Format, Text};
-use crate::{ReadLimits, RuleError, Stub, capture, har};
+use crate::{ReadLimits, RuleError, Stub, capture};
 
 /// The rules in some files and folders.
 #[derive(Debug, Default)]
@@ -20,7 +22,7 @@ pub struct Loaded {
     /// The stubs, in the order written.
     pub stubs: Vec<Stub>,
     /// What is allowed but likely a mistake. Each is one line that starts with its place.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<LoadWarning>,
     /// The real paths of the bodies that a HAR file names.
     pub(crate) side_files: Vec<PathBuf>,
 }
@@ -69,7 +71,7 @@ impl Loaded {
 }
 
 fn load_file(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
-    if har::is_named_so(path) {
+    if crate::har::is_named_so(path) {
         return har::load(path, options);
     }
     let limits = &options.limits;

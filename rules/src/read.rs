@@ -65,13 +65,7 @@ pub fn from_json_with<T>(
     let root = Node::from_json(document);
     root.refuse_duplicates()
         .and_then(|()| read(&root))
-        .map_err(|invalid| {
-            let error = match root.path_to(invalid.span.start) {
-                path if path.is_empty() => RuleError::new(&invalid.message),
-                path => RuleError::new(&format!("{path}: {}", invalid.message)),
-            };
-            error.with_hint(invalid.hint.as_deref())
-        })
+        .map_err(|invalid| RuleError::at_path(&invalid, &root.path_to(invalid.span.start)))
 }
 
 fn is_deeper(json: &Json, levels: usize) -> bool {

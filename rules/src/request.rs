@@ -16,6 +16,7 @@ pub(crate) use self::pairs::Pairs;
 use crate::json::{Json, JsonError};
 use crate::state::State;
 use crate::url::{self, Url};
+use crate::utf8_or_latin1;
 
 /// Applies to JSON in the query string, until a body brings the configured limit.
 const DEFAULT_JSON_DEPTH: usize = 128;
@@ -173,7 +174,7 @@ impl<'a> Request<'a> {
 
     pub(crate) fn body_text(&self) -> Option<&str> {
         let body = self.body?;
-        Some(self.text.get_or_init(|| text(body)))
+        Some(self.text.get_or_init(|| utf8_or_latin1(body)))
     }
 
     /// The body as JSON, whatever its content type says.
@@ -189,19 +190,6 @@ impl<'a> Request<'a> {
         }
         parsed
     }
-}
-
-/// Reads UTF-8, and any other byte as Latin-1, which is what old clients put in headers.
-pub(crate) fn text(bytes: &[u8]) -> Cow<'_, str> {
-    if let Ok(text) = str::from_utf8(bytes) {
-        return Cow::Borrowed(text);
-    }
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().copied().map(char::from));
-    }
-    Cow::Owned(text)
 }
 
 #[cfg(test)]

@@ -114,10 +114,16 @@ impl Default for Respond {
 impl Respond {
     /// The file or folder that it reads itself.
     pub(crate) fn path(&self) -> Option<&Path> {
+        // No wildcard arm: a source that is missed here would read files without being confined.
         match &self.source {
             Source::File(file) => Some(file),
             Source::Static(folder) => Some(&folder.dir),
-            _ => None,
+            Source::Inline(_)
+            | Source::Forward(_)
+            | Source::Sse(_)
+            | Source::WebSocket(_)
+            | Source::Callback(_)
+            | Source::Backdoor(_) => None,
         }
     }
 
@@ -128,9 +134,16 @@ impl Respond {
 
     /// Itself, and the answers of its backdoor.
     pub fn with_nested(&self) -> impl Iterator<Item = &Self> {
+        // No wildcard arm: the files of a nested response must be confined too.
         let nested = match &self.source {
             Source::Backdoor(backdoor) => Some([&backdoor.resolved, &backdoor.rejected]),
-            _ => None,
+            Source::Inline(_)
+            | Source::File(_)
+            | Source::Static(_)
+            | Source::Forward(_)
+            | Source::Sse(_)
+            | Source::WebSocket(_)
+            | Source::Callback(_) => None,
         };
         std::iter::once(self).chain(nested.into_iter().flatten())
     }
@@ -203,5 +216,5 @@ fn status(node: &Node, source: &Source) -> Result<StatusCode, Invalid> {
             .invalid(format!("a response with status {code} cannot have a body"))
             .hint("remove the body, or choose another status"));
     }
-    StatusCode::from_u16(code).map_err(|error| node.invalid(error.to_string()))
+    StatusCode::from_u16(code).map_err(|error| node.invalid(error))
 }

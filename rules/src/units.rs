@@ -12,8 +12,30 @@ const HOUR: u64 = 3600 * SECOND;
 /// Short enough that adding it to an `Instant` cannot overflow.
 const LONGEST: u64 = 365 * 24 * HOUR;
 
+/// Why a text is not a duration. Each variant carries the text.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum DurationError {
+    /// It is not a number with a known unit.
+    #[error("expected a duration such as `250ms`, `1.5s` or `2m`, found {}", quote(.0))]
+    Malformed(String),
+    /// It is longer than a year.
+    #[error("{} is longer than the limit of a year", quote(.0))]
+    TooLong(String),
+}
+
+/// Why a text is not a size. Each variant carries the text.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum SizeError {
+    /// It is not a number with a known unit.
+    #[error("expected a size such as `512`, `64KB` or `1.5MiB`, found {}", quote(.0))]
+    Malformed(String),
+    /// The number of bytes overflows.
+    #[error("{} is too large a size", quote(.0))]
+    TooLarge(String),
+}
+
 /// Reads `250ms`, `1.5s`, `2m`, `1h` or a bare number of milliseconds, up to a year.
-pub fn parse_duration(text: &str) -> Result<Duration, String> {
+pub fn parse_duration(text: &str) -> Result<Duration, DurationError> {
     let units = [
         ("", MILLISECOND),
         ("ms", MILLISECOND),
@@ -23,19 +45,13 @@ pub fn parse_duration(text: &str) -> Result<Duration, String> {
     ];
     match quantity(text, &units).map(u64::try_from) {
         Some(Ok(nanos)) if nanos <= LONGEST => Ok(Duration::from_nanos(nanos)),
-        Some(_) => Err(format!(
-            "{} is longer than the limit of a year",
-            quote(text)
-        )),
-        None => Err(format!(
-            "expected a duration such as `250ms`, `1.5s` or `2m`, found {}",
-            quote(text)
-        )),
+        Some(_) => Err(DurationError::TooLong(text.into())),
+        None => Err(DurationError::Malformed(text.into())),
     }
 }
 
 /// Reads `64KB` (of 1000 bytes), `64KiB` (of 1024), the same with `M` and `G`, or bare bytes.
-pub fn parse_size(text: &str) -> Result<u64, String> {
+pub fn parse_size(text: &str) -> Result<u64, SizeError> {
     let units = [
         ("", 1),
         ("B", 1),
@@ -48,11 +64,8 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     ];
     match quantity(text, &units).map(u64::try_from) {
         Some(Ok(bytes)) => Ok(bytes),
-        Some(Err(_)) => Err(format!("{} is too large a size", quote(text))),
-        None => Err(format!(
-            "expected a size such as `512`, `64KB` or `1.5MiB`, found {}",
-            quote(text)
-        )),
+        Some(Err(_)) => Err(SizeError::TooLarge(text.into())),
+        None => Err(SizeError::Malformed(text.into())),
     }
 }
 
@@ -112,6 +125,7 @@ mod tests {
             assert!(
                 parse_duration(text)
                     .unwrap_err()
+                    .to_string()
                     .contains("expected a duration"),
                 "{text}"
             );
@@ -123,7 +137,10 @@ mod tests {
         assert!(parse_duration("8760h").is_ok());
         for text in ["8761h", &"9".repeat(100)] {
             assert!(
-                parse_duration(text).unwrap_err().contains("a year"),
+                parse_duration(text)
+                    .unwrap_err()
+                    .to_string()
+                    .contains("a year"),
                 "{text}"
             );
         }
@@ -141,10 +158,16 @@ mod tests {
         ] {
             assert_eq!(parse_size(text), Ok(bytes), "{text}");
         }
-        assert!(parse_size("64K").unwrap_err().contains("expected a size"));
+        assert!(
+            parse_size("64K")
+                .unwrap_err()
+                .to_string()
+                .contains("expected a size")
+        );
         assert!(
             parse_size("99999999999GiB")
                 .unwrap_err()
+                .to_string()
                 .contains("too large")
         );
     }

@@ -3,14 +3,15 @@
 //! The `url` crate is not used, because it rewrites paths and queries, and a proxy must keep them
 //! as they were sent.
 
+mod error;
 mod host;
 mod origin;
 mod spelling;
 
 use std::fmt;
 
+pub use self::error::{HostError, UrlError};
 pub use self::host::HostPattern;
-
 pub(crate) use self::host::{Hosts, without_final_dot};
 pub use self::origin::{Origin, Scheme};
 pub(crate) use self::spelling::normalize;
@@ -71,11 +72,11 @@ impl Url {
     }
 
     /// Reads an absolute URL. A fragment is dropped, as a client would drop it.
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, UrlError> {
         let (origin, rest) = Origin::split_off(text)?;
         let target = rest.split_once('#').map_or(rest, |(target, _)| target);
         if target.contains(|c: char| c.is_ascii_control()) {
-            return Err(format!("{text:?} holds a control character"));
+            return Err(UrlError::ControlCharacter(text.into()));
         }
         Ok(Self::new(origin.scheme, &origin.host, origin.port, target))
     }

@@ -120,7 +120,16 @@ impl When {
             Matcher::State(_) => true,
             Matcher::Any(any) => any.branches().any(When::reads_state),
             Matcher::Not(not) => not.0.reads_state(),
-            _ => false,
+            // No wildcard arm: a `state` test that is missed here would be run without the state.
+            Matcher::Method(_)
+            | Matcher::Scheme(_)
+            | Matcher::Host(_)
+            | Matcher::Port(_)
+            | Matcher::Address(_)
+            | Matcher::Named(_)
+            | Matcher::Body(_)
+            | Matcher::Json(_)
+            | Matcher::Graphql(_) => false,
         })
     }
 
@@ -141,7 +150,16 @@ impl When {
             Matcher::Host(test) => test.names(&host),
             Matcher::Address(test) => test.names_host(&host, port),
             Matcher::Any(any) => any.branches().any(|when| when.names_host(&host, port)),
-            _ => false,
+            // No wildcard arm: a host that is missed here could be relayed to the real server.
+            Matcher::Method(_)
+            | Matcher::Scheme(_)
+            | Matcher::Port(_)
+            | Matcher::Named(_)
+            | Matcher::State(_)
+            | Matcher::Body(_)
+            | Matcher::Json(_)
+            | Matcher::Graphql(_)
+            | Matcher::Not(_) => false,
         };
         self.matchers.iter().any(names) && self.test_server(&host, port) != Verdict::No
     }

@@ -33,7 +33,7 @@ pub(super) fn replayed(captured: &Captured, options: &Options) -> Vec<(String, J
     };
     let entry = |name: &HeaderName| {
         let values = headers.get_all(name).iter().filter_map(|value| {
-            let value = crate::request::text(value.as_bytes());
+            let value = crate::utf8_or_latin1(value.as_bytes());
             match options.keep_credentials {
                 true => Some(string(value)),
                 false => without_credentials(name.as_str(), &value).map(string),

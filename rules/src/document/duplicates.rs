@@ -34,7 +34,9 @@ pub(super) fn refuse(entries: &[(Key, Node)]) -> Result<(), Invalid> {
         "<<" => "merge several maps with `<<: [*first, *second]`",
         _ => "remove one of the two",
     };
-    Err(key
-        .invalid(format!("duplicate key {}", quote(&key.name)))
-        .hint(hint))
+    let error = key.invalid(format!("duplicate key {}", quote(&key.name)));
+    Err(Invalid {
+        is_duplicate_key: true,
+        ..error.hint(hint)
+    })
 }

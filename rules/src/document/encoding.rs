@@ -29,7 +29,7 @@ pub(crate) struct Undecodable {
 }
 
 impl Undecodable {
-    fn after(good: &str, message: impl Into<String>) -> Self {
+    fn after(good: &str, message: impl std::fmt::Display) -> Self {
         let mut text = tidy(good);
         let start = text.len();
         text.push(char::REPLACEMENT_CHARACTER);

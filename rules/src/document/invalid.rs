@@ -1,7 +1,9 @@
+use std::fmt::Display;
 use std::ops::Range;
 
 /// What is wrong with a part of a document, before its file and line are looked up.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
 pub struct Invalid {
     /// The cause.
     pub message: String,
@@ -9,15 +11,17 @@ pub struct Invalid {
     pub hint: Option<String>,
     /// Where, in bytes of the decoded text.
     pub(crate) span: Range<usize>,
+    pub(crate) is_duplicate_key: bool,
 }
 
 impl Invalid {
     /// An error at `span`.
-    pub(crate) fn new(span: Range<usize>, message: impl Into<String>) -> Self {
+    pub(crate) fn new(span: Range<usize>, message: impl Display) -> Self {
         Self {
-            message: message.into(),
+            message: message.to_string(),
             hint: None,
             span,
+            is_duplicate_key: false,
         }
     }
 

@@ -1,16 +1,27 @@
 //! The numbers of YAML's core schema, and their JSON spellings.
 
+/// Why a YAML number cannot be written in JSON.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum NumberError {
+    #[error("it is too large to convert")]
+    TooLarge,
+    #[error("JSON has only finite numbers")]
+    NotFinite,
+    #[error("it has a leading zero")]
+    LeadingZero,
+}
+
 /// Whether YAML 1.2 reads this unquoted text as a number.
 pub(super) fn is_number(text: &str) -> bool {
     Decimal::parse(text).is_some() || prefixed(text).is_some() || is_not_finite(text)
 }
 
 /// The same number in JSON, changed no more than JSON requires; or why there is none.
-pub(super) fn to_json(text: &str) -> Result<String, &'static str> {
+pub(super) fn to_json(text: &str) -> Result<String, NumberError> {
     if let Some((digits, radix)) = prefixed(text) {
         return u128::from_str_radix(digits, radix)
             .map(|number| number.to_string())
-            .map_err(|_| "it is too large to convert");
+            .map_err(|_| NumberError::TooLarge);
     }
     let Some(Decimal {
         negative,
@@ -19,11 +30,11 @@ pub(super) fn to_json(text: &str) -> Result<String, &'static str> {
         exponent,
     }) = Decimal::parse(text)
     else {
-        return Err("JSON has only finite numbers");
+        return Err(NumberError::NotFinite);
     };
     // `010` is ten, or eight to older YAML, and most often a postcode.
     if whole.len() > 1 && whole.starts_with('0') {
-        return Err("it has a leading zero");
+        return Err(NumberError::LeadingZero);
     }
     let mut json = String::from(if negative { "-" } else { "" });
     json.push_str(if whole.is_empty() { "0" } else { whole });

@@ -1,6 +1,6 @@
 //! Ranks candidates by how near they come to matching.
 
-use super::{ABSENT, Check};
+use super::{Check, Expectation, Subject};
 use crate::when::Verdict;
 
 /// Texts that are less alike than this have nothing in common.
@@ -88,18 +88,13 @@ pub(crate) struct Distance {
 pub(crate) fn distance(checks: &[Check]) -> Distance {
     let (mut differs, mut related, mut cost) = (false, false, 0.0);
     for check in checks {
-        let field = top_field(check);
-        let weight = match field {
-            "url" | "target" | "path" => 3.0,
-            "host" => 2.0,
-            // No JSON at all, or of another shape, is further off than one member of it.
-            "json" if check.field == "json" && check.verdict == Verdict::No => 2.0,
-            _ => 1.0,
-        };
-        // Most requests share a method, scheme and port, and lack any given thing.
-        let is_telling = !matches!(field, "method" | "scheme" | "port")
-            && !check.expected.starts_with("not ")
-            && check.expected != ABSENT;
+        let weight = weight(check);
+        // Most requests share a method, scheme and port, and pass any negative test, so these
+        // say little about whether the two sides belong together.
+        let is_telling = !matches!(
+            check.subject,
+            Subject::Method | Subject::Scheme | Subject::Port
+        ) && check.expectation != Expectation::Negative;
         match check.verdict {
             Verdict::Yes if is_telling => {
                 related = true;
@@ -122,13 +117,19 @@ pub(crate) fn distance(checks: &[Check]) -> Distance {
     }
 }
 
-/// `headers` for `any[1].headers.accept`.
-fn top_field(check: &Check) -> &str {
-    let mut steps = check.field.split('.');
-    let step = steps
-        .find(|step| !step.starts_with("any["))
-        .unwrap_or_default();
-    step.split('[').next().unwrap_or_default()
+/// How much a check counts in the distance.
+fn weight(check: &Check) -> f32 {
+    match check.subject {
+        Subject::Url | Subject::Target | Subject::Path => 3.0,
+        Subject::Host => 2.0,
+        // A body that is not JSON, or has another shape, is further off than one wrong value.
+        Subject::Json
+            if check.verdict == Verdict::No && !check.is_part && !check.is_alternative =>
+        {
+            2.0
+        }
+        _ => 1.0,
+    }
 }
 
 /// From 0 to 1, by the pairs of adjacent letters that both texts have, and by their shared start.
@@ -136,14 +137,14 @@ fn likeness(check: &Check) -> f32 {
     if check.hint.is_some() {
         return 0.98;
     }
-    if check.actual == ABSENT {
+    if check.is_absent {
         return 0.0;
     }
     let (expected, actual) = (unquoted(&check.expected), unquoted(&check.actual));
     let (wanted, found) = (Bigrams::of(expected), Bigrams::of(actual));
     let shared = wanted.shared_with(&found);
     let both_ways = 2.0 * shared / (wanted.count() + found.count()).max(1.0);
-    if check.expected.starts_with(char::is_alphabetic) {
+    if check.expectation == Expectation::Partial {
         // `contains` and its like do not mind what else the value has.
         return 0.85 * shared / wanted.count().max(1.0) + 0.1 * both_ways;
     }

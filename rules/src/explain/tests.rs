@@ -1,4 +1,4 @@
-use super::{NearMiss, closest, render_checks};
+use super::{NearMiss, Subject, closest, render_checks};
 use crate::when::tests::{Sent, get, post, when};
 
 fn table(text: &str, sent: &Sent) -> String {
@@ -47,6 +47,35 @@ fn any_shows_its_closest_alternative_and_not_is_turned_around() {
   unknown  body         contains "x"  not known
 "#;
     assert_eq!(table(text, &get("/abc")), expected);
+}
+
+#[test]
+fn a_check_has_its_subject_whatever_its_field_is_called() {
+    let text = "path: /a, query: {state.x: 1, 'any[0]': 1}, state: {cart: full}, \
+        any: [{host: a.test, not: {state: {user: ada}}}]";
+    let checks = when(text).explain(&get("/").view());
+    let found: Vec<_> = (checks.iter())
+        .map(|check| {
+            (
+                &*check.field,
+                check.subject,
+                check.is_alternative,
+                check.is_about_url(),
+            )
+        })
+        .collect();
+    let expected = [
+        ("path", Subject::Path, false, true),
+        ("query.state.x", Subject::Query, false, false),
+        ("query.any[0]", Subject::Query, false, false),
+        ("state.cart", Subject::State, false, false),
+        ("any[0].host", Subject::Host, true, false),
+        ("any[0].state.user", Subject::State, true, false),
+    ];
+    assert_eq!(found, expected);
+
+    let empty = &when("any: [{}]").explain(&get("/").view())[0];
+    assert_eq!((&*empty.field, empty.is_alternative), ("any[0]", true));
 }
 
 #[test]

@@ -3,29 +3,21 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 use bytes::Bytes;
-use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE, TRANSFER_ENCODING};
+use http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
 use http::{HeaderMap, HeaderValue, Method, StatusCode};
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
-use super::charset;
-use super::entry::Reason;
 use super::format::Part;
 use super::side_file::SideFiles;
+use super::{EntryError, charset};
 use crate::capture::{Captured, Content};
 use crate::media_type;
-
-pub(super) const CUT_SHORT: Reason = "only the start of the body was saved";
 
 pub(super) fn of_request(
     posted: Part,
     headers: &mut HeaderMap,
     side_files: &mut SideFiles,
-) -> Result<Bytes, Reason> {
-    if posted.is_set("_truncated") {
-        // HTTP/2 may give no other sign of a body, and the stub would then ask for none.
-        headers.insert(TRANSFER_ENCODING, HeaderValue::from_static("chunked"));
-        return Ok(Bytes::new());
-    }
+) -> Result<Bytes, EntryError> {
     if let Some(bytes) = exact(posted, side_files)? {
         return Ok(bytes);
     }
@@ -49,7 +41,7 @@ pub(super) fn of_response(
     content: Part,
     captured: &mut Captured,
     side_files: &mut SideFiles,
-) -> Result<Content, Reason> {
+) -> Result<Content, EntryError> {
     let may_have_body = captured.method != Method::HEAD
         && captured.status != StatusCode::NO_CONTENT
         // Browsers do not read the body of a redirect, and nor do they need it.
@@ -65,30 +57,32 @@ pub(super) fn of_response(
     };
     let is_cut = content.is_set("_truncated");
     if bytes.is_empty() && may_have_body && was_sent(content, headers) {
-        return Err("the body was not saved");
+        return Err(EntryError::BodyNotSaved);
     }
     if bytes.starts_with(b"\x1f\x8b") && headers.get(CONTENT_ENCODING).is_some_and(|c| c == "gzip")
     {
-        return Err("the body was saved compressed");
+        return Err(EntryError::BodyCompressed);
     }
     match &*media_type(headers) {
         "text/event-stream" => Ok(Content::Events {
             bytes,
             is_open: is_cut,
         }),
-        _ if is_cut => Err(CUT_SHORT),
+        _ if is_cut => Err(EntryError::BodyTruncated),
         _ => Ok(Content::Body(bytes)),
     }
 }
 
-pub(super) fn base64(text: &str) -> Result<Bytes, Reason> {
+pub(super) fn base64(text: &str) -> Result<Bytes, EntryError> {
     let unwrapped: String = text.split_ascii_whitespace().collect();
     let bytes = STANDARD_PAD_INDIFFERENT.decode(unwrapped);
-    bytes.map(Bytes::from).map_err(|_| "invalid base64")
+    bytes
+        .map(Bytes::from)
+        .map_err(|_| EntryError::InvalidBase64)
 }
 
 /// The bytes, if they were saved as bytes.
-fn exact(part: Part, side_files: &mut SideFiles) -> Result<Option<Bytes>, Reason> {
+fn exact(part: Part, side_files: &mut SideFiles) -> Result<Option<Bytes>, EntryError> {
     let is_base64 = |field| part.text(field).eq_ignore_ascii_case("base64");
     match part.text("_file") {
         "" if is_base64("encoding") || is_base64("_encoding") => {

@@ -5,15 +5,12 @@ use std::collections::HashSet;
 use http::header::{CONTENT_TYPE, LOCATION};
 use http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode};
 
-use super::body;
 use super::format::{Entry, Part, parse};
 use super::side_file::SideFiles;
+use super::{EntryError, body};
 use crate::capture::{Captured, Content, SocketMessage};
 use crate::json::Json;
 use crate::{Payload, Url};
-
-/// Why an entry cannot be replayed.
-pub(super) type Reason = &'static str;
 
 pub(super) struct Reader {
     pub(super) side_files: SideFiles,
@@ -28,7 +25,7 @@ impl Reader {
         }
     }
 
-    pub(super) fn read(&mut self, entry: &Entry) -> Result<Captured, Reason> {
+    pub(super) fn read(&mut self, entry: &Entry) -> Result<Captured, EntryError> {
         let (request, response) = (parse(entry.request), parse(entry.response));
         let (request, response) = (Part(&request), Part(&response));
         let (posted, content) = (request.part("postData"), response.part("content"));
@@ -45,7 +42,7 @@ impl Reader {
             content: Content::Body(Default::default()),
         };
         if matches!(parse(entry.outcome).as_str(), Some("blocked" | "failed")) {
-            return Err("the proxy's own error");
+            return Err(EntryError::ProxyError);
         }
         let headers = &mut captured.response_headers;
         fill_in(headers, LOCATION, response.text("redirectURL"));
@@ -54,7 +51,11 @@ impl Reader {
         }
         let asked = &mut captured.request_headers;
         fill_in(asked, CONTENT_TYPE, posted.text("mimeType"));
-        captured.request_body = body::of_request(posted, asked, &mut self.side_files)?;
+        if posted.is_set("_truncated") {
+            captured.mark_request_body_unknown();
+        } else {
+            captured.request_body = body::of_request(posted, asked, &mut self.side_files)?;
+        }
         captured.content = match captured.status {
             StatusCode::SWITCHING_PROTOCOLS => socket(&parse(entry.messages))?,
             _ => body::of_response(content, &mut captured, &mut self.side_files)?,
@@ -74,30 +75,30 @@ impl Reader {
     }
 }
 
-fn url(text: &str) -> Result<Url, Reason> {
-    let (scheme, rest) = text.split_once(':').ok_or("no valid URL")?;
+fn url(text: &str) -> Result<Url, EntryError> {
+    let (scheme, rest) = text.split_once(':').ok_or(EntryError::InvalidUrl)?;
     let scheme = match &*scheme.to_ascii_lowercase() {
         "http" | "ws" => "http",
         "https" | "wss" => "https",
-        _ => return Err("not HTTP, such as a data: URL"),
+        _ => return Err(EntryError::NotHttp),
     };
     // A user and password are not sent in the URL.
-    let rest = rest.strip_prefix("//").ok_or("no valid URL")?;
+    let rest = rest.strip_prefix("//").ok_or(EntryError::InvalidUrl)?;
     let authority = rest.split(['/', '?', '#']).next().unwrap_or_default();
     let rest = &rest[authority.rfind('@').map_or(0, |at| at + 1)..];
-    Url::parse(&format!("{scheme}://{rest}")).map_err(|_| "no valid URL")
+    Url::parse(&format!("{scheme}://{rest}")).map_err(|_| EntryError::InvalidUrl)
 }
 
-fn method(text: &str) -> Result<Method, Reason> {
+fn method(text: &str) -> Result<Method, EntryError> {
     match text {
         "" => Ok(Method::GET),
-        _ => (text.to_ascii_uppercase().parse()).map_err(|_| "no valid method"),
+        _ => (text.to_ascii_uppercase().parse()).map_err(|_| EntryError::InvalidMethod),
     }
 }
 
 /// A request that failed or was cancelled has 0 or -1.
-fn status(response: Part) -> Result<StatusCode, Reason> {
-    response.text("status").parse().map_err(|_| "no response")
+fn status(response: Part) -> Result<StatusCode, EntryError> {
+    (response.text("status").parse()).map_err(|_| EntryError::NoResponse)
 }
 
 fn fill_in(headers: &mut HeaderMap, name: HeaderName, value: &str) {
@@ -109,14 +110,14 @@ fn fill_in(headers: &mut HeaderMap, name: HeaderName, value: &str) {
 }
 
 /// The messages as Chromium and mitmproxy write them.
-fn socket(messages: &Json) -> Result<Content, Reason> {
+fn socket(messages: &Json) -> Result<Content, EntryError> {
     if !matches!(messages, Json::Array(_)) {
-        return Err("WebSocket whose messages were not saved");
+        return Err(EntryError::MessagesNotSaved);
     }
     let mut read = Vec::new();
     for message in Part(messages).items() {
         let payload = match message.number("opcode") {
-            _ if message.is_set("_truncated") => return Err(body::CUT_SHORT),
+            _ if message.is_set("_truncated") => return Err(EntryError::BodyTruncated),
             Some(1) | None => Payload::Text(message.text("data").into()),
             Some(2) => Payload::Binary(body::base64(message.text("data"))?),
             Some(_) => continue,

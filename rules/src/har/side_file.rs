@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use bytes::Bytes;
 use memchr::memmem;
 
-use super::entry::Reason;
+use super::EntryError;
 use crate::file::read_at_most;
 
 pub(super) struct SideFiles {
@@ -33,33 +33,32 @@ impl SideFiles {
         }
     }
 
-    pub(super) fn read(&mut self, name: &str) -> Result<Bytes, Reason> {
+    pub(super) fn read(&mut self, name: &str) -> Result<Bytes, EntryError> {
         let bytes = read_at_most(&self.find(name)?, self.room)
-            .map_err(|_| "a side file cannot be read")?
-            .ok_or("a side file is past --max-har-size")?;
+            .map_err(|_| EntryError::SideFileUnreadable)?
+            .ok_or(EntryError::SideFileTooLarge)?;
         self.room -= bytes.len();
         // The CA's folder may lie below the HAR file's.
         if memmem::find(&bytes, b"PRIVATE KEY-----\n").is_some()
             || memmem::find(&bytes, b"PRIVATE KEY-----\r").is_some()
         {
-            return Err("a side file holds a private key");
+            return Err(EntryError::SideFileHasPrivateKey);
         }
         Ok(bytes.into())
     }
 
-    fn find(&self, name: &str) -> Result<PathBuf, Reason> {
-        const OUTSIDE: Reason = "a side file is hidden, or outside the HAR file's folder";
+    fn find(&self, name: &str) -> Result<PathBuf, EntryError> {
         let is_plain = |step| match step {
             Component::Normal(name) => !name.as_encoded_bytes().starts_with(b"."),
             step => step == Component::CurDir,
         };
         if !Path::new(name).components().all(is_plain) {
-            return Err(OUTSIDE);
+            return Err(EntryError::SideFileForbidden);
         }
         match fs::canonicalize(self.folder.join(name)) {
-            Ok(real) if !real.starts_with(&self.folder) => Err(OUTSIDE),
+            Ok(real) if !real.starts_with(&self.folder) => Err(EntryError::SideFileForbidden),
             Ok(real) if real.is_file() => Ok(real),
-            _ => Err("a side file is missing"),
+            _ => Err(EntryError::SideFileMissing),
         }
     }
 }

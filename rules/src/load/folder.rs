@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::{LoadOptions, Loaded, format_of, load_file, read_bounded};
-use crate::error::printable;
+use super::{LoadOptions, LoadWarning, Loaded, format_of, load_file, read_bounded};
 use crate::file::unreadable;
 use crate::read::Text;
 use crate::{ReadLimits, RuleError, Source, har};
@@ -14,11 +13,7 @@ pub(super) fn load(folder: &Path, options: &LoadOptions) -> Result<Loaded, RuleE
     let mut candidates = candidates(folder).map_err(|error| unreadable(folder, &error))?;
     let mut loaded = Loaded::default();
     if candidates.is_empty() {
-        let warning = format!(
-            "{}: no rule files (.yaml, .yml, .json, .jsonc or .har) directly in this folder",
-            folder.display()
-        );
-        loaded.warnings.push(printable(&warning));
+        (loaded.warnings).push(LoadWarning::EmptyFolder(folder.to_owned()));
     }
 
     // Smallest first, so that a large fixture is mostly known to be one before it would be parsed.
@@ -84,7 +79,13 @@ fn served_files(rules: &Loaded) -> impl Iterator<Item = PathBuf> {
         .flat_map(crate::Respond::with_nested)
         .filter_map(|respond| match &respond.source {
             Source::File(path) => fs::canonicalize(path).ok(),
-            _ => None,
+            Source::Inline(_)
+            | Source::Static(_)
+            | Source::Forward(_)
+            | Source::Sse(_)
+            | Source::WebSocket(_)
+            | Source::Callback(_)
+            | Source::Backdoor(_) => None,
         })
         .chain(rules.side_files.iter().cloned())
 }

@@ -139,12 +139,48 @@ fn likely_mistakes_are_warnings_with_a_place() {
         ("empty: ", "no rule files"),
     ];
     assert_eq!(warnings.len(), expected.len(), "{warnings:#?}");
-    for (warning, (place, cause)) in warnings.iter().zip(expected) {
+    for (warning, (place, cause)) in warnings.iter().map(ToString::to_string).zip(expected) {
         assert!(
             warning.contains(place) && warning.contains(cause),
             "{warning}"
         );
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_empty_folder_is_recognized_whatever_its_name() {
+    let folder = folder(&[("a: b/keep", ""), ("a/rules.yaml", "respond: {file: gone}")]);
+    let warnings = load_in(&folder, &["a: b", "a"]).unwrap().warnings;
+    let is_about = |index: usize, name| warnings[index].is_empty_folder(&folder.path().join(name));
+    assert!(is_about(0, "a: b") && is_about(0, "a: b/"));
+    assert!(!is_about(0, "a") && !is_about(1, "a"));
+}
+
+#[test]
+fn a_har_warning_counts_the_skipped_entries_by_cause() {
+    let entry = |url, status| {
+        format!(r#"{{"request":{{"url":"{url}"}},"response":{{"status":{status}}}}}"#)
+    };
+    let entries = [
+        ("data:,", 200),
+        ("http://a.test/", 0),
+        ("http://a.test/", 304),
+        ("data:,", 200),
+        ("http://a.test/", 200),
+    ];
+    let entries = entries.map(|(url, status)| entry(url, status)).join(",");
+    let har = format!(r#"{{"log":{{"entries":[{entries}]}}}}"#);
+    let folder = folder(&[("a.har", &har), ("b.har", r#"{"log":{}}"#)]);
+    let warnings = load_in(&folder, &[""]).unwrap().warnings;
+    let expected = "a.har: skipped 4 of 5 entries: 304 without the body (1); no response (1); \
+        not HTTP, such as a data: URL (2)";
+    assert!(warnings[0].to_string().ends_with(expected), "{warnings:?}");
+    assert!(
+        warnings[1]
+            .to_string()
+            .ends_with("b.har: it has no entries")
+    );
 }
 
 #[test]

@@ -1,48 +1,105 @@
 //! What is valid in a rule file, but seldom meant.
 
-use std::{fs, io};
+use std::path::{Path, PathBuf};
+use std::{fmt, fs, io};
 
 use crate::document::{CURLY_QUOTES, Node, Value};
 use crate::error::printable;
+use crate::har::HarWarning;
 use crate::place::Locator;
 use crate::read::Text;
-use crate::{Respond, Source, Stub};
+use crate::{Place, Respond, Source, Stub};
+
+/// Something that is allowed but probably a mistake. It displays as one line that starts with
+/// the file or folder.
+#[derive(Debug)]
+pub enum LoadWarning {
+    /// A folder has no rule files directly in it.
+    EmptyFolder(PathBuf),
+    /// A value is in curly quotes, which YAML keeps as part of the text.
+    CurlyQuotes(Place),
+    /// A stub's `file` or `dir` cannot be served at the moment.
+    UnusablePath {
+        /// Where the stub is written.
+        place: Place,
+        /// The file or folder.
+        path: PathBuf,
+        /// What is wrong with it.
+        error: PathError,
+    },
+    /// A HAR file has no entries, or some were skipped.
+    Har(HarWarning),
+}
+
+/// Why a stub's `file` or `dir` cannot be served. The message reads on from the path.
+#[derive(Debug, thiserror::Error)]
+pub enum PathError {
+    /// A `dir` is a file.
+    #[error("is not a folder; serve one file with `file`")]
+    NotAFolder,
+    /// A `file` is a folder.
+    #[error("is a folder; serve it with `static`")]
+    IsAFolder,
+    /// Nothing is at the path.
+    #[error("does not exist")]
+    NotFound,
+    /// Its metadata cannot be read.
+    #[error("cannot be read: {0}")]
+    Unreadable(io::Error),
+}
+
+impl LoadWarning {
+    /// Whether it says that `folder` has no rule files.
+    pub fn is_empty_folder(&self, folder: &Path) -> bool {
+        matches!(self, Self::EmptyFolder(path) if path == folder)
+    }
+}
+
+impl fmt::Display for LoadWarning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&printable(&match self {
+            Self::EmptyFolder(folder) => format!(
+                "{}: no rule files (.yaml, .yml, .json, .jsonc or .har) directly in this folder",
+                folder.display()
+            ),
+            Self::CurlyQuotes(place) => format!(
+                "{place}: these curly quotes are part of the value; to quote text, use straight ones"
+            ),
+            Self::UnusablePath { place, path, error } => format!("{place}: {} {error}", path.display()),
+            Self::Har(warning) => return warning.fmt(f),
+        }))
+    }
+}
 
 /// A `file` or `dir` that cannot be served now. It is no error, as a build may yet make it.
-pub(super) fn missing_paths(stub: &Stub) -> impl Iterator<Item = String> {
+pub(super) fn missing_paths(stub: &Stub) -> impl Iterator<Item = LoadWarning> {
     stub.responses()
         .flat_map(Respond::with_nested)
         .filter_map(|respond| missing_path(stub, respond))
 }
 
-fn missing_path(stub: &Stub, respond: &Respond) -> Option<String> {
+fn missing_path(stub: &Stub, respond: &Respond) -> Option<LoadWarning> {
     let path = respond.path()?;
     let wants_folder = matches!(respond.source, Source::Static(_));
-    let problem = match fs::metadata(path) {
+    let error = match fs::metadata(path) {
         Ok(found) if found.is_dir() == wants_folder => return None,
-        Ok(_) if wants_folder => "is not a folder; serve one file with `file`".to_owned(),
-        Ok(_) => "is a folder; serve it with `static`".to_owned(),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => "does not exist".to_owned(),
-        Err(error) => format!("cannot be read: {error}"),
+        Ok(_) if wants_folder => PathError::NotAFolder,
+        Ok(_) => PathError::IsAFolder,
+        Err(error) if error.kind() == io::ErrorKind::NotFound => PathError::NotFound,
+        Err(error) => PathError::Unreadable(error),
     };
-    Some(printable(&format!(
-        "{}: {} {problem}",
-        stub.place.as_ref()?,
-        path.display()
-    )))
+    Some(LoadWarning::UnusablePath {
+        place: stub.place.clone()?,
+        path: path.to_owned(),
+        error,
+    })
 }
 
 /// The first value that a word processor has put in curly quotes, which YAML keeps as text.
-pub(super) fn curly_quotes(documents: &[Node], text: &Text<'_>) -> Option<String> {
-    let found = documents
-        .iter()
-        .find_map(|document| curly_quoted(document, &text.content));
-    found.map(|node| {
-        let place = Locator::new(text.name, &text.content).place(node.span.start);
-        format!(
-            "{place}: these curly quotes are part of the value; to quote text, use straight ones"
-        )
-    })
+pub(super) fn curly_quotes(documents: &[Node], text: &Text<'_>) -> Option<LoadWarning> {
+    let node = (documents.iter()).find_map(|document| curly_quoted(document, &text.content))?;
+    let place = Locator::new(text.name, &text.content).place(node.span.start);
+    Some(LoadWarning::CurlyQuotes(place))
 }
 
 fn curly_quoted<'a>(node: &'a Node, text: &str) -> Option<&'a Node> {

@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use http::HeaderName;
 use http::header::{ACCESS_CONTROL_REQUEST_HEADERS, CONTENT_TYPE, COOKIE, HOST, ORIGIN};
 
-use super::{Request, text};
+use super::Request;
+use crate::utf8_or_latin1;
 
 /// A preflight does not list these, as the browser sets them or any page may (Fetch standard).
 const UNANNOUNCED: &[&str] = &[
@@ -35,7 +36,7 @@ impl Request<'_> {
             return None;
         }
         let fields = self.headers.get_all(name);
-        let sent = || fields.iter().map(|value| text(value.as_bytes()));
+        let sent = || fields.iter().map(|value| utf8_or_latin1(value.as_bytes()));
 
         // HTTP/2 moves the host out of the headers, and may split the cookies.
         let rebuilt = if name == HOST && fields.iter().next().is_none() {
@@ -47,14 +48,18 @@ impl Request<'_> {
         };
         let as_sent = known && rebuilt.is_none();
         let fields = fields.into_iter().filter(move |_| as_sent);
-        Some(fields.map(|value| text(value.as_bytes())).chain(rebuilt))
+        Some(
+            fields
+                .map(|value| utf8_or_latin1(value.as_bytes()))
+                .chain(rebuilt),
+        )
     }
 
     /// Every header as it was sent.
     pub(crate) fn headers(&self) -> Option<impl Iterator<Item = (&str, Cow<'_, str>)>> {
         let fields = self.headers.iter();
         (!self.announced)
-            .then(|| fields.map(|(name, value)| (name.as_str(), text(value.as_bytes()))))
+            .then(|| fields.map(|(name, value)| (name.as_str(), utf8_or_latin1(value.as_bytes()))))
     }
 
     pub(super) fn content_type(&self) -> &[u8] {

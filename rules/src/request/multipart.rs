@@ -6,12 +6,13 @@ use std::borrow::Cow;
 
 use memchr::memmem;
 
-use super::{Pairs, text};
+use super::Pairs;
+use crate::utf8_or_latin1;
 
 /// Every complete part that has a name. The value of a file is its content.
 pub(super) fn fields(content_type: &[u8], body: &[u8]) -> Pairs {
     let mut fields = Pairs::default();
-    let content_type = text(content_type);
+    let content_type = utf8_or_latin1(content_type);
     let Some(boundary) = parameter(&content_type, "boundary") else {
         return fields;
     };
@@ -40,7 +41,7 @@ fn push_part(fields: &mut Pairs, part: &[u8]) {
     let Some(head_end) = memmem::find(part, b"\r\n\r\n") else {
         return;
     };
-    let head = text(&part[..head_end]);
+    let head = utf8_or_latin1(&part[..head_end]);
     let name = head
         .lines()
         .filter_map(|line| line.split_once(':'))

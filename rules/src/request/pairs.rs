@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use http::HeaderValue;
 use percent_encoding::percent_decode;
 
-use super::text;
+use crate::utf8_or_latin1;
 
 /// Decoded names and values, in the order sent. One buffer holds them, however many they are.
 #[derive(Debug, Default)]
@@ -54,9 +54,9 @@ impl Pairs {
     }
 
     pub(super) fn push(&mut self, name: &[u8], value: &[u8]) {
-        self.text.push_str(&text(name));
+        self.text.push_str(&utf8_or_latin1(name));
         let name_end = self.text.len();
-        self.text.push_str(&text(value));
+        self.text.push_str(&utf8_or_latin1(value));
         self.ends.push((name_end, self.text.len()));
     }
 

@@ -64,7 +64,7 @@ impl Forward {
 }
 
 fn origin(node: &Node) -> Result<Origin, Invalid> {
-    Origin::parse(node.text()?).map_err(|message| node.invalid(message))
+    Origin::parse(node.text()?).map_err(|error| node.invalid(error))
 }
 
 fn timeout(node: &Node) -> Result<Duration, Invalid> {

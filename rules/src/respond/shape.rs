@@ -78,8 +78,10 @@ fn time(node: &Node) -> Result<Duration, Invalid> {
 
 fn throttle(node: &Node) -> Result<NonZeroU64, Invalid> {
     let text = node.text()?;
-    let rate = parse_size(text.strip_suffix("/s").unwrap_or(text))
-        .map_err(|message| node.invalid(message).hint("a throttle is bytes a second"))?;
+    let rate = parse_size(text.strip_suffix("/s").unwrap_or(text)).map_err(|error| {
+        node.invalid(error)
+            .hint("a throttle is in bytes per second")
+    })?;
     NonZeroU64::new(rate).ok_or_else(|| {
         node.invalid("a throttle of zero would send nothing")
             .hint("for no answer at all, write `fault: hang`")

@@ -4,6 +4,8 @@ use std::fmt;
 use std::net::Ipv6Addr;
 use std::str::FromStr;
 
+use super::HostError;
+
 /// A set of hosts: `example.com`, an IP address, `*.example.com`, or `*` for all.
 ///
 /// `*.example.com` takes subdomains at any depth, but not `example.com` itself.
@@ -38,36 +40,33 @@ impl HostPattern {
 }
 
 impl FromStr for HostPattern {
-    type Err = String;
+    type Err = HostError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, HostError> {
         if text == "*" {
             return Ok(Self(Hosts::All));
         }
         if text.contains("://") {
-            return Err(format!("{text:?} has a scheme; give the host alone"));
+            return Err(HostError::HasScheme(text.into()));
         }
         if text.contains('/') {
-            return Err(format!("{text:?} has a path; give the host alone"));
+            return Err(HostError::HasPath(text.into()));
         }
         let has_port = text
             .rsplit_once(':')
             .is_some_and(|(host, _)| host.ends_with(']') || !host.contains(':'));
         if has_port {
-            return Err(format!("{text:?} has a port; give the host alone"));
+            return Err(HostError::HasPort(text.into()));
         }
 
         let domain = text.strip_prefix("*.");
         let name = domain.unwrap_or(text);
         if name.contains('*') {
-            return Err(format!(
-                "{text:?} has a misplaced `*`; it stands alone or first, as in \"*.example.com\""
-            ));
+            return Err(HostError::MisplacedWildcard(text.into()));
         }
         if let Some(domain) = name.strip_prefix('.') {
-            return Err(format!(
-                "{text:?} starts with a dot; for subdomains write \"*.{domain}\""
-            ));
+            let (pattern, domain) = (text.into(), domain.into());
+            return Err(HostError::LeadingDot { pattern, domain });
         }
         let name = parse(without_final_dot(name))?;
         Ok(Self(match domain {
@@ -88,22 +87,23 @@ impl fmt::Display for HostPattern {
 }
 
 /// Checks a host that a person wrote, and returns its canonical spelling.
-pub(super) fn parse(host: &str) -> Result<String, String> {
+pub(super) fn parse(host: &str) -> Result<String, HostError> {
     if host.contains([':', '[']) {
         return parse_ipv6(host)
             .map(|address| address.to_string())
-            .ok_or_else(|| format!("{host:?} is not an IPv6 address"));
+            .ok_or_else(|| HostError::InvalidIpv6(host.into()));
     }
     match host
         .chars()
         .find(|c| !c.is_ascii_alphanumeric() && !"-._~".contains(*c))
     {
-        None if host.is_empty() => Err("the host is empty".to_owned()),
+        None if host.is_empty() => Err(HostError::Empty),
         None => Ok(host.to_ascii_lowercase()),
-        Some(c) if c.is_ascii() => Err(format!("the host {host:?} cannot hold {c:?}")),
-        Some(_) => Err(format!(
-            "clients send the host {host:?} in its ASCII form; write that form (xn--...)"
-        )),
+        Some(character) if character.is_ascii() => Err(HostError::InvalidCharacter {
+            host: host.into(),
+            character,
+        }),
+        Some(_) => Err(HostError::NotAscii(host.into())),
     }
 }
 
@@ -172,7 +172,7 @@ mod tests {
             ("bücher.test", "xn--"),
             ("", "empty"),
         ] {
-            let error = text.parse::<HostPattern>().unwrap_err();
+            let error = text.parse::<HostPattern>().unwrap_err().to_string();
             assert!(error.contains(cause), "{text}: {error}");
         }
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::host;
+use super::{UrlError, host};
 
 /// The scheme, host and port of a server.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -18,12 +18,13 @@ pub struct Origin {
 
 impl Origin {
     /// Reads `scheme://host[:port]`. A final `/` is allowed; a path, query or user is not.
-    pub fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, UrlError> {
         match Self::split_off(text)? {
             (origin, "" | "/") => Ok(origin),
-            (origin, rest) => Err(format!(
-                "an origin has no path or query: leave out {rest:?} and write \"{origin}\""
-            )),
+            (origin, rest) => Err(UrlError::OriginHasPath {
+                origin: origin.to_string(),
+                rest: rest.into(),
+            }),
         }
     }
 
@@ -39,15 +40,14 @@ impl Origin {
     }
 
     /// Reads the origin that a URL starts with, and returns the rest beside it.
-    pub(crate) fn split_off(url: &str) -> Result<(Self, &str), String> {
+    pub(crate) fn split_off(url: &str) -> Result<(Self, &str), UrlError> {
         let (scheme, rest) = url
             .split_once("://")
-            .ok_or_else(|| format!("{url:?} does not start with http:// or https://"))?;
+            .ok_or_else(|| UrlError::MissingScheme(url.into()))?;
         let scheme: Scheme = scheme.parse()?;
         let (authority, rest) = rest.split_at(rest.find(['/', '?', '#']).unwrap_or(rest.len()));
         if authority.contains('@') {
-            // The URL is not repeated, as it may hold a password.
-            return Err("a user name or password is not allowed in the URL".to_owned());
+            return Err(UrlError::HasUserInfo);
         }
 
         let (host, port) = match authority.rsplit_once(':') {
@@ -55,9 +55,7 @@ impl Origin {
             _ => (authority, ""),
         };
         if host.contains(':') && !host.starts_with('[') {
-            return Err(format!(
-                "{authority:?} is not a host and port; an IPv6 address goes in brackets"
-            ));
+            return Err(UrlError::UnbracketedIpv6(authority.into()));
         }
         let host = host::parse(host)?;
         let port = match port {
@@ -68,17 +66,17 @@ impl Origin {
     }
 }
 
-fn parse_port(text: &str) -> Result<u16, String> {
+fn parse_port(text: &str) -> Result<u16, UrlError> {
     text.parse()
         .ok()
         .filter(|port| *port != 0 && !text.starts_with('+'))
-        .ok_or_else(|| format!("{text:?} is not a port from 1 to 65535"))
+        .ok_or_else(|| UrlError::InvalidPort(text.into()))
 }
 
 impl FromStr for Origin {
-    type Err = String;
+    type Err = UrlError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, UrlError> {
         Self::parse(text)
     }
 }
@@ -117,13 +115,13 @@ impl Scheme {
 }
 
 impl FromStr for Scheme {
-    type Err = String;
+    type Err = UrlError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, UrlError> {
         [Self::Http, Self::Https]
             .into_iter()
             .find(|scheme| text.eq_ignore_ascii_case(scheme.as_str()))
-            .ok_or_else(|| format!("the scheme must be http or https, not {text:?}"))
+            .ok_or_else(|| UrlError::UnsupportedScheme(text.into()))
     }
 }
 
@@ -164,7 +162,7 @@ mod tests {
             ("http://", "empty"),
             ("http://a b", "cannot hold"),
         ] {
-            let error = Origin::parse(text).unwrap_err();
+            let error = Origin::parse(text).unwrap_err().to_string();
             assert!(error.contains(cause), "{text}: {error}");
         }
     }

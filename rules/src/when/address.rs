@@ -6,7 +6,7 @@ use percent_encoding::percent_decode_str;
 
 use super::text::{Kind, TextTest};
 use super::{Condition, Verdict};
-use crate::explain::Check;
+use crate::explain::{Check, Subject};
 use crate::index::{Field, Key, Requirement};
 use crate::request::Request;
 use crate::url::Url;
@@ -28,11 +28,11 @@ impl Address {
         }
     }
 
-    fn name(self) -> &'static str {
+    fn subject(self) -> Subject {
         match self {
-            Self::Path => "path",
-            Self::Target => "target",
-            Self::Url => "url",
+            Self::Path => Subject::Path,
+            Self::Target => Subject::Target,
+            Self::Url => Subject::Url,
         }
     }
 }
@@ -107,7 +107,7 @@ impl Condition for AddressTest {
         let actual = self
             .part
             .of(request.spellings().next().unwrap_or(request.url()));
-        let mut check = (self.test).check(self.part.name(), &[actual], self.test(request));
+        let mut check = (self.test).check(self.part.subject(), &[actual], self.test(request));
         if check.deserves_hint(actual) {
             check.hint = self.hint(actual).map(str::to_owned).or(check.hint);
         }

@@ -3,7 +3,7 @@
 use super::text::{Kind, TextTest, Written};
 use super::{Condition, Verdict};
 use crate::document::{Invalid, Node, Value};
-use crate::explain::Check;
+use crate::explain::{Check, Subject};
 use crate::request::Request;
 
 #[derive(Clone, Debug)]
@@ -40,7 +40,10 @@ impl Condition for BodyTest {
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let body = request.body_text().filter(|body| !body.is_empty());
-        checks.push(self.0.check("body", body.as_slice(), self.test(request)));
+        checks.push(
+            self.0
+                .check(Subject::Body, body.as_slice(), self.test(request)),
+        );
     }
 
     fn reads_body(&self) -> bool {

@@ -3,7 +3,7 @@
 use super::text::{Kind, TextTest, Written};
 use super::{Condition, Verdict, json};
 use crate::document::{Invalid, Node};
-use crate::explain::{self, Check};
+use crate::explain::{self, Check, Subject};
 use crate::json::Json;
 use crate::request::{Operation, Request};
 
@@ -37,11 +37,13 @@ impl GraphqlTest {
         let mut checks = Vec::new();
         if let Some(test) = &self.operation {
             let name = operation.name.as_slice();
-            checks.push(test.check("graphql.operation", name, test.accepts(name.iter()).into()));
+            let check = test.check(Subject::Graphql, name, test.accepts(name.iter()).into());
+            checks.push(check.at(".operation"));
         }
         if let Some(expected) = &self.variables {
             json::compare(
-                "graphql.variables",
+                Subject::Graphql,
+                ".variables",
                 &operation.variables,
                 expected,
                 &mut checks,
@@ -49,7 +51,7 @@ impl GraphqlTest {
         }
         if checks.is_empty() {
             checks.push(Check::new(
-                "graphql",
+                Subject::Graphql,
                 self.expected(),
                 "an operation",
                 Verdict::Yes,
@@ -74,7 +76,7 @@ impl Condition for GraphqlTest {
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let Some(batch) = request.operations() else {
-            return checks.push(Check::unknown("graphql", self.expected()));
+            return checks.push(Check::unknown(Subject::Graphql, self.expected()));
         };
         let closest = match batch.iter().find(|operation| self.matches(operation)) {
             Some(operation) => Some(self.compare(operation)),
@@ -82,14 +84,14 @@ impl Condition for GraphqlTest {
                 .map(|operation| self.compare(operation))
                 .min_by_key(|checks| explain::distance(checks)),
         };
-        checks.extend(closest.unwrap_or_else(|| {
-            vec![Check::new(
-                "graphql",
+        let absent = || {
+            vec![Check::absent(
+                Subject::Graphql,
                 self.expected(),
-                explain::ABSENT,
                 Verdict::No,
             )]
-        }));
+        };
+        checks.extend(closest.unwrap_or_else(absent));
     }
 
     fn reads_body(&self) -> bool {

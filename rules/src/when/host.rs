@@ -3,7 +3,7 @@
 use super::text::{Kind, Place, TextTest, Written};
 use super::{Condition, Verdict};
 use crate::document::{Invalid, Node};
-use crate::explain::Check;
+use crate::explain::{Check, Subject};
 use crate::index::{Field, Requirement};
 use crate::request::Request;
 use crate::url::{HostPattern, Hosts};
@@ -15,7 +15,7 @@ impl HostTest {
     pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
         let written = Written::read(node, Kind::Equals)?.always_present("host")?;
         let written = written.in_any_case();
-        let refuse = |message| {
+        let refuse = |message: &dyn std::fmt::Display| {
             let error = written.invalid(message);
             if written.text.contains(['/', ':']) {
                 error.hint(
@@ -29,11 +29,12 @@ impl HostTest {
         };
         if written.kind != Kind::Equals {
             if written.kind != Kind::Regex && written.text.contains('/') {
-                return Err(refuse("a host never holds a `/`".to_owned()));
+                return Err(refuse(&"a host never contains a `/`"));
             }
             return Ok(Self(written.compile()?));
         }
-        Ok(Self(match written.text.parse().map_err(refuse)? {
+        let pattern = written.text.parse::<HostPattern>();
+        Ok(Self(match pattern.map_err(|error| refuse(&error))? {
             HostPattern(Hosts::All) => written.literal(Place::End, ""),
             HostPattern(Hosts::One(host)) => written.literal(Place::Whole, &host),
             HostPattern(Hosts::Below(domain)) => written.literal(Place::End, &domain),
@@ -53,7 +54,7 @@ impl Condition for HostTest {
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let (host, written) = (request.host(), self.0.written());
-        let mut check = self.0.check("host", &[host], self.test(request));
+        let mut check = self.0.check(Subject::Host, &[host], self.test(request));
         if check.verdict == Verdict::No {
             if written.strip_prefix("*.") == Some(host) {
                 check.hint = Some(format!("`{written}` takes subdomains only"));

@@ -2,7 +2,7 @@
 
 use super::{Condition, Verdict};
 use crate::document::{Invalid, Node};
-use crate::explain::{self, Check};
+use crate::explain::{self, Check, Expectation, Subject};
 use crate::json::{Difference, Json};
 use crate::request::Request;
 
@@ -27,15 +27,15 @@ impl Condition for JsonTest {
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let expected = || holding(&self.0);
         match (request.json(), request.body_text()) {
-            (Some(Ok(json)), _) => compare("json", json, &self.0, checks),
+            (Some(Ok(json)), _) => compare(Subject::Json, "", json, &self.0, checks),
             (Some(Err(_)), Some("")) => {
-                checks.push(Check::new("json", expected(), explain::ABSENT, Verdict::No));
+                checks.push(Check::absent(Subject::Json, expected(), Verdict::No));
             }
             (Some(Err(error)), Some(body)) => {
                 let actual = format!("{} ({})", explain::quoted(body), explain::printable(error));
-                checks.push(Check::new("json", expected(), actual, Verdict::No));
+                checks.push(Check::new(Subject::Json, expected(), actual, Verdict::No));
             }
-            _ => checks.push(Check::unknown("json", expected())),
+            _ => checks.push(Check::unknown(Subject::Json, expected())),
         }
     }
 
@@ -48,12 +48,20 @@ pub(super) fn holding(expected: &Json) -> String {
     format!("holds {}", explain::printable(expected))
 }
 
-/// Adds a check for each place that differs, or one for the whole if none does.
-pub(super) fn compare(field: &str, actual: &Json, expected: &Json, checks: &mut Vec<Check>) {
+/// Adds a check for each value that differs, or a single passing check if none does.
+///
+/// `root` is the path from the subject to the JSON, such as `.variables`.
+pub(super) fn compare(
+    subject: Subject,
+    root: &str,
+    actual: &Json,
+    expected: &Json,
+    checks: &mut Vec<Check>,
+) {
     let differences = actual.differences(expected);
     if differences.is_empty() {
         let actual = explain::printable(actual);
-        checks.push(Check::new(field, holding(expected), actual, Verdict::Yes));
+        checks.push(Check::new(subject, holding(expected), actual, Verdict::Yes).at(root));
     }
     for difference in differences.iter().take(MAX_LISTED) {
         let path = difference.path.as_str();
@@ -62,18 +70,17 @@ pub(super) fn compare(field: &str, actual: &Json, expected: &Json, checks: &mut 
         } else {
             path
         };
-        let mut check = Check::new(
-            format!("{field}{}", explain::printable(path)),
-            explain::printable(difference.expected),
-            (difference.actual).map_or_else(|| explain::ABSENT.into(), explain::printable),
-            Verdict::No,
-        );
-        check.hint = hint(difference, actual);
-        checks.push(check);
+        let expected = explain::printable(difference.expected);
+        let check = match difference.actual {
+            Some(value) => Check::new(subject, expected, explain::printable(value), Verdict::No),
+            None => Check::absent(subject, expected, Verdict::No),
+        };
+        let check = check.at(root).at(&explain::printable(path));
+        checks.push((check.expecting(Expectation::Exact)).with_hint(hint(difference, actual)));
     }
     if differences.len() > MAX_LISTED {
         let more = format!("{} more differences", differences.len() - MAX_LISTED);
-        checks.push(Check::new(field, "...", more, Verdict::No));
+        checks.push(Check::new(subject, "...", more, Verdict::No).at(root));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Condition, Matcher, Verdict, When};
 use crate::document::{Invalid, Node};
-use crate::explain::{self, Check};
+use crate::explain::{self, Check, Expectation, Subject};
 use crate::index::{self, Requirement};
 use crate::request::Request;
 
@@ -54,14 +54,13 @@ impl Condition for Any {
             check.field = format!("any[{position}].{}", check.field);
         }
         if closest.is_empty() {
-            closest.push(Check::new(
-                format!("any[{position}]"),
-                "anything",
-                "",
-                verdict,
-            ));
+            let check = Check::new(Subject::Any, "anything", "", verdict);
+            closest.push(check.at(&format!("[{position}]")));
         }
-        checks.append(&mut closest);
+        checks.extend(closest.into_iter().map(|check| Check {
+            is_alternative: true,
+            ..check
+        }));
     }
 
     fn require<'a>(&'a self, requirements: &mut Vec<Requirement<'a>>) {
@@ -104,6 +103,7 @@ impl Condition for Not {
         let deciding = inner.into_iter().filter(|check| check.verdict == verdict);
         checks.extend(deciding.map(|check| Check {
             expected: format!("not {}", check.expected),
+            expectation: Expectation::Negative,
             verdict: !verdict,
             hint: hint.take(),
             ..check

@@ -10,6 +10,7 @@ use super::Verdict;
 use super::json::holding;
 use super::text::{Kind, TextTest, Written};
 use crate::document::{Invalid, Node};
+use crate::explain::{Check, Expectation, Subject};
 use crate::json::Json;
 use crate::respond::Inline;
 
@@ -42,6 +43,15 @@ impl MessageTest {
             Test::Bytes(bytes) => bytes == message,
         }
     }
+
+    /// The failed check for a socket on which no message matched. `actual` says what was sent.
+    pub fn failed_check(&self, actual: String) -> Check {
+        let expectation = match &self.0 {
+            Test::Text(test) => test.expectation(),
+            Test::Json(_) | Test::Bytes(_) => Expectation::Partial,
+        };
+        Check::new(Subject::Message, self.to_string(), actual, Verdict::No).expecting(expectation)
+    }
 }
 
 fn text_test(node: &Node) -> Result<TextTest, Invalid> {
@@ -61,7 +71,7 @@ fn text_test(node: &Node) -> Result<TextTest, Invalid> {
 impl fmt::Display for MessageTest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
-            Test::Text(test) => f.write_str(&test.check("message", &[""], Verdict::Yes).expected),
+            Test::Text(test) => f.write_str(&test.describe(0)),
             Test::Json(part) => f.write_str(&holding(part)),
             Test::Bytes(bytes) => write!(f, "is base64 {}", BASE64_STANDARD.encode(bytes)),
         }

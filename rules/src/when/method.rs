@@ -5,7 +5,7 @@ use http::Method;
 use super::text::{Kind, TextTest, Written};
 use super::{Condition, Verdict};
 use crate::document::{Invalid, Node, quote};
-use crate::explain::Check;
+use crate::explain::{Check, Subject};
 use crate::request::Request;
 
 #[derive(Clone, Debug)]
@@ -35,6 +35,6 @@ impl Condition for MethodTest {
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let method = request.method().as_str();
-        checks.push(self.0.check("method", &[method], self.test(request)));
+        checks.push(self.0.check(Subject::Method, &[method], self.test(request)));
     }
 }

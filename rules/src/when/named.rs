@@ -9,7 +9,7 @@ use percent_encoding::percent_decode_str;
 use super::text::{Kind, TextTest, Written};
 use super::{Condition, Verdict};
 use crate::document::{Invalid, Key, Node, quote};
-use crate::explain::{self, Check};
+use crate::explain::{self, Check, Subject};
 use crate::index::{Field, Requirement};
 use crate::request::{Pairs, Request};
 
@@ -104,19 +104,15 @@ impl Condition for NamedTest {
     }
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
-        let field = format!(
-            "{}.{}",
-            self.name.map(),
-            explain::printable(self.name.as_str())
-        );
+        let path = format!(".{}", explain::printable(self.name.as_str()));
         let values = self.values(request).unwrap_or_default();
-        let mut check = self.test.check(field, &values, self.test(request));
+        let mut check = (self.test).check(self.name.subject(), &values, self.test(request));
         if check.verdict == Verdict::No && values.is_empty() {
             check.hint = self.absence_hint(request);
         } else if check.verdict == Verdict::No && self.test.kind() == Kind::Equals {
             check.hint = self.encoding_hint(&values).or(check.hint);
         }
-        checks.push(check);
+        checks.push(check.at(&path));
     }
 
     fn require<'a>(&'a self, requirements: &mut Vec<Requirement<'a>>) {
@@ -144,12 +140,12 @@ impl Name {
         }
     }
 
-    fn map(&self) -> &'static str {
+    fn subject(&self) -> Subject {
         match self {
-            Self::Query(_) => "query",
-            Self::Header(_) => "headers",
-            Self::Cookie(_) => "cookies",
-            Self::Form(_) => "form",
+            Self::Query(_) => Subject::Query,
+            Self::Header(_) => Subject::Header,
+            Self::Cookie(_) => Subject::Cookie,
+            Self::Form(_) => Subject::Form,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Condition, Verdict};
 use crate::document::{Invalid, Node};
-use crate::explain::Check;
+use crate::explain::{Check, Subject};
 use crate::request::Request;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -21,6 +21,11 @@ impl Condition for PortTest {
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let (expected, actual) = (self.0.to_string(), request.url().port().to_string());
-        checks.push(Check::new("port", expected, actual, self.test(request)));
+        checks.push(Check::new(
+            Subject::Port,
+            expected,
+            actual,
+            self.test(request),
+        ));
     }
 }

@@ -3,7 +3,7 @@
 use super::text::{Kind, TextTest, Written};
 use super::{Condition, Verdict};
 use crate::document::{Invalid, Node, quote};
-use crate::explain::Check;
+use crate::explain::{Check, Subject};
 use crate::request::Request;
 
 pub(super) const WEBSOCKET_HINT: &str =
@@ -36,6 +36,6 @@ impl Condition for SchemeTest {
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let scheme = request.url().scheme().as_str();
-        checks.push(self.0.check("scheme", &[scheme], self.test(request)));
+        checks.push(self.0.check(Subject::Scheme, &[scheme], self.test(request)));
     }
 }

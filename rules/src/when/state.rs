@@ -3,7 +3,7 @@
 use super::text::{Kind, TextTest, Written};
 use super::{Condition, Verdict};
 use crate::document::{Invalid, Key, Node};
-use crate::explain::{self, Check};
+use crate::explain::{self, Check, Subject};
 use crate::json::Json;
 use crate::request::Request;
 
@@ -35,7 +35,7 @@ impl Condition for StateTest {
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let value = request.state().and_then(|state| state.text(&self.name));
-        let field = format!("state.{}", explain::printable(&self.name));
-        checks.push(self.test.check(field, value.as_slice(), self.test(request)));
+        let check = (self.test).check(Subject::State, value.as_slice(), self.test(request));
+        checks.push(check.at(&format!(".{}", explain::printable(&self.name))));
     }
 }

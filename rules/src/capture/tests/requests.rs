@@ -100,6 +100,16 @@ fn a_large_or_binary_body_is_not_tested() {
 }
 
 #[test]
+fn a_body_marked_unknown_is_not_tested() {
+    let mut captured = post(JSON, r#"{"a":1}"#, "x");
+    captured.mark_request_body_unknown();
+    let book = book(Options::default(), &[captured]);
+    for body in ["", "other", r#"{"a":2}"#] {
+        assert_eq!(replay(&book, &post(JSON, body, "")).unwrap(), "x");
+    }
+}
+
+#[test]
 fn each_different_body_gets_one_stub() {
     let same = [r#"{"a":1,"b":2}"#, r#"{ "b": 2, "a": 1 }"#].map(|body| post(JSON, body, "x"));
     assert_eq!(stubs(&book(Options::default(), &same)).len(), 1);

@@ -42,6 +42,7 @@ fn duplicate_keys_and_deep_nesting_are_refused_as_in_text() {
     let name = || ("name".to_owned(), Json::String("a".into()));
     let error = from_json(&Json::Object(vec![name(), name()]), Path::new("/")).unwrap_err();
     assert_eq!(error.message(), "name: duplicate key `name`");
+    assert!(error.is_duplicate_key());
     let deep = "[".repeat(129) + &"]".repeat(129);
     assert!(built(&deep).unwrap_err().message().contains("128 levels"));
 }

@@ -105,6 +105,12 @@ fn a_duplicate_key_is_refused_at_any_depth() {
 }
 
 #[test]
+fn a_duplicate_key_can_be_told_from_other_errors() {
+    assert!(read("name: a\nname: b").unwrap_err().is_duplicate_key());
+    assert!(!read("duplicate key: a").unwrap_err().is_duplicate_key());
+}
+
+#[test]
 fn a_tab_for_indentation_is_named() {
     assert_refused("respond:\n\ttext: a", "\t", "a tab in the indentation");
     assert_refused(

@@ -14,7 +14,7 @@ impl AddressTest {
             Address::Path => Kind::Equals,
             Address::Target | Address::Url => Kind::Contains,
         };
-        let written = Written::read(node, bare)?.always_present(part.name())?;
+        let written = Written::read(node, bare)?.always_present(part.subject().name())?;
         check_start(part, &written)?;
 
         let test = match written.kind.place() {
@@ -46,7 +46,7 @@ fn check_start(part: Address, written: &Written) -> Result<(), Invalid> {
     let could_start = |required: &str| {
         (start.bytes().zip(required.bytes())).all(|(a, b)| a.eq_ignore_ascii_case(&b))
     };
-    let name = part.name();
+    let name = part.subject().name();
 
     if part == Address::Url {
         if could_start("http://") || could_start("https://") {

@@ -2,35 +2,43 @@
 
 use super::literal::Case;
 use super::{Engine, Kind, Place, TextTest};
-use crate::explain::{self, Check};
+use crate::explain::{self, Check, Expectation, Subject};
 use crate::when::Verdict;
 
 impl TextTest {
     pub(in crate::when) fn check(
         &self,
-        field: impl Into<String>,
+        subject: Subject,
         values: &[impl AsRef<str>],
         verdict: Verdict,
     ) -> Check {
         let values: Vec<&str> = values.iter().map(AsRef::as_ref).collect();
-        let (skipped, actual) = match (verdict, &values[..]) {
-            (Verdict::Unknown, _) => return Check::unknown(field, self.describe(0)),
-            (_, []) => (0, explain::ABSENT.to_owned()),
+        let check = match (verdict, &values[..]) {
+            (Verdict::Unknown, _) => Check::unknown(subject, self.describe(0)),
+            (_, []) => Check::absent(subject, self.describe(0), verdict),
             (Verdict::No, [value]) if matches!(self.kind, Kind::Equals | Kind::Prefix) => {
                 let skipped = explain::shared_start_to_skip(&self.written, value);
-                (skipped, explain::quoted_from(value, skipped))
+                let actual = explain::quoted_from(value, skipped);
+                Check::new(subject, self.describe(skipped), actual, verdict)
             }
             _ => {
                 let quoted: Vec<_> = values.iter().map(|value| explain::quoted(value)).collect();
-                (0, quoted.join(", "))
+                Check::new(subject, self.describe(0), quoted.join(", "), verdict)
             }
         };
-        let mut check = Check::new(field, self.describe(skipped), actual, verdict);
-        check.hint = (values.iter())
+        let hint = (values.iter())
             .filter(|value| check.deserves_hint(value))
             .find_map(|value| self.hint(value))
             .map(str::to_owned);
-        check
+        check.expecting(self.expectation()).with_hint(hint)
+    }
+
+    pub(in crate::when) fn expectation(&self) -> Expectation {
+        match self.kind {
+            Kind::Equals => Expectation::Exact,
+            Kind::Absent => Expectation::Negative,
+            _ => Expectation::Partial,
+        }
     }
 
     /// The test in words, without the first `skipped` bytes of its text.

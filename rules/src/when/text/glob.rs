@@ -16,7 +16,22 @@ pub(in crate::when) enum Syntax {
     Url,
 }
 
-pub(super) fn to_regex(glob: &str, syntax: Syntax) -> Result<String, String> {
+/// Why a glob cannot be translated.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(super) enum GlobError {
+    #[error("braces hold alternatives, as in `{{png,jpg}}`; for any text write `*`")]
+    BracesWithoutComma,
+    #[error("it ends with a `\\`")]
+    TrailingBackslash,
+    #[error("a `{{` is never closed")]
+    UnclosedBrace,
+    #[error("a `[` is never closed")]
+    UnclosedClass,
+    #[error("`[]` contains no characters")]
+    EmptyClass,
+}
+
+pub(super) fn to_regex(glob: &str, syntax: Syntax) -> Result<String, GlobError> {
     let one = match syntax {
         Syntax::Text => ".",
         Syntax::Url => "[^/]",
@@ -52,13 +67,9 @@ pub(super) fn to_regex(glob: &str, syntax: Syntax) -> Result<String, String> {
                 braces.pop();
                 ")".to_owned()
             }
-            ('}', Some(false)) => {
-                return Err(
-                    "braces hold alternatives, as in `{png,jpg}`; for any text write `*`".into(),
-                );
-            }
+            ('}', Some(false)) => return Err(GlobError::BracesWithoutComma),
             ('\\', _) => {
-                plain.push(chars.next().ok_or("it ends with a `\\`")?);
+                plain.push(chars.next().ok_or(GlobError::TrailingBackslash)?);
                 continue;
             }
             _ => {
@@ -70,7 +81,7 @@ pub(super) fn to_regex(glob: &str, syntax: Syntax) -> Result<String, String> {
         regex.push_str(&wildcard);
     }
     if !braces.is_empty() {
-        return Err("a `{` is never closed".to_owned());
+        return Err(GlobError::UnclosedBrace);
     }
     push_plain(&mut regex, &mut plain, syntax);
     Ok(regex + "$")
@@ -85,13 +96,13 @@ fn push_plain(regex: &mut String, plain: &mut String, syntax: Syntax) {
 }
 
 /// Translates what follows a `[`.
-fn class(chars: &mut Peekable<Chars>, syntax: Syntax) -> Result<String, String> {
+fn class(chars: &mut Peekable<Chars>, syntax: Syntax) -> Result<String, GlobError> {
     let negated = chars.next_if(|c| matches!(c, '!' | '^')).is_some();
     let mut members = String::new();
     let (mut may_start_range, mut ends_range) = (false, false);
     loop {
         let member = match chars.next() {
-            Some(']') if members.is_empty() => return Err("`[]` holds no characters".to_owned()),
+            Some(']') if members.is_empty() => return Err(GlobError::EmptyClass),
             Some(']') => break,
             Some('-') if may_start_range && chars.peek() != Some(&']') => {
                 members.push('-');
@@ -101,7 +112,7 @@ fn class(chars: &mut Peekable<Chars>, syntax: Syntax) -> Result<String, String> 
             Some('\\') => chars.next(),
             other => other,
         };
-        let member = member.ok_or("a `[` is never closed")?;
+        let member = member.ok_or(GlobError::UnclosedClass)?;
         regex_syntax::escape_into(member.encode_utf8(&mut [0; 4]), &mut members);
         // The end of one range starts no other: the regex would read `--` as a difference.
         may_start_range = !std::mem::take(&mut ends_range);

@@ -7,7 +7,7 @@ use regex_automata::nfa::thompson::WhichCaptures;
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::Hir;
 
-use super::glob::{self, Syntax};
+use super::glob::{self, GlobError, Syntax};
 use super::literal::Case;
 use super::needles::{self, Needles};
 
@@ -21,11 +21,26 @@ pub(super) struct Pattern {
     automaton: OnceLock<Option<Regex>>,
 }
 
+/// Why a regex or a glob cannot be compiled.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum PatternError {
+    #[error(transparent)]
+    Glob(#[from] GlobError),
+    /// The regex parser's own message.
+    #[error("{0}")]
+    Syntax(String),
+    #[error("it compiles to more than {} MiB", .max_bytes >> 20)]
+    TooLarge { max_bytes: usize },
+    /// The regex compiler's own message.
+    #[error("{0}")]
+    Compile(String),
+}
+
 /// In the units of [`size`]. A unit takes under 100 bytes, and the compiler allows 10 MiB.
 const SURELY_COMPILES: usize = 20_000;
 
 impl Pattern {
-    pub(super) fn regex(regex: &str, ignore_case: bool) -> Result<Self, String> {
+    pub(super) fn regex(regex: &str, ignore_case: bool) -> Result<Self, PatternError> {
         let hir = parse(regex, ignore_case)?;
         let automaton = if size(&hir) <= SURELY_COMPILES {
             OnceLock::new()
@@ -40,7 +55,11 @@ impl Pattern {
         })
     }
 
-    pub(super) fn glob(glob: &str, syntax: Syntax, ignore_case: bool) -> Result<Self, String> {
+    pub(super) fn glob(
+        glob: &str,
+        syntax: Syntax,
+        ignore_case: bool,
+    ) -> Result<Self, PatternError> {
         Self::regex(&glob::to_regex(glob, syntax)?, ignore_case)
     }
 
@@ -67,21 +86,23 @@ impl Pattern {
     }
 }
 
-fn parse(regex: &str, ignore_case: bool) -> Result<Hir, String> {
+fn parse(regex: &str, ignore_case: bool) -> Result<Hir, PatternError> {
     let mut parser = ParserBuilder::new().case_insensitive(ignore_case).build();
-    parser.parse(regex).map_err(|error| match error {
-        regex_syntax::Error::Parse(error) => error.kind().to_string(),
-        regex_syntax::Error::Translate(error) => error.kind().to_string(),
-        other => other.to_string(),
+    parser.parse(regex).map_err(|error| {
+        PatternError::Syntax(match error {
+            regex_syntax::Error::Parse(error) => error.kind().to_string(),
+            regex_syntax::Error::Translate(error) => error.kind().to_string(),
+            other => other.to_string(),
+        })
     })
 }
 
-fn build(hir: &Hir) -> Result<Regex, String> {
+fn build(hir: &Hir) -> Result<Regex, PatternError> {
     let config = Regex::config().which_captures(WhichCaptures::Implicit);
     let built = Regex::builder().configure(config).build_from_hir(hir);
     built.map_err(|error| match error.size_limit() {
-        Some(limit) => format!("it compiles to more than {} MiB", limit >> 20),
-        None => error.to_string(),
+        Some(max_bytes) => PatternError::TooLarge { max_bytes },
+        None => PatternError::Compile(error.to_string()),
     })
 }
 

@@ -15,28 +15,39 @@ pub(in crate::when) struct Template {
     params: Vec<(Box<str>, Box<str>)>,
 }
 
+/// Why a path with `{name}` in it is not valid.
+#[derive(Debug, thiserror::Error)]
+pub(in crate::when) enum TemplateError {
+    #[error("a `{{` is never closed")]
+    UnclosedBrace,
+    /// Carries the name with its braces.
+    #[error("{} is not a name of letters, digits, `_` and `-`", quote(.0))]
+    InvalidName(String),
+    #[error("the name {} is used twice", quote(.0))]
+    DuplicateName(String),
+    #[error("two names need some text between them")]
+    AdjacentNames,
+}
+
 impl Template {
     /// Gives `None` for a path without names. A brace that cannot be meant as one is plain text.
-    pub(in crate::when) fn parse(path: &str) -> Result<Option<Self>, String> {
+    pub(in crate::when) fn parse(path: &str) -> Result<Option<Self>, TemplateError> {
         let (start, mut rest) = split_at_name(path);
         let mut params: Vec<(Box<str>, Box<str>)> = Vec::new();
         let mut names = HashSet::new();
         while let Some(opened) = rest.strip_prefix('{') {
-            let (name, after) = opened.split_once('}').ok_or("a `{` is never closed")?;
+            let (name, after) = opened.split_once('}').ok_or(TemplateError::UnclosedBrace)?;
             let is_plain = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
             if name.is_empty() || !name.chars().all(is_plain) {
-                let written = quote(&format!("{{{name}}}"));
-                return Err(format!(
-                    "{written} is not a name of letters, digits, `_` and `-`"
-                ));
+                return Err(TemplateError::InvalidName(format!("{{{name}}}")));
             }
             if !names.insert(name) {
-                return Err(format!("the name {} is used twice", quote(name)));
+                return Err(TemplateError::DuplicateName(name.into()));
             }
             let literal;
             (literal, rest) = split_at_name(after);
             if literal.is_empty() && !rest.is_empty() {
-                return Err("two names need some text between them".to_owned());
+                return Err(TemplateError::AdjacentNames);
             }
             params.push((name.into(), normalize(literal).into()));
         }

@@ -103,7 +103,7 @@ impl<'a> Written<'a> {
         }
     }
 
-    pub(in crate::when) fn invalid(&self, message: impl Into<String>) -> Invalid {
+    pub(in crate::when) fn invalid(&self, message: impl std::fmt::Display) -> Invalid {
         self.node.invalid(message)
     }
 
