@@ -3,10 +3,10 @@
 //! ```
 //! use http::{HeaderMap, Method, StatusCode};
 //! use mock_asap_rules::Url;
-//! use mock_asap_rules::capture::{Book, Captured, Content, Options};
+//! use mock_asap_rules::capture::{StubSetBuilder, Captured, Content, Options};
 //!
-//! let mut book = Book::new(Options::default(), "shop.test");
-//! book.add(Captured {
+//! let mut builder = StubSetBuilder::new(Options::default(), "shop.test");
+//! builder.add(Captured {
 //!     method: Method::GET,
 //!     url: Url::parse("https://shop.test/cart?page=2&api_key=hunter2")?,
 //!     request_headers: HeaderMap::new(),
@@ -15,37 +15,37 @@
 //!     response_headers: HeaderMap::new(),
 //!     content: Content::Body("empty".into()),
 //! })?;
-//! assert!(book.yaml().contains("text: empty"));
-//! assert!(!book.yaml().contains("hunter2"));
+//! assert!(builder.yaml().contains("text: empty"));
+//! assert!(!builder.yaml().contains("hunter2"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod answer;
-mod body;
-mod book;
+mod builder;
 mod credentials;
-mod events;
+mod file_names;
 mod headers;
-mod names;
+mod request_body;
+mod response;
+mod response_body;
 mod route;
-mod sent;
-mod socket;
+mod sse;
 #[cfg(test)]
 mod tests;
+mod websocket;
 mod yaml;
 
 use bytes::Bytes;
 use http::header::TRANSFER_ENCODING;
 use http::{HeaderMap, HeaderValue, Method, StatusCode};
 
-pub use self::book::Book;
-pub use self::names::file_stem;
+pub use self::builder::StubSetBuilder;
+pub use self::file_names::file_stem;
 pub use self::yaml::to_yaml;
 use crate::json::Json;
 use crate::{Payload, Url};
 
 /// Deeper JSON is kept as text, so that a stub around it stays within the default limit.
-const JSON_DEPTH: usize = 100;
+const MAX_JSON_DEPTH: usize = 100;
 
 /// One request and its response.
 #[derive(Clone, Debug)]
@@ -166,16 +166,16 @@ fn one_or_list(items: Vec<Json>) -> Json {
 }
 
 /// How many values are in `json`. A test that asks for all that another does, and more, has more.
-fn detail(json: &Json) -> usize {
+fn specificity(json: &Json) -> usize {
     1 + match json {
-        Json::Array(items) => items.iter().map(detail).sum(),
-        Json::Object(members) => members.iter().map(|(_, value)| detail(value)).sum(),
+        Json::Array(items) => items.iter().map(specificity).sum(),
+        Json::Object(members) => members.iter().map(|(_, value)| specificity(value)).sum(),
         _ => 0,
     }
 }
 
 /// The object or array that is spelled exactly as `text`.
 fn compact_json(text: &str) -> Option<Json> {
-    let json = Json::parse(text.as_bytes(), JSON_DEPTH).ok()?;
+    let json = Json::parse(text.as_bytes(), MAX_JSON_DEPTH).ok()?;
     (text.starts_with(['{', '[']) && json.to_string() == text).then_some(json)
 }

@@ -6,8 +6,8 @@
 mod convert;
 mod duplicates;
 pub(crate) mod encoding;
+mod error;
 mod fields;
-mod invalid;
 pub(crate) mod jsonc;
 mod number;
 pub(crate) mod yaml;
@@ -16,8 +16,9 @@ use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
 use std::str::FromStr;
 
+pub use error::DocumentError;
+pub(crate) use error::DocumentError as Invalid;
 pub use fields::Fields;
-pub use invalid::Invalid;
 
 /// A value and its place.
 #[derive(Clone, Debug)]
@@ -72,7 +73,7 @@ impl Node {
     }
 
     /// A string, or a number or boolean as it was written.
-    pub fn text(&self) -> Result<&str, Invalid> {
+    pub fn text(&self) -> Result<&str, DocumentError> {
         match &self.value {
             Value::String(text) => Ok(text),
             Value::Number(text) => Ok(text),
@@ -88,7 +89,7 @@ impl Node {
     }
 
     /// `true` or `false`.
-    pub fn boolean(&self) -> Result<bool, Invalid> {
+    pub fn boolean(&self) -> Result<bool, DocumentError> {
         match self.value {
             Value::Bool(value) => Ok(value),
             _ => Err(self.expected("`true` or `false`")),
@@ -96,7 +97,7 @@ impl Node {
     }
 
     /// A whole number in decimal, quoted or not, within `range`.
-    pub fn integer<T>(&self, range: RangeInclusive<T>) -> Result<T, Invalid>
+    pub fn integer<T>(&self, range: RangeInclusive<T>) -> Result<T, DocumentError>
     where
         T: FromStr + PartialOrd + Display,
     {
@@ -115,12 +116,12 @@ impl Node {
     }
 
     /// A time such as `250ms`, or a bare number of milliseconds.
-    pub fn duration(&self) -> Result<std::time::Duration, Invalid> {
+    pub fn duration(&self) -> Result<std::time::Duration, DocumentError> {
         crate::parse_duration(self.text()?).map_err(|error| self.invalid(error))
     }
 
     /// The items of a list.
-    pub fn list(&self) -> Result<&[Node], Invalid> {
+    pub fn list(&self) -> Result<&[Node], DocumentError> {
         match &self.value {
             Value::List(items) => Ok(items),
             _ => Err(self.expected("a list")),
@@ -136,7 +137,7 @@ impl Node {
     }
 
     /// The entries of a map whose keys the user chooses.
-    pub fn map(&self) -> Result<&[(Key, Node)], Invalid> {
+    pub fn map(&self) -> Result<&[(Key, Node)], DocumentError> {
         match &self.value {
             Value::Map(entries) => Ok(entries),
             _ => Err(self.expected("a map")),
@@ -144,17 +145,17 @@ impl Node {
     }
 
     /// The entries of a map that may have only the `known` keys.
-    pub fn fields(&self, known: &[&str]) -> Result<Fields<'_>, Invalid> {
+    pub fn fields(&self, known: &[&str]) -> Result<Fields<'_>, DocumentError> {
         Fields::read(self, known)
     }
 
     /// An error at this value.
-    pub fn invalid(&self, message: impl Display) -> Invalid {
-        Invalid::new(self.span.clone(), message)
+    pub fn invalid(&self, message: impl Display) -> DocumentError {
+        DocumentError::new(self.span.clone(), message)
     }
 
     /// An error at this value that says what should be here, and what is.
-    pub fn expected(&self, what: &str) -> Invalid {
+    pub fn expected(&self, what: &str) -> DocumentError {
         let found = match &self.value {
             Value::Null => "nothing".to_owned(),
             Value::Bool(value) => format!("`{value}`"),
@@ -169,8 +170,8 @@ impl Node {
 
 impl Key {
     /// An error at this key.
-    pub fn invalid(&self, message: impl Display) -> Invalid {
-        Invalid::new(self.span.clone(), message)
+    pub fn invalid(&self, message: impl Display) -> DocumentError {
+        DocumentError::new(self.span.clone(), message)
     }
 }
 

@@ -2,7 +2,7 @@ mod excerpt;
 
 use std::fmt;
 
-use crate::document::Invalid;
+use crate::document::DocumentError;
 use crate::place::{Locator, Place};
 
 /// Why rules were refused.
@@ -52,23 +52,23 @@ impl RuleError {
         }))
     }
 
-    pub(crate) fn in_text(invalid: Invalid, file: &str, text: &str) -> Self {
-        let place = Locator::new(file, text).place(invalid.span.start);
-        let mut error = Self::from_document(&invalid, &invalid.message);
-        error.0.excerpt = Some(excerpt::render(text, invalid.span, place.line));
+    pub(crate) fn in_text(cause: DocumentError, file: &str, text: &str) -> Self {
+        let place = Locator::new(file, text).place(cause.span.start);
+        let mut error = Self::from_document(&cause, &cause.message);
+        error.0.excerpt = Some(excerpt::render(text, cause.span, place.line));
         error.0.place = Some(place);
         error
     }
 
     /// An error in a document that has no source text. `path` names the field, and may be empty.
-    pub(crate) fn at_path(invalid: &Invalid, path: &str) -> Self {
+    pub(crate) fn at_path(error: &DocumentError, path: &str) -> Self {
         let separator = if path.is_empty() { "" } else { ": " };
-        Self::from_document(invalid, &format!("{path}{separator}{invalid}"))
+        Self::from_document(error, &format!("{path}{separator}{error}"))
     }
 
-    fn from_document(invalid: &Invalid, message: &str) -> Self {
-        let mut error = Self::new(message).with_hint(invalid.hint.as_deref());
-        error.0.is_duplicate_key = invalid.is_duplicate_key;
+    fn from_document(cause: &DocumentError, message: &str) -> Self {
+        let mut error = Self::new(message).with_hint(cause.hint.as_deref());
+        error.0.is_duplicate_key = cause.is_duplicate_key;
         error
     }
 

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 use serde_json::value::RawValue;
 
-use self::entry::Reader;
+use self::entry::EntryReader;
 pub use self::error::{EntryError, HarWarning};
 use self::format::Entry;
 use self::side_file::SideFiles;
@@ -35,7 +35,7 @@ pub fn read(
     Ok(read_with_places(path, max_bytes, |captured, _| add(captured))?.warning)
 }
 
-pub(crate) fn is_named_so(path: &Path) -> bool {
+pub(crate) fn has_har_extension(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("har"))
 }
@@ -74,7 +74,7 @@ pub(crate) fn read_with_places(
     sort_by_start(&mut entries);
 
     let side_files = SideFiles::beside(path, max_bytes.saturating_sub(text.len()));
-    let mut reader = Reader::new(side_files);
+    let mut reader = EntryReader::new(side_files);
     let mut skipped = IndexMap::<EntryError, usize>::new();
     for (entry, place) in entries {
         let added = (reader.read(&entry)).and_then(|captured| Ok(add(captured, place)?));
@@ -107,5 +107,5 @@ fn read_text(path: &Path, max_bytes: usize) -> Result<String, RuleError> {
         return Err(RuleError::new(&format!("{name} is a zip archive"))
             .with_hint(Some("unpack it, and name the .har file that is in it")));
     }
-    encoding::decode(&bytes).map_err(|bad| RuleError::in_text(bad.invalid, &name, &bad.text))
+    encoding::decode(&bytes).map_err(|bad| RuleError::in_text(bad.error, &name, &bad.text))
 }

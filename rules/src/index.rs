@@ -13,14 +13,14 @@ mod table;
 use std::fmt;
 use std::sync::Arc;
 
-pub(crate) use self::key::{Field, Key, Requirement, either};
+pub(crate) use self::key::{Field, Key, Requirement, union_of_alternatives};
 use self::ranked::Ranked;
 use self::segment::Segment;
 use crate::request::Request;
 use crate::when::When;
 
 /// A segment is merged with the next unless it is more than this many times as large.
-const GROWTH: usize = 8;
+const GROWTH_FACTOR: usize = 8;
 
 /// A priority, and a unique number that grows with each addition.
 type Rank = (i64, u64);
@@ -48,7 +48,7 @@ impl<T: Indexed> Index<T> {
         if added.is_empty() {
             return Self { segments };
         }
-        while let Some(last) = segments.pop_if(|last| last.len() <= added.len() * GROWTH) {
+        while let Some(last) = segments.pop_if(|last| last.len() <= added.len() * GROWTH_FACTOR) {
             added.extend(last.stubs().cloned());
         }
         segments.push(Arc::new(Segment::new(added)));

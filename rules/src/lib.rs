@@ -41,7 +41,7 @@ pub use self::explain::{Check, NearMiss, Subject, closest, closest_distinct, ren
 pub use self::index::{Index, Indexed};
 pub use self::latin1::utf8_or_latin1;
 pub use self::limits::ReadLimits;
-pub use self::load::{LoadOptions, LoadWarning, Loaded, PathError, Sources, load};
+pub use self::load::{LoadOptions, LoadWarning, Loaded, PathError, WatchedFiles, load};
 pub use self::media_type::media_type;
 pub use self::place::Place;
 pub use self::read::{from_json, from_json_with, parse, parse_with};

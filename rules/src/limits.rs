@@ -1,10 +1,10 @@
 use std::ops::Range;
 
 use crate::RuleError;
-use crate::document::Invalid;
+use crate::document::DocumentError;
 
 /// Both parsers stop by themselves just past this depth, to protect the stack.
-const DEEPEST: usize = 255;
+const MAX_SUPPORTED_DEPTH: usize = 255;
 
 /// Bounds on one rule file or control request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,11 +26,11 @@ impl Default for ReadLimits {
 
 impl ReadLimits {
     pub(crate) fn depth(&self) -> usize {
-        self.max_depth.min(DEEPEST)
+        self.max_depth.min(MAX_SUPPORTED_DEPTH)
     }
 
-    pub(crate) fn too_deep(&self, span: Range<usize>) -> Invalid {
-        Invalid::new(
+    pub(crate) fn too_deep(&self, span: Range<usize>) -> DocumentError {
+        DocumentError::new(
             span,
             format!("nested deeper than the limit of {} levels", self.depth()),
         )
@@ -38,11 +38,11 @@ impl ReadLimits {
 }
 
 pub(crate) fn too_large(name: &str, max_bytes: usize) -> RuleError {
-    let limit = size_in_words(max_bytes);
+    let limit = format_size(max_bytes);
     RuleError::new(&format!("{name} is larger than the limit of {limit}"))
 }
 
-pub(crate) fn size_in_words(bytes: usize) -> String {
+pub(crate) fn format_size(bytes: usize) -> String {
     match bytes > 0 && bytes.is_multiple_of(1 << 20) {
         true => format!("{} MiB", bytes >> 20),
         false => format!("{bytes} bytes"),

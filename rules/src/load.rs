@@ -1,15 +1,15 @@
 //! Rule files and folders.
 
+mod fingerprint;
 mod folder;
 mod har;
-mod stamp;
 #[cfg(test)]
 mod tests;
 mod warnings;
 
 use std::path::{Path, PathBuf};
 
-pub use self::stamp::Sources;
+pub use self::fingerprint::WatchedFiles;
 pub use self::warnings::{LoadWarning, PathError};
 use crate::file::{read_at_most, unreadable};
 use crate::limits::too_large;
@@ -71,7 +71,7 @@ impl Loaded {
 }
 
 fn load_file(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
-    if crate::har::is_named_so(path) {
+    if crate::har::has_har_extension(path) {
         return har::load(path, options);
     }
     let limits = &options.limits;
@@ -80,7 +80,7 @@ fn load_file(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
     let documents = text.documents(format_of(path), limits)?;
     let stubs = text.stubs(&documents, path.parent().unwrap_or(Path::new("")))?;
     let mut warnings = Vec::from_iter(warnings::curly_quotes(&documents, &text));
-    warnings.extend(stubs.iter().flat_map(warnings::missing_paths));
+    warnings.extend(stubs.iter().flat_map(warnings::unusable_paths));
     Ok(Loaded {
         stubs,
         warnings,

@@ -14,7 +14,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn parameters_are_left_out_whatever_they_hold() {
+    fn parameters_are_left_out_whatever_they_contain() {
         let value = "Application/JSON ; name=café"
             .as_bytes()
             .try_into()

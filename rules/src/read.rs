@@ -1,14 +1,14 @@
 //! From one document, as text or as JSON, to stubs.
 
-mod shape;
 #[cfg(test)]
 mod tests;
 mod text;
+mod top_level;
 
 use std::path::Path;
 
 pub(crate) use self::text::{Format, Text};
-use crate::document::{Invalid, Node, Value};
+use crate::document::{DocumentError, Node, Value};
 use crate::json::Json;
 use crate::{ReadLimits, RuleError, Stub};
 
@@ -30,7 +30,7 @@ pub fn parse(
 /// Relative paths start at `base`. Nesting is held to the default [`ReadLimits`].
 pub fn from_json(document: &Json, base: &Path) -> Result<Vec<Stub>, RuleError> {
     from_json_with(document, |root| {
-        shape::stubs(root)?
+        top_level::stubs(root)?
             .iter()
             .map(|node| Stub::read(node, base))
             .collect()
@@ -42,7 +42,7 @@ pub fn parse_with<T>(
     bytes: &[u8],
     name: &str,
     limits: &ReadLimits,
-    read: impl FnOnce(&Node) -> Result<T, Invalid>,
+    read: impl FnOnce(&Node) -> Result<T, DocumentError>,
 ) -> Result<T, RuleError> {
     let text = Text::decode(bytes, name, limits)?;
     let read = match &text.documents(None, limits)?[..] {
@@ -50,22 +50,22 @@ pub fn parse_with<T>(
         [document] => read(document),
         [_, second, ..] => Err(second.invalid("expected one document, found another")),
     };
-    read.map_err(|invalid| text.error(invalid))
+    read.map_err(|error| text.error(error))
 }
 
 /// Like [`from_json`], for a document of another shape, which `read` knows.
 pub fn from_json_with<T>(
     document: &Json,
-    read: impl FnOnce(&Node) -> Result<T, Invalid>,
+    read: impl FnOnce(&Node) -> Result<T, DocumentError>,
 ) -> Result<T, RuleError> {
     let limits = ReadLimits::default();
     if is_deeper(document, limits.depth()) {
         return Err(RuleError::new(&limits.too_deep(0..0).message));
     }
     let root = Node::from_json(document);
-    root.refuse_duplicates()
+    root.check_duplicate_keys()
         .and_then(|()| read(&root))
-        .map_err(|invalid| RuleError::at_path(&invalid, &root.path_to(invalid.span.start)))
+        .map_err(|error| RuleError::at_path(&error, &root.path_to(error.span.start)))
 }
 
 fn is_deeper(json: &Json, levels: usize) -> bool {

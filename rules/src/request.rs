@@ -19,7 +19,7 @@ use crate::url::{self, Url};
 use crate::utf8_or_latin1;
 
 /// Applies to JSON in the query string, until a body brings the configured limit.
-const DEFAULT_JSON_DEPTH: usize = 128;
+const DEFAULT_MAX_JSON_DEPTH: usize = 128;
 
 /// A borrowed view of a request, free to make. Its parts are decoded when first tested, and once.
 ///
@@ -30,7 +30,7 @@ pub struct Request<'a> {
     url: &'a Url,
     headers: &'a HeaderMap,
     /// The headers are those of a preflight, not of the request itself.
-    announced: bool,
+    is_preflight: bool,
     body: Option<&'a [u8]>,
     state: Option<&'a State>,
     max_json_depth: usize,
@@ -41,7 +41,7 @@ pub struct Request<'a> {
 
 #[derive(Debug, Default)]
 struct Decoded {
-    normal_url: OnceCell<Option<Url>>,
+    normalized_url: OnceCell<Option<Url>>,
     query: OnceCell<Pairs>,
     cookies: OnceCell<Pairs>,
     form: OnceCell<Pairs>,
@@ -56,10 +56,10 @@ impl<'a> Request<'a> {
             method,
             url,
             headers,
-            announced: false,
+            is_preflight: false,
             body: None,
             state: None,
-            max_json_depth: DEFAULT_JSON_DEPTH,
+            max_json_depth: DEFAULT_MAX_JSON_DEPTH,
             json_too_deep: Cell::new(false),
             text: OnceCell::new(),
             decoded: Decoded::default(),
@@ -69,9 +69,13 @@ impl<'a> Request<'a> {
     /// The request that a CORS preflight announces, where `method` is the announced one.
     ///
     /// Its body and cookies are unknown, and so is any header that it could carry but `Origin`.
-    pub fn announced(method: &'a Method, url: &'a Url, preflight_headers: &'a HeaderMap) -> Self {
+    pub fn from_preflight(
+        method: &'a Method,
+        url: &'a Url,
+        preflight_headers: &'a HeaderMap,
+    ) -> Self {
         Self {
-            announced: true,
+            is_preflight: true,
             ..Self::new(method, url, preflight_headers)
         }
     }
@@ -80,7 +84,7 @@ impl<'a> Request<'a> {
     #[must_use]
     pub fn with_body(self, decoded: &'a [u8], max_json_depth: usize) -> Self {
         Self {
-            announced: self.announced,
+            is_preflight: self.is_preflight,
             body: Some(decoded),
             state: self.state,
             max_json_depth,
@@ -99,7 +103,7 @@ impl<'a> Request<'a> {
             method: self.method,
             url: self.url,
             headers: self.headers,
-            announced: self.announced,
+            is_preflight: self.is_preflight,
             body: self.body,
             state: Some(state),
             max_json_depth: self.max_json_depth,
@@ -134,9 +138,9 @@ impl<'a> Request<'a> {
     }
 
     /// The URL in its normal spelling, then as it was sent if that differs.
-    pub(crate) fn spellings(&self) -> impl Iterator<Item = &Url> {
+    pub(crate) fn url_variants(&self) -> impl Iterator<Item = &Url> {
         let sent = self.url;
-        let normal = self.decoded.normal_url.get_or_init(|| {
+        let normal = self.decoded.normalized_url.get_or_init(|| {
             let Cow::Owned(target) = url::normalize(sent.target()) else {
                 return None;
             };
@@ -152,14 +156,14 @@ impl<'a> Request<'a> {
     }
 
     pub(crate) fn cookies(&self) -> Option<&Pairs> {
-        let fields = self.headers.get_all(http::header::COOKIE);
-        (!self.announced).then(|| self.decoded.cookies.get_or_init(|| Pairs::cookies(fields)))
+        let values = self.headers.get_all(http::header::COOKIE);
+        (!self.is_preflight).then(|| self.decoded.cookies.get_or_init(|| Pairs::cookies(values)))
     }
 
     /// The fields of a form. The content type can tell that there are none without the body.
     pub(crate) fn form(&self) -> Option<&Pairs> {
         let form = &self.decoded.form;
-        if self.announced {
+        if self.is_preflight {
             None
         } else if self.has_media_type("application/x-www-form-urlencoded") {
             let body = self.body?;

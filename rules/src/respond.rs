@@ -33,7 +33,7 @@ pub use self::static_dir::StaticDir;
 pub use self::template::{Rendered, Templates};
 pub use self::transform::Transform;
 pub use self::websocket::WebSocket;
-use crate::document::{Fields, Invalid, Node};
+use crate::document::{DocumentError, Fields, Node};
 
 pub(crate) const FIELDS: &[&str] = &[
     "text",
@@ -149,7 +149,7 @@ impl Respond {
     }
 
     /// Reads one `respond`. Relative paths start at `base`.
-    pub fn read(node: &Node, base: &Path) -> Result<Self, Invalid> {
+    pub fn read(node: &Node, base: &Path) -> Result<Self, DocumentError> {
         let fields = node.fields(FIELDS)?;
         let source = Source::read(fields, base)?;
         Ok(Self {
@@ -166,7 +166,7 @@ impl Respond {
 }
 
 impl Source {
-    fn read(fields: Fields<'_>, base: &Path) -> Result<Self, Invalid> {
+    fn read(fields: Fields<'_>, base: &Path) -> Result<Self, DocumentError> {
         let mut chosen: Option<(&str, Self)> = None;
         for (key, node) in fields.iter() {
             let source = match &*key.name {
@@ -209,7 +209,7 @@ impl Source {
     }
 }
 
-fn status(node: &Node, source: &Source) -> Result<StatusCode, Invalid> {
+fn status(node: &Node, source: &Source) -> Result<StatusCode, DocumentError> {
     let code = node.integer(200..=999)?;
     if matches!(code, 204 | 304) && source.has_own_body() {
         return Err(node

@@ -6,7 +6,7 @@ use crate::Stub;
 
 /// Each stub is held against this many of the very highest, and as many just above it, so that the
 /// work stays linear in a generated file.
-const COMPARED: usize = 1000;
+const MAX_COMPARED: usize = 1000;
 
 /// Each stub that never gets a request, beside one that takes them all. `stubs` is in the order of
 /// adding, and so is the result.
@@ -14,14 +14,14 @@ pub fn shadowed(stubs: &[Stub]) -> Vec<(&Stub, &Stub)> {
     let mut ranked: Vec<(usize, &Stub)> = stubs.iter().enumerate().collect();
     ranked.sort_by_key(|(at, stub)| Reverse((stub.priority, *at)));
     // One that runs out lets others through in the end.
-    let mut lasting: Vec<&Stub> = Vec::new();
+    let mut permanent: Vec<&Stub> = Vec::new();
     let mut found = Vec::new();
     for (at, stub) in ranked {
-        let (highest, others) = lasting.split_at(lasting.len().min(COMPARED));
-        let mut rivals = highest.iter().chain(others.iter().rev().take(COMPARED));
-        match rivals.find(|rival| rival.when.covers(&stub.when)) {
+        let (highest, others) = permanent.split_at(permanent.len().min(MAX_COMPARED));
+        let mut higher = highest.iter().chain(others.iter().rev().take(MAX_COMPARED));
+        match higher.find(|other| other.when.covers(&stub.when)) {
             Some(winner) => found.push((at, (stub, *winner))),
-            None if stub.times.is_none() => lasting.push(stub),
+            None if stub.times.is_none() => permanent.push(stub),
             None => {}
         }
     }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::json::Json;
 
 /// A scope's state. A name that is not in it is unset.
@@ -16,7 +16,7 @@ pub struct StateChange(Vec<(String, Json)>);
 
 impl State {
     /// Reads a map of names to values.
-    pub fn read(node: &Node) -> Result<Self, Invalid> {
+    pub fn read(node: &Node) -> Result<Self, DocumentError> {
         let mut state = Self::default();
         state.apply(&StateChange::read(node)?);
         Ok(state)
@@ -49,7 +49,7 @@ impl State {
 
 impl StateChange {
     /// Reads a map of names to values.
-    pub fn read(node: &Node) -> Result<Self, Invalid> {
+    pub fn read(node: &Node) -> Result<Self, DocumentError> {
         let entries = node
             .map()?
             .iter()

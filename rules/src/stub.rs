@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use crate::document::{Invalid, Key, Node};
+use crate::document::{DocumentError, Key, Node};
 use crate::json::Json;
 use crate::respond::{self, Respond};
 use crate::when::{self, When};
@@ -16,7 +16,7 @@ pub struct Stub {
     /// The requests that it takes.
     pub when: When,
     /// The answers to its first hits, if it has a sequence.
-    pub(crate) opening: Vec<Respond>,
+    pub(crate) first_responses: Vec<Respond>,
     /// Its answer from then on.
     pub respond: Respond,
     /// Of the stubs that match, the highest wins.
@@ -41,13 +41,13 @@ impl Stub {
     pub fn response(&self, hits: u64) -> &Respond {
         usize::try_from(hits)
             .ok()
-            .and_then(|hits| self.opening.get(hits))
+            .and_then(|hits| self.first_responses.get(hits))
             .unwrap_or(&self.respond)
     }
 
     /// Each answer of its sequence.
     pub(crate) fn responses(&self) -> impl Iterator<Item = &Respond> {
-        self.opening.iter().chain([&self.respond])
+        self.first_responses.iter().chain([&self.respond])
     }
 
     /// Whether matching it reads or changes the state.
@@ -56,23 +56,23 @@ impl Stub {
     }
 
     /// Relative paths start at `base`.
-    pub(crate) fn read(node: &Node, base: &Path) -> Result<Self, Invalid> {
+    pub(crate) fn read(node: &Node, base: &Path) -> Result<Self, DocumentError> {
         let mut keys = node.map().unwrap_or_default().iter().map(|(key, _)| key);
-        if let Some(invalid) = keys.find_map(misplaced) {
-            return Err(invalid);
+        if let Some(error) = keys.find_map(misplaced) {
+            return Err(error);
         }
         let fields = node.fields(FIELDS)?;
         let name = fields.read_with("name", name)?;
         let when = fields.read_with("when", When::read)?.unwrap_or_default();
-        let mut opening = fields
+        let mut first_responses = fields
             .read_with("respond", |node| sequence(node, base))?
             .unwrap_or_default();
-        let respond = opening.pop().unwrap_or_default();
-        opening.shrink_to_fit();
+        let respond = first_responses.pop().unwrap_or_default();
+        first_responses.shrink_to_fit();
         Ok(Self {
             name,
             when,
-            opening,
+            first_responses,
             respond,
             set_state: fields
                 .read_with("set_state", StateChange::read)?
@@ -87,14 +87,14 @@ impl Stub {
     }
 }
 
-fn sequence(node: &Node, base: &Path) -> Result<Vec<Respond>, Invalid> {
+fn sequence(node: &Node, base: &Path) -> Result<Vec<Respond>, DocumentError> {
     match node.one_or_list() {
         [] => Err(node.invalid("a sequence needs at least one response")),
         steps => steps.iter().map(|step| Respond::read(step, base)).collect(),
     }
 }
 
-fn name(node: &Node) -> Result<String, Invalid> {
+fn name(node: &Node) -> Result<String, DocumentError> {
     match node.text()? {
         name if name.contains(char::is_control) => {
             Err(node.invalid("a name cannot hold a line break or a control character"))
@@ -103,7 +103,7 @@ fn name(node: &Node) -> Result<String, Invalid> {
     }
 }
 
-fn times(node: &Node) -> Result<u64, Invalid> {
+fn times(node: &Node) -> Result<u64, DocumentError> {
     node.integer(1..=u64::MAX).map_err(|_| {
         node.expected("a whole number of at least 1")
             .hint("leave `times` out for a stub that never runs out")
@@ -111,9 +111,9 @@ fn times(node: &Node) -> Result<u64, Invalid> {
 }
 
 /// The error for a field that is one level too far out, the commonest slip of indentation.
-pub(crate) fn misplaced(key: &Key) -> Option<Invalid> {
+pub(crate) fn misplaced(key: &Key) -> Option<DocumentError> {
     let name = &*key.name;
-    let home = match (
+    let parent = match (
         when::FIELDS.contains(&name),
         respond::FIELDS.contains(&name),
     ) {
@@ -124,6 +124,6 @@ pub(crate) fn misplaced(key: &Key) -> Option<Invalid> {
     };
     Some(
         key.unknown(FIELDS)
-            .hint(format!("`{name}` belongs inside {home}")),
+            .hint(format!("`{name}` belongs inside {parent}")),
     )
 }

@@ -10,7 +10,7 @@ const MILLISECOND: u64 = 1_000_000;
 const SECOND: u64 = 1000 * MILLISECOND;
 const HOUR: u64 = 3600 * SECOND;
 /// Short enough that adding it to an `Instant` cannot overflow.
-const LONGEST: u64 = 365 * 24 * HOUR;
+const MAX_DURATION_NANOS: u64 = 365 * 24 * HOUR;
 
 /// Why a text is not a duration. Each variant carries the text.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -44,7 +44,7 @@ pub fn parse_duration(text: &str) -> Result<Duration, DurationError> {
         ("h", HOUR),
     ];
     match quantity(text, &units).map(u64::try_from) {
-        Some(Ok(nanos)) if nanos <= LONGEST => Ok(Duration::from_nanos(nanos)),
+        Some(Ok(nanos)) if nanos <= MAX_DURATION_NANOS => Ok(Duration::from_nanos(nanos)),
         Some(_) => Err(DurationError::TooLong(text.into())),
         None => Err(DurationError::Malformed(text.into())),
     }
@@ -118,7 +118,7 @@ mod tests {
     }
 
     #[test]
-    fn what_is_no_duration_is_refused() {
+    fn what_is_no_duration_is_rejected() {
         for text in [
             "", "s", ".", "-1s", "1.2.3s", "1,5s", "2 weeks", "1e3", "NaN", "٣s",
         ] {

@@ -6,7 +6,7 @@
 mod error;
 mod host;
 mod origin;
-mod spelling;
+mod percent;
 
 use std::fmt;
 
@@ -14,7 +14,7 @@ pub use self::error::{HostError, UrlError};
 pub use self::host::HostPattern;
 pub(crate) use self::host::{Hosts, without_final_dot};
 pub use self::origin::{Origin, Scheme};
-pub(crate) use self::spelling::normalize;
+pub(crate) use self::percent::normalize;
 
 /// An absolute `http` or `https` URL. The host is in lower case, and the target is as it was sent.
 #[derive(PartialEq, Eq, Hash)]

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::when::{MessageTest, When};
 
 const FIELDS: &[&str] = &["when", "stub", "message", "count", "within"];
@@ -34,7 +34,7 @@ pub struct Count {
 
 impl Verification {
     /// Reads the body of `POST /verify`.
-    pub fn read(node: &Node) -> Result<Self, Invalid> {
+    pub fn read(node: &Node) -> Result<Self, DocumentError> {
         let fields = node.fields(FIELDS)?;
         Ok(Self {
             when: fields.read_with("when", read_when)?.unwrap_or_default(),
@@ -48,7 +48,7 @@ impl Verification {
     }
 }
 
-fn read_when(node: &Node) -> Result<When, Invalid> {
+fn read_when(node: &Node) -> Result<When, DocumentError> {
     match When::read(node)? {
         when if when.reads_state() => Err(node
             .invalid("`state` cannot be verified: the journal does not keep it")
@@ -58,7 +58,7 @@ fn read_when(node: &Node) -> Result<When, Invalid> {
 }
 
 impl Count {
-    fn read(node: &Node) -> Result<Self, Invalid> {
+    fn read(node: &Node) -> Result<Self, DocumentError> {
         let number = |node: &Node| node.integer(0..=u32::MAX as usize);
         if node.map().is_err() {
             return number(node).map(|count| Self {

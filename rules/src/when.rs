@@ -3,7 +3,6 @@
 //! To add a matcher, write a module with a `Condition`, and give it a variant of `Matcher` and
 //! an entry in `FIELDS`.
 
-mod address;
 mod body;
 mod graphql;
 mod host;
@@ -17,14 +16,13 @@ mod scheme;
 mod shadow;
 mod state;
 mod text;
+mod url;
 mod verdict;
 
 use std::fmt::Debug;
 
 use http::Method;
 
-pub(crate) use self::address::Address;
-use self::address::AddressTest;
 use self::body::BodyTest;
 use self::graphql::GraphqlTest;
 use self::host::HostTest;
@@ -32,12 +30,14 @@ use self::json::JsonTest;
 use self::logic::{Any, Not};
 pub use self::message::MessageTest;
 use self::method::MethodTest;
-use self::named::{Map, NamedTest};
+use self::named::{Collection, NamedTest};
 use self::port::PortTest;
 use self::scheme::SchemeTest;
 use self::state::StateTest;
+pub(crate) use self::url::UrlPart;
+use self::url::UrlTest;
 pub use self::verdict::Verdict;
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::explain::Check;
 use crate::index::Requirement;
 use crate::request::Request;
@@ -60,7 +60,7 @@ enum Matcher {
     Scheme(SchemeTest),
     Host(HostTest),
     Port(PortTest),
-    Address(AddressTest),
+    Url(UrlTest),
     Named(Box<NamedTest>),
     State(Box<StateTest>),
     Body(BodyTest),
@@ -87,7 +87,7 @@ trait Condition: Debug {
 
 impl When {
     /// Reads and compiles a `when`, and refuses one that can never match.
-    pub fn read(node: &Node) -> Result<Self, Invalid> {
+    pub fn read(node: &Node) -> Result<Self, DocumentError> {
         let fields = node.fields(FIELDS)?;
         let mut matchers = Vec::new();
         for name in FIELDS {
@@ -125,7 +125,7 @@ impl When {
             | Matcher::Scheme(_)
             | Matcher::Host(_)
             | Matcher::Port(_)
-            | Matcher::Address(_)
+            | Matcher::Url(_)
             | Matcher::Named(_)
             | Matcher::Body(_)
             | Matcher::Json(_)
@@ -134,22 +134,22 @@ impl When {
     }
 
     /// Whether a `method` test singles this method out.
-    pub fn names_method(&self, method: &Method) -> bool {
+    pub fn specifies_method(&self, method: &Method) -> bool {
         self.matchers.iter().any(|matcher| match matcher {
-            Matcher::Method(test) => test.names(method),
-            Matcher::Any(any) => any.branches().any(|when| when.names_method(method)),
+            Matcher::Method(test) => test.specifies(method),
+            Matcher::Any(any) => any.branches().any(|when| when.specifies_method(method)),
             _ => false,
         })
     }
 
     /// Whether a `host` or `url` test singles this host out, and no `port` test rules it out.
-    pub fn names_host(&self, host: &str, port: u16) -> bool {
+    pub fn specifies_host(&self, host: &str, port: u16) -> bool {
         let host =
             crate::url::without_final_dot(host.trim_matches(['[', ']'])).to_ascii_lowercase();
         let names = |matcher: &Matcher| match matcher {
-            Matcher::Host(test) => test.names(&host),
-            Matcher::Address(test) => test.names_host(&host, port),
-            Matcher::Any(any) => any.branches().any(|when| when.names_host(&host, port)),
+            Matcher::Host(test) => test.specifies(&host),
+            Matcher::Url(test) => test.specifies_host(&host, port),
+            Matcher::Any(any) => any.branches().any(|when| when.specifies_host(&host, port)),
             // No wildcard arm: a host that is missed here could be relayed to the real server.
             Matcher::Method(_)
             | Matcher::Scheme(_)
@@ -167,7 +167,7 @@ impl When {
     /// The decoded text that each `{name}` of a matching `path` stands for.
     pub fn path_params(&self, request: &Request) -> Vec<(String, String)> {
         let params = |matcher: &Matcher| match matcher {
-            Matcher::Address(test) => test.params(request),
+            Matcher::Url(test) => test.params(request),
             Matcher::Any(any) => (any.branches())
                 .find(|when| when.test(request) == Verdict::Yes)
                 .map_or_else(Vec::new, |when| when.path_params(request)),
@@ -206,9 +206,9 @@ impl When {
 }
 
 impl Matcher {
-    fn read(field: &str, node: &Node) -> Result<Vec<Self>, Invalid> {
-        let named = |map| {
-            let test = |(key, node): &(_, _)| NamedTest::read(map, key, node).map(Box::new);
+    fn read(field: &str, node: &Node) -> Result<Vec<Self>, DocumentError> {
+        let named = |collection| {
+            let test = |(key, node): &(_, _)| NamedTest::read(collection, key, node).map(Box::new);
             let entries = node.map()?.iter();
             entries.map(|entry| test(entry).map(Self::Named)).collect()
         };
@@ -217,12 +217,12 @@ impl Matcher {
             "scheme" => Self::Scheme(SchemeTest::read(node)?),
             "host" => Self::Host(HostTest::read(node)?),
             "port" => Self::Port(PortTest::read(node)?),
-            "url" => Self::Address(AddressTest::read(Address::Url, node)?),
-            "target" => Self::Address(AddressTest::read(Address::Target, node)?),
-            "path" => Self::Address(AddressTest::read(Address::Path, node)?),
-            "query" => return named(Map::Query),
-            "headers" => return named(Map::Headers),
-            "cookies" => return named(Map::Cookies),
+            "url" => Self::Url(UrlTest::read(UrlPart::Url, node)?),
+            "target" => Self::Url(UrlTest::read(UrlPart::Target, node)?),
+            "path" => Self::Url(UrlTest::read(UrlPart::Path, node)?),
+            "query" => return named(Collection::Query),
+            "headers" => return named(Collection::Headers),
+            "cookies" => return named(Collection::Cookies),
             "state" => {
                 let test = |(key, node): &(_, _)| StateTest::read(key, node).map(Box::new);
                 return node
@@ -231,7 +231,7 @@ impl Matcher {
                     .map(|entry| test(entry).map(Self::State))
                     .collect();
             }
-            "form" => return named(Map::Form),
+            "form" => return named(Collection::Form),
             "body" => Self::Body(BodyTest::read(node)?),
             "json" => Self::Json(JsonTest::read(node)?),
             "graphql" => Self::Graphql(Box::new(GraphqlTest::read(node)?)),
@@ -248,7 +248,7 @@ impl Matcher {
             Self::Scheme(test) => test,
             Self::Host(test) => test,
             Self::Port(test) => test,
-            Self::Address(test) => test,
+            Self::Url(test) => test,
             Self::Named(test) => &**test,
             Self::State(test) => &**test,
             Self::Body(test) => test,

@@ -16,14 +16,14 @@ pub(super) const PLACEHOLDER: &str = "REDACTED";
 const NAMES: &str = "token auth jwt pass pwd otp csrf xsrf cookie codeverifier clientassertion \
     samlresponse cvv cvc cardnumber";
 /// Not `token`, since without `page_token` and its like all pages would be one.
-const ENDINGS: &str = "password passwd passphrase passwordconfirmation secret apikey accesskey \
+const SUFFIXES: &str = "password passwd passphrase passwordconfirmation secret apikey accesskey \
     secretkey privatekey authorization sessionid accesstoken refreshtoken idtoken authtoken \
     apitoken bearertoken sessiontoken securitytoken privatetoken csrftoken xsrftoken \
     authenticitytoken csrfmiddlewaretoken verificationtoken";
 /// In a URL or a form these are credentials if the value is long, and else ordinary words.
-const LONG_NAMES: &str = "key code sig sid session ticket";
-const LONG_ENDINGS: &str = "signature credential";
-const LONG: usize = 16;
+const AMBIGUOUS_NAMES: &str = "key code sig sid session ticket";
+const AMBIGUOUS_SUFFIXES: &str = "signature credential";
+const MIN_AMBIGUOUS_BYTES: usize = 16;
 
 type IsSecret = fn(name: &str, value: &str) -> bool;
 
@@ -33,7 +33,7 @@ static PATTERNS: LazyLock<[(Regex, IsSecret); 5]> = LazyLock::new(|| {
     [
         (
             regex(r#"(?-u)"(?<name>[\w.$-]{1,64})"\s*:\s*"(?<secret>(?:[^"\\]|\\.)*)""#),
-            |name, value| is_field(name) && !is_label(value),
+            |name, value| is_field(name) && !is_ui_label(value),
         ),
         (
             regex(r#"(?-u)(?:^|[?&#;]|\\u0026)(?<name>[\w.%\[\]-]+)=(?<secret>[^?&#;\s"'<>\\]+)"#),
@@ -55,7 +55,7 @@ static PATTERNS: LazyLock<[(Regex, IsSecret); 5]> = LazyLock::new(|| {
 
 /// Whether a JSON field of this name holds a credential.
 pub(super) fn is_field(name: &str) -> bool {
-    is_listed(name, NAMES, ENDINGS)
+    is_listed(name, NAMES, SUFFIXES)
 }
 
 pub(super) fn is_header(name: &str) -> bool {
@@ -64,16 +64,16 @@ pub(super) fn is_header(name: &str) -> bool {
 
 /// Whether a query parameter or a form field is a credential, or has one in it.
 pub(super) fn is_parameter(name: &str, value: &str) -> bool {
-    is_named_parameter(name, value) || are_in(value)
+    is_named_parameter(name, value) || found_in(value)
 }
 
 /// Whether `text` has a credential in it, or the placeholder that a replay hands out for one.
-pub(super) fn are_in(text: &str) -> bool {
-    text.contains(PLACEHOLDER) || matches!(replace(text.as_bytes()), Cow::Owned(_))
+pub(super) fn found_in(text: &str) -> bool {
+    text.contains(PLACEHOLDER) || matches!(redact(text.as_bytes()), Cow::Owned(_))
 }
 
 /// `text` with a placeholder for each credential. It is borrowed if it has none.
-pub(super) fn replace(text: &[u8]) -> Cow<'_, [u8]> {
+pub(super) fn redact(text: &[u8]) -> Cow<'_, [u8]> {
     let mut text = Cow::Borrowed(text);
     for (pattern, is_secret) in &*PATTERNS {
         let (mut replaced, mut done) = (Vec::new(), 0);
@@ -98,15 +98,15 @@ pub(super) fn replace(text: &[u8]) -> Cow<'_, [u8]> {
     text
 }
 
-pub(super) fn replace_in_text(text: &str) -> String {
-    String::from_utf8_lossy(&replace(text.as_bytes())).into_owned()
+pub(super) fn redact_text(text: &str) -> String {
+    String::from_utf8_lossy(&redact(text.as_bytes())).into_owned()
 }
 
 /// `text` as a stub may hold it.
-pub(super) fn shown(text: &str, options: &Options) -> String {
+pub(super) fn redact_unless_kept(text: &str, options: &Options) -> String {
     match options.keep_credentials {
         true => text.to_owned(),
-        false => replace_in_text(text),
+        false => redact_text(text),
     }
 }
 
@@ -125,17 +125,19 @@ pub(super) fn placeholder(secret: &str) -> String {
 }
 
 fn is_named_parameter(name: &str, value: &str) -> bool {
-    is_field(name) || (value.len() >= LONG && is_listed(name, LONG_NAMES, LONG_ENDINGS))
+    is_field(name)
+        || (value.len() >= MIN_AMBIGUOUS_BYTES
+            && is_listed(name, AMBIGUOUS_NAMES, AMBIGUOUS_SUFFIXES))
 }
 
 /// A page's wording, such as `"forgotPassword": "Forgot your password?"`.
-fn is_label(value: &str) -> bool {
+fn is_ui_label(value: &str) -> bool {
     value == "Password" || value.contains(" password") || value.contains(" Password")
 }
 
-fn is_listed(name: &str, names: &str, endings: &str) -> bool {
+fn is_listed(name: &str, names: &str, suffixes: &str) -> bool {
     let letters = name.chars().filter(char::is_ascii_alphanumeric);
     let name: String = letters.map(|c| c.to_ascii_lowercase()).collect();
     names.split(' ').any(|listed| name == listed)
-        || endings.split(' ').any(|ending| name.ends_with(ending))
+        || suffixes.split(' ').any(|suffix| name.ends_with(suffix))
 }

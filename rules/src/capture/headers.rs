@@ -7,17 +7,18 @@ use super::{Captured, Options, credentials, one_or_list, string};
 use crate::json::Json;
 
 /// They describe one connection, or a coding that is gone.
-const OF_THE_WIRE: &str = "connection keep-alive proxy-connection proxy-authenticate te trailer \
+const CONNECTION_HEADERS: &str = "connection keep-alive proxy-connection proxy-authenticate te trailer \
     transfer-encoding upgrade alt-svc content-encoding content-length content-md5 digest \
     content-digest repr-digest sec-websocket-accept sec-websocket-extensions";
 /// They would make a browser remember the stub, or report to the real server.
-const LASTING: &str = "cache-control expires pragma strict-transport-security nel report-to";
+const CACHE_AND_REPORT_HEADERS: &str =
+    "cache-control expires pragma strict-transport-security nel report-to";
 /// They differ each time, so that no two answers would be the same.
-const OF_THE_MOMENT: &str = "date age via server-timing traceparent x-request-id \
+const VOLATILE_HEADERS: &str = "date age via server-timing traceparent x-request-id \
     x-correlation-id x-runtime x-response-time x-timer x-served-by x-cache x-cache-hits cf-ray \
     cf-cache-status x-amz-cf-id x-amz-id-2 x-amz-request-id x-amzn-requestid x-amzn-trace-id";
 /// The most that a stub may set, less one for the content type.
-const MOST: usize = 999;
+const MAX_HEADERS: usize = 999;
 
 pub(super) fn replayed(captured: &Captured, options: &Options) -> Vec<(String, Json)> {
     let headers = &captured.response_headers;
@@ -29,7 +30,7 @@ pub(super) fn replayed(captured: &Captured, options: &Options) -> Vec<(String, J
     let keeps_length = captured.method == Method::HEAD && !headers.contains_key(CONTENT_ENCODING);
     let is_kept = |name: &&HeaderName| {
         (keeps_length && *name == CONTENT_LENGTH)
-            || !(is_stale(name.as_str()) || hop_by_hop.iter().any(|hop| hop == name.as_str()))
+            || !(is_dropped(name.as_str()) || hop_by_hop.iter().any(|hop| hop == name.as_str()))
     };
     let entry = |name: &HeaderName| {
         let values = headers.get_all(name).iter().filter_map(|value| {
@@ -43,24 +44,28 @@ pub(super) fn replayed(captured: &Captured, options: &Options) -> Vec<(String, J
         (!values.is_empty()).then(|| (name.to_string(), one_or_list(values)))
     };
     let kept = headers.keys().filter(is_kept).filter_map(entry);
-    kept.take(MOST).collect()
+    kept.take(MAX_HEADERS).collect()
 }
 
-fn is_stale(name: &str) -> bool {
+fn is_dropped(name: &str) -> bool {
     // Automatic CORS suits whichever origin replays.
     name.starts_with("access-control-")
-        || [OF_THE_WIRE, LASTING, OF_THE_MOMENT]
-            .iter()
-            .any(|list| list.split(' ').any(|listed| listed == name))
+        || [
+            CONNECTION_HEADERS,
+            CACHE_AND_REPORT_HEADERS,
+            VOLATILE_HEADERS,
+        ]
+        .iter()
+        .any(|list| list.split(' ').any(|listed| listed == name))
 }
 
 fn without_credentials(name: &str, value: &str) -> Option<String> {
     match name {
         "set-cookie" => Some(cookie_without_value(value)),
         // A client accepts only a protocol that it offered.
-        "sec-websocket-protocol" if credentials::are_in(value) => None,
+        "sec-websocket-protocol" if credentials::found_in(value) => None,
         _ if credentials::is_header(name) => Some(credentials::placeholder(value)),
-        _ => Some(credentials::replace_in_text(value)),
+        _ => Some(credentials::redact_text(value)),
     }
 }
 

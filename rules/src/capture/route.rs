@@ -2,14 +2,14 @@
 
 use std::collections::HashSet;
 
-use super::answer::Answer;
+use super::response::StubResponse;
 use super::{Options, credentials, number, object, string};
 use crate::json::Json;
 use crate::url::normalize;
 use crate::{Request, Scheme};
 
 /// Counting more parameters than this would take too large a regex.
-const MOST_COUNTED: usize = 100;
+const MAX_COUNTED_PARAMETERS: usize = 100;
 
 /// A request without its body, and without what is ignored.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -28,20 +28,20 @@ pub(super) struct Route {
 
 /// How much of a query a stub allows, from least to most.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Leeway {
+pub(super) enum QueryTolerance {
     /// None, or one parameter that clients spell in one way, so the target says it all.
     #[default]
     Exact,
     /// No more than this many parameters, in any order.
     AtMost(usize),
     /// Any further parameters.
-    Open,
+    Unlimited,
 }
 
 pub(super) type Field = (&'static str, Json);
 
 impl Route {
-    pub(super) fn of(request: &Request, answer: &Answer, options: &Options) -> Self {
+    pub(super) fn new(request: &Request, response: &StubResponse, options: &Options) -> Self {
         let url = request.url();
         let mut query: Vec<_> = (request.query().iter())
             .filter(|pair| is_tested(*pair, options))
@@ -61,18 +61,18 @@ impl Route {
             // Bare braces would capture a segment.
             path: path.replace('{', "%7B").replace('}', "%7D"),
             query,
-            range: answer.range.clone(),
-            is_socket: answer.is_socket,
+            range: response.range.clone(),
+            is_socket: response.is_socket,
         }
     }
 
     /// Stubs can take each other's requests only if this is the same.
-    pub(super) fn place(&self) -> (&str, &str) {
+    pub(super) fn host_and_path(&self) -> (&str, &str) {
         (&self.host, &self.path)
     }
 
     /// Greater than that of any other route that takes this one's requests.
-    pub(super) fn detail(&self) -> (bool, usize, bool) {
+    pub(super) fn specificity(&self) -> (bool, usize, bool) {
         let tests_headers = self.is_socket || self.range.is_some();
         (self.port.is_some(), self.query.len(), tests_headers)
     }
@@ -89,14 +89,14 @@ impl Route {
         })
     }
 
-    pub(super) fn when(&self, leeway: Leeway, tests_upgrade: bool) -> Vec<Field> {
+    pub(super) fn when(&self, tolerance: QueryTolerance, tests_upgrade: bool) -> Vec<Field> {
         let mut when = vec![
             ("method", string(&self.method)),
             ("scheme", string(self.scheme.as_str())),
             ("host", string(&self.host)),
         ];
         when.extend(self.port.map(|port| ("port", number(port))));
-        when.extend(self.target_tests(leeway));
+        when.extend(self.target_tests(tolerance));
         if let Some(range) = &self.range {
             when.push(("headers", object([("range", string(range))])));
         } else if tests_upgrade {
@@ -109,16 +109,16 @@ impl Route {
         when
     }
 
-    fn target_tests(&self, leeway: Leeway) -> Vec<Field> {
+    fn target_tests(&self, tolerance: QueryTolerance) -> Vec<Field> {
         let target = |kind, text: String| ("target", object([(kind, string(text))]));
-        if leeway == Leeway::Exact {
+        if tolerance == QueryTolerance::Exact {
             let query = (self.query.first()).map(|(name, value)| format!("?{name}={value}"));
             let whole = format!("{}{}", self.path, query.unwrap_or_default());
             return vec![target("equals", whole)];
         }
         let mut tests = vec![("path", string(&self.path))];
         tests.extend(pair_tests("query", &self.query));
-        if let Leeway::AtMost(count) = leeway {
+        if let QueryTolerance::AtMost(count) = tolerance {
             let one_more = format!(r"\?&*([^&]+&+){{{count}}}[^&]");
             tests.push(("not", object([target("regex", one_more)])));
         }
@@ -126,12 +126,12 @@ impl Route {
     }
 }
 
-impl Leeway {
+impl QueryTolerance {
     /// The least that lets this request through.
-    pub(super) fn of(request: &Request, options: &Options) -> Self {
+    pub(super) fn new(request: &Request, options: &Options) -> Self {
         let pairs = || request.query().iter();
         if !options.ignore_query.is_empty() || !pairs().all(|pair| is_tested(pair, options)) {
-            return Self::Open;
+            return Self::Unlimited;
         }
         let is_plain = |text: &str| {
             (text.bytes()).all(|byte| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte))
@@ -141,8 +141,8 @@ impl Leeway {
         });
         match pairs().count() {
             _ if is_exact => Self::Exact,
-            count @ ..=MOST_COUNTED => Self::AtMost(count),
-            _ => Self::Open,
+            count @ ..=MAX_COUNTED_PARAMETERS => Self::AtMost(count),
+            _ => Self::Unlimited,
         }
     }
 }
@@ -170,7 +170,7 @@ pub(super) fn pair_tests(field: &'static str, pairs: &[(String, String)]) -> Vec
 }
 
 /// A whole `when`. Both the query and a form may have brought an `all`.
-pub(super) fn with_test(mut when: Vec<Field>, test: Option<Field>) -> Json {
+pub(super) fn with_body_test(mut when: Vec<Field>, test: Option<Field>) -> Json {
     match (when.iter_mut().find(|(name, _)| *name == "all"), test) {
         (Some((_, Json::Array(all))), Some(("all", Json::Array(more)))) => all.extend(more),
         (_, test) => when.extend(test),

@@ -11,7 +11,7 @@ use super::*;
 use crate::{ReadLimits, Request, Source, Stub, Verdict, parse};
 
 /// `request` is a method and a target on `https://shop.test`, or a method and a URL.
-fn exchange(request: &str, answer: &str) -> Captured {
+fn exchange(request: &str, response: &str) -> Captured {
     let (method, url) = request.split_once(' ').unwrap();
     let origin = if url.starts_with('/') {
         "https://shop.test"
@@ -25,19 +25,19 @@ fn exchange(request: &str, answer: &str) -> Captured {
         request_body: Bytes::new(),
         status: StatusCode::OK,
         response_headers: HeaderMap::new(),
-        content: Content::Body(answer.to_owned().into()),
+        content: Content::Body(response.to_owned().into()),
     }
 }
 
-fn post(content_type: &str, body: &str, answer: &str) -> Captured {
+fn post(content_type: &str, body: &str, response: &str) -> Captured {
     Captured {
         request_body: body.to_owned().into(),
-        ..exchange("POST /", answer).asking("content-type", content_type)
+        ..exchange("POST /", response).request_header("content-type", content_type)
     }
 }
 
 impl Captured {
-    fn asking(mut self, name: &'static str, value: &str) -> Self {
+    fn request_header(mut self, name: &'static str, value: &str) -> Self {
         self.request_headers.append(name, value.parse().unwrap());
         self
     }
@@ -52,29 +52,29 @@ impl Captured {
         Self { status, ..self }
     }
 
-    fn holding(self, content: Content) -> Self {
+    fn with_content(self, content: Content) -> Self {
         Self { content, ..self }
     }
 }
 
-fn book(options: Options, exchanges: &[Captured]) -> Book {
-    let mut book = Book::new(options, "bodies");
+fn build(options: Options, exchanges: &[Captured]) -> StubSetBuilder {
+    let mut builder = StubSetBuilder::new(options, "bodies");
     for captured in exchanges {
-        book.add(captured.clone()).unwrap();
+        builder.add(captured.clone()).unwrap();
     }
-    book
+    builder
 }
 
-fn stubs(book: &Book) -> Vec<Stub> {
+fn stubs(builder: &StubSetBuilder) -> Vec<Stub> {
     let limits = ReadLimits::default();
-    parse(book.yaml().as_bytes(), "book", Path::new("."), &limits).unwrap()
+    parse(builder.yaml().as_bytes(), "rules", Path::new("."), &limits).unwrap()
 }
 
 /// The body of the first answer to this request.
-fn replay(book: &Book, asked: &Captured) -> Option<Bytes> {
-    let request = Request::new(&asked.method, &asked.url, &asked.request_headers)
-        .with_body(&asked.request_body, 128);
-    let stubs = stubs(book);
+fn replay(builder: &StubSetBuilder, captured: &Captured) -> Option<Bytes> {
+    let request = Request::new(&captured.method, &captured.url, &captured.request_headers)
+        .with_body(&captured.request_body, 128);
+    let stubs = stubs(builder);
     let stub = (stubs.iter()).rfind(|stub| stub.when.test(&request) == Verdict::Yes)?;
     match &stub.response(0).source {
         Source::Inline(inline) => Some(inline.body.clone()),
@@ -86,21 +86,21 @@ fn replay(book: &Book, asked: &Captured) -> Option<Bytes> {
 fn assert_told_apart(exchanges: &[Captured]) -> String {
     let reversed: Vec<_> = exchanges.iter().rev().cloned().collect();
     for order in [exchanges, &reversed] {
-        let book = book(Options::default(), order);
+        let builder = build(Options::default(), order);
         for captured in order {
-            let Content::Body(answer) = &captured.content else {
+            let Content::Body(response) = &captured.content else {
                 panic!("no body")
             };
-            let replayed = replay(&book, captured);
-            assert_eq!(replayed.as_ref(), Some(answer), "{}", book.yaml());
+            let replayed = replay(&builder, captured);
+            assert_eq!(replayed.as_ref(), Some(response), "{}", builder.yaml());
         }
     }
-    book(Options::default(), exchanges).yaml()
+    build(Options::default(), exchanges).yaml()
 }
 
 /// The one stub's `respond`, as JSON.
 fn respond(exchanges: &[Captured]) -> String {
-    let [stub] = &stubs(&book(Options::default(), exchanges))[..] else {
+    let [stub] = &stubs(&build(Options::default(), exchanges))[..] else {
         panic!("not one stub")
     };
     stub.definition.get("respond").unwrap().to_string()
@@ -112,12 +112,12 @@ fn socket(messages: &[(bool, &str)]) -> Captured {
         payload: Payload::Text(text.into()),
     };
     let content = Content::Socket(messages.iter().map(message).collect());
-    exchange("GET /", "").status(101).holding(content)
+    exchange("GET /", "").status(101).with_content(content)
 }
 
 fn events(stream: &'static str, is_open: bool) -> Captured {
     let bytes = stream.into();
     exchange("GET /", "")
         .with("content-type", "text/event-stream")
-        .holding(Content::Events { bytes, is_open })
+        .with_content(Content::Events { bytes, is_open })
 }

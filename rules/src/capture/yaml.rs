@@ -7,16 +7,16 @@ use std::fmt::Write;
 use crate::json::Json;
 
 /// A map or a list goes on one line if it is no longer than this.
-const WIDTH: usize = 88;
+const MAX_FLOW_WIDTH: usize = 88;
 /// YAML allows 1,024 characters in a key that has no `?` before it.
-const LONGEST_KEY: usize = 1000;
+const MAX_KEY_BYTES: usize = 1000;
 
 /// A document that reads back as exactly `json`.
 pub fn to_yaml(json: &Json) -> String {
     let mut out = String::new();
     match json {
-        Json::Object(members) if !members.is_empty() => map(&mut out, members, 0),
-        Json::Array(items) if !items.is_empty() => list(&mut out, items, 0),
+        Json::Object(members) if !members.is_empty() => write_map(&mut out, members, 0),
+        Json::Array(items) if !items.is_empty() => write_list(&mut out, items, 0),
         other => _ = writeln!(out, "{}", flow(other, usize::MAX).unwrap_or_default()),
     }
     out
@@ -26,51 +26,53 @@ pub fn to_yaml(json: &Json) -> String {
 pub(super) fn item(json: Json) -> String {
     let mut out = String::from("  - ");
     match &json {
-        Json::Object(members) if !members.is_empty() => map(&mut out, members, 4),
+        Json::Object(members) if !members.is_empty() => write_map(&mut out, members, 4),
         other => _ = writeln!(out, "{}", flow(other, usize::MAX).unwrap_or_default()),
     }
     out
 }
 
 /// The first line's indentation is written already, here and in `list`.
-fn map(out: &mut String, members: &[(String, Json)], indent: usize) {
+fn write_map(out: &mut String, members: &[(String, Json)], indent: usize) {
     for (at, (key, json)) in members.iter().enumerate() {
         pad(out, if at == 0 { 0 } else { indent });
         let key = scalar(key);
-        if key.len() > LONGEST_KEY {
+        if key.len() > MAX_KEY_BYTES {
             _ = writeln!(out, "? {key}");
             pad(out, indent);
         } else {
             out.push_str(&key);
         }
         out.push(':');
-        value(out, json, indent + 2, true);
+        write_value(out, json, indent + 2, true);
     }
 }
 
-fn list(out: &mut String, items: &[Json], indent: usize) {
+fn write_list(out: &mut String, items: &[Json], indent: usize) {
     for (at, json) in items.iter().enumerate() {
         pad(out, if at == 0 { 0 } else { indent });
         out.push('-');
-        value(out, json, indent + 2, false);
+        write_value(out, json, indent + 2, false);
     }
 }
 
-fn value(out: &mut String, json: &Json, indent: usize, follows_key: bool) {
+fn write_value(out: &mut String, json: &Json, indent: usize, follows_key: bool) {
     let begin_block = |out: &mut String| {
         out.push(if follows_key { '\n' } else { ' ' });
         pad(out, if follows_key { indent } else { 0 });
     };
-    match (json, flow(json, WIDTH)) {
+    match (json, flow(json, MAX_FLOW_WIDTH)) {
         (_, Some(line)) => _ = writeln!(out, " {line}"),
-        (Json::String(text), _) if suits_a_block(text) => block(out, text, indent),
+        (Json::String(text), _) if suits_block_scalar(text) => {
+            write_block_scalar(out, text, indent)
+        }
         (Json::Object(members), _) => {
             begin_block(out);
-            map(out, members, indent);
+            write_map(out, members, indent);
         }
         (Json::Array(items), _) => {
             begin_block(out);
-            list(out, items, indent);
+            write_list(out, items, indent);
         }
         (Json::String(text), _) => _ = writeln!(out, " {}", scalar(text)),
         (other, _) => _ = writeln!(out, " {other}"),
@@ -89,7 +91,9 @@ fn flow(json: &Json, room: usize) -> Option<String> {
         Some(())
     };
     let line = match json {
-        Json::String(text) if room != usize::MAX && (text.len() > room || suits_a_block(text)) => {
+        Json::String(text)
+            if room != usize::MAX && (text.len() > room || suits_block_scalar(text)) =>
+        {
             return None;
         }
         Json::String(text) => scalar(text),
@@ -107,7 +111,7 @@ fn flow(json: &Json, room: usize) -> Option<String> {
 }
 
 /// Lines that need no escapes, and that an editor which trims spaces would leave alone.
-fn suits_a_block(text: &str) -> bool {
+fn suits_block_scalar(text: &str) -> bool {
     text.trim_end().contains('\n')
         && !text.starts_with(char::is_whitespace)
         && !text.ends_with("\n\n")
@@ -115,7 +119,7 @@ fn suits_a_block(text: &str) -> bool {
         && !text.lines().any(|line| line.ends_with([' ', '\t']))
 }
 
-fn block(out: &mut String, text: &str, indent: usize) {
+fn write_block_scalar(out: &mut String, text: &str, indent: usize) {
     out.push_str(if text.ends_with('\n') {
         " |\n"
     } else {

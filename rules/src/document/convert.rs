@@ -2,22 +2,22 @@
 
 use std::ops::Range;
 
-use super::{Invalid, Key, Node, Value, number, quote};
+use super::{DocumentError, Key, Node, Value, number, quote};
 use crate::json::Json;
 
 impl Node {
     /// The value as JSON, with its key order and its spelling of numbers.
-    pub fn to_json(&self) -> Result<Json, Invalid> {
+    pub fn to_json(&self) -> Result<Json, DocumentError> {
         self.convert(true)
     }
 
     /// The same, but a number that JSON spells otherwise becomes the text that it stands for in
     /// most fields.
-    pub(crate) fn to_json_or_text(&self) -> Result<Json, Invalid> {
+    pub(crate) fn to_json_or_text(&self) -> Result<Json, DocumentError> {
         self.convert(false)
     }
 
-    fn convert(&self, numbers_by_value: bool) -> Result<Json, Invalid> {
+    fn convert(&self, numbers_by_value: bool) -> Result<Json, DocumentError> {
         Ok(match &self.value {
             Value::Null => Json::Null,
             Value::Bool(value) => Json::Bool(*value),
@@ -36,7 +36,7 @@ impl Node {
             }
             Value::Map(entries) => {
                 let entries = entries.iter().map(|(key, node)| {
-                    let by_value = numbers_by_value || holds_json(key, node);
+                    let by_value = numbers_by_value || is_json_field(key, node);
                     Ok((key.name.clone(), node.convert(by_value)?))
                 });
                 Json::Object(entries.collect::<Result<_, _>>()?)
@@ -46,11 +46,11 @@ impl Node {
 
     /// A tree for a value that was never text. Its spans only tell its parts apart.
     pub(crate) fn from_json(json: &Json) -> Self {
-        Self::numbered(json, &mut 0)
+        Self::with_numbered_spans(json, &mut 0)
     }
 
-    fn numbered(json: &Json, next: &mut usize) -> Self {
-        let start = take(next).start;
+    fn with_numbered_spans(json: &Json, next: &mut usize) -> Self {
+        let start = next_span(next).start;
         let value = match json {
             Json::Null => Value::Null,
             Json::Bool(value) => Value::Bool(*value),
@@ -59,16 +59,16 @@ impl Node {
             Json::Array(items) => Value::List(
                 items
                     .iter()
-                    .map(|item| Self::numbered(item, next))
+                    .map(|item| Self::with_numbered_spans(item, next))
                     .collect(),
             ),
             Json::Object(entries) => {
                 let entries = entries.iter().map(|(name, value)| {
                     let key = Key {
                         name: name.clone(),
-                        span: take(next),
+                        span: next_span(next),
                     };
-                    (key, Self::numbered(value, next))
+                    (key, Self::with_numbered_spans(value, next))
                 });
                 Value::Map(entries.collect())
             }
@@ -103,11 +103,11 @@ impl Node {
 }
 
 /// Whether this is a field whose value is JSON data, where `0x10` means 16.
-fn holds_json(key: &Key, node: &Node) -> bool {
+fn is_json_field(key: &Key, node: &Node) -> bool {
     matches!(&*key.name, "json" | "merge" | "patch" | "variables") && node.to_json().is_ok()
 }
 
-fn take(next: &mut usize) -> Range<usize> {
+fn next_span(next: &mut usize) -> Range<usize> {
     *next += 1;
     *next - 1..*next
 }

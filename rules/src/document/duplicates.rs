@@ -2,18 +2,18 @@
 
 use std::collections::HashSet;
 
-use super::{Invalid, Key, Node, Value, quote};
+use super::{DocumentError, Key, Node, Value, quote};
 
 impl Node {
     /// Checks every map in the tree.
-    pub(crate) fn refuse_duplicates(&self) -> Result<(), Invalid> {
+    pub(crate) fn check_duplicate_keys(&self) -> Result<(), DocumentError> {
         match &self.value {
-            Value::List(items) => items.iter().try_for_each(Self::refuse_duplicates),
+            Value::List(items) => items.iter().try_for_each(Self::check_duplicate_keys),
             Value::Map(entries) => {
-                refuse(entries)?;
+                check_map(entries)?;
                 entries
                     .iter()
-                    .try_for_each(|(_, node)| node.refuse_duplicates())
+                    .try_for_each(|(_, node)| node.check_duplicate_keys())
             }
             _ => Ok(()),
         }
@@ -21,7 +21,7 @@ impl Node {
 }
 
 /// Checks one map.
-pub(super) fn refuse(entries: &[(Key, Node)]) -> Result<(), Invalid> {
+pub(super) fn check_map(entries: &[(Key, Node)]) -> Result<(), DocumentError> {
     if entries.len() < 2 {
         return Ok(());
     }
@@ -35,7 +35,7 @@ pub(super) fn refuse(entries: &[(Key, Node)]) -> Result<(), Invalid> {
         _ => "remove one of the two",
     };
     let error = key.invalid(format!("duplicate key {}", quote(&key.name)));
-    Err(Invalid {
+    Err(DocumentError {
         is_duplicate_key: true,
         ..error.hint(hint)
     })

@@ -1,9 +1,9 @@
 //! Bytes to text, whichever Unicode encoding and line ends an editor chose.
 
-use super::Invalid;
+use super::DocumentError;
 
 /// The text, with `\n` line ends and no byte-order mark, or the text up to the first bad byte.
-pub(crate) fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     // As in section 5.2 of YAML 1.2: without a mark, the first character is ASCII.
     let (text, complete) = match bytes {
         [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..=0x7F, ..] => utf32(bytes, u32::from_be_bytes),
@@ -13,38 +13,38 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
         _ => return utf8(bytes),
     };
     if complete {
-        return refuse_nul(tidy(&text));
+        return reject_nul(normalize_text(&text));
     }
-    Err(Undecodable::after(
+    Err(DecodeError::after(
         &text,
         "the text is damaged: this is not valid UTF-16 or UTF-32",
     ))
 }
 
 /// Bytes that are not text.
-pub(crate) struct Undecodable {
+pub(crate) struct DecodeError {
     /// As much as could be read, to show the place.
     pub(crate) text: String,
-    pub(crate) invalid: Invalid,
+    pub(crate) error: DocumentError,
 }
 
-impl Undecodable {
+impl DecodeError {
     fn after(good: &str, message: impl std::fmt::Display) -> Self {
-        let mut text = tidy(good);
+        let mut text = normalize_text(good);
         let start = text.len();
         text.push(char::REPLACEMENT_CHARACTER);
-        let invalid = Invalid::new(start..text.len(), message).hint("save the file as UTF-8");
-        Self { text, invalid }
+        let error = DocumentError::new(start..text.len(), message).hint("save the file as UTF-8");
+        Self { text, error }
     }
 }
 
-fn utf8(bytes: &[u8]) -> Result<String, Undecodable> {
+fn utf8(bytes: &[u8]) -> Result<String, DecodeError> {
     let Some(chunk) = bytes.utf8_chunks().next() else {
         return Ok(String::new());
     };
     match chunk.invalid().first() {
-        None => refuse_nul(tidy(chunk.valid())),
-        Some(byte) => Err(Undecodable::after(
+        None => reject_nul(normalize_text(chunk.valid())),
+        Some(byte) => Err(DecodeError::after(
             chunk.valid(),
             format!(
                 "byte 0x{byte:02X} is not UTF-8: the file may be in a legacy code page such as Windows-1252"
@@ -74,7 +74,7 @@ fn collect(chars: impl Iterator<Item = Option<char>>, rest: &[u8]) -> (String, b
     (text, complete)
 }
 
-fn tidy(text: &str) -> String {
+fn normalize_text(text: &str) -> String {
     let text = text.trim_start_matches('\u{feff}');
     // A HAR file can be very large, and most have no need of a second copy.
     match text.contains('\r') {
@@ -83,10 +83,10 @@ fn tidy(text: &str) -> String {
     }
 }
 
-fn refuse_nul(text: String) -> Result<String, Undecodable> {
+fn reject_nul(text: String) -> Result<String, DecodeError> {
     match text.split_once('\0') {
         None => Ok(text),
-        Some((good, _)) => Err(Undecodable::after(
+        Some((good, _)) => Err(DecodeError::after(
             good,
             "a NUL byte: the file is not text, or it mixes encodings",
         )),

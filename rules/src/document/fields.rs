@@ -1,4 +1,4 @@
-use super::{Invalid, Key, Node, Value, quote};
+use super::{DocumentError, Key, Node, Value, quote};
 
 /// A map in which every key is a known field.
 #[derive(Clone, Copy, Debug)]
@@ -8,9 +8,9 @@ pub struct Fields<'a> {
 }
 
 impl<'a> Fields<'a> {
-    pub(super) fn read(node: &'a Node, known: &[&str]) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &'a Node, known: &[&str]) -> Result<Self, DocumentError> {
         let Value::Map(entries) = &node.value else {
-            return Err(node.expected("a map").hint(listing(known)));
+            return Err(node.expected("a map").hint(known_fields_hint(known)));
         };
         match entries.iter().find(|(key, _)| !known.contains(&&*key.name)) {
             Some((key, _)) => Err(key.unknown(known)),
@@ -29,13 +29,13 @@ impl<'a> Fields<'a> {
     pub fn read_with<T>(
         &self,
         name: &str,
-        read: impl FnOnce(&'a Node) -> Result<T, Invalid>,
-    ) -> Result<Option<T>, Invalid> {
+        read: impl FnOnce(&'a Node) -> Result<T, DocumentError>,
+    ) -> Result<Option<T>, DocumentError> {
         self.get(name).map(read).transpose()
     }
 
     /// The value of a field that must be given.
-    pub fn require(&self, name: &str) -> Result<&'a Node, Invalid> {
+    pub fn require(&self, name: &str) -> Result<&'a Node, DocumentError> {
         self.get(name)
             .ok_or_else(|| self.node.invalid(format!("missing field `{name}`")))
     }
@@ -48,11 +48,11 @@ impl<'a> Fields<'a> {
 
 impl Key {
     /// The error for a key that is none of the `known` fields.
-    pub(crate) fn unknown(&self, known: &[&str]) -> Invalid {
+    pub(crate) fn unknown(&self, known: &[&str]) -> DocumentError {
         let hint = match (self.name.split_once(':'), closest(&self.name, known)) {
             (Some((name, _)), _) if known.contains(&name) => "put a space after the colon".into(),
             (_, Some(name)) => format!("did you mean `{name}`?"),
-            _ => listing(known),
+            _ => known_fields_hint(known),
         };
         self.invalid(format!("unknown field {}", quote(&self.name)))
             .hint(hint)
@@ -72,6 +72,6 @@ fn closest<'a>(name: &str, known: &[&'a str]) -> Option<&'a str> {
         .map(|(_, field)| field)
 }
 
-fn listing(known: &[&str]) -> String {
+fn known_fields_hint(known: &[&str]) -> String {
     format!("the fields here are `{}`", known.join("`, `"))
 }

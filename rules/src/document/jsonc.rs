@@ -5,7 +5,7 @@ use jsonc_parser::common::Ranged;
 use jsonc_parser::errors::{ParseError, ParseErrorKind};
 use jsonc_parser::{CollectOptions, ParseOptions};
 
-use super::{CURLY_QUOTES, Invalid, Key, Node, Value};
+use super::{CURLY_QUOTES, DocumentError, Key, Node, Value};
 use crate::ReadLimits;
 
 const STRICT: ParseOptions = ParseOptions {
@@ -22,21 +22,21 @@ const STRICT: ParseOptions = ParseOptions {
 };
 
 /// The document, unless the text holds only space and comments.
-pub(crate) fn read(text: &str, limits: &ReadLimits) -> Result<Option<Node>, Invalid> {
+pub(crate) fn read(text: &str, limits: &ReadLimits) -> Result<Option<Node>, DocumentError> {
     let parsed = jsonc_parser::parse_to_ast(text, &CollectOptions::default(), &STRICT)
-        .map_err(|error| explain(&error, text, limits))?;
+        .map_err(|error| convert_error(&error, text, limits))?;
     let Some(value) = parsed.value else {
         return Ok(None);
     };
     let node = build(value, 0, text, limits)?;
-    node.refuse_duplicates()?;
+    node.check_duplicate_keys()?;
     Ok(Some(node))
 }
 
 /// Whether the text opens as JSON does and flow-style YAML does not: with a quoted key.
 ///
 /// Falling back to YAML after an error would be simpler, but YAML reads `[1 2]` as a string.
-pub(crate) fn looks_like(text: &str) -> bool {
+pub(crate) fn looks_like_json(text: &str) -> bool {
     let text = text.trim_start();
     let inside = text.trim_start_matches(|c: char| c.is_whitespace() || c == '{' || c == '[');
     let quoted = inside.starts_with('"') || inside.starts_with(CURLY_QUOTES);
@@ -48,14 +48,14 @@ fn build(
     depth: usize,
     text: &str,
     limits: &ReadLimits,
-) -> Result<Node, Invalid> {
+) -> Result<Node, DocumentError> {
     let span = value.start()..value.end();
     let value = match value {
         ast::Value::NullKeyword(_) => Value::Null,
         ast::Value::BooleanLit(literal) => Value::Bool(literal.value),
         ast::Value::NumberLit(literal) => Value::Number(literal.value.into()),
         ast::Value::StringLit(literal) => {
-            refuse_line_break(&literal, text)?;
+            reject_line_break(&literal, text)?;
             Value::String(literal.value.into_owned())
         }
         _ if depth >= limits.depth() => return Err(limits.too_deep(span)),
@@ -69,7 +69,7 @@ fn build(
         ast::Value::Object(object) => {
             let mut entries = Vec::with_capacity(object.properties.len());
             for ast::ObjectProp { name, value, .. } in object.properties {
-                refuse_line_break(&name, text)?;
+                reject_line_break(&name, text)?;
                 let key = Key {
                     span: name.start()..name.end(),
                     name: name.into_string(),
@@ -83,32 +83,32 @@ fn build(
 }
 
 /// The parser lets a string run over lines, which hides a missing quote.
-fn refuse_line_break(string: &impl Ranged, text: &str) -> Result<(), Invalid> {
+fn reject_line_break(string: &impl Ranged, text: &str) -> Result<(), DocumentError> {
     let span = string.start()..string.end();
     if text
         .get(span.clone())
         .is_some_and(|written| written.contains('\n'))
     {
         return Err(
-            Invalid::new(span, "invalid JSON: a line break inside a string")
+            DocumentError::new(span, "invalid JSON: a line break inside a string")
                 .hint("close the string, or write the break as `\\n`"),
         );
     }
     Ok(())
 }
 
-fn explain(error: &ParseError, text: &str, limits: &ReadLimits) -> Invalid {
+fn convert_error(error: &ParseError, text: &str, limits: &ReadLimits) -> DocumentError {
     let span = error.range().start..error.range().end;
     let rest = text.get(span.start..).unwrap_or_default();
     if rest.starts_with(CURLY_QUOTES) {
-        return Invalid::new(span, "invalid JSON: a curly quote")
+        return DocumentError::new(span, "invalid JSON: a curly quote")
             .hint("use straight double quotes (\")");
     }
     let mut cause = error.kind().to_string();
     if let Some(initial) = cause.get_mut(..1) {
         initial.make_ascii_lowercase();
     }
-    let invalid = Invalid::new(span.clone(), format!("invalid JSON: {cause}"));
+    let invalid = DocumentError::new(span.clone(), format!("invalid JSON: {cause}"));
     match error.kind() {
         ParseErrorKind::NestingDepthExceeded => limits.too_deep(span),
         ParseErrorKind::MultipleRootJsonValues => {

@@ -13,12 +13,12 @@ pub(super) enum NumberError {
 
 /// Whether YAML 1.2 reads this unquoted text as a number.
 pub(super) fn is_number(text: &str) -> bool {
-    Decimal::parse(text).is_some() || prefixed(text).is_some() || is_not_finite(text)
+    Decimal::parse(text).is_some() || split_radix(text).is_some() || is_not_finite(text)
 }
 
 /// The same number in JSON, changed no more than JSON requires; or why there is none.
 pub(super) fn to_json(text: &str) -> Result<String, NumberError> {
-    if let Some((digits, radix)) = prefixed(text) {
+    if let Some((digits, radix)) = split_radix(text) {
         return u128::from_str_radix(digits, radix)
             .map(|number| number.to_string())
             .map_err(|_| NumberError::TooLarge);
@@ -56,7 +56,7 @@ struct Decimal<'a> {
 
 impl<'a> Decimal<'a> {
     fn parse(text: &'a str) -> Option<Self> {
-        let (whole, mut rest) = split_digits(unsigned(text));
+        let (whole, mut rest) = split_digits(strip_sign(text));
         let mut fraction = None;
         if let Some(after_point) = rest.strip_prefix('.') {
             let (digits, after_digits) = split_digits(after_point);
@@ -66,7 +66,7 @@ impl<'a> Decimal<'a> {
             return None;
         }
         if !rest.is_empty() {
-            let (digits, junk) = split_digits(unsigned(rest.strip_prefix(['e', 'E'])?));
+            let (digits, junk) = split_digits(strip_sign(rest.strip_prefix(['e', 'E'])?));
             if digits.is_empty() || !junk.is_empty() {
                 return None;
             }
@@ -81,7 +81,7 @@ impl<'a> Decimal<'a> {
 }
 
 /// The digits and radix of `0x1F` or `0o17`.
-fn prefixed(text: &str) -> Option<(&str, u32)> {
+fn split_radix(text: &str) -> Option<(&str, u32)> {
     let (digits, radix) = match text.split_at_checked(2)? {
         ("0x", digits) => (digits, 16),
         ("0o", digits) => (digits, 8),
@@ -91,10 +91,10 @@ fn prefixed(text: &str) -> Option<(&str, u32)> {
 }
 
 fn is_not_finite(text: &str) -> bool {
-    matches!(unsigned(text), ".inf" | ".Inf" | ".INF") || matches!(text, ".nan" | ".NaN" | ".NAN")
+    matches!(strip_sign(text), ".inf" | ".Inf" | ".INF") || matches!(text, ".nan" | ".NaN" | ".NAN")
 }
 
-fn unsigned(text: &str) -> &str {
+fn strip_sign(text: &str) -> &str {
     text.strip_prefix(['-', '+']).unwrap_or(text)
 }
 

@@ -11,13 +11,13 @@ use std::ops::Range;
 use granit_parser::Event;
 
 use self::events::Events;
-use super::{Invalid, Key, Node, Value, duplicates};
+use super::{DocumentError, Key, Node, Value, duplicates};
 use crate::ReadLimits;
 
 /// Every document in the text.
-pub(crate) fn read(text: &str, limits: &ReadLimits) -> Result<Vec<Node>, Invalid> {
+pub(crate) fn read(text: &str, limits: &ReadLimits) -> Result<Vec<Node>, DocumentError> {
     let mut builder = Builder {
-        aliased: aliases::survey(text, limits)?,
+        aliased: aliases::check_expansion(text, limits)?,
         anchors: HashMap::new(),
         events: Events::new(text, limits),
         limits,
@@ -46,7 +46,7 @@ impl Builder<'_> {
         event: Event<'_>,
         span: Range<usize>,
         depth: usize,
-    ) -> Result<Node, Invalid> {
+    ) -> Result<Node, DocumentError> {
         let node = match &event {
             Event::Scalar {
                 value, style, tag, ..
@@ -60,14 +60,14 @@ impl Builder<'_> {
             },
             _ if depth >= self.limits.depth() => return Err(self.limits.too_deep(span)),
             Event::SequenceStart { tag, .. } => {
-                scalar::allow_tag(tag.as_deref(), "seq", &span)?;
+                scalar::check_tag(tag.as_deref(), "seq", &span)?;
                 self.list(span, depth + 1)?
             }
             Event::MappingStart { tag, .. } => {
-                scalar::allow_tag(tag.as_deref(), "map", &span)?;
+                scalar::check_tag(tag.as_deref(), "map", &span)?;
                 self.map(span, depth + 1)?
             }
-            _ => return Err(Invalid::new(span, "invalid YAML: expected a value")),
+            _ => return Err(DocumentError::new(span, "invalid YAML: expected a value")),
         };
         if let Some(id) = event.anchor_id().filter(|id| self.aliased.contains(id)) {
             self.anchors.insert(id, node.clone());
@@ -75,7 +75,7 @@ impl Builder<'_> {
         Ok(node)
     }
 
-    fn list(&mut self, start: Range<usize>, depth: usize) -> Result<Node, Invalid> {
+    fn list(&mut self, start: Range<usize>, depth: usize) -> Result<Node, DocumentError> {
         let mut items = Vec::new();
         loop {
             let (event, span) = self.events.next()?;
@@ -87,13 +87,13 @@ impl Builder<'_> {
         }
     }
 
-    fn map(&mut self, start: Range<usize>, depth: usize) -> Result<Node, Invalid> {
+    fn map(&mut self, start: Range<usize>, depth: usize) -> Result<Node, DocumentError> {
         let mut entries = Vec::new();
         let mut merge_at = None;
         loop {
             let (event, span) = self.events.next()?;
             if matches!(event, Event::MappingEnd { .. }) {
-                duplicates::refuse(&entries)?;
+                duplicates::check_map(&entries)?;
                 if let Some(index) = merge_at {
                     merge::expand(&mut entries, index)?;
                 }
@@ -116,7 +116,12 @@ impl Builder<'_> {
         }
     }
 
-    fn key(&mut self, event: Event<'_>, span: Range<usize>, depth: usize) -> Result<Key, Invalid> {
+    fn key(
+        &mut self,
+        event: Event<'_>,
+        span: Range<usize>,
+        depth: usize,
+    ) -> Result<Key, DocumentError> {
         let written = event.scalar().filter(|(_, style)| !style.is_omitted());
         let written = written.map(|(text, _)| text.to_owned());
         let node = self.node(event, span, depth)?;

@@ -7,7 +7,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use super::is_hidden;
 
 /// How many characters are shown on each side of the fault. Minified JSON is one huge line.
-const REACH: usize = 60;
+const CONTEXT_CHARS: usize = 60;
 
 pub(super) fn render(text: &str, span: Range<usize>, line: usize) -> String {
     let start = text.floor_char_boundary(span.start);
@@ -18,7 +18,7 @@ pub(super) fn render(text: &str, span: Range<usize>, line: usize) -> String {
     let mut shown = String::new();
     let cut = before
         .char_indices()
-        .nth_back(REACH)
+        .nth_back(CONTEXT_CHARS)
         .map_or(0, |(at, _)| at);
     if cut > 0 {
         shown.push_str("...");
@@ -27,7 +27,7 @@ pub(super) fn render(text: &str, span: Range<usize>, line: usize) -> String {
 
     let mut caret = shown.len()..shown.len();
     for (count, (at, c)) in after.char_indices().enumerate() {
-        if count == REACH {
+        if count == CONTEXT_CHARS {
             shown.push_str("...");
             break;
         }

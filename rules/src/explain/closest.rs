@@ -4,9 +4,9 @@ use super::{Check, Expectation, Subject};
 use crate::when::Verdict;
 
 /// Texts that are less alike than this have nothing in common.
-const RELATED: f32 = 0.5;
+const MIN_RELATED_SIMILARITY: f32 = 0.5;
 /// A little less than the cost of one more header field that differs.
-const RIVAL_MARGIN: i32 = 750;
+const MAX_EXTRA_COST: i32 = 750;
 
 /// A stub or a request, and its checks.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,9 +24,9 @@ impl<T> NearMiss<T> {
     }
 
     /// Whether it is near enough to the closest to be worth reading beside it.
-    pub fn rivals(&self, closest: &Self) -> bool {
+    pub fn is_nearly_as_close_as(&self, closest: &Self) -> bool {
         let (own, best) = (distance(&self.checks), distance(&closest.checks));
-        !own.unrelated && own.cost <= best.cost + RIVAL_MARGIN
+        !own.unrelated && own.cost <= best.cost + MAX_EXTRA_COST
     }
 
     /// The checks that it does not pass.
@@ -60,20 +60,23 @@ fn rank<T>(
     let mut best: Vec<(Distance, NearMiss<T>, usize)> = Vec::new();
     for candidate in candidates {
         let distance = distance(&candidate.checks);
-        let place = best.partition_point(|(other, ..)| *other <= distance);
-        let twin = (best.iter_mut())
+        let position = best.partition_point(|(other, ..)| *other <= distance);
+        let duplicate = (best.iter_mut())
             .find(|(other, kept, _)| *other == distance && are_alike(kept, &candidate));
-        if let Some((.., alike)) = twin {
-            *alike += 1;
-        } else if place < keep {
+        if let Some((.., duplicates)) = duplicate {
+            *duplicates += 1;
+        } else if position < keep {
             best.truncate(keep - 1);
-            best.insert(place, (distance, candidate, 0));
+            best.insert(position, (distance, candidate, 0));
         }
     }
     if best.iter().any(|(distance, ..)| !distance.unrelated) {
         best.retain(|(distance, ..)| !distance.unrelated);
     }
-    (best.into_iter().map(|(_, kept, alike)| (kept, alike))).collect()
+    (best
+        .into_iter()
+        .map(|(_, kept, duplicates)| (kept, duplicates)))
+    .collect()
 }
 
 /// The lesser is the closer.
@@ -91,22 +94,26 @@ pub(crate) fn distance(checks: &[Check]) -> Distance {
         let weight = weight(check);
         // Most requests share a method, scheme and port, and pass any negative test, so these
         // say little about whether the two sides belong together.
-        let is_telling = !matches!(
+        let is_significant = !matches!(
             check.subject,
             Subject::Method | Subject::Scheme | Subject::Port
         ) && check.expectation != Expectation::Negative;
         match check.verdict {
-            Verdict::Yes if is_telling => {
+            Verdict::Yes if is_significant => {
                 related = true;
                 cost -= weight / 3.0;
             }
             Verdict::Yes => cost -= 0.05,
             Verdict::Unknown => {}
             Verdict::No => {
-                let likeness = if is_telling { likeness(check) } else { 0.0 };
+                let similarity = if is_significant {
+                    similarity(check)
+                } else {
+                    0.0
+                };
                 differs = true;
-                related |= likeness >= RELATED;
-                cost += weight * (1.0 - 0.8 * likeness * likeness);
+                related |= similarity >= MIN_RELATED_SIMILARITY;
+                cost += weight * (1.0 - 0.8 * similarity * similarity);
             }
         }
     }
@@ -133,7 +140,7 @@ fn weight(check: &Check) -> f32 {
 }
 
 /// From 0 to 1, by the pairs of adjacent letters that both texts have, and by their shared start.
-fn likeness(check: &Check) -> f32 {
+fn similarity(check: &Check) -> f32 {
     if check.hint.is_some() {
         return 0.98;
     }
@@ -141,7 +148,7 @@ fn likeness(check: &Check) -> f32 {
         return 0.0;
     }
     let (expected, actual) = (unquoted(&check.expected), unquoted(&check.actual));
-    let (wanted, found) = (Bigrams::of(expected), Bigrams::of(actual));
+    let (wanted, found) = (Bigrams::new(expected), Bigrams::new(actual));
     let shared = wanted.shared_with(&found);
     let both_ways = 2.0 * shared / (wanted.count() + found.count()).max(1.0);
     if check.expectation == Expectation::Partial {
@@ -166,7 +173,7 @@ fn unquoted(shown: &str) -> &str {
 struct Bigrams([u64; 32]);
 
 impl Bigrams {
-    fn of(text: &str) -> Self {
+    fn new(text: &str) -> Self {
         let mut bits = [0; 32];
         for pair in text.as_bytes().windows(2) {
             let [a, b] = [pair[0], pair[1]].map(|byte| usize::from(byte.to_ascii_lowercase()));

@@ -1,11 +1,11 @@
 use super::{NearMiss, Subject, closest, render_checks};
-use crate::when::tests::{Sent, get, post, when};
+use crate::when::tests::{TestRequest, get, post, when};
 
-fn table(text: &str, sent: &Sent) -> String {
+fn table(text: &str, sent: &TestRequest) -> String {
     format!("\n{}", render_checks(&when(text).explain(&sent.view()), 2))
 }
 
-fn nearest<'a>(texts: &[&'a str], sent: &Sent, keep: usize) -> Vec<&'a str> {
+fn nearest<'a>(texts: &[&'a str], sent: &TestRequest, keep: usize) -> Vec<&'a str> {
     let candidates = texts.iter().map(|text| NearMiss {
         candidate: *text,
         checks: when(text).explain(&sent.view()),
@@ -38,7 +38,7 @@ fn the_table_puts_the_expected_beside_the_actual() {
 }
 
 #[test]
-fn any_shows_its_closest_alternative_and_not_is_turned_around() {
+fn any_shows_its_closest_alternative_and_not_negates_its_checks() {
     let text = "any: [{path: /zzz}, {path: /ab}], not: {method: GET}, body: x";
     let expected = r#"
            field        expected      actual
@@ -95,7 +95,7 @@ fn long_texts_are_cut_around_their_first_difference() {
 }
 
 #[test]
-fn a_request_cannot_drive_the_terminal_or_fill_it() {
+fn a_request_s_text_is_escaped_and_truncated() {
     let sent = post(
         "text/plain",
         format!("\u{1b}[2J\n\u{202e}{}", "é".repeat(100_000)),
@@ -110,7 +110,7 @@ fn a_request_cannot_drive_the_terminal_or_fill_it() {
 }
 
 #[test]
-fn common_slips_get_a_hint() {
+fn common_mistakes_get_a_hint() {
     let json = |body| post("application/json; charset=utf-8", body);
     for (text, sent, words) in [
         ("path: /users", get("/Users"), "letter case"),
@@ -153,7 +153,7 @@ fn common_slips_get_a_hint() {
 }
 
 #[test]
-fn the_right_address_ranks_first_then_a_like_one_and_the_unrelated_are_left_out() {
+fn the_right_url_ranks_first_then_a_similar_one_and_the_unrelated_are_left_out() {
     let (right, like, less_like) = (
         "method: POST, path: /api/users/7, headers: {x-key: k}",
         "method: GET, path: /api/user/7",

@@ -13,17 +13,17 @@ use super::{EntryError, charset};
 use crate::capture::{Captured, Content};
 use crate::media_type;
 
-pub(super) fn of_request(
-    posted: Part,
+pub(super) fn request_body(
+    post_data: Part,
     headers: &mut HeaderMap,
     side_files: &mut SideFiles,
 ) -> Result<Bytes, EntryError> {
-    if let Some(bytes) = exact(posted, side_files)? {
+    if let Some(bytes) = saved_bytes(post_data, side_files)? {
         return Ok(bytes);
     }
-    let mut params = posted.part("params").items().peekable();
-    if !posted.text("text").is_empty() || params.peek().is_none() {
-        return Ok(posted.text("text").to_owned().into());
+    let mut params = post_data.part("params").items().peekable();
+    if !post_data.text("text").is_empty() || params.peek().is_none() {
+        return Ok(post_data.text("text").to_owned().into());
     }
     // A stub's `form` takes either kind of form, so multipart need not be rebuilt.
     let form = HeaderValue::from_static("application/x-www-form-urlencoded");
@@ -37,7 +37,7 @@ pub(super) fn of_request(
     Ok(pairs.join("&").into())
 }
 
-pub(super) fn of_response(
+pub(super) fn response_content(
     content: Part,
     captured: &mut Captured,
     side_files: &mut SideFiles,
@@ -47,7 +47,7 @@ pub(super) fn of_response(
         // Browsers do not read the body of a redirect, and nor do they need it.
         && !captured.status.is_redirection();
     let headers = &mut captured.response_headers;
-    let bytes = match exact(content, side_files)? {
+    let bytes = match saved_bytes(content, side_files)? {
         // Playwright's side files of text have been decoded too.
         Some(bytes) if !content.text("_file").is_empty() && is_text(headers) => {
             charset::restore(bytes, headers)
@@ -55,8 +55,8 @@ pub(super) fn of_response(
         Some(bytes) => bytes,
         None => charset::restore(content.text("text").to_owned().into(), headers),
     };
-    let is_cut = content.is_set("_truncated");
-    if bytes.is_empty() && may_have_body && was_sent(content, headers) {
+    let is_truncated = content.is_set("_truncated");
+    if bytes.is_empty() && may_have_body && had_body(content, headers) {
         return Err(EntryError::BodyNotSaved);
     }
     if bytes.starts_with(b"\x1f\x8b") && headers.get(CONTENT_ENCODING).is_some_and(|c| c == "gzip")
@@ -66,9 +66,9 @@ pub(super) fn of_response(
     match &*media_type(headers) {
         "text/event-stream" => Ok(Content::Events {
             bytes,
-            is_open: is_cut,
+            is_open: is_truncated,
         }),
-        _ if is_cut => Err(EntryError::BodyTruncated),
+        _ if is_truncated => Err(EntryError::BodyTruncated),
         _ => Ok(Content::Body(bytes)),
     }
 }
@@ -82,7 +82,7 @@ pub(super) fn base64(text: &str) -> Result<Bytes, EntryError> {
 }
 
 /// The bytes, if they were saved as bytes.
-fn exact(part: Part, side_files: &mut SideFiles) -> Result<Option<Bytes>, EntryError> {
+fn saved_bytes(part: Part, side_files: &mut SideFiles) -> Result<Option<Bytes>, EntryError> {
     let is_base64 = |field| part.text(field).eq_ignore_ascii_case("base64");
     match part.text("_file") {
         "" if is_base64("encoding") || is_base64("_encoding") => {
@@ -101,7 +101,7 @@ fn is_text(headers: &HeaderMap) -> bool {
             .any(|kind| media_type.ends_with(kind))
 }
 
-fn was_sent(content: Part, headers: &HeaderMap) -> bool {
+fn had_body(content: Part, headers: &HeaderMap) -> bool {
     let length = headers.get(CONTENT_LENGTH);
     let length = length.and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
     match (content.number("size"), length) {

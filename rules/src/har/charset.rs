@@ -28,7 +28,7 @@ pub(super) fn restore(saved: Bytes, headers: &mut HeaderMap) -> Bytes {
             }
         }
         None if !text.is_ascii() && !media_type.contains("json") => {
-            return misread_utf8(text).unwrap_or(saved);
+            return undo_single_byte_decoding(text).unwrap_or(saved);
         }
         _ => {}
     }
@@ -37,7 +37,7 @@ pub(super) fn restore(saved: Bytes, headers: &mut HeaderMap) -> Bytes {
 
 /// With no charset named, Chromium and mitmproxy take UTF-8 for one character a byte. Text that
 /// really is such characters is almost never valid UTF-8 as well.
-fn misread_utf8(text: &str) -> Option<Bytes> {
+fn undo_single_byte_decoding(text: &str) -> Option<Bytes> {
     let byte = |c: char| {
         let high = || {
             (0x80..=0x9F)

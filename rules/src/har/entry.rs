@@ -12,25 +12,25 @@ use crate::capture::{Captured, Content, SocketMessage};
 use crate::json::Json;
 use crate::{Payload, Url};
 
-pub(super) struct Reader {
+pub(super) struct EntryReader {
     pub(super) side_files: SideFiles,
-    answered: HashSet<Url>,
+    urls_with_200: HashSet<Url>,
 }
 
-impl Reader {
+impl EntryReader {
     pub(super) fn new(side_files: SideFiles) -> Self {
         Self {
             side_files,
-            answered: HashSet::new(),
+            urls_with_200: HashSet::new(),
         }
     }
 
     pub(super) fn read(&mut self, entry: &Entry) -> Result<Captured, EntryError> {
         let (request, response) = (parse(entry.request), parse(entry.response));
         let (request, response) = (Part(&request), Part(&response));
-        let (posted, content) = (request.part("postData"), response.part("content"));
-        self.side_files.note(posted.text("_file"));
-        self.side_files.note(content.text("_file"));
+        let (post_data, content) = (request.part("postData"), response.part("content"));
+        self.side_files.register(post_data.text("_file"));
+        self.side_files.register(content.text("_file"));
 
         let mut captured = Captured {
             url: url(request.text("url"))?,
@@ -45,31 +45,32 @@ impl Reader {
             return Err(EntryError::ProxyError);
         }
         let headers = &mut captured.response_headers;
-        fill_in(headers, LOCATION, response.text("redirectURL"));
+        insert_if_missing(headers, LOCATION, response.text("redirectURL"));
         if content.text("mimeType").contains('/') {
-            fill_in(headers, CONTENT_TYPE, content.text("mimeType"));
+            insert_if_missing(headers, CONTENT_TYPE, content.text("mimeType"));
         }
-        let asked = &mut captured.request_headers;
-        fill_in(asked, CONTENT_TYPE, posted.text("mimeType"));
-        if posted.is_set("_truncated") {
+        let request_headers = &mut captured.request_headers;
+        insert_if_missing(request_headers, CONTENT_TYPE, post_data.text("mimeType"));
+        if post_data.is_set("_truncated") {
             captured.mark_request_body_unknown();
         } else {
-            captured.request_body = body::of_request(posted, asked, &mut self.side_files)?;
+            captured.request_body =
+                body::request_body(post_data, request_headers, &mut self.side_files)?;
         }
         captured.content = match captured.status {
-            StatusCode::SWITCHING_PROTOCOLS => socket(&parse(entry.messages))?,
-            _ => body::of_response(content, &mut captured, &mut self.side_files)?,
+            StatusCode::SWITCHING_PROTOCOLS => websocket_messages(&parse(entry.messages))?,
+            _ => body::response_content(content, &mut captured, &mut self.side_files)?,
         };
 
         // Browsers save the cached body with a 304, which serves if there is nothing better.
         if captured.status == StatusCode::NOT_MODIFIED
             && matches!(&captured.content, Content::Body(body) if !body.is_empty())
-            && !self.answered.contains(&captured.url)
+            && !self.urls_with_200.contains(&captured.url)
         {
             captured.status = StatusCode::OK;
         }
         if captured.status == StatusCode::OK && captured.method == Method::GET {
-            self.answered.insert(captured.url.clone());
+            self.urls_with_200.insert(captured.url.clone());
         }
         Ok(captured)
     }
@@ -101,7 +102,7 @@ fn status(response: Part) -> Result<StatusCode, EntryError> {
     (response.text("status").parse()).map_err(|_| EntryError::NoResponse)
 }
 
-fn fill_in(headers: &mut HeaderMap, name: HeaderName, value: &str) {
+fn insert_if_missing(headers: &mut HeaderMap, name: HeaderName, value: &str) {
     if let Ok(value) = HeaderValue::from_str(value)
         && !value.is_empty()
     {
@@ -110,7 +111,7 @@ fn fill_in(headers: &mut HeaderMap, name: HeaderName, value: &str) {
 }
 
 /// The messages as Chromium and mitmproxy write them.
-fn socket(messages: &Json) -> Result<Content, EntryError> {
+fn websocket_messages(messages: &Json) -> Result<Content, EntryError> {
     if !matches!(messages, Json::Array(_)) {
         return Err(EntryError::MessagesNotSaved);
     }

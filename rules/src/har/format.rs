@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 use crate::json::Json;
 
 /// Enough for the fields that are read, and for extensions beside them.
-const DEPTH: usize = 64;
+const MAX_DEPTH: usize = 64;
 
 #[derive(Deserialize)]
 pub(super) struct Har<'a> {
@@ -50,7 +50,7 @@ impl Entry<'_> {
 pub(super) struct Part<'a>(pub(super) &'a Json);
 
 pub(super) fn parse(raw: Option<&RawValue>) -> Json {
-    let json = raw.and_then(|raw| Json::parse(raw.get().as_bytes(), DEPTH).ok());
+    let json = raw.and_then(|raw| Json::parse(raw.get().as_bytes(), MAX_DEPTH).ok());
     json.unwrap_or(Json::Null)
 }
 

@@ -12,32 +12,32 @@ use crate::file::read_at_most;
 pub(super) struct SideFiles {
     folder: PathBuf,
     /// How many more bytes may be read.
-    room: usize,
+    remaining_bytes: usize,
     /// Every one that is named, so that none is taken for a rule file.
     pub(super) named: Vec<PathBuf>,
 }
 
 impl SideFiles {
-    pub(super) fn beside(har: &Path, room: usize) -> Self {
+    pub(super) fn beside(har: &Path, remaining_bytes: usize) -> Self {
         let folder = Path::new(".").join(har.parent().unwrap_or(Path::new("")));
         Self {
             folder: fs::canonicalize(&folder).unwrap_or(folder),
-            room,
+            remaining_bytes,
             named: Vec::new(),
         }
     }
 
-    pub(super) fn note(&mut self, name: &str) {
+    pub(super) fn register(&mut self, name: &str) {
         if !name.is_empty() {
-            self.named.extend(self.find(name).ok());
+            self.named.extend(self.resolve(name).ok());
         }
     }
 
     pub(super) fn read(&mut self, name: &str) -> Result<Bytes, EntryError> {
-        let bytes = read_at_most(&self.find(name)?, self.room)
+        let bytes = read_at_most(&self.resolve(name)?, self.remaining_bytes)
             .map_err(|_| EntryError::SideFileUnreadable)?
             .ok_or(EntryError::SideFileTooLarge)?;
-        self.room -= bytes.len();
+        self.remaining_bytes -= bytes.len();
         // The CA's folder may lie below the HAR file's.
         if memmem::find(&bytes, b"PRIVATE KEY-----\n").is_some()
             || memmem::find(&bytes, b"PRIVATE KEY-----\r").is_some()
@@ -47,7 +47,7 @@ impl SideFiles {
         Ok(bytes.into())
     }
 
-    fn find(&self, name: &str) -> Result<PathBuf, EntryError> {
+    fn resolve(&self, name: &str) -> Result<PathBuf, EntryError> {
         let is_plain = |step| match step {
             Component::Normal(name) => !name.as_encoded_bytes().starts_with(b"."),
             step => step == Component::CurDir,

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use crate::when::Address;
+use crate::when::UrlPart;
 
 /// A longer part is filed under one piece of this length, which keeps the automata small.
-const MAX_PART: usize = 48;
+const MAX_SUBSTRING_BYTES: usize = 48;
 
 /// Keys of which a request must have at least one.
 pub(crate) type Requirement<'a> = Vec<Key<'a>>;
@@ -24,7 +24,7 @@ pub(crate) struct Key<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Field {
     Host,
-    Address(Address),
+    Url(UrlPart),
     Query,
     Header,
     Cookie,
@@ -39,7 +39,7 @@ impl<'a> Key<'a> {
         }
     }
 
-    pub(crate) fn part(field: Field, text: &'a str) -> Self {
+    pub(crate) fn substring(field: Field, text: &'a str) -> Self {
         Self {
             field,
             name: None,
@@ -55,7 +55,7 @@ impl<'a> Key<'a> {
         })
     }
 
-    fn is_part(&self) -> bool {
+    fn is_substring(&self) -> bool {
         self.name.is_none()
     }
 }
@@ -63,16 +63,16 @@ impl<'a> Key<'a> {
 /// The requirements of alternatives: one from each of them, joined.
 ///
 /// They are paired in order, so alternatives of the same shape give one for each of their fields.
-pub(crate) fn either(alternatives: Vec<Vec<Requirement>>) -> Vec<Requirement> {
-    let most = alternatives.iter().map(Vec::len).max().unwrap_or(0);
-    let joined = |turn: usize| {
+pub(crate) fn union_of_alternatives(alternatives: Vec<Vec<Requirement>>) -> Vec<Requirement> {
+    let max_len = alternatives.iter().map(Vec::len).max().unwrap_or(0);
+    let joined = |position: usize| {
         let mut keys = Vec::new();
         for requirements in &alternatives {
-            keys.extend(requirements.get(turn).or(requirements.last())?);
+            keys.extend(requirements.get(position).or(requirements.last())?);
         }
         Some(keys)
     };
-    (0..most.min(8)).filter_map(joined).collect()
+    (0..max_len.min(8)).filter_map(joined).collect()
 }
 
 /// For each stub, the requirement that the fewest others share, if it has any.
@@ -92,7 +92,7 @@ pub(super) fn choose<'a>(
         (
             shared,
             decodes,
-            keys.iter().any(Key::is_part),
+            keys.iter().any(Key::is_substring),
             Reverse(shortest),
         )
     };
@@ -104,21 +104,25 @@ pub(super) fn choose<'a>(
 fn usable(requirements: Vec<Requirement>) -> Vec<Requirement> {
     let mut usable = Vec::with_capacity(requirements.len());
     for mut keys in requirements {
-        if keys.iter().any(|key| key.is_part() && key.text.is_empty()) {
+        if keys
+            .iter()
+            .any(|key| key.is_substring() && key.text.is_empty())
+        {
             continue;
         }
         if let [key] = keys[..]
-            && key.is_part()
+            && key.is_substring()
         {
-            let starts = (0..key.text.len().saturating_sub(MAX_PART)).step_by(MAX_PART);
+            let starts = (0..key.text.len().saturating_sub(MAX_SUBSTRING_BYTES))
+                .step_by(MAX_SUBSTRING_BYTES);
             let piece = |start: usize| Key {
-                text: &key.text[start..start + MAX_PART],
+                text: &key.text[start..start + MAX_SUBSTRING_BYTES],
                 ..key
             };
             usable.extend(starts.map(|start| vec![piece(start)]));
         }
-        for key in keys.iter_mut().filter(|key| key.is_part()) {
-            key.text = &key.text[key.text.len().saturating_sub(MAX_PART)..];
+        for key in keys.iter_mut().filter(|key| key.is_substring()) {
+            key.text = &key.text[key.text.len().saturating_sub(MAX_SUBSTRING_BYTES)..];
         }
         usable.push(keys);
     }

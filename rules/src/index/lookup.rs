@@ -14,7 +14,7 @@ const MAX_SCANNED: usize = 8;
 pub(super) struct Lookup {
     all: Vec<usize>,
     /// The stubs that are candidates for every request.
-    unfiled: Vec<usize>,
+    unindexed: Vec<usize>,
     tables: Vec<(Field, Table)>,
 }
 
@@ -23,30 +23,30 @@ impl Lookup {
         let all: Vec<usize> = (0..whens.len()).collect();
         if all.len() <= MAX_SCANNED {
             return Self {
-                unfiled: all.clone(),
+                unindexed: all.clone(),
                 all,
                 tables: Vec::new(),
             };
         }
-        let mut unfiled = Vec::new();
-        let mut filed: BTreeMap<Field, Vec<(Key, usize)>> = BTreeMap::new();
+        let mut unindexed = Vec::new();
+        let mut indexed: BTreeMap<Field, Vec<(Key, usize)>> = BTreeMap::new();
         for (position, keys) in key::choose(whens.map(When::requirements))
             .into_iter()
             .enumerate()
         {
             if keys.is_none() {
-                unfiled.push(position);
+                unindexed.push(position);
             }
             for key in keys.into_iter().flatten() {
-                filed.entry(key.field).or_default().push((key, position));
+                indexed.entry(key.field).or_default().push((key, position));
             }
         }
-        let tables = filed
+        let tables = indexed
             .into_iter()
             .map(|(field, keys)| (field, Table::new(&keys)));
         Self {
             all,
-            unfiled,
+            unindexed,
             tables: tables.collect(),
         }
     }
@@ -57,15 +57,15 @@ impl Lookup {
 
     /// Reports lists of positions, which may overlap.
     pub(super) fn find<'a>(&'a self, request: &Request, found: &mut impl FnMut(&'a [usize])) {
-        found(&self.unfiled);
+        found(&self.unindexed);
         for (field, table) in &self.tables {
             let field = *field;
             match field {
                 Field::Host => table.find(field, [("", request.host())], found),
-                Field::Address(part) => {
+                Field::Url(part) => {
                     table.find(
                         field,
-                        request.spellings().map(|url| ("", part.of(url))),
+                        request.url_variants().map(|url| ("", part.of(url))),
                         found,
                     );
                 }

@@ -27,11 +27,11 @@ impl<'a, T> Ranked<'a, T> {
             return;
         };
         let next_rank = segment.rank(*first);
-        let place = self
+        let at = self
             .lists
             .partition_point(|list| list.next_rank <= next_rank);
         self.lists.insert(
-            place,
+            at,
             List {
                 next_rank,
                 segment,

@@ -7,7 +7,7 @@ use super::lookup::Lookup;
 use super::{Indexed, Rank};
 
 /// A removal copies one chunk of this many stubs, and the list of chunks.
-const CHUNK: usize = 256;
+const CHUNK_LEN: usize = 256;
 
 /// The highest rank has position 0. A removed stub leaves a gap, so the lookup stays true.
 pub(super) struct Segment<T> {
@@ -30,7 +30,7 @@ impl<T: Indexed> Segment<T> {
                 ranks: stubs.iter().map(|stub| stub.rank()).collect(),
                 lookup: Lookup::new(stubs.iter().map(|stub| stub.when())),
             }),
-            chunks: stubs.chunks(CHUNK).map(chunk).collect(),
+            chunks: stubs.chunks(CHUNK_LEN).map(chunk).collect(),
             len: stubs.len(),
         }
     }
@@ -46,7 +46,7 @@ impl<T: Indexed> Segment<T> {
             })?;
 
         let mut chunks = self.chunks.clone();
-        Arc::make_mut(&mut chunks[position / CHUNK])[position % CHUNK] = None;
+        Arc::make_mut(&mut chunks[position / CHUNK_LEN])[position % CHUNK_LEN] = None;
         let rest = Self {
             shared: Arc::clone(&self.shared),
             chunks,
@@ -73,7 +73,7 @@ impl<T> Segment<T> {
     }
 
     pub(super) fn get(&self, position: usize) -> Option<&Arc<T>> {
-        self.chunks[position / CHUNK][position % CHUNK].as_ref()
+        self.chunks[position / CHUNK_LEN][position % CHUNK_LEN].as_ref()
     }
 
     pub(super) fn stubs(&self) -> impl Iterator<Item = &Arc<T>> {

@@ -17,11 +17,11 @@ pub(super) struct Table {
     /// The stretch of `positions` for each key: the whole values first, then the parts.
     buckets: Vec<Range<usize>>,
     /// From a hash to its bucket.
-    wholes: HashMap<u64, usize>,
-    parts: Parts,
+    whole_values: HashMap<u64, usize>,
+    substrings: Substrings,
 }
 
-enum Parts {
+enum Substrings {
     None,
     Automaton(Box<NFA>),
     /// There is too much text for an automaton, so every stub is a candidate.
@@ -31,31 +31,33 @@ enum Parts {
 impl Table {
     /// `keys` are in the order of their positions.
     pub(super) fn new(keys: &[(Key, usize)]) -> Self {
-        let (mut wholes, mut parts) = (Vec::new(), Vec::new());
+        let (mut whole_values, mut substrings) = (Vec::new(), Vec::new());
         for (key, position) in keys {
             match key.name {
-                Some(_) => wholes.push((key.hash(), *position)),
-                None => parts.push((key.text.to_ascii_lowercase(), *position)),
+                Some(_) => whole_values.push((key.hash(), *position)),
+                None => substrings.push((key.text.to_ascii_lowercase(), *position)),
             }
         }
         let mut table = Self {
             all: keys.iter().map(|(_, position)| *position).collect(),
             positions: Vec::with_capacity(keys.len()),
             buckets: Vec::new(),
-            wholes: HashMap::new(),
-            parts: Parts::None,
+            whole_values: HashMap::new(),
+            substrings: Substrings::None,
         };
-        table.wholes = table
-            .fill(&mut wholes)
+        table.whole_values = table
+            .fill(&mut whole_values)
             .into_iter()
             .copied()
             .zip(0..)
             .collect();
-        if !parts.is_empty() {
+        if !substrings.is_empty() {
             let built = NFA::builder()
                 .prefilter(false)
-                .build(table.fill(&mut parts));
-            table.parts = built.map_or(Parts::Overflow, |nfa| Parts::Automaton(Box::new(nfa)));
+                .build(table.fill(&mut substrings));
+            table.substrings = built.map_or(Substrings::Overflow, |nfa| {
+                Substrings::Automaton(Box::new(nfa))
+            });
         }
         table
     }
@@ -86,22 +88,26 @@ impl Table {
     ) {
         let mut seen = SmallVec::<[usize; 16]>::new();
         let mut hit = |bucket: usize| {
-            if let Err(place) = seen.binary_search(&bucket) {
-                seen.insert(place, bucket);
+            if let Err(at) = seen.binary_search(&bucket) {
+                seen.insert(at, bucket);
                 found(&self.positions[self.buckets[bucket].clone()]);
             }
         };
         for (name, value) in values {
             let value = value.as_ref();
-            if !self.wholes.is_empty()
-                && let Some(bucket) = self.wholes.get(&Key::whole(field, name, value).hash())
+            if !self.whole_values.is_empty()
+                && let Some(bucket) = self
+                    .whole_values
+                    .get(&Key::whole(field, name, value).hash())
             {
                 hit(*bucket);
             }
-            match &self.parts {
-                Parts::None => {}
-                Parts::Automaton(nfa) => search(nfa, value, |part| hit(self.wholes.len() + part)),
-                Parts::Overflow => return found(&self.all),
+            match &self.substrings {
+                Substrings::None => {}
+                Substrings::Automaton(nfa) => {
+                    search(nfa, value, |part| hit(self.whole_values.len() + part))
+                }
+                Substrings::Overflow => return found(&self.all),
             }
         }
     }

@@ -33,7 +33,7 @@ fn ranks<'a>(stubs: impl Iterator<Item = &'a Arc<Stub>>) -> Vec<(i64, u64)> {
 }
 
 #[test]
-fn each_stub_is_filed_under_what_sets_it_apart() {
+fn each_stub_is_indexed_by_what_sets_it_apart() {
     let long = "x".repeat(100);
     let sent = get(&format!("https://t77.a.test/api/77/items/{long}?id=77&v=1"))
         .header("x-key", "77")
@@ -80,7 +80,7 @@ fn stubs_added_one_by_one_lie_in_few_segments() {
 }
 
 #[test]
-fn a_removed_stub_is_let_go_at_once_and_older_indexes_are_unchanged() {
+fn a_removed_stub_is_dropped_at_once_and_older_indexes_are_unchanged() {
     let stubs = numbered("path: /#", 600);
     let before = Index::default().with(stubs.clone());
     let mut index = before.without(&stubs[300]);

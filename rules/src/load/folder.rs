@@ -21,31 +21,33 @@ pub(super) fn load(folder: &Path, options: &LoadOptions) -> Result<Loaded, RuleE
     let mut fixtures = HashSet::new();
     let mut by_name = BTreeMap::new();
     for (_, path) in candidates {
-        let real = fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
-        if fixtures.contains(&real) {
+        let canonical = fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
+        if fixtures.contains(&canonical) {
             continue;
         }
         let result = load_file(&path, options);
         if let Ok(rules) = &result {
-            fixtures.extend(served_files(rules).filter(|file| *file != real));
+            fixtures.extend(served_files(rules).filter(|file| *file != canonical));
         }
-        by_name.insert(path, (real, result));
+        by_name.insert(path, (canonical, result));
     }
 
-    let mut stray = None;
-    for (path, (real, result)) in by_name {
+    let mut possible_fixture_error = None;
+    for (path, (canonical, result)) in by_name {
         match result {
-            _ if fixtures.contains(&real) => {}
+            _ if fixtures.contains(&canonical) => {}
             Ok(rules) => loaded.append(rules),
             // The fixtures of a broken rule file fail too, and must not take the blame.
-            Err(error) if !har::is_named_so(&path) && is_data(&path, &options.limits) => {
-                stray = stray.or(Some(error))
+            Err(error)
+                if !har::has_har_extension(&path) && looks_like_data(&path, &options.limits) =>
+            {
+                possible_fixture_error = possible_fixture_error.or(Some(error))
             }
             Err(error) => return Err(error),
         }
     }
-    match stray {
-        Some(error) => Err(maybe_a_fixture(error)),
+    match possible_fixture_error {
+        Some(error) => Err(with_fixture_hint(error)),
         None => Ok(loaded),
     }
 }
@@ -58,7 +60,7 @@ pub(super) fn candidates(folder: &Path) -> io::Result<Vec<(u64, PathBuf)>> {
         let (name, path) = (entry.file_name(), entry.path());
         // Editors' other leftovers (`a.yaml~`, `#a.yaml#`, `a.yaml.bak`) have another extension.
         let is_hidden = matches!(name.as_encoded_bytes(), [b'.', ..] | [b'~', b'$', ..]);
-        if is_hidden || (format_of(&path).is_none() && !har::is_named_so(&path)) {
+        if is_hidden || (format_of(&path).is_none() && !har::has_har_extension(&path)) {
             continue;
         }
         match fs::metadata(&path) {
@@ -91,7 +93,7 @@ fn served_files(rules: &Loaded) -> impl Iterator<Item = PathBuf> {
 }
 
 /// Whether a file is text with no sign of being meant as rules.
-fn is_data(path: &Path, limits: &ReadLimits) -> bool {
+fn looks_like_data(path: &Path, limits: &ReadLimits) -> bool {
     read_bounded(path, limits)
         .and_then(|bytes| Text::decode(&bytes, "", limits))
         .is_ok_and(|text| {
@@ -101,7 +103,7 @@ fn is_data(path: &Path, limits: &ReadLimits) -> bool {
         })
 }
 
-fn maybe_a_fixture(error: RuleError) -> RuleError {
+fn with_fixture_hint(error: RuleError) -> RuleError {
     let advice = "if this file is not rules, move it to a subfolder";
     let hint = match error.hint() {
         Some(hint) => format!("{hint} ({advice})"),

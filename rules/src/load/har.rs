@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::{LoadOptions, LoadWarning, Loaded};
-use crate::capture::{Book, Options};
+use crate::capture::{Options, StubSetBuilder};
 use crate::document::Node;
 use crate::{Place, RuleError, Stub, har};
 
 pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
-    let mut book = Book::in_memory(Options {
+    let mut book = StubSetBuilder::in_memory(Options {
         keep_credentials: true,
         ..options.capture.clone()
     });

@@ -72,13 +72,13 @@ impl fmt::Display for LoadWarning {
 }
 
 /// A `file` or `dir` that cannot be served now. It is no error, as a build may yet make it.
-pub(super) fn missing_paths(stub: &Stub) -> impl Iterator<Item = LoadWarning> {
+pub(super) fn unusable_paths(stub: &Stub) -> impl Iterator<Item = LoadWarning> {
     stub.responses()
         .flat_map(Respond::with_nested)
-        .filter_map(|respond| missing_path(stub, respond))
+        .filter_map(|respond| unusable_path(stub, respond))
 }
 
-fn missing_path(stub: &Stub, respond: &Respond) -> Option<LoadWarning> {
+fn unusable_path(stub: &Stub, respond: &Respond) -> Option<LoadWarning> {
     let path = respond.path()?;
     let wants_folder = matches!(respond.source, Source::Static(_));
     let error = match fs::metadata(path) {

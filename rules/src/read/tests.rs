@@ -1,7 +1,7 @@
-mod built;
+mod editors;
 mod errors;
+mod from_json;
 mod respond;
-mod saved;
 mod yaml;
 
 use std::path::Path;
@@ -32,7 +32,7 @@ fn body(text: &str) -> String {
 
 /// Asserts that `text` is refused at the first `at` in it, with `cause` in the message or hint.
 #[track_caller]
-fn assert_refused(text: &str, at: &str, cause: &str) {
+fn assert_rejected(text: &str, at: &str, cause: &str) {
     let error = read(text).expect_err(text);
     let said = format!("{} {}", error.message(), error.hint().unwrap_or_default());
     assert!(said.contains(cause), "{error}");
@@ -63,7 +63,7 @@ fn a_document_is_a_stubs_key_a_list_or_one_stub() {
 }
 
 #[test]
-fn empty_documents_hold_no_stubs() {
+fn empty_documents_have_no_stubs() {
     for text in [
         "",
         "\n",
@@ -87,8 +87,8 @@ fn keys_for_editors_and_anchors_are_ignored_only_beside_stubs() {
         names("$schema: s.json\nx-any: [.nan]\nstubs: [{name: a}]"),
         ["a"]
     );
-    assert_refused("stubs: []\ndefaults: 1", "defaults", "`x-`");
-    assert_refused("name: a\nx-any: 1", "x-any", "under `stubs`");
+    assert_rejected("stubs: []\ndefaults: 1", "defaults", "`x-`");
+    assert_rejected("name: a\nx-any: 1", "x-any", "under `stubs`");
 }
 
 #[test]
@@ -107,7 +107,7 @@ fn a_stub_keeps_its_fields_its_place_and_its_definition() {
 }
 
 #[test]
-fn a_definition_reads_back_as_the_same_answer() {
+fn a_definition_reads_back_as_the_same_response() {
     for text in [
         "respond: {text: 0x1F}",
         "respond: {text: +1}",

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use super::shape;
-use crate::document::{Invalid, Node, encoding, jsonc, yaml};
+use super::top_level;
+use crate::document::{DocumentError, Node, encoding, jsonc, yaml};
 use crate::limits::too_large;
 use crate::place::Locator;
 use crate::{ReadLimits, RuleError, Stub};
@@ -31,7 +31,7 @@ impl<'a> Text<'a> {
         }
         match encoding::decode(bytes) {
             Ok(content) => Ok(Self { name, content }),
-            Err(bad) => Err(RuleError::in_text(bad.invalid, name, &bad.text)),
+            Err(bad) => Err(RuleError::in_text(bad.error, name, &bad.text)),
         }
     }
 
@@ -41,25 +41,25 @@ impl<'a> Text<'a> {
         format: Option<Format>,
         limits: &ReadLimits,
     ) -> Result<Vec<Node>, RuleError> {
-        self.refuse_code_fence()?;
+        self.reject_code_fence()?;
         let is_json = match format {
             Some(format) => matches!(format, Format::Json),
-            None => jsonc::looks_like(&self.content),
+            None => jsonc::looks_like_json(&self.content),
         };
         let documents = if is_json {
             jsonc::read(&self.content, limits).map(Vec::from_iter)
         } else {
             yaml::read(&self.content, limits)
         };
-        documents.map_err(|invalid| self.error(invalid))
+        documents.map_err(|error| self.error(error))
     }
 
     pub(crate) fn stubs(&self, documents: &[Node], base: &Path) -> Result<Vec<Stub>, RuleError> {
         let locator = Locator::new(self.name, &self.content);
         let mut stubs = Vec::new();
         for document in documents {
-            for node in shape::stubs(document).map_err(|invalid| self.error(invalid))? {
-                let stub = Stub::read(node, base).map_err(|invalid| self.error(invalid))?;
+            for node in top_level::stubs(document).map_err(|error| self.error(error))? {
+                let stub = Stub::read(node, base).map_err(|error| self.error(error))?;
                 stubs.push(Stub {
                     place: Some(locator.place(node.span.start)),
                     ..stub
@@ -70,20 +70,20 @@ impl<'a> Text<'a> {
     }
 
     /// Text copied out of Markdown often keeps its fence, which both parsers report obscurely.
-    fn refuse_code_fence(&self) -> Result<(), RuleError> {
+    fn reject_code_fence(&self) -> Result<(), RuleError> {
         let text = self.content.trim_start();
         if !text.starts_with("```") {
             return Ok(());
         }
         let start = self.content.len() - text.len();
-        let invalid = Invalid::new(
+        let error = DocumentError::new(
             start..start + 3,
             "the rules are inside a Markdown code fence",
         );
-        Err(self.error(invalid.hint("remove the lines of backticks")))
+        Err(self.error(error.hint("remove the lines of backticks")))
     }
 
-    pub(super) fn error(&self, invalid: Invalid) -> RuleError {
-        RuleError::in_text(invalid, self.name, &self.content)
+    pub(super) fn error(&self, error: DocumentError) -> RuleError {
+        RuleError::in_text(error, self.name, &self.content)
     }
 }

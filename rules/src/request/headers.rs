@@ -9,7 +9,7 @@ use super::Request;
 use crate::utf8_or_latin1;
 
 /// A preflight does not list these, as the browser sets them or any page may (Fetch standard).
-const UNANNOUNCED: &[&str] = &[
+const NOT_LISTED_IN_PREFLIGHT: &[&str] = &[
     "accept",
     "accept-encoding",
     "accept-language",
@@ -31,25 +31,25 @@ const UNANNOUNCED: &[&str] = &[
 impl Request<'_> {
     /// The values of a header, one for each time that it was sent.
     pub(crate) fn header(&self, name: &HeaderName) -> Option<impl Iterator<Item = Cow<'_, str>>> {
-        let known = !self.announced || name == ORIGIN || name == HOST;
-        if !known && self.could_carry(name) {
+        let known = !self.is_preflight || name == ORIGIN || name == HOST;
+        if !known && self.could_have(name) {
             return None;
         }
-        let fields = self.headers.get_all(name);
-        let sent = || fields.iter().map(|value| utf8_or_latin1(value.as_bytes()));
+        let values = self.headers.get_all(name);
+        let sent = || values.iter().map(|value| utf8_or_latin1(value.as_bytes()));
 
         // HTTP/2 moves the host out of the headers, and may split the cookies.
-        let rebuilt = if name == HOST && fields.iter().next().is_none() {
+        let rebuilt = if name == HOST && values.iter().next().is_none() {
             Some(self.url.authority().into())
-        } else if known && name == COOKIE && fields.iter().nth(1).is_some() {
+        } else if known && name == COOKIE && values.iter().nth(1).is_some() {
             Some(sent().collect::<Vec<_>>().join("; ").into())
         } else {
             None
         };
         let as_sent = known && rebuilt.is_none();
-        let fields = fields.into_iter().filter(move |_| as_sent);
+        let values = values.into_iter().filter(move |_| as_sent);
         Some(
-            fields
+            values
                 .map(|value| utf8_or_latin1(value.as_bytes()))
                 .chain(rebuilt),
         )
@@ -57,9 +57,9 @@ impl Request<'_> {
 
     /// Every header as it was sent.
     pub(crate) fn headers(&self) -> Option<impl Iterator<Item = (&str, Cow<'_, str>)>> {
-        let fields = self.headers.iter();
-        (!self.announced)
-            .then(|| fields.map(|(name, value)| (name.as_str(), utf8_or_latin1(value.as_bytes()))))
+        let values = self.headers.iter();
+        (!self.is_preflight)
+            .then(|| values.map(|(name, value)| (name.as_str(), utf8_or_latin1(value.as_bytes()))))
     }
 
     pub(super) fn content_type(&self) -> &[u8] {
@@ -72,9 +72,9 @@ impl Request<'_> {
         media_type.is_some_and(|found| found.trim_ascii().eq_ignore_ascii_case(wanted.as_bytes()))
     }
 
-    fn could_carry(&self, name: &HeaderName) -> bool {
+    fn could_have(&self, name: &HeaderName) -> bool {
         let name = name.as_str();
-        UNANNOUNCED.contains(&name)
+        NOT_LISTED_IN_PREFLIGHT.contains(&name)
             || name.starts_with("sec-")
             || (self.headers.get_all(ACCESS_CONTROL_REQUEST_HEADERS).iter())
                 .flat_map(|list| list.as_bytes().split(|byte| *byte == b','))

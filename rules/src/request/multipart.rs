@@ -58,11 +58,11 @@ fn push_part(fields: &mut Pairs, part: &[u8]) {
 fn parameter<'a>(header: &'a str, wanted: &str) -> Option<Cow<'a, str>> {
     // Some clients write `\"` for a quote. Browsers leave a backslash as it is, also before the
     // closing quote, which shows in that the quotes would not pair up.
-    let mut trial = Quotes::new(true);
-    header.chars().for_each(|c| trial.pass(c));
-    let mut quotes = Quotes::new(!trial.is_open);
+    let mut trial = QuoteTracker::new(true);
+    header.chars().for_each(|c| trial.advance(c));
+    let mut quotes = QuoteTracker::new(!trial.is_open);
     let is_separator = |c| {
-        quotes.pass(c);
+        quotes.advance(c);
         c == ';' && !quotes.is_open
     };
     let (_, value) = header
@@ -74,13 +74,13 @@ fn parameter<'a>(header: &'a str, wanted: &str) -> Option<Cow<'a, str>> {
     Some(inner.map_or(value.into(), |inner| inner.replace("\\\"", "\"").into()))
 }
 
-struct Quotes {
+struct QuoteTracker {
     has_escapes: bool,
     is_open: bool,
     is_escaped: bool,
 }
 
-impl Quotes {
+impl QuoteTracker {
     fn new(has_escapes: bool) -> Self {
         Self {
             has_escapes,
@@ -89,7 +89,7 @@ impl Quotes {
         }
     }
 
-    fn pass(&mut self, c: char) {
+    fn advance(&mut self, c: char) {
         self.is_open ^= c == '"' && !self.is_escaped;
         self.is_escaped = self.has_escapes && self.is_open && !self.is_escaped && c == '\\';
     }

@@ -32,11 +32,11 @@ impl Pairs {
     ///
     /// No standard says how a value is encoded, so one that has quotes around it or
     /// percent-escapes is listed both decoded and as sent.
-    pub(super) fn cookies<'a>(fields: impl IntoIterator<Item = &'a HeaderValue>) -> Self {
+    pub(super) fn cookies<'a>(headers: impl IntoIterator<Item = &'a HeaderValue>) -> Self {
         let mut pairs = Self::default();
-        let cookies = fields
+        let cookies = headers
             .into_iter()
-            .flat_map(|field| field.as_bytes().split(|byte| *byte == b';'))
+            .flat_map(|header| header.as_bytes().split(|byte| *byte == b';'))
             .filter(|cookie| !cookie.trim_ascii().is_empty());
         for cookie in cookies {
             let (name, value) = split_pair(cookie);

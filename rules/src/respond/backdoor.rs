@@ -7,7 +7,7 @@ use std::time::Duration;
 use http::{HeaderName, StatusCode};
 
 use super::{Respond, Source};
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::json::Json;
 use crate::request::Request;
 
@@ -43,22 +43,22 @@ pub enum Input {
 }
 
 impl Backdoor {
-    pub(super) fn read(node: &Node, base: &Path) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node, base: &Path) -> Result<Self, DocumentError> {
         let fields = node.fields(FIELDS)?;
-        let answer = |node: &Node| match Respond::read(node, base)? {
+        let response = |node: &Node| match Respond::read(node, base)? {
             Respond {
                 source: Source::Backdoor(_),
                 ..
             } => Err(node.invalid("a backdoor cannot answer with another backdoor")),
             respond => Ok(respond),
         };
-        let mut rejected = fields.read_with("rejected", answer)?.unwrap_or_default();
+        let mut rejected = fields.read_with("rejected", response)?.unwrap_or_default();
         rejected
             .status
             .get_or_insert(StatusCode::INTERNAL_SERVER_ERROR);
         Ok(Self {
             input: Input::read(fields.require("input")?)?,
-            resolved: fields.read_with("resolved", answer)?.unwrap_or_default(),
+            resolved: fields.read_with("resolved", response)?.unwrap_or_default(),
             rejected,
             fast: fields
                 .read_with("fast", Node::duration)?
@@ -74,19 +74,19 @@ impl Backdoor {
     }
 
     /// The answer to a cheat code and the wait before it; `None` for any other input.
-    pub fn assess(&self, input: &str) -> Option<(&Respond, Duration)> {
+    pub fn response_for(&self, input: &str) -> Option<(&Respond, Duration)> {
         let rest = input.strip_prefix("backdoor")?;
         let after =
             |word, rest| str::strip_prefix(rest, self.separator.as_str())?.strip_prefix(word);
-        let (answer, rest) =
+        let (response, rest) =
             after("error", rest).map_or((&self.resolved, rest), |rest| (&self.rejected, rest));
-        let (wait, rest) = after("fast", rest).map_or((self.slow, rest), |rest| (self.fast, rest));
-        rest.is_empty().then_some((answer, wait))
+        let (delay, rest) = after("fast", rest).map_or((self.slow, rest), |rest| (self.fast, rest));
+        rest.is_empty().then_some((response, delay))
     }
 }
 
 impl Input {
-    fn read(node: &Node) -> Result<Self, Invalid> {
+    fn read(node: &Node) -> Result<Self, DocumentError> {
         let given: Vec<_> = node
             .fields(&["json", "form", "query", "header"])?
             .iter()
@@ -111,7 +111,7 @@ impl Input {
     }
 
     /// The value, if the request has it as text; of repeated ones, the first.
-    pub fn of(&self, request: &Request<'_>) -> Option<String> {
+    pub fn value_in(&self, request: &Request<'_>) -> Option<String> {
         match self {
             Self::Json(field) => {
                 let json = request.json()?.as_ref().ok()?;

@@ -1,13 +1,16 @@
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 
-const LONGEST_NAME: usize = 200;
+const MAX_NAME_BYTES: usize = 200;
 
 /// The name under which test code serves a response or an edit.
-pub fn name(node: &Node) -> Result<String, Invalid> {
+pub fn name(node: &Node) -> Result<String, DocumentError> {
     match node.text()? {
-        name if name.is_empty() || name.len() > LONGEST_NAME || name.contains(char::is_control) => {
+        name if name.is_empty()
+            || name.len() > MAX_NAME_BYTES
+            || name.contains(char::is_control) =>
+        {
             Err(node.invalid(format!(
-                "a callback's name is one line of 1 to {LONGEST_NAME} bytes"
+                "a callback's name is one line of 1 to {MAX_NAME_BYTES} bytes"
             )))
         }
         name => Ok(name.to_owned()),

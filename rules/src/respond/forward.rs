@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use super::{HeaderEdits, Transform, transform};
 use crate::Origin;
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 
 const FIELDS: &[&str] = &["to", "headers", "timeout", "retries"];
 
@@ -24,7 +24,7 @@ pub struct Forward {
 }
 
 impl Forward {
-    pub(super) fn read(node: &Node, transform: Option<&Node>) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node, transform: Option<&Node>) -> Result<Self, DocumentError> {
         if node.map().is_err() {
             return Err(node.expected("a map").hint(
                 "write `forward: {}` for the real server, or `forward: {to: ORIGIN}` for another",
@@ -48,7 +48,7 @@ impl Forward {
         }
     }
 
-    pub(super) fn transformed(self, node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn transformed(self, node: &Node) -> Result<Self, DocumentError> {
         let fields = node.fields(transform::FIELDS)?;
         if fields.iter().next().is_none() {
             return Err(node
@@ -63,11 +63,11 @@ impl Forward {
     }
 }
 
-fn origin(node: &Node) -> Result<Origin, Invalid> {
+fn origin(node: &Node) -> Result<Origin, DocumentError> {
     Origin::parse(node.text()?).map_err(|error| node.invalid(error))
 }
 
-fn timeout(node: &Node) -> Result<Duration, Invalid> {
+fn timeout(node: &Node) -> Result<Duration, DocumentError> {
     match node.duration()? {
         Duration::ZERO => Err(node.invalid("a time-out of zero would fail every request")),
         timeout => Ok(timeout),

@@ -1,6 +1,6 @@
 use http::header::{HeaderName, HeaderValue, TRANSFER_ENCODING};
 
-use crate::document::{Invalid, Key, Node, Value, quote};
+use crate::document::{DocumentError, Key, Node, Value, quote};
 
 /// Far more than any client takes, and far fewer than make a `HeaderMap` panic.
 const MAX_NAMES: usize = 1000;
@@ -11,7 +11,7 @@ pub struct HeaderEdits(pub Vec<(HeaderName, Vec<HeaderValue>)>);
 
 impl HeaderEdits {
     /// Reads a map of names to a value, a list of values, or null.
-    pub fn read(node: &Node) -> Result<Self, Invalid> {
+    pub fn read(node: &Node) -> Result<Self, DocumentError> {
         let entries = node.map()?;
         if entries.len() > MAX_NAMES {
             return Err(node.invalid(format!("more than the limit of {MAX_NAMES} headers")));
@@ -37,7 +37,7 @@ impl HeaderEdits {
     }
 }
 
-fn name(key: &Key) -> Result<HeaderName, Invalid> {
+fn name(key: &Key) -> Result<HeaderName, DocumentError> {
     match HeaderName::from_bytes(key.name.as_bytes()) {
         Ok(name) if name == TRANSFER_ENCODING => Err(key
             .invalid("`transfer-encoding` cannot be set")
@@ -49,7 +49,7 @@ fn name(key: &Key) -> Result<HeaderName, Invalid> {
     }
 }
 
-fn value(node: &Node) -> Result<HeaderValue, Invalid> {
+fn value(node: &Node) -> Result<HeaderValue, DocumentError> {
     // Space around a value is no part of it, and HTTP/2 forbids sending it.
     HeaderValue::from_bytes(node.text()?.trim_matches([' ', '\t']).as_bytes())
         .map_err(|_| node.invalid("a header value cannot hold a line break or a control character"))

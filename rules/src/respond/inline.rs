@@ -3,7 +3,7 @@ use base64::engine::general_purpose::{STANDARD_PAD_INDIFFERENT, URL_SAFE_PAD_IND
 use bytes::Bytes;
 use http::HeaderValue;
 
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 
 /// A body written in the stub: `text`, `html`, `json`, `base64`, or none.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -15,25 +15,25 @@ pub struct Inline {
 }
 
 impl Inline {
-    pub(super) fn text(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn text(node: &Node) -> Result<Self, DocumentError> {
         Ok(Self::new(
             "text/plain; charset=utf-8",
             node.text()?.to_owned(),
         ))
     }
 
-    pub(super) fn html(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn html(node: &Node) -> Result<Self, DocumentError> {
         Ok(Self::new(
             "text/html; charset=utf-8",
             node.text()?.to_owned(),
         ))
     }
 
-    pub(super) fn json(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn json(node: &Node) -> Result<Self, DocumentError> {
         Ok(Self::new("application/json", node.to_json()?.to_string()))
     }
 
-    pub(crate) fn base64(node: &Node) -> Result<Self, Invalid> {
+    pub(crate) fn base64(node: &Node) -> Result<Self, DocumentError> {
         // Tools wrap their output, and YAML folds long lines with spaces.
         let text: String = node.text()?.split_ascii_whitespace().collect();
         let engine = if text.contains(['-', '_']) {

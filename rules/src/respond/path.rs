@@ -2,10 +2,10 @@
 
 use std::path::{self, Path, PathBuf};
 
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 
 /// The absolute path. Links are left alone, as they may point elsewhere by the time of a request.
-pub(super) fn read(node: &Node, base: &Path) -> Result<PathBuf, Invalid> {
+pub(super) fn read(node: &Node, base: &Path) -> Result<PathBuf, DocumentError> {
     let text = node.text()?;
     if text.is_empty() {
         return Err(node.invalid("the path is empty"));

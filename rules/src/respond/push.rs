@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{Respond, Script, Source, sse, websocket};
-use crate::document::{Invalid, Node, Value};
+use crate::document::{DocumentError, Node, Value};
 use crate::stub::Stub;
 
 /// A push, as each kind of stream takes it. A sequence or a callback can open both kinds.
@@ -19,7 +19,7 @@ pub struct Push {
 
 impl Push {
     /// Reads the body of `POST /stubs/{id}/push`, in the forms of the streams that `stub` opens.
-    pub fn read(node: &Node, stub: &Stub) -> Result<Self, Invalid> {
+    pub fn read(node: &Node, stub: &Stub) -> Result<Self, DocumentError> {
         let (steps, within) = split(node)?;
         let opens = |is_kind: fn(&Source) -> bool| {
             let mut responds = stub.responses().flat_map(Respond::with_nested);
@@ -44,7 +44,7 @@ impl Push {
 }
 
 /// `within` stands among the fields of one step, or beside a `send` that holds any number.
-fn split(node: &Node) -> Result<(Node, Duration), Invalid> {
+fn split(node: &Node) -> Result<(Node, Duration), DocumentError> {
     let Ok(entries) = node.map() else {
         return Ok((node.clone(), Duration::ZERO));
     };

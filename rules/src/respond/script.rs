@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 
 use super::shape::{self, Delay};
-use crate::document::{Fields, Invalid, Node};
+use crate::document::{DocumentError, Fields, Node};
 
 /// Steps to take in order. Only the last can be a close.
 #[derive(Clone, Debug, Default)]
@@ -35,8 +35,8 @@ impl Script {
     /// Reads one step, or a list of them.
     pub(super) fn read(
         node: &Node,
-        step: fn(&Node) -> Result<Step, Invalid>,
-    ) -> Result<Self, Invalid> {
+        step: fn(&Node) -> Result<Step, DocumentError>,
+    ) -> Result<Self, DocumentError> {
         let nodes = node.one_or_list();
         let steps: Arc<[Step]> = nodes.iter().map(step).collect::<Result<_, _>>()?;
         let close = steps.iter().position(Step::closes);
@@ -57,27 +57,27 @@ impl Script {
     }
 
     /// The memory that it takes, roughly.
-    pub fn weight(&self) -> usize {
-        let weight = |step: &Step| size_of::<Step>() + step.payload.bytes().len();
-        size_of::<Self>() + self.0.iter().map(weight).sum::<usize>()
+    pub fn memory_size(&self) -> usize {
+        let memory_size = |step: &Step| size_of::<Step>() + step.payload.bytes().len();
+        size_of::<Self>() + self.0.iter().map(memory_size).sum::<usize>()
     }
 }
 
 impl From<Payload> for Script {
     fn from(payload: Payload) -> Self {
-        Self(Arc::new([Step::at_once(payload)]))
+        Self(Arc::new([Step::immediate(payload)]))
     }
 }
 
 impl Step {
-    pub(super) fn at_once(payload: Payload) -> Self {
+    pub(super) fn immediate(payload: Payload) -> Self {
         Self {
             delay: None,
             payload,
         }
     }
 
-    pub(super) fn after_delay(fields: Fields<'_>, payload: Payload) -> Result<Self, Invalid> {
+    pub(super) fn after_delay(fields: Fields<'_>, payload: Payload) -> Result<Self, DocumentError> {
         let delay = fields.read_with("delay", shape::delay)?;
         Ok(Self { delay, payload })
     }
@@ -89,10 +89,10 @@ impl Step {
 
 impl Payload {
     /// A control frame holds 125 bytes, of which the code takes two.
-    pub(crate) const LONGEST_REASON: usize = 123;
+    pub(crate) const MAX_REASON_BYTES: usize = 123;
 
     /// The other codes are reserved, and clients take them for a broken protocol (RFC 6455, 7.4).
-    pub(crate) fn may_close_with(code: u16) -> bool {
+    pub(crate) fn is_valid_close_code(code: u16) -> bool {
         matches!(code, 1000..=1003 | 1007..=1014 | 3000..=4999)
     }
 
@@ -110,7 +110,7 @@ pub(super) fn fields<'a>(
     node: &'a Node,
     known: &[&str],
     wrapper: &str,
-) -> Result<Fields<'a>, Invalid> {
+) -> Result<Fields<'a>, DocumentError> {
     node.fields(known).map_err(|error| {
         let otherwise = error.hint.clone().unwrap_or_default();
         error.hint(format!(

@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use crate::document::{Fields, Invalid, Node};
+use crate::document::{DocumentError, Fields, Node};
 use crate::parse_size;
 
 /// `delay`, `throttle`, `fault`, `hold` and `concurrency`.
@@ -40,7 +40,7 @@ pub enum Fault {
 
 impl Shape {
     /// `None` if the response is not shaped at all, which then costs nothing.
-    pub(super) fn read(fields: Fields<'_>) -> Result<Option<Box<Self>>, Invalid> {
+    pub(super) fn read(fields: Fields<'_>) -> Result<Option<Box<Self>>, DocumentError> {
         let shape = Self {
             delay: fields.read_with("delay", delay)?,
             throttle: fields.read_with("throttle", throttle)?,
@@ -52,7 +52,7 @@ impl Shape {
     }
 }
 
-pub(super) fn delay(node: &Node) -> Result<Delay, Invalid> {
+pub(super) fn delay(node: &Node) -> Result<Delay, DocumentError> {
     if node.map().is_err() {
         return time(node).map(|time| time..=time);
     }
@@ -69,14 +69,14 @@ pub(super) fn delay(node: &Node) -> Result<Delay, Invalid> {
     Ok(min..=max)
 }
 
-fn time(node: &Node) -> Result<Duration, Invalid> {
+fn time(node: &Node) -> Result<Duration, DocumentError> {
     match node.text()?.starts_with('-') {
         true => Err(node.invalid("a delay cannot be negative")),
         false => node.duration(),
     }
 }
 
-fn throttle(node: &Node) -> Result<NonZeroU64, Invalid> {
+fn throttle(node: &Node) -> Result<NonZeroU64, DocumentError> {
     let text = node.text()?;
     let rate = parse_size(text.strip_suffix("/s").unwrap_or(text)).map_err(|error| {
         node.invalid(error)
@@ -88,7 +88,7 @@ fn throttle(node: &Node) -> Result<NonZeroU64, Invalid> {
     })
 }
 
-fn fault(node: &Node) -> Result<Fault, Invalid> {
+fn fault(node: &Node) -> Result<Fault, DocumentError> {
     match node.text()? {
         "reset" => Ok(Fault::Reset),
         "close" => Ok(Fault::Close),

@@ -1,7 +1,7 @@
 //! `sse`: server-sent events, in the format of the HTML standard, section 9.2.
 
 use super::script::{self, Payload, Script, Step};
-use crate::document::{Fields, Invalid, Node, Value};
+use crate::document::{DocumentError, Fields, Node, Value};
 
 const FIELDS: &[&str] = &["data", "event", "id", "delay", "close"];
 
@@ -15,7 +15,7 @@ pub struct Sse {
 }
 
 impl Sse {
-    pub(super) fn read(node: &Node, respond: Fields<'_>) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node, respond: Fields<'_>) -> Result<Self, DocumentError> {
         Ok(Self {
             events: Script::read(node, event)?,
             keep_open: respond
@@ -25,9 +25,9 @@ impl Sse {
     }
 }
 
-pub(super) fn event(node: &Node) -> Result<Step, Invalid> {
+pub(super) fn event(node: &Node) -> Result<Step, DocumentError> {
     if !matches!(node.value, Value::Map(_) | Value::List(_)) {
-        return Ok(Step::at_once(with_data(String::new(), node.text()?)));
+        return Ok(Step::immediate(with_data(String::new(), node.text()?)));
     }
     let fields = script::fields(node, FIELDS, "data")?;
     if let Some(close) = fields.get("close") {
@@ -53,7 +53,7 @@ pub(super) fn event(node: &Node) -> Result<Step, Invalid> {
 }
 
 /// A line break would begin another field, and clients ignore an id with a NUL.
-fn one_line(node: &Node) -> Result<&str, Invalid> {
+fn one_line(node: &Node) -> Result<&str, DocumentError> {
     match node.text()? {
         text if text.contains(['\r', '\n', '\0']) => {
             Err(node.invalid("an event's name or id cannot hold a line break or a NUL"))

@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use super::path;
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 
 const FIELDS: &[&str] = &["strip", "dir"];
 
@@ -15,7 +15,7 @@ pub struct StaticDir {
 }
 
 impl StaticDir {
-    pub(super) fn read(node: &Node, base: &Path) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node, base: &Path) -> Result<Self, DocumentError> {
         let fields = node.fields(FIELDS)?;
         Ok(Self {
             strip: fields.read_with("strip", strip)?.unwrap_or_default(),
@@ -24,7 +24,7 @@ impl StaticDir {
     }
 }
 
-fn strip(node: &Node) -> Result<String, Invalid> {
+fn strip(node: &Node) -> Result<String, DocumentError> {
     match node.text()? {
         text if text.is_empty() || text.starts_with('/') => Ok(text.to_owned()),
         _ => Err(node

@@ -1,6 +1,6 @@
 //! The edits of a `transform`.
 
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::json::Edit;
 
 pub(super) const FIELDS: &[&str] = &["request", "response"];
@@ -15,7 +15,7 @@ pub enum Transform {
     Callback(String),
 }
 
-pub(super) fn edit(node: &Node) -> Result<Transform, Invalid> {
+pub(super) fn edit(node: &Node) -> Result<Transform, DocumentError> {
     let mut given = node.fields(EDIT_FIELDS)?.iter();
     let Some((key, value)) = given.next() else {
         return Err(node.invalid("an edit needs one of `merge`, `patch`, `jq` and `callback`"));
@@ -37,7 +37,7 @@ pub(super) fn edit(node: &Node) -> Result<Transform, Invalid> {
     }
 }
 
-fn patch(node: &Node) -> Result<Edit, Invalid> {
+fn patch(node: &Node) -> Result<Edit, DocumentError> {
     let nodes = node.list()?;
     let operations = nodes
         .iter()
@@ -49,7 +49,7 @@ fn patch(node: &Node) -> Result<Edit, Invalid> {
     })
 }
 
-fn jq(node: &Node) -> Result<Edit, Invalid> {
+fn jq(node: &Node) -> Result<Edit, DocumentError> {
     let program = node.text()?;
     // Quotes, escapes and folding keep an offset in the program from being one in the file.
     Edit::jq(program).map_err(|error| {

@@ -2,7 +2,7 @@
 
 use super::Inline;
 use super::script::{self, Payload, Script, Step};
-use crate::document::{Fields, Invalid, Node, Value};
+use crate::document::{DocumentError, Fields, Node, Value};
 use crate::when::MessageTest;
 
 const FIELDS: &[&str] = &["send", "replies", "echo"];
@@ -24,8 +24,8 @@ struct Reply {
 }
 
 impl WebSocket {
-    pub(super) fn read(node: &Node, respond: Fields<'_>) -> Result<Self, Invalid> {
-        refuse_senseless_modifiers(respond)?;
+    pub(super) fn read(node: &Node, respond: Fields<'_>) -> Result<Self, DocumentError> {
+        reject_unsupported_modifiers(respond)?;
         let fields = node.fields(FIELDS)?;
         let replies = |node: &Node| node.list()?.iter().map(Reply::read).collect();
         Ok(Self {
@@ -36,7 +36,7 @@ impl WebSocket {
     }
 
     /// What answers a client's message: the first reply that matches, or else its echo.
-    pub fn answer(&self, message: Payload, json_depth: usize) -> Option<Script> {
+    pub fn reply_to(&self, message: Payload, json_depth: usize) -> Option<Script> {
         let matches = |when: &MessageTest| when.matches(message.bytes(), json_depth);
         let mut replies = self.replies.iter();
         match replies.find(|reply| reply.when.as_ref().is_none_or(matches)) {
@@ -47,7 +47,7 @@ impl WebSocket {
 }
 
 impl Reply {
-    fn read(node: &Node) -> Result<Self, Invalid> {
+    fn read(node: &Node) -> Result<Self, DocumentError> {
         let fields = node.fields(&["when", "send"])?;
         Ok(Self {
             when: fields.read_with("when", MessageTest::read)?,
@@ -56,7 +56,7 @@ impl Reply {
     }
 }
 
-fn refuse_senseless_modifiers(respond: Fields<'_>) -> Result<(), Invalid> {
+fn reject_unsupported_modifiers(respond: Fields<'_>) -> Result<(), DocumentError> {
     for (key, node) in respond.iter() {
         let (modifier, hint) = match &*key.name {
             "status" => (
@@ -78,13 +78,13 @@ fn refuse_senseless_modifiers(respond: Fields<'_>) -> Result<(), Invalid> {
     Ok(())
 }
 
-pub(super) fn messages(node: &Node) -> Result<Script, Invalid> {
+pub(super) fn messages(node: &Node) -> Result<Script, DocumentError> {
     Script::read(node, message)
 }
 
-fn message(node: &Node) -> Result<Step, Invalid> {
+fn message(node: &Node) -> Result<Step, DocumentError> {
     if !matches!(node.value, Value::Map(_) | Value::List(_)) {
-        return Ok(Step::at_once(Payload::Text(node.text()?.into())));
+        return Ok(Step::immediate(Payload::Text(node.text()?.into())));
     }
     let fields = script::fields(node, MESSAGE_FIELDS, "json")?;
     let mut contents = (fields.iter()).filter(|(key, _)| !matches!(&*key.name, "delay" | "reason"));
@@ -103,19 +103,19 @@ fn message(node: &Node) -> Result<Step, Invalid> {
     Step::after_delay(fields, payload)
 }
 
-fn code(node: &Node) -> Result<u16, Invalid> {
+fn code(node: &Node) -> Result<u16, DocumentError> {
     match (node.boolean(), node.integer(0..=u16::MAX)) {
         (Ok(true), _) => Ok(1000),
-        (_, Ok(code)) if Payload::may_close_with(code) => Ok(code),
+        (_, Ok(code)) if Payload::is_valid_close_code(code) => Ok(code),
         _ => Err(node.expected("`true`, or a code of 1000 to 1003, 1007 to 1014 or 3000 to 4999")),
     }
 }
 
-fn reason(node: &Node) -> Result<&str, Invalid> {
-    let longest = Payload::LONGEST_REASON;
+fn reason(node: &Node) -> Result<&str, DocumentError> {
+    let max_bytes = Payload::MAX_REASON_BYTES;
     match node.text()? {
-        text if text.len() > longest => {
-            Err(node.invalid(format!("a reason is at most {longest} bytes long")))
+        text if text.len() > max_bytes => {
+            Err(node.invalid(format!("a reason is at most {max_bytes} bytes long")))
         }
         text => Ok(text),
     }

@@ -17,7 +17,7 @@ pub(crate) enum Hosts {
     All,
     One(Box<str>),
     /// The domain, with a dot in front.
-    Below(Box<str>),
+    Subdomains(Box<str>),
 }
 
 impl HostPattern {
@@ -30,7 +30,7 @@ impl HostPattern {
                 parse_ipv6(host).is_some_and(|host| Some(host) == parse_ipv6(address))
             }
             Hosts::One(name) => host.eq_ignore_ascii_case(name),
-            Hosts::Below(domain) => host
+            Hosts::Subdomains(domain) => host
                 .len()
                 .checked_sub(domain.len())
                 .and_then(|start| host.get(start..))
@@ -70,7 +70,7 @@ impl FromStr for HostPattern {
         }
         let name = parse(without_final_dot(name))?;
         Ok(Self(match domain {
-            Some(_) => Hosts::Below(format!(".{name}").into()),
+            Some(_) => Hosts::Subdomains(format!(".{name}").into()),
             None => Hosts::One(name.into()),
         }))
     }
@@ -81,7 +81,7 @@ impl fmt::Display for HostPattern {
         match &self.0 {
             Hosts::All => f.write_str("*"),
             Hosts::One(name) => f.write_str(name),
-            Hosts::Below(domain) => write!(f, "*{domain}"),
+            Hosts::Subdomains(domain) => write!(f, "*{domain}"),
         }
     }
 }
@@ -143,7 +143,7 @@ mod tests {
     }
 
     #[test]
-    fn a_wildcard_takes_subdomains_at_any_depth_but_not_the_apex() {
+    fn a_wildcard_matches_subdomains_at_any_depth_but_not_the_apex() {
         assert!(matches("*.example.com", "a.example.com"));
         assert!(matches("*.example.com", "a.b.EXAMPLE.com"));
         assert!(!matches("*.example.com", "example.com"));
@@ -161,7 +161,7 @@ mod tests {
     }
 
     #[test]
-    fn a_pattern_that_no_host_could_match_is_refused_with_the_cause() {
+    fn a_pattern_that_no_host_could_match_is_rejected_with_the_cause() {
         for (text, cause) in [
             ("https://a.test", "has a scheme"),
             ("a.test:8080", "has a port"),

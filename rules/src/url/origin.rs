@@ -148,7 +148,7 @@ mod tests {
     }
 
     #[test]
-    fn what_is_not_an_origin_is_refused_with_the_cause() {
+    fn what_is_not_an_origin_is_rejected_with_the_cause() {
         for (text, cause) in [
             ("localhost:3000", "does not start with http://"),
             ("ftp://a.test", "must be http or https"),

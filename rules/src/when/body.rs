@@ -1,8 +1,8 @@
 //! `body`.
 
-use super::text::{Kind, TextTest, Written};
+use super::text::{Kind, TextSpec, TextTest};
 use super::{Condition, Verdict};
-use crate::document::{Invalid, Node, Value};
+use crate::document::{DocumentError, Node, Value};
 use crate::explain::{Check, Subject};
 use crate::request::Request;
 
@@ -10,8 +10,8 @@ use crate::request::Request;
 pub(super) struct BodyTest(pub(super) TextTest);
 
 impl BodyTest {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
-        let written = Written::read(node, Kind::Contains).map_err(|error| match &node.value {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
+        let spec = TextSpec::read(node, Kind::Contains).map_err(|error| match &node.value {
             Value::Map(entries)
                 if !entries
                     .iter()
@@ -24,7 +24,7 @@ impl BodyTest {
             }
             _ => error,
         })?;
-        Ok(Self(written.compile()?))
+        Ok(Self(spec.compile()?))
     }
 }
 

@@ -1,8 +1,8 @@
 //! `graphql`.
 
-use super::text::{Kind, TextTest, Written};
+use super::text::{Kind, TextSpec, TextTest};
 use super::{Condition, Verdict, json};
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::explain::{self, Check, Subject};
 use crate::json::Json;
 use crate::request::{Operation, Request};
@@ -18,9 +18,9 @@ pub(super) struct GraphqlTest {
 }
 
 impl GraphqlTest {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
         let fields = node.fields(&["operation", "variables"])?;
-        let operation = |node| Written::read(node, Kind::Equals)?.compile();
+        let operation = |node| TextSpec::read(node, Kind::Equals)?.compile();
         let variables = |node: &Node| node.map().and_then(|_| node.to_json());
         Ok(Self {
             operation: fields.get("operation").map(operation).transpose()?,
@@ -29,7 +29,7 @@ impl GraphqlTest {
     }
 
     fn matches(&self, operation: &Operation) -> bool {
-        (self.operation.as_ref()).is_none_or(|test| test.accepts(operation.name.iter()))
+        (self.operation.as_ref()).is_none_or(|test| test.matches_values(operation.name.iter()))
             && (self.variables.as_ref()).is_none_or(|expected| operation.variables.holds(expected))
     }
 
@@ -37,7 +37,11 @@ impl GraphqlTest {
         let mut checks = Vec::new();
         if let Some(test) = &self.operation {
             let name = operation.name.as_slice();
-            let check = test.check(Subject::Graphql, name, test.accepts(name.iter()).into());
+            let check = test.check(
+                Subject::Graphql,
+                name,
+                test.matches_values(name.iter()).into(),
+            );
             checks.push(check.at(".operation"));
         }
         if let Some(expected) = &self.variables {

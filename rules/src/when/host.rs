@@ -1,8 +1,8 @@
 //! `host`.
 
-use super::text::{Kind, Place, TextTest, Written};
+use super::text::{Anchor, Kind, TextSpec, TextTest};
 use super::{Condition, Verdict};
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::explain::{Check, Subject};
 use crate::index::{Field, Requirement};
 use crate::request::Request;
@@ -12,37 +12,37 @@ use crate::url::{HostPattern, Hosts};
 pub(super) struct HostTest(pub(super) TextTest);
 
 impl HostTest {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
-        let written = Written::read(node, Kind::Equals)?.always_present("host")?;
-        let written = written.in_any_case();
-        let refuse = |message: &dyn std::fmt::Display| {
-            let error = written.invalid(message);
-            if written.text.contains(['/', ':']) {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
+        let spec = TextSpec::read(node, Kind::Equals)?.reject_absent("host")?;
+        let spec = spec.ignoring_case();
+        let reject = |message: &dyn std::fmt::Display| {
+            let error = spec.invalid(message);
+            if spec.text.contains(['/', ':']) {
                 error.hint(
                     "`scheme`, `port` and `path` are fields of their own; `url` tests them all",
                 )
-            } else if written.text.contains('*') {
+            } else if spec.text.contains('*') {
                 error.hint("for other wildcards write `{glob: ...}`")
             } else {
                 error
             }
         };
-        if written.kind != Kind::Equals {
-            if written.kind != Kind::Regex && written.text.contains('/') {
-                return Err(refuse(&"a host never contains a `/`"));
+        if spec.kind != Kind::Equals {
+            if spec.kind != Kind::Regex && spec.text.contains('/') {
+                return Err(reject(&"a host never contains a `/`"));
             }
-            return Ok(Self(written.compile()?));
+            return Ok(Self(spec.compile()?));
         }
-        let pattern = written.text.parse::<HostPattern>();
-        Ok(Self(match pattern.map_err(|error| refuse(&error))? {
-            HostPattern(Hosts::All) => written.literal(Place::End, ""),
-            HostPattern(Hosts::One(host)) => written.literal(Place::Whole, &host),
-            HostPattern(Hosts::Below(domain)) => written.literal(Place::End, &domain),
+        let pattern = spec.text.parse::<HostPattern>();
+        Ok(Self(match pattern.map_err(|error| reject(&error))? {
+            HostPattern(Hosts::All) => spec.literal(Anchor::End, ""),
+            HostPattern(Hosts::One(host)) => spec.literal(Anchor::Whole, &host),
+            HostPattern(Hosts::Subdomains(domain)) => spec.literal(Anchor::End, &domain),
         }))
     }
 
     /// A test that takes any host, such as `*`, names none.
-    pub(super) fn names(&self, host: &str) -> bool {
+    pub(super) fn specifies(&self, host: &str) -> bool {
         self.0.matches(host) && !self.0.matches("xyzzy.invalid")
     }
 }
@@ -53,16 +53,16 @@ impl Condition for HostTest {
     }
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
-        let (host, written) = (request.host(), self.0.written());
+        let (host, pattern) = (request.host(), self.0.source());
         let mut check = self.0.check(Subject::Host, &[host], self.test(request));
         if check.verdict == Verdict::No {
-            if written.strip_prefix("*.") == Some(host) {
-                check.hint = Some(format!("`{written}` takes subdomains only"));
+            if pattern.strip_prefix("*.") == Some(host) {
+                check.hint = Some(format!("`{pattern}` takes subdomains only"));
             } else if host
-                .strip_suffix(written)
+                .strip_suffix(pattern)
                 .is_some_and(|sub| sub.ends_with('.'))
             {
-                check.hint = Some(format!("for subdomains write `*.{written}`"));
+                check.hint = Some(format!("for subdomains write `*.{pattern}`"));
             }
         }
         checks.push(check);

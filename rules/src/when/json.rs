@@ -1,7 +1,7 @@
 //! `json`.
 
 use super::{Condition, Verdict};
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::explain::{self, Check, Expectation, Subject};
 use crate::json::{Difference, Json};
 use crate::request::Request;
@@ -13,7 +13,7 @@ const MAX_LISTED: usize = 5;
 pub(super) struct JsonTest(pub(super) Json);
 
 impl JsonTest {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
         node.to_json().map(Self)
     }
 }
@@ -25,7 +25,7 @@ impl Condition for JsonTest {
     }
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
-        let expected = || holding(&self.0);
+        let expected = || describe_expected(&self.0);
         match (request.json(), request.body_text()) {
             (Some(Ok(json)), _) => compare(Subject::Json, "", json, &self.0, checks),
             (Some(Err(_)), Some("")) => {
@@ -44,7 +44,7 @@ impl Condition for JsonTest {
     }
 }
 
-pub(super) fn holding(expected: &Json) -> String {
+pub(super) fn describe_expected(expected: &Json) -> String {
     format!("holds {}", explain::printable(expected))
 }
 
@@ -61,7 +61,8 @@ pub(super) fn compare(
     let differences = actual.differences(expected);
     if differences.is_empty() {
         let actual = explain::printable(actual);
-        checks.push(Check::new(subject, holding(expected), actual, Verdict::Yes).at(root));
+        checks
+            .push(Check::new(subject, describe_expected(expected), actual, Verdict::Yes).at(root));
     }
     for difference in differences.iter().take(MAX_LISTED) {
         let path = difference.path.as_str();

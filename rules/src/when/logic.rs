@@ -1,18 +1,18 @@
 //! `all`, `any` and `not`.
 
 use super::{Condition, Matcher, Verdict, When};
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::explain::{self, Check, Expectation, Subject};
 use crate::index::{self, Requirement};
 use crate::request::Request;
 
 /// The fields of a `when` must all hold anyway, so those under `all` simply join them.
-pub(super) fn read_all(node: &Node) -> Result<Vec<Matcher>, Invalid> {
+pub(super) fn read_all(node: &Node) -> Result<Vec<Matcher>, DocumentError> {
     let whens = read_list(node)?;
     Ok(whens.into_iter().flat_map(|when| when.matchers).collect())
 }
 
-fn read_list(node: &Node) -> Result<Vec<When>, Invalid> {
+fn read_list(node: &Node) -> Result<Vec<When>, DocumentError> {
     let hint = "each item is a `when`, as in `[{method: GET}, {path: /a}]`";
     let items = node.list().map_err(|error| error.hint(hint))?;
     items.iter().map(When::read).collect()
@@ -22,7 +22,7 @@ fn read_list(node: &Node) -> Result<Vec<When>, Invalid> {
 pub(super) struct Any(Vec<When>);
 
 impl Any {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
         let branches = read_list(node)?;
         if branches.is_empty() {
             return Err(node
@@ -64,7 +64,7 @@ impl Condition for Any {
     }
 
     fn require<'a>(&'a self, requirements: &mut Vec<Requirement<'a>>) {
-        requirements.extend(index::either(
+        requirements.extend(index::union_of_alternatives(
             self.branches().map(When::requirements).collect(),
         ));
     }
@@ -78,7 +78,7 @@ impl Condition for Any {
 pub(super) struct Not(pub(super) When);
 
 impl Not {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
         let when = When::read(node)?;
         if when.matchers.is_empty() {
             return Err(node

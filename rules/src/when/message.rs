@@ -7,9 +7,9 @@ use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
 
 use super::Verdict;
-use super::json::holding;
-use super::text::{Kind, TextTest, Written};
-use crate::document::{Invalid, Node};
+use super::json::describe_expected;
+use super::text::{Kind, TextSpec, TextTest};
+use crate::document::{DocumentError, Node};
 use crate::explain::{Check, Expectation, Subject};
 use crate::json::Json;
 use crate::respond::Inline;
@@ -27,7 +27,7 @@ enum Test {
 
 impl MessageTest {
     /// Reads a bare string, a test of text, `{json}` or `{base64}`.
-    pub fn read(node: &Node) -> Result<Self, Invalid> {
+    pub fn read(node: &Node) -> Result<Self, DocumentError> {
         Ok(Self(match node.map() {
             Ok([(key, json)]) if key.name == "json" => Test::Json(json.to_json()?),
             Ok([(key, text)]) if key.name == "base64" => Test::Bytes(Inline::base64(text)?.body),
@@ -54,16 +54,16 @@ impl MessageTest {
     }
 }
 
-fn text_test(node: &Node) -> Result<TextTest, Invalid> {
-    let written = Written::read(node, Kind::Contains).map_err(|error| {
+fn text_test(node: &Node) -> Result<TextTest, DocumentError> {
+    let spec = TextSpec::read(node, Kind::Contains).map_err(|error| {
         error.hint(
             "a message is tested by text that it contains, or by one of `json`, `base64`, \
              `equals`, `contains`, `prefix`, `suffix`, `glob` and `regex`",
         )
     })?;
-    match written.kind {
+    match spec.kind {
         Kind::Absent | Kind::Present => Err(node.invalid("`absent` cannot test a message")),
-        _ => written.compile(),
+        _ => spec.compile(),
     }
 }
 
@@ -72,7 +72,7 @@ impl fmt::Display for MessageTest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Test::Text(test) => f.write_str(&test.describe(0)),
-            Test::Json(part) => f.write_str(&holding(part)),
+            Test::Json(part) => f.write_str(&describe_expected(part)),
             Test::Bytes(bytes) => write!(f, "is base64 {}", BASE64_STANDARD.encode(bytes)),
         }
     }

@@ -2,9 +2,9 @@
 
 use http::Method;
 
-use super::text::{Kind, TextTest, Written};
+use super::text::{Kind, TextSpec, TextTest};
 use super::{Condition, Verdict};
-use crate::document::{Invalid, Node, quote};
+use crate::document::{DocumentError, Node, quote};
 use crate::explain::{Check, Subject};
 use crate::request::Request;
 
@@ -12,18 +12,18 @@ use crate::request::Request;
 pub(super) struct MethodTest(pub(super) TextTest);
 
 impl MethodTest {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
-        let written = Written::read(node, Kind::Equals)?.always_present("method")?;
-        if written.kind == Kind::Equals && written.text.parse::<Method>().is_err() {
-            return Err(written
-                .invalid(format!("{} is not a method", quote(written.text)))
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
+        let spec = TextSpec::read(node, Kind::Equals)?.reject_absent("method")?;
+        if spec.kind == Kind::Equals && spec.text.parse::<Method>().is_err() {
+            return Err(spec
+                .invalid(format!("{} is not a method", quote(spec.text)))
                 .hint("for several methods write `any: [{method: GET}, {method: POST}]`"));
         }
-        Ok(Self(written.in_any_case().compile()?))
+        Ok(Self(spec.ignoring_case().compile()?))
     }
 
     /// A test that takes any method, such as the regex `.*`, names none.
-    pub(super) fn names(&self, method: &Method) -> bool {
+    pub(super) fn specifies(&self, method: &Method) -> bool {
         self.0.matches(method.as_str()) && !self.0.matches("XYZZY")
     }
 }

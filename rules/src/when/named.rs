@@ -6,18 +6,18 @@ use http::HeaderName;
 use http::header::{COOKIE, HOST};
 use percent_encoding::percent_decode_str;
 
-use super::text::{Kind, TextTest, Written};
+use super::text::{Kind, TextSpec, TextTest};
 use super::{Condition, Verdict};
-use crate::document::{Invalid, Key, Node, quote};
+use crate::document::{DocumentError, Key, Node, quote};
 use crate::explain::{self, Check, Subject};
 use crate::index::{Field, Requirement};
 use crate::request::{Pairs, Request};
 
 /// An explanation looks at no more values of one name than this.
-const MAX_SHOWN: usize = 4;
+const MAX_SHOWN_VALUES: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Map {
+pub(super) enum Collection {
     Query,
     Headers,
     Cookies,
@@ -39,29 +39,33 @@ pub(super) enum Name {
 }
 
 impl NamedTest {
-    pub(super) fn read(map: Map, key: &Key, node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn read(
+        collection: Collection,
+        key: &Key,
+        node: &Node,
+    ) -> Result<Self, DocumentError> {
         let name = key.name.as_str();
-        let name = match map {
-            Map::Query => Name::Query(name.into()),
-            Map::Headers => Name::Header(name.parse().map_err(|_| bad_header(key))?),
-            Map::Cookies => Name::Cookie(name.into()),
-            Map::Form => Name::Form(name.into()),
+        let name = match collection {
+            Collection::Query => Name::Query(name.into()),
+            Collection::Headers => Name::Header(name.parse().map_err(|_| bad_header(key))?),
+            Collection::Cookies => Name::Cookie(name.into()),
+            Collection::Form => Name::Form(name.into()),
         };
         if node.is_null() {
             return Err(node
                 .expected("a test")
                 .hint("write `{absent: true}`, `{absent: false}` for any value, or `\"\"`"));
         }
-        let test = Written::read(node, Kind::Equals)?.compile()?;
+        let test = TextSpec::read(node, Kind::Equals)?.compile()?;
         Ok(Self { name, test })
     }
 
     fn values<'r>(&'r self, request: &'r Request) -> Option<Vec<Cow<'r, str>>> {
         Some(match &self.name {
-            Name::Header(name) => request.header(name)?.take(MAX_SHOWN).collect(),
+            Name::Header(name) => request.header(name)?.take(MAX_SHOWN_VALUES).collect(),
             name => {
                 let values = name.pairs(request)?.values(name.as_str());
-                values.take(MAX_SHOWN).map(Cow::from).collect()
+                values.take(MAX_SHOWN_VALUES).map(Cow::from).collect()
             }
         })
     }
@@ -79,14 +83,14 @@ impl NamedTest {
         if !matches!(self.name, Name::Query(_) | Name::Form(_)) {
             return None;
         }
-        let spaced = self.test.written().replace('+', " ");
+        let spaced = self.test.source().replace('+', " ");
         let decoded = percent_decode_str(&spaced).decode_utf8_lossy();
         (values.contains(&decoded))
             .then(|| "values are compared decoded, with `+` as a space".into())
     }
 }
 
-fn bad_header(key: &Key) -> Invalid {
+fn bad_header(key: &Key) -> DocumentError {
     let error = key.invalid(format!("{} is not a header name", quote(&key.name)));
     if key.name.starts_with(':') {
         return error.hint("`method`, `scheme`, `host` and `path` are fields of their own");
@@ -98,8 +102,12 @@ impl Condition for NamedTest {
     fn test(&self, request: &Request) -> Verdict {
         let test = &self.test;
         Verdict::from(match &self.name {
-            Name::Header(name) => request.header(name).map(|values| test.accepts(values)),
-            name => (name.pairs(request)).map(|pairs| test.accepts(pairs.values(name.as_str()))),
+            Name::Header(name) => request
+                .header(name)
+                .map(|values| test.matches_values(values)),
+            name => {
+                (name.pairs(request)).map(|pairs| test.matches_values(pairs.values(name.as_str())))
+            }
         })
     }
 

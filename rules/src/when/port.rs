@@ -1,7 +1,7 @@
 //! `port`.
 
 use super::{Condition, Verdict};
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::explain::{Check, Subject};
 use crate::request::Request;
 
@@ -9,7 +9,7 @@ use crate::request::Request;
 pub(super) struct PortTest(pub(super) u16);
 
 impl PortTest {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
         node.integer(1..=u16::MAX).map(Self)
     }
 }

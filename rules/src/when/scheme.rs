@@ -1,8 +1,8 @@
 //! `scheme`.
 
-use super::text::{Kind, TextTest, Written};
+use super::text::{Kind, TextSpec, TextTest};
 use super::{Condition, Verdict};
-use crate::document::{Invalid, Node, quote};
+use crate::document::{DocumentError, Node, quote};
 use crate::explain::{Check, Subject};
 use crate::request::Request;
 
@@ -13,9 +13,9 @@ pub(super) const WEBSOCKET_HINT: &str =
 pub(super) struct SchemeTest(pub(super) TextTest);
 
 impl SchemeTest {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
-        let written = Written::read(node, Kind::Equals)?.always_present("scheme")?;
-        let test = written.in_any_case().compile()?;
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
+        let spec = TextSpec::read(node, Kind::Equals)?.reject_absent("scheme")?;
+        let test = spec.ignoring_case().compile()?;
         if test.matches("http") || test.matches("https") {
             return Ok(Self(test));
         }
@@ -24,8 +24,8 @@ impl SchemeTest {
         } else {
             "write `http` or `https`, or leave the field out for both"
         };
-        let message = format!("no request has the scheme {}", quote(written.text));
-        Err(written.invalid(message).hint(hint))
+        let message = format!("no request has the scheme {}", quote(spec.text));
+        Err(spec.invalid(message).hint(hint))
     }
 }
 

@@ -1,8 +1,8 @@
 //! Whether one `when` takes every request that another does.
 
-use super::address::AddressTest;
 use super::graphql::GraphqlTest;
 use super::text::Kind;
+use super::url::UrlTest;
 use super::{Matcher, When};
 
 /// The work can double with each level of `any` and `not`, so deeper ones are not compared.
@@ -18,11 +18,11 @@ impl When {
 }
 
 fn covers(wide: &When, narrow: &When, nesting: u8) -> bool {
-    (wide.matchers.iter()).all(|matcher| follows(matcher, narrow, nesting))
+    (wide.matchers.iter()).all(|matcher| is_implied(matcher, narrow, nesting))
 }
 
 /// Whether `wide` holds for every request that matches `narrow`.
-fn follows(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
+fn is_implied(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
     let Some(nesting) = nesting.checked_sub(1) else {
         return false;
     };
@@ -32,13 +32,15 @@ fn follows(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
         return true;
     }
     narrow.matchers.iter().any(|narrow| match (wide, narrow) {
-        (_, Matcher::Any(any)) => any.branches().all(|branch| follows(wide, branch, nesting)),
+        (_, Matcher::Any(any)) => any
+            .branches()
+            .all(|branch| is_implied(wide, branch, nesting)),
         (Matcher::Not(wide), Matcher::Not(narrow)) => covers(&narrow.0, &wide.0, nesting),
         (Matcher::Method(wide), Matcher::Method(narrow)) => wide.0.covers(&narrow.0),
         (Matcher::Scheme(wide), Matcher::Scheme(narrow)) => wide.0.covers(&narrow.0),
         (Matcher::Host(wide), Matcher::Host(narrow)) => wide.0.covers(&narrow.0),
         (Matcher::Port(wide), Matcher::Port(narrow)) => wide == narrow,
-        (Matcher::Address(wide), Matcher::Address(narrow)) => covers_address(wide, narrow),
+        (Matcher::Url(wide), Matcher::Url(narrow)) => covers_url(wide, narrow),
         (Matcher::Named(wide), Matcher::Named(narrow)) => {
             wide.name == narrow.name && wide.test.covers(&narrow.test)
         }
@@ -56,7 +58,7 @@ fn follows(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
     })
 }
 
-fn covers_address(wide: &AddressTest, narrow: &AddressTest) -> bool {
+fn covers_url(wide: &UrlTest, narrow: &UrlTest) -> bool {
     // A URL contains its target, unless that is `*`, and a target contains its path.
     let comparable = wide.part == narrow.part
         || (wide.part > narrow.part

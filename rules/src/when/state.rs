@@ -1,8 +1,8 @@
 //! `state`.
 
-use super::text::{Kind, TextTest, Written};
+use super::text::{Kind, TextSpec, TextTest};
 use super::{Condition, Verdict};
-use crate::document::{Invalid, Key, Node};
+use crate::document::{DocumentError, Key, Node};
 use crate::explain::{self, Check, Subject};
 use crate::json::Json;
 use crate::request::Request;
@@ -14,10 +14,10 @@ pub(super) struct StateTest {
 }
 
 impl StateTest {
-    pub(super) fn read(key: &Key, node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn read(key: &Key, node: &Node) -> Result<Self, DocumentError> {
         let unset = Node::from_json(&Json::Object(vec![("absent".into(), Json::Bool(true))]));
         let test =
-            Written::read(if node.is_null() { &unset } else { node }, Kind::Equals)?.compile()?;
+            TextSpec::read(if node.is_null() { &unset } else { node }, Kind::Equals)?.compile()?;
         Ok(Self {
             name: key.name.clone(),
             test,
@@ -29,7 +29,7 @@ impl Condition for StateTest {
     fn test(&self, request: &Request) -> Verdict {
         request
             .state()
-            .map(|state| self.test.accepts(state.text(&self.name).into_iter()))
+            .map(|state| self.test.matches_values(state.text(&self.name).into_iter()))
             .into()
     }
 

@@ -1,19 +1,19 @@
 //! What the tests of matching share: a `when` from YAML, and a request that owns its parts.
 
-mod address;
 pub(crate) mod arbitrary;
 mod body;
+mod errors;
 mod head;
 mod logic;
-mod refusals;
 mod shadow;
+mod url;
 
 use http::{HeaderMap, HeaderName, HeaderValue, Method};
 
-use crate::document::{Invalid, yaml};
+use crate::document::{DocumentError, yaml};
 use crate::{ReadLimits, Request, Url, Verdict, When};
 
-pub(crate) fn read(text: &str) -> Result<When, Invalid> {
+pub(crate) fn read(text: &str) -> Result<When, DocumentError> {
     When::read(&yaml::read(&format!("{{{text}}}"), &ReadLimits::default()).unwrap()[0])
 }
 
@@ -23,38 +23,38 @@ pub(crate) fn when(text: &str) -> When {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Sent {
+pub(crate) struct TestRequest {
     method: Method,
     url: Url,
     headers: HeaderMap,
     body: Option<Vec<u8>>,
-    announced: bool,
+    is_preflight: bool,
 }
 
 /// Takes a URL, or a target on `https://a.test`.
-pub(crate) fn get(url: &str) -> Sent {
+pub(crate) fn get(url: &str) -> TestRequest {
     let origin = if url.starts_with('/') {
         "https://a.test"
     } else {
         ""
     };
-    Sent {
+    TestRequest {
         method: Method::GET,
         url: Url::parse(&format!("{origin}{url}")).unwrap(),
         headers: HeaderMap::new(),
         body: None,
-        announced: false,
+        is_preflight: false,
     }
 }
 
-pub(crate) fn post(content_type: &str, body: impl AsRef<[u8]>) -> Sent {
+pub(crate) fn post(content_type: &str, body: impl AsRef<[u8]>) -> TestRequest {
     get("/")
         .method("POST")
         .header("content-type", content_type)
         .body(body)
 }
 
-impl Sent {
+impl TestRequest {
     pub(crate) fn method(mut self, method: &str) -> Self {
         self.method = method.parse().unwrap();
         self
@@ -77,15 +77,17 @@ impl Sent {
         self
     }
 
-    pub(crate) fn announced(mut self) -> Self {
-        self.announced = true;
+    pub(crate) fn preflight(mut self) -> Self {
+        self.is_preflight = true;
         self
     }
 
     pub(crate) fn view(&self) -> Request<'_> {
         let request = Request::new(&self.method, &self.url, &self.headers);
         match &self.body {
-            _ if self.announced => Request::announced(&self.method, &self.url, &self.headers),
+            _ if self.is_preflight => {
+                Request::from_preflight(&self.method, &self.url, &self.headers)
+            }
             Some(body) => request.with_body(body, 8),
             None => request,
         }
@@ -118,7 +120,7 @@ impl Sent {
     }
 
     #[track_caller]
-    fn leaves_open(&self, whens: &[&str]) -> &Self {
+    fn is_unknown_for(&self, whens: &[&str]) -> &Self {
         self.gives(Verdict::Unknown, whens)
     }
 }

@@ -6,33 +6,33 @@ mod glob;
 mod literal;
 mod needles;
 mod pattern;
+mod spec;
 mod template;
-mod written;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
 pub(super) use self::glob::Syntax;
+pub(super) use self::literal::Anchor;
 use self::literal::Case;
-pub(super) use self::literal::Place;
 use self::pattern::Pattern;
-pub(super) use self::template::Template;
-pub(super) use self::written::{Kind, Written};
+pub(super) use self::spec::{Kind, TextSpec};
+pub(super) use self::template::PathTemplate;
 use crate::index::{Field, Key, Requirement};
 
 /// A compiled test.
 #[derive(Clone, Debug)]
 pub(super) struct TextTest {
     kind: Kind,
-    written: Box<str>,
+    source: Box<str>,
     case: Case,
     engine: Engine,
 }
 
 #[derive(Clone, Debug)]
 enum Engine {
-    Literal(Place, Box<str>),
-    Template(Box<Template>),
+    Literal(Anchor, Box<str>),
+    Template(Box<PathTemplate>),
     Pattern(Arc<Pattern>),
     /// Only whether there is a value matters.
     Presence,
@@ -43,8 +43,8 @@ impl TextTest {
         self.kind
     }
 
-    pub(super) fn written(&self) -> &str {
-        &self.written
+    pub(super) fn source(&self) -> &str {
+        &self.source
     }
 
     /// Tests one value.
@@ -53,7 +53,7 @@ impl TextTest {
     }
 
     /// Tests all the values that go by a name, of which one must match.
-    pub(super) fn accepts(&self, mut values: impl Iterator<Item = impl AsRef<str>>) -> bool {
+    pub(super) fn matches_values(&self, mut values: impl Iterator<Item = impl AsRef<str>>) -> bool {
         match self.kind {
             Kind::Absent => values.next().is_none(),
             _ => values.any(|value| self.matches(value.as_ref())),
@@ -75,7 +75,9 @@ impl TextTest {
         attempts.iter().find_map(|value| {
             let mut captures = Vec::new();
             let capture = |name, text: &str| captures.push((name, text.to_owned()));
-            template.walk(value, self.case, capture).then_some(captures)
+            template
+                .match_path(value, self.case, capture)
+                .then_some(captures)
         })
     }
 
@@ -86,7 +88,7 @@ impl TextTest {
         name: &'a str,
         requirements: &mut Vec<Requirement<'a>>,
     ) {
-        let part = |text: &'a str| Key::part(field, text);
+        let part = |text: &'a str| Key::substring(field, text);
         match &self.engine {
             Engine::Pattern(pattern) => {
                 let any_of = |needles: &'a Vec<String>| needles.iter().map(|n| part(n)).collect();
@@ -94,7 +96,7 @@ impl TextTest {
             }
             // The index ignores the case of ASCII letters only.
             _ if self.case == Case::Folded => {}
-            Engine::Literal(Place::Whole, text) => {
+            Engine::Literal(Anchor::Whole, text) => {
                 requirements.push(vec![Key::whole(field, name, text)]);
             }
             Engine::Literal(_, text) => requirements.push(vec![part(text)]),
@@ -107,8 +109,8 @@ impl TextTest {
 
     fn matches_in(&self, case: Case, value: &str) -> bool {
         match &self.engine {
-            Engine::Literal(place, text) => place.has(&case.fold(value), text, case),
-            Engine::Template(template) => template.walk(&case.fold(value), case, |_, _| {}),
+            Engine::Literal(anchor, text) => anchor.matches(&case.fold(value), text, case),
+            Engine::Template(template) => template.match_path(&case.fold(value), case, |_, _| {}),
             Engine::Pattern(pattern) => pattern.matches(value),
             Engine::Presence => self.kind == Kind::Present,
         }

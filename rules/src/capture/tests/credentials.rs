@@ -4,16 +4,16 @@ const JSON: &str = "application/json";
 const FORM: &str = "application/x-www-form-urlencoded";
 
 /// Each place where a credential is caught, holding `secret`.
-fn leaky(secret: &str) -> Vec<Captured> {
+fn with_secret(secret: &str) -> Vec<Captured> {
     let fill = |text: &str| text.replace('§', secret);
     let json = |target: &str, body| exchange(target, &fill(body)).with("content-type", JSON);
-    let mut talk = socket(&[
+    let mut websocket = socket(&[
         (true, &fill(r#"{"op":"auth","token":"§"}"#)),
         (false, &fill(r#"{"sessionId":"§"}"#)),
         (true, &fill(r#"42["auth",{"token":"§"}]"#)),
         (false, "ok"),
     ]);
-    talk.url = Url::parse(&fill("https://shop.test/ws?access_token=§")).unwrap();
+    websocket.url = Url::parse(&fill("https://shop.test/ws?access_token=§")).unwrap();
     let stream = fill("data: {\"token\":\"§\"}\n\n").into();
     vec![
         exchange(&fill("GET /a?api_key=§&X-Amz-Signature=§&code=§"), "query"),
@@ -22,7 +22,7 @@ fn leaky(secret: &str) -> Vec<Captured> {
         post(FORM, &fill("user=c&user%5Bpassword%5D=§"), "c"),
         post("text/plain", &fill("user=d&client_secret=§"), "d"),
         exchange("GET /headers", "")
-            .asking("authorization", secret)
+            .request_header("authorization", secret)
             .with("set-cookie", &fill("sid=§; HttpOnly"))
             .with("x-auth-token", secret)
             .with(
@@ -35,34 +35,40 @@ fn leaky(secret: &str) -> Vec<Captured> {
         ),
         json("GET /jwt", r#"["eyJhbGciOiJub25lIn0.eyJzdWIiOiIxIn0.§"]"#),
         exchange("GET /oauth", &fill("access_token=§&scope=a")).with("content-type", FORM),
-        exchange("GET /sse", "").holding(Content::Events {
+        exchange("GET /sse", "").with_content(Content::Events {
             bytes: stream,
             is_open: false,
         }),
-        talk,
+        websocket,
     ]
 }
 
 #[test]
 fn credentials_are_left_out_and_requests_match_with_others_or_with_the_placeholder() {
-    let book = book(Options::default(), &leaky("hunter2hunter2hunter2"));
-    let yaml = book.yaml();
+    let builder = build(Options::default(), &with_secret("hunter2hunter2hunter2"));
+    let yaml = builder.yaml();
     assert!(!yaml.contains("hunter2"), "{yaml}");
     assert!(yaml.contains("sid=REDACTED; HttpOnly"), "{yaml}");
     assert!(yaml.contains("eyJzdWIiOiIxIn0.REDACTED"), "{yaml}");
     for secret in ["another-secret-altogether", "REDACTED"] {
-        let asked = leaky(secret);
-        let answers = asked[..5].iter().map(|asked| replay(&book, asked).unwrap());
-        assert_eq!(Vec::from_iter(answers), ["query", "a", "b", "c", "d"]);
+        let captured = with_secret(secret);
+        let responses = captured[..5]
+            .iter()
+            .map(|captured| replay(&builder, captured).unwrap());
+        assert_eq!(Vec::from_iter(responses), ["query", "a", "b", "c", "d"]);
     }
-    let Source::WebSocket(socket) = stubs(&book).pop().unwrap().respond.source else {
+    let Source::WebSocket(socket) = stubs(&builder).pop().unwrap().respond.source else {
         panic!("the last stub is no socket")
     };
     for message in [
         r#"{"op":"auth","token":"x"}"#,
         r#"42["auth",{"token":"x"}]"#,
     ] {
-        assert!(socket.answer(Payload::Text(message.into()), 128).is_some());
+        assert!(
+            socket
+                .reply_to(Payload::Text(message.into()), 128)
+                .is_some()
+        );
     }
 }
 
@@ -72,16 +78,16 @@ fn credentials_are_kept_on_request() {
         keep_credentials: true,
         ..Options::default()
     };
-    let yaml = book(options, &leaky("hunter2hunter2hunter2")).yaml();
+    let yaml = build(options, &with_secret("hunter2hunter2hunter2")).yaml();
     assert!(yaml.contains("sid=hunter2") && yaml.contains("api_key: hunter2"));
     assert!(!yaml.contains("REDACTED"));
 }
 
 #[test]
-fn a_body_that_goes_beside_loses_its_credentials_too() {
+fn a_side_file_loses_its_credentials_too() {
     let body = format!(r#"{{"pad":"{}","token":"hunter2"}}"#, "x".repeat(70_000));
     let captured = exchange("GET /", &body).with("content-type", JSON);
-    let file = book(Options::default(), &[]).add(captured).unwrap();
+    let file = build(Options::default(), &[]).add(captured).unwrap();
     assert_eq!(file.unwrap().bytes, body.replace("hunter2", "REDACTED"));
 }
 

@@ -3,7 +3,7 @@ use super::*;
 const JSON: &str = "application/json";
 const FORM: &str = "application/x-www-form-urlencoded";
 
-fn multipart(boundary: &str, title: &str, answer: &str) -> Captured {
+fn multipart(boundary: &str, title: &str, response: &str) -> Captured {
     let body = format!(
         "--{boundary}\r\nContent-Disposition: form-data; name=\"title\"\r\n\r\n{title}\r\n\
          --{boundary}--\r\n"
@@ -11,12 +11,12 @@ fn multipart(boundary: &str, title: &str, answer: &str) -> Captured {
     post(
         &format!("multipart/form-data; boundary={boundary}"),
         &body,
-        answer,
+        response,
     )
 }
 
 #[test]
-fn no_address_takes_the_requests_of_another() {
+fn no_stub_matches_the_requests_of_another_url() {
     let requests = [
         "GET /a",
         "HEAD /b",
@@ -37,20 +37,20 @@ fn no_address_takes_the_requests_of_another() {
         "GET /caf%C3%A9",
         "GET /%%34%31",
     ];
-    let answer = |request: &'static str| {
+    let response = |request: &'static str| {
         if request.starts_with("HEAD") {
             ""
         } else {
             request
         }
     };
-    assert_told_apart(&requests.map(|request| exchange(request, answer(request))));
+    assert_told_apart(&requests.map(|request| exchange(request, response(request))));
 }
 
 #[test]
-fn a_url_without_a_query_does_not_answer_one_with() {
-    let book = book(Options::default(), &[exchange("GET /items", "first page")]);
-    assert_eq!(replay(&book, &exchange("GET /items?page=2", "")), None);
+fn a_url_without_a_query_does_not_match_one_with() {
+    let builder = build(Options::default(), &[exchange("GET /items", "first page")]);
+    assert_eq!(replay(&builder, &exchange("GET /items?page=2", "")), None);
 }
 
 #[test]
@@ -66,11 +66,15 @@ fn a_query_may_change_its_order_and_spelling_but_not_grow() {
         (&format!("/a?{}", "q=1&".repeat(100)), "/a?q=1"),
     ] {
         let get = |target: &str| exchange(&format!("GET {target}"), "x");
-        let book = book(Options::default(), &[get(captured)]);
-        let takes = |target: &str| replay(&book, &get(target)).is_some();
-        assert!(takes(captured) && takes(alike), "{}", book.yaml());
+        let builder = build(Options::default(), &[get(captured)]);
+        let matches = |target: &str| replay(&builder, &get(target)).is_some();
+        assert!(matches(captured) && matches(alike), "{}", builder.yaml());
         for extra in ["&page=2", "&q=z", "&flag"] {
-            assert!(!takes(&format!("{captured}{extra}")), "{}", book.yaml());
+            assert!(
+                !matches(&format!("{captured}{extra}")),
+                "{}",
+                builder.yaml()
+            );
         }
     }
 }
@@ -85,17 +89,20 @@ fn the_only_body_that_a_url_was_sent_is_tested() {
         ("text/plain", "a", "ab"),
         ("text/plain", "", "a"),
     ] {
-        let book = book(Options::default(), &[post(media_type, captured, "x")]);
-        assert_eq!(replay(&book, &post(media_type, captured, "")).unwrap(), "x");
-        assert_eq!(replay(&book, &post(media_type, other, "")), None);
+        let builder = build(Options::default(), &[post(media_type, captured, "x")]);
+        assert_eq!(
+            replay(&builder, &post(media_type, captured, "")).unwrap(),
+            "x"
+        );
+        assert_eq!(replay(&builder, &post(media_type, other, "")), None);
     }
 }
 
 #[test]
 fn a_large_or_binary_body_is_not_tested() {
     for body in ["x".repeat(70_000), "\0\u{1}".into()] {
-        let book = book(Options::default(), &[post("a/b", &body, "x")]);
-        assert_eq!(replay(&book, &post("a/b", "other", "")).unwrap(), "x");
+        let builder = build(Options::default(), &[post("a/b", &body, "x")]);
+        assert_eq!(replay(&builder, &post("a/b", "other", "")).unwrap(), "x");
     }
 }
 
@@ -103,16 +110,16 @@ fn a_large_or_binary_body_is_not_tested() {
 fn a_body_marked_unknown_is_not_tested() {
     let mut captured = post(JSON, r#"{"a":1}"#, "x");
     captured.mark_request_body_unknown();
-    let book = book(Options::default(), &[captured]);
+    let builder = build(Options::default(), &[captured]);
     for body in ["", "other", r#"{"a":2}"#] {
-        assert_eq!(replay(&book, &post(JSON, body, "")).unwrap(), "x");
+        assert_eq!(replay(&builder, &post(JSON, body, "")).unwrap(), "x");
     }
 }
 
 #[test]
 fn each_different_body_gets_one_stub() {
     let same = [r#"{"a":1,"b":2}"#, r#"{ "b": 2, "a": 1 }"#].map(|body| post(JSON, body, "x"));
-    assert_eq!(stubs(&book(Options::default(), &same)).len(), 1);
+    assert_eq!(stubs(&build(Options::default(), &same)).len(), 1);
     assert_told_apart(&[
         post(JSON, "", "empty"),
         post(JSON, "{}", "none"),
@@ -133,8 +140,11 @@ fn multipart_bodies_match_whatever_their_boundary() {
         multipart("one", "a", "first"),
         multipart("two", "b", "second"),
     ];
-    let book = book(Options::default(), &captured);
-    assert_eq!(replay(&book, &multipart("new", "a", "")).unwrap(), "first");
+    let builder = build(Options::default(), &captured);
+    assert_eq!(
+        replay(&builder, &multipart("new", "a", "")).unwrap(),
+        "first"
+    );
 }
 
 #[test]
@@ -168,9 +178,9 @@ fn ignored_parameters_and_fields_may_have_any_value() {
             post(FORM, &format!("x=1&nonce={n}"), "form"),
         ]
     };
-    let book = book(options, &all(1));
-    let answers = all(2).map(|asked| replay(&book, &asked).unwrap());
-    assert_eq!(answers, ["query", "json", "other", "form"]);
+    let builder = build(options, &all(1));
+    let responses = all(2).map(|captured| replay(&builder, &captured).unwrap());
+    assert_eq!(responses, ["query", "json", "other", "form"]);
 }
 
 #[test]

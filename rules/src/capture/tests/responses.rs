@@ -25,17 +25,17 @@ fn json_that_would_change_in_a_way_that_matters_keeps_its_bytes() {
     assert_told_apart(&[json(r#"{"a":1,"a":2}"#)]);
     assert_told_apart(&[json(r#"["\ud800"]"#)]);
     assert_told_apart(&[json("{ broken")]);
-    assert_told_apart(&[json("{ \"a\": 1 }\n").asking("sec-fetch-dest", "json")]);
+    assert_told_apart(&[json("{ \"a\": 1 }\n").request_header("sec-fetch-dest", "json")]);
     assert_told_apart(&[json("{ \"a\": 1 }\n").with("x-signature", "abc")]);
     assert_told_apart(&[json(&format!("{}{}", "[".repeat(127), "]".repeat(127)))]);
 }
 
 #[test]
-fn large_and_binary_bodies_go_beside_under_a_name_that_their_path_and_bytes_decide() {
-    let mut book = Book::new(Options::default(), "bodies");
+fn large_and_binary_bodies_go_to_side_files_named_by_path_and_content() {
+    let mut builder = StubSetBuilder::new(Options::default(), "bodies");
     let mut path = |target: &str, body: &str| {
         let captured = exchange(target, body).with("content-type", "image/png");
-        let file = book.add(captured).unwrap().unwrap();
+        let file = builder.add(captured).unwrap().unwrap();
         assert_eq!(file.bytes, body);
         file.path
     };
@@ -44,7 +44,7 @@ fn large_and_binary_bodies_go_beside_under_a_name_that_their_path_and_bytes_deci
     assert_eq!(path("GET /b", "\0"), first);
     assert!(path("GET /", "\u{1}").starts_with("bodies/index-"));
     assert_ne!(path("GET /logo", &"x".repeat(5000)), first);
-    assert!(book.yaml().contains(&first) && book.size() < 5000);
+    assert!(builder.yaml().contains(&first) && builder.size() < 5000);
 }
 
 #[test]
@@ -54,14 +54,16 @@ fn repeats_are_a_sequence_whose_last_step_is_written_once() {
         respond(&steps),
         r#"[{"status":503},{"status":503},{"status":201}]"#
     );
-    let size = |count| book(Options::default(), &steps[..count]).size();
+    let size = |count| build(Options::default(), &steps[..count]).size();
     assert!(size(2) < size(3) && size(3) == size(5));
 }
 
 #[test]
-fn a_304_or_a_206_never_replaces_the_full_answer() {
+fn a_304_or_a_206_never_replaces_the_full_response() {
     let part = |body, range: &str, content_range| {
-        let captured = exchange("GET /", body).status(206).asking("range", range);
+        let captured = exchange("GET /", body)
+            .status(206)
+            .request_header("range", range);
         captured.with("content-range", content_range)
     };
     assert_told_apart(&[
@@ -72,10 +74,10 @@ fn a_304_or_a_206_never_replaces_the_full_answer() {
         respond(&[part("abc", "bytes=0-", "bytes 0-2/3")]),
         respond(&[exchange("GET /", "abc")])
     );
-    let mut book = book(Options::default(), &[]);
-    let skipped = book.add(exchange("GET /", "").status(304));
+    let mut builder = build(Options::default(), &[]);
+    let skipped = builder.add(exchange("GET /", "").status(304));
     assert_eq!(skipped.unwrap_err(), Skipped::NotModified);
-    assert!(stubs(&book).is_empty());
+    assert!(stubs(&builder).is_empty());
 }
 
 #[test]
@@ -107,8 +109,8 @@ fn a_conversation_becomes_opening_messages_and_replies_with_the_most_specific_fi
 }
 
 #[test]
-fn a_socket_does_not_take_the_plain_requests_to_its_url() {
+fn a_socket_does_not_match_the_plain_requests_to_its_url() {
     let page = exchange("GET /", "page");
-    let book = book(Options::default(), &[page.clone(), socket(&[])]);
-    assert_eq!(replay(&book, &page).unwrap(), "page");
+    let builder = build(Options::default(), &[page.clone(), socket(&[])]);
+    assert_eq!(replay(&builder, &page).unwrap(), "page");
 }

@@ -63,7 +63,7 @@ proptest! {
 fn short_values_share_a_line_and_text_keeps_its_lines() {
     let page = exchange("GET /a?page=2", "<p>\n  hi\n</p>\n").with("content-type", "text/html");
     assert_eq!(
-        book(Options::default(), &[page]).yaml(),
+        build(Options::default(), &[page]).yaml(),
         r#"stubs:
   - when: { method: GET, scheme: https, host: shop.test, target: { equals: "/a?page=2" } }
     respond:

@@ -9,26 +9,29 @@ use granit_parser::Event;
 
 use super::events::Events;
 use crate::ReadLimits;
-use crate::document::Invalid;
-use crate::limits::size_in_words;
+use crate::document::DocumentError;
+use crate::limits::format_size;
 
 /// What a value counts for besides its text, so that empty ones are not free.
-const VALUE_BYTES: usize = 16;
+const VALUE_OVERHEAD_BYTES: usize = 16;
 
 #[derive(Clone, Copy)]
-struct Extent {
+struct ExpandedSize {
     bytes: usize,
     depth: usize,
 }
 
 /// The anchors that aliases name, if their expansion stays within the limits.
-pub(super) fn survey(text: &str, limits: &ReadLimits) -> Result<HashSet<usize>, Invalid> {
+pub(super) fn check_expansion(
+    text: &str,
+    limits: &ReadLimits,
+) -> Result<HashSet<usize>, DocumentError> {
     let mut aliased = HashSet::new();
     if !(text.contains('&') && text.contains('*')) {
         return Ok(aliased);
     }
     let mut events = Events::new(text, limits);
-    let mut anchors = HashMap::<usize, Extent>::new();
+    let mut anchors = HashMap::<usize, ExpandedSize>::new();
     let mut open = Vec::new();
     let mut added = 0usize;
     loop {
@@ -38,8 +41,8 @@ pub(super) fn survey(text: &str, limits: &ReadLimits) -> Result<HashSet<usize>, 
             Event::SequenceStart { .. } | Event::MappingStart { .. } => {
                 open.push((
                     event.anchor_id(),
-                    Extent {
-                        bytes: VALUE_BYTES,
+                    ExpandedSize {
+                        bytes: VALUE_OVERHEAD_BYTES,
                         depth: 1,
                     },
                 ));
@@ -51,8 +54,8 @@ pub(super) fn survey(text: &str, limits: &ReadLimits) -> Result<HashSet<usize>, 
             },
             Event::Scalar { value, .. } => (
                 event.anchor_id(),
-                Extent {
-                    bytes: VALUE_BYTES + value.len(),
+                ExpandedSize {
+                    bytes: VALUE_OVERHEAD_BYTES + value.len(),
                     depth: 0,
                 },
             ),
@@ -62,9 +65,9 @@ pub(super) fn survey(text: &str, limits: &ReadLimits) -> Result<HashSet<usize>, 
                     .ok_or_else(|| circular(span.clone()))?;
                 added = added.saturating_add(extent.bytes);
                 if added > limits.max_bytes {
-                    let limit = size_in_words(limits.max_bytes);
+                    let limit = format_size(limits.max_bytes);
                     let message = format!("aliases expand to more than the limit of {limit}");
-                    return Err(Invalid::new(span, message));
+                    return Err(DocumentError::new(span, message));
                 }
                 if open.len() + extent.depth > limits.depth() {
                     return Err(limits.too_deep(span));
@@ -84,6 +87,6 @@ pub(super) fn survey(text: &str, limits: &ReadLimits) -> Result<HashSet<usize>, 
     }
 }
 
-pub(super) fn circular(span: Range<usize>) -> Invalid {
-    Invalid::new(span, "an alias cannot be inside the value that it names")
+pub(super) fn circular(span: Range<usize>) -> DocumentError {
+    DocumentError::new(span, "an alias cannot be inside the value that it names")
 }

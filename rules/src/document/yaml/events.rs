@@ -6,7 +6,7 @@ use std::ops::Range;
 use granit_parser::{ErrorKind, Event, Parser, ScanError, StrInput};
 
 use crate::ReadLimits;
-use crate::document::Invalid;
+use crate::document::DocumentError;
 
 pub(super) struct Events<'a> {
     parser: Parser<'a, StrInput<'a>>,
@@ -24,15 +24,15 @@ impl<'a> Events<'a> {
         }
     }
 
-    pub(super) fn next(&mut self) -> Result<(Event<'a>, Range<usize>), Invalid> {
+    pub(super) fn next(&mut self) -> Result<(Event<'a>, Range<usize>), DocumentError> {
         match self.parser.next() {
             Some(Ok((event, span))) => Ok((event, span.byte_range().unwrap_or_default())),
-            Some(Err(error)) => Err(self.explain(&error)),
+            Some(Err(error)) => Err(self.convert_error(&error)),
             None => Ok((Event::stream_end(), self.text.len()..self.text.len())),
         }
     }
 
-    fn explain(&self, error: &ScanError) -> Invalid {
+    fn convert_error(&self, error: &ScanError) -> DocumentError {
         let at = error.marker().byte_offset().unwrap_or(self.text.len());
         let at = self.text.floor_char_boundary(at);
         if matches!(error.kind(), ErrorKind::RecursionLimitExceeded) {
@@ -49,10 +49,10 @@ impl<'a> Events<'a> {
             ErrorKind::TabInPlainScalar => starts.find_map(|line| self.bad_indentation(line)),
             _ => self.bad_indentation(line),
         };
-        if let Some(invalid) = indentation {
-            return invalid;
+        if let Some(error) = indentation {
+            return error;
         }
-        let invalid = Invalid::new(at..at, format!("invalid YAML: {}", error.info()));
+        let invalid = DocumentError::new(at..at, format!("invalid YAML: {}", error.info()));
         if self.text.contains(":\u{a0}") {
             return invalid
                 .hint("a colon in this file is followed by a no-break space; use a plain one");
@@ -73,7 +73,7 @@ impl<'a> Events<'a> {
     }
 
     /// The parser words these in many ways, and the character cannot be seen in an editor.
-    fn bad_indentation(&self, line: usize) -> Option<Invalid> {
+    fn bad_indentation(&self, line: usize) -> Option<DocumentError> {
         let (offset, c) = self.text[line..].char_indices().find(|(_, c)| *c != ' ')?;
         let name = match c {
             '\t' => "a tab",
@@ -82,7 +82,7 @@ impl<'a> Events<'a> {
         };
         let span = line + offset..line + offset + c.len_utf8();
         Some(
-            Invalid::new(span, format!("invalid YAML: {name} in the indentation"))
+            DocumentError::new(span, format!("invalid YAML: {name} in the indentation"))
                 .hint("indent with plain spaces"),
         )
     }

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use crate::document::{Invalid, Key, Node, Value};
+use crate::document::{DocumentError, Key, Node, Value};
 
 /// Replaces the entry at `index` with those of the maps that it holds.
 ///
 /// The map's own keys win, and then the earlier of the merged maps.
-pub(super) fn expand(entries: &mut Vec<(Key, Node)>, index: usize) -> Result<(), Invalid> {
+pub(super) fn expand(entries: &mut Vec<(Key, Node)>, index: usize) -> Result<(), DocumentError> {
     let (_, merged) = entries.remove(index);
     let maps = match merged.value {
         Value::List(items) => items,

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use granit_parser::{ScalarStyle, Tag};
 
-use crate::document::{Invalid, Node, Value, number, quote};
+use crate::document::{DocumentError, Node, Value, number, quote};
 
 pub(super) fn read(
     text: &str,
     style: ScalarStyle,
     tag: Option<&Tag>,
     span: Range<usize>,
-) -> Result<Node, Invalid> {
+) -> Result<Node, DocumentError> {
     let is_string = match tag {
         Some(tag) => tag.core_suffix() == Some("str") || tag.original() == "!",
         None => !style.is_plain(),
@@ -28,19 +28,23 @@ pub(super) fn read(
         Value::Number(_) => "float",
         _ => "str",
     };
-    allow_tag(tag, kind, &node.span)?;
+    check_tag(tag, kind, &node.span)?;
     Ok(node)
 }
 
 /// Refuses any tag but the core one named `kind`, since ignoring `!include` would mislead.
-pub(super) fn allow_tag(tag: Option<&Tag>, kind: &str, span: &Range<usize>) -> Result<(), Invalid> {
+pub(super) fn check_tag(
+    tag: Option<&Tag>,
+    kind: &str,
+    span: &Range<usize>,
+) -> Result<(), DocumentError> {
     match tag {
         Some(tag) if tag.core_suffix() != Some(kind) => {
             let message = format!(
                 "the YAML tag {} is not supported on this value",
                 quote(&tag.original())
             );
-            Err(Invalid::new(span.clone(), message).hint("quote text that starts with `!`"))
+            Err(DocumentError::new(span.clone(), message).hint("quote text that starts with `!`"))
         }
         _ => Ok(()),
     }

@@ -14,35 +14,35 @@ hint: did you mean `status`?";
 
 #[test]
 fn an_unknown_field_gets_the_likeliest_hint() {
-    assert_refused("stub: []", "stub", "did you mean `stubs`?");
-    assert_refused("- response: {}", "response", "did you mean `respond`?");
-    assert_refused("- When: {}", "When", "did you mean `when`?");
-    assert_refused("- when:\n  url: /a", "url", "belongs inside `when`");
-    assert_refused("status: 404", "status", "belongs inside `respond`");
-    assert_refused("respond: {status:404}", "status", "space after the colon");
-    assert_refused("respond: {body: a}", "body", "`text`, `html`");
+    assert_rejected("stub: []", "stub", "did you mean `stubs`?");
+    assert_rejected("- response: {}", "response", "did you mean `respond`?");
+    assert_rejected("- When: {}", "When", "did you mean `when`?");
+    assert_rejected("- when:\n  url: /a", "url", "belongs inside `when`");
+    assert_rejected("status: 404", "status", "belongs inside `respond`");
+    assert_rejected("respond: {status:404}", "status", "space after the colon");
+    assert_rejected("respond: {body: a}", "body", "`text`, `html`");
 }
 
 #[test]
 fn a_value_of_the_wrong_kind_says_what_was_expected() {
-    assert_refused("hello", "hello", "a list of stubs");
-    assert_refused("stubs: {name: a}", "{", "expected a list, found a map");
-    assert_refused(
+    assert_rejected("hello", "hello", "a list of stubs");
+    assert_rejected("stubs: {name: a}", "{", "expected a list, found a map");
+    assert_rejected(
         "- name: a\n  respond:\n- name: b",
         "respond",
         "expected a map, found nothing",
     );
-    assert_refused("priority: 1.5", "1.5", "whole number");
-    assert_refused(r#"name: "a\nb""#, "\"", "line break");
-    assert_refused("times: 0", "0", "at least 1");
-    assert_refused("respond: {cors: no}", "no", "`true` or `false`");
+    assert_rejected("priority: 1.5", "1.5", "whole number");
+    assert_rejected(r#"name: "a\nb""#, "\"", "line break");
+    assert_rejected("times: 0", "0", "at least 1");
+    assert_rejected("respond: {cors: no}", "no", "`true` or `false`");
 }
 
 #[test]
 fn an_error_in_a_huge_line_stays_short() {
     let padding = "é".repeat(100_000);
     let text = format!(r#"{{"name": "{padding}", "typo{padding}": 1}}"#);
-    assert_refused(&text, "\"typo", "unknown field");
+    assert_rejected(&text, "\"typo", "unknown field");
     let shown = read(text).unwrap_err().to_string();
     assert!(shown.len() < 1000 && shown.contains("\"typo"), "{shown}");
 }
@@ -57,7 +57,7 @@ fn control_characters_never_reach_the_terminal() {
 }
 
 #[test]
-fn text_past_the_size_limit_is_refused() {
+fn text_past_the_size_limit_is_rejected() {
     let limits = ReadLimits {
         max_bytes: 7,
         ..ReadLimits::default()

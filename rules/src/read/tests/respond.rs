@@ -56,7 +56,7 @@ fn inline_sources_have_their_bytes_and_type() {
         );
         assert_eq!(inline.body, body);
     }
-    assert_refused("respond: {base64: a$bc}", "a$", "invalid base64");
+    assert_rejected("respond: {base64: a$bc}", "a$", "invalid base64");
 }
 
 #[test]
@@ -77,9 +77,9 @@ fn paths_start_at_the_base() {
     );
     assert_eq!(paths("respond: {static: {dir: /srv}}"), [absolute("/srv")]);
     assert!(paths("respond: {text: a}").is_empty());
-    assert_refused("respond: {file: ''}", "''", "empty");
-    assert_refused(r#"respond: {file: "a\new.txt"}"#, "\"", "backslash");
-    assert_refused(
+    assert_rejected("respond: {file: ''}", "''", "empty");
+    assert_rejected(r#"respond: {file: "a\new.txt"}"#, "\"", "backslash");
+    assert_rejected(
         "respond: {static: {dir: a, strip: pics}}",
         "pics",
         "start it with `/`",
@@ -115,30 +115,30 @@ fn headers_are_set_repeated_or_removed() {
 }
 
 #[test]
-fn headers_that_cannot_be_sent_are_refused() {
-    assert_refused(
+fn headers_that_cannot_be_sent_are_rejected() {
+    assert_rejected(
         "respond: {headers: {a b: c}}",
         "a b",
         "not a valid header name",
     );
-    assert_refused(
+    assert_rejected(
         r#"respond: {headers: {a: "b\r\nc: d"}}"#,
         "\"",
         "line break",
     );
-    assert_refused("respond: {headers: {x-a: 1, X-A: 2}}", "X-A", "given twice");
-    assert_refused(
+    assert_rejected("respond: {headers: {x-a: 1, X-A: 2}}", "X-A", "given twice");
+    assert_rejected(
         "respond: {headers: {Transfer-Encoding: chunked}}",
         "Transfer",
         "cannot be set",
     );
-    assert_refused(
+    assert_rejected(
         "respond: {forward: {headers: {transfer-encoding: a}}}",
         "transfer",
         "cannot be set",
     );
     let many: String = (0..1001).map(|n| format!("h{n}: a, ")).collect();
-    assert_refused(
+    assert_rejected(
         &format!("respond: {{headers: {{{many}}}}}"),
         "{h0",
         "1000 headers",
@@ -146,24 +146,24 @@ fn headers_that_cannot_be_sent_are_refused() {
 }
 
 #[test]
-fn contradictions_are_refused() {
-    assert_refused("respond: {text: a, file: b}", "file", "`text` and `file`");
-    assert_refused(
+fn contradictions_are_rejected() {
+    assert_rejected("respond: {text: a, file: b}", "file", "`text` and `file`");
+    assert_rejected(
         "respond: {json: 1, transform: {response: {jq: .}}}",
         "transform",
         "two sources",
     );
-    assert_refused(
+    assert_rejected(
         "respond: {status: 204, json: null}",
         "204",
         "cannot have a body",
     );
-    assert_refused(
+    assert_rejected(
         "respond: {status: 304, file: a}",
         "304",
         "cannot have a body",
     );
-    assert_refused("respond: {status: 199}", "199", "from 200 to 999");
+    assert_rejected("respond: {status: 199}", "199", "from 200 to 999");
 }
 
 #[test]
@@ -197,35 +197,35 @@ fn forward_and_transform_combine_in_either_order() {
 }
 
 #[test]
-fn a_bad_forward_or_edit_is_refused_at_its_place() {
-    assert_refused("respond: {forward: true}", "true", "`forward: {}`");
-    assert_refused(
+fn a_bad_forward_or_edit_is_rejected_at_its_place() {
+    assert_rejected("respond: {forward: true}", "true", "`forward: {}`");
+    assert_rejected(
         "respond: {forward: {timeout: soon}}",
         "soon",
         "expected a duration",
     );
-    assert_refused("respond: {forward: {timeout: 0}}", "0", "zero");
-    assert_refused(
+    assert_rejected("respond: {forward: {timeout: 0}}", "0", "zero");
+    assert_rejected(
         "respond: {transform: {}}",
         "{}",
         "`request`, `response` or both",
     );
-    assert_refused(
+    assert_rejected(
         "respond: {transform: {request: {}}}",
         "{}",
         "one of `merge`",
     );
-    assert_refused(
+    assert_rejected(
         "respond: {transform: {request: {merge: 1, jq: .}}}",
         "jq",
         "`merge` and `jq`",
     );
-    assert_refused(
+    assert_rejected(
         "respond: {transform: {request: {jq: '.a |'}}}",
         "'",
         "invalid jq program",
     );
-    assert_refused(
+    assert_rejected(
         "respond: {transform: {request: {patch: [{op: remove, path: /a}, {op: drop}]}}}",
         "{op: drop",
         "invalid patch operation",

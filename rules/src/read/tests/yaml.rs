@@ -24,8 +24,8 @@ fn numbers_that_only_yaml_has_become_json_or_an_error() {
         body("respond: {json: [+1, .5, -.5e3, 2., 0x1F, 0o17]}"),
         "[1,0.5,-0.5e3,2.0,31,15]"
     );
-    assert_refused("respond: {json: {zip: 01234}}", "01234", "leading zero");
-    assert_refused("respond: {json: [-.inf]}", "-.inf", "finite");
+    assert_rejected("respond: {json: {zip: 01234}}", "01234", "leading zero");
+    assert_rejected("respond: {json: [-.inf]}", "-.inf", "finite");
 }
 
 #[test]
@@ -61,19 +61,19 @@ stubs:
         body(text),
         r#"{"q":"a","r":"b","p":"own","s":"b","t":{"<<":1}}"#
     );
-    assert_refused("respond: {<<: 7}", "7", "a map to merge");
+    assert_rejected("respond: {<<: 7}", "7", "a map to merge");
 }
 
 #[test]
 fn an_alias_must_name_a_finished_value() {
-    assert_refused("respond: &r {json: *r}", "*r", "inside the value");
-    assert_refused("when: {host: *.example.com}", "*", "quote text");
+    assert_rejected("respond: &r {json: *r}", "*r", "inside the value");
+    assert_rejected("when: {host: *.example.com}", "*", "quote text");
 }
 
 #[test]
-fn an_unknown_tag_is_refused_rather_than_ignored() {
-    assert_refused("respond: {text: !include a.txt}", "a.txt", "`!include`");
-    assert_refused("respond: !custom {}", "{}", "`!custom`");
+fn an_unknown_tag_is_rejected_rather_than_ignored() {
+    assert_rejected("respond: {text: !include a.txt}", "a.txt", "`!include`");
+    assert_rejected("respond: !custom {}", "{}", "`!custom`");
 }
 
 #[test]
@@ -129,5 +129,5 @@ fn aliases_cannot_nest_past_the_limit() {
     for level in 1..200 {
         text += &format!("x-{level}: &a{level} [*a{}]\n", level - 1);
     }
-    assert_refused(&text, "*a126", "128 levels");
+    assert_rejected(&text, "*a126", "128 levels");
 }

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
-use super::{Sent, get, read};
+use super::{TestRequest, get, read};
 
 const WORDS: &[&str] = &[
     "a",
@@ -129,7 +129,7 @@ pub(crate) fn whens() -> impl Strategy<Value = String> {
     })
 }
 
-pub(crate) fn requests() -> impl Strategy<Value = Vec<Sent>> {
+pub(crate) fn requests() -> impl Strategy<Value = Vec<TestRequest>> {
     let address = (
         select(&["http", "https"]),
         select(HOSTS),
@@ -157,7 +157,7 @@ pub(crate) fn requests() -> impl Strategy<Value = Vec<Sent>> {
         match mode {
             0 => sent
                 .header("access-control-request-headers", "x")
-                .announced(),
+                .preflight(),
             1 => sent.unread(),
             2..5 => sent.header("content-type", "application/x-www-form-urlencoded"),
             _ => sent,

@@ -5,10 +5,10 @@ const JSON: &str = "application/json";
 const FORM: &str = "application/x-www-form-urlencoded";
 
 #[test]
-fn a_body_is_needed_only_when_all_else_holds() {
+fn a_body_is_needed_only_when_all_else_matches() {
     post(JSON, "")
         .unread()
-        .leaves_open(&[
+        .is_unknown_for(&[
             "body: a",
             "json: {}",
             "graphql: {}",
@@ -19,7 +19,7 @@ fn a_body_is_needed_only_when_all_else_holds() {
             "json: {}, not: {method: POST}",
             "form: {a: 1}",
         ]);
-    post(FORM, "").unread().leaves_open(&["form: {a: 1}"]);
+    post(FORM, "").unread().is_unknown_for(&["form: {a: 1}"]);
 }
 
 #[test]
@@ -35,7 +35,7 @@ fn a_body_is_tested_as_text_even_among_binary_bytes() {
 }
 
 #[test]
-fn json_is_held_whatever_the_content_type() {
+fn json_is_matched_whatever_the_content_type() {
     post(
         "text/plain",
         "\u{feff}{\"a\":1.0,\"b\":[{\"c\":2,\"d\":3}]}",

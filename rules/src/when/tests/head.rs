@@ -3,7 +3,7 @@ use http::Method;
 use super::{get, when};
 
 #[test]
-fn method_scheme_and_host_take_any_letter_case() {
+fn method_scheme_and_host_match_in_any_letter_case() {
     get("http://API.a.test.:8080/")
         .matches(&[
             "method: get",
@@ -28,8 +28,8 @@ fn method_scheme_and_host_take_any_letter_case() {
 }
 
 #[test]
-fn a_method_is_named_only_by_a_test_that_singles_it_out() {
-    let names = |text| when(text).names_method(&Method::OPTIONS);
+fn a_method_is_specified_only_by_a_test_of_that_method() {
+    let names = |text| when(text).specifies_method(&Method::OPTIONS);
     assert!(names("method: options"));
     assert!(names("any: [{method: GET}, {all: [{method: OPTIONS}]}]"));
     for text in [
@@ -56,7 +56,7 @@ fn query_values_are_decoded_and_any_repeat_may_match() {
 }
 
 #[test]
-fn header_names_take_any_case_and_values_need_not_be_utf8() {
+fn header_names_match_in_any_case_and_values_need_not_be_utf8() {
     get("/")
         .header("x-a", "one")
         .header("x-a", "two")
@@ -80,12 +80,12 @@ fn headers_look_the_same_over_http2() {
 }
 
 #[test]
-fn a_preflight_leaves_open_what_the_real_request_could_carry() {
+fn what_a_preflight_does_not_reveal_is_unknown() {
     get("/a?x=1")
         .method("POST")
         .header("origin", "https://app.test")
         .header("access-control-request-headers", "content-type, X-Key")
-        .announced()
+        .preflight()
         .matches(&[
             "method: POST, path: /a, query: {x: 1}",
             "headers: {origin: 'https://app.test'}",
@@ -93,12 +93,12 @@ fn a_preflight_leaves_open_what_the_real_request_could_carry() {
         .matches(&[
             "headers: {x-other: {absent: true}, access-control-request-headers: {absent: true}}",
         ])
-        .leaves_open(&[
+        .is_unknown_for(&[
             "headers: {x-key: k}",
             "headers: {accept: a}",
             "cookies: {a: 1}",
         ])
-        .leaves_open(&["json: {a: 1}", "form: {a: 1}", "body: a", "graphql: {}"])
+        .is_unknown_for(&["json: {a: 1}", "form: {a: 1}", "body: a", "graphql: {}"])
         .misses(&[
             "headers: {x-other: k}",
             "headers: {origin: b}",

@@ -17,7 +17,7 @@ fn any_all_and_not_have_three_values() {
             "all: [{body: x}, {path: /b}]",
             "not: {any: [{body: x}, {path: /a}]}",
         ])
-        .leaves_open(&[
+        .is_unknown_for(&[
             "any: [{body: x}, {path: /b}]",
             "not: {body: x}",
             "all: [{body: x}, {path: /a}]",

@@ -1,7 +1,7 @@
 //! A test of a text in words, beside the values that it met.
 
 use super::literal::Case;
-use super::{Engine, Kind, Place, TextTest};
+use super::{Anchor, Engine, Kind, TextTest};
 use crate::explain::{self, Check, Expectation, Subject};
 use crate::when::Verdict;
 
@@ -17,7 +17,7 @@ impl TextTest {
             (Verdict::Unknown, _) => Check::unknown(subject, self.describe(0)),
             (_, []) => Check::absent(subject, self.describe(0), verdict),
             (Verdict::No, [value]) if matches!(self.kind, Kind::Equals | Kind::Prefix) => {
-                let skipped = explain::shared_start_to_skip(&self.written, value);
+                let skipped = explain::shared_start_to_skip(&self.source, value);
                 let actual = explain::quoted_from(value, skipped);
                 Check::new(subject, self.describe(skipped), actual, verdict)
             }
@@ -43,15 +43,15 @@ impl TextTest {
 
     /// The test in words, without the first `skipped` bytes of its text.
     pub(in crate::when) fn describe(&self, skipped: usize) -> String {
-        let quoted = || explain::quoted_from(&self.written, skipped);
+        let quoted = || explain::quoted_from(&self.source, skipped);
         match self.kind {
             Kind::Equals => quoted(),
             Kind::Contains => format!("contains {}", quoted()),
             Kind::Prefix => format!("prefix {}", quoted()),
             Kind::Suffix => format!("suffix {}", quoted()),
             // Doubled backslashes would make these hard to recognize.
-            Kind::Glob => format!("glob \"{}\"", explain::printable(&self.written)),
-            Kind::Regex => format!("regex \"{}\"", explain::printable(&self.written)),
+            Kind::Glob => format!("glob \"{}\"", explain::printable(&self.source)),
+            Kind::Regex => format!("regex \"{}\"", explain::printable(&self.source)),
             Kind::Absent => explain::ABSENT.to_owned(),
             Kind::Present => "present".to_owned(),
         }
@@ -64,7 +64,7 @@ impl TextTest {
         if self.matches(value.trim()) {
             return Some("only white space at the start or end differs");
         }
-        let Engine::Literal(place, text) = &self.engine else {
+        let Engine::Literal(anchor, text) = &self.engine else {
             return None;
         };
         let has_pieces = |wildcard| {
@@ -74,7 +74,7 @@ impl TextTest {
             Some("`.*` is plain text here; for a pattern write `{regex: ...}`")
         } else if has_pieces("*") {
             Some("`*` is plain text here; for wildcards write `{glob: ...}`")
-        } else if *place == Place::Whole
+        } else if *anchor == Anchor::Whole
             && value
                 .split_once(';')
                 .is_some_and(|(start, _)| self.matches(start))

@@ -1,7 +1,7 @@
 //! Whether one test of a text takes every value that another does.
 
 use super::literal::Case;
-use super::{Engine, Kind, Place, TextTest};
+use super::{Anchor, Engine, Kind, TextTest};
 
 impl TextTest {
     /// Whether it is sure that what passes `other` passes this too.
@@ -15,13 +15,13 @@ impl TextTest {
         if self.kind == Kind::Present {
             return true;
         }
-        let case_fits = match (self.case, other.case) {
+        let is_case_compatible = match (self.case, other.case) {
             (Case::Exact | Case::Ascii, Case::Exact) => true,
             // A regex can turn `ignore_case` off again.
             (Case::Ascii, Case::Ascii) => self.kind != Kind::Regex,
             _ => false,
         };
-        case_fits && self.covers_text_of(other)
+        is_case_compatible && self.covers_text_of(other)
     }
 
     fn is_same(&self, other: &Self) -> bool {
@@ -29,22 +29,21 @@ impl TextTest {
             (Engine::Literal(_, a), Engine::Literal(_, b)) => a == b,
             _ => true,
         };
-        same_text
-            && (self.kind, self.case, &self.written) == (other.kind, other.case, &other.written)
+        same_text && (self.kind, self.case, &self.source) == (other.kind, other.case, &other.source)
     }
 
     fn covers_text_of(&self, other: &Self) -> bool {
         let matches = |text: &str| self.matches(text);
         match (&self.engine, &other.engine) {
-            (_, Engine::Literal(Place::Whole, text)) => matches(text),
+            (_, Engine::Literal(Anchor::Whole, text)) => matches(text),
             (Engine::Literal(wide, _), Engine::Literal(narrow, text)) => {
-                (*wide == Place::Anywhere || wide == narrow) && matches(text)
+                (*wide == Anchor::Anywhere || wide == narrow) && matches(text)
             }
-            (Engine::Literal(place, _), Engine::Template(template)) => match place {
-                Place::Whole => false,
-                Place::Start => template.literals().next().is_some_and(matches),
-                Place::End => template.literals().last().is_some_and(matches),
-                Place::Anywhere => template.literals().any(matches),
+            (Engine::Literal(anchor, _), Engine::Template(template)) => match anchor {
+                Anchor::Whole => false,
+                Anchor::Start => template.literals().next().is_some_and(matches),
+                Anchor::End => template.literals().last().is_some_and(matches),
+                Anchor::Anywhere => template.literals().any(matches),
             },
             (Engine::Template(wide), Engine::Template(narrow)) => {
                 // No fixed text has a NUL in it, so only a name can take the stand-in.

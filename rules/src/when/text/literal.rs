@@ -4,15 +4,15 @@ use std::borrow::Cow;
 
 /// Where in a value the text must be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::when) enum Place {
+pub(in crate::when) enum Anchor {
     Whole,
     Start,
     End,
     Anywhere,
 }
 
-impl Place {
-    pub(super) fn has(self, value: &str, text: &str, case: Case) -> bool {
+impl Anchor {
+    pub(super) fn matches(self, value: &str, text: &str, case: Case) -> bool {
         let Some(spare) = value.len().checked_sub(text.len()) else {
             return false;
         };

@@ -10,7 +10,7 @@ use regex_syntax::hir::{Class, Hir, HirKind};
 /// A match has in it one text from each list, when the case of ASCII letters is ignored.
 pub(super) type Needles = Vec<Vec<String>>;
 
-pub(super) fn of(hir: &Hir) -> Needles {
+pub(super) fn extract(hir: &Hir) -> Needles {
     let mut finder = Finder::default();
     finder.visit(hir);
     finder.end_run();
@@ -42,7 +42,7 @@ impl Finder {
             HirKind::Repetition(repetition) => {
                 self.end_run();
                 if repetition.min > 0 {
-                    self.needles.extend(of(&repetition.sub));
+                    self.needles.extend(extract(&repetition.sub));
                 }
             }
             HirKind::Alternation(branches) => {
@@ -61,7 +61,7 @@ impl Finder {
 }
 
 fn longest(hir: &Hir) -> Option<Vec<String>> {
-    let lists = of(hir).into_iter();
+    let lists = extract(hir).into_iter();
     lists.max_by_key(|any_of| any_of.iter().map(String::len).min())
 }
 

@@ -37,12 +37,12 @@ pub(super) enum PatternError {
 }
 
 /// In the units of [`size`]. A unit takes under 100 bytes, and the compiler allows 10 MiB.
-const SURELY_COMPILES: usize = 20_000;
+const MAX_LAZY_STATES: usize = 20_000;
 
 impl Pattern {
     pub(super) fn regex(regex: &str, ignore_case: bool) -> Result<Self, PatternError> {
         let hir = parse(regex, ignore_case)?;
-        let automaton = if size(&hir) <= SURELY_COMPILES {
+        let automaton = if estimated_states(&hir) <= MAX_LAZY_STATES {
             OnceLock::new()
         } else {
             OnceLock::from(Some(build(&hir)?))
@@ -50,7 +50,7 @@ impl Pattern {
         Ok(Self {
             regex: regex.into(),
             ignore_case,
-            needles: needles::of(&hir),
+            needles: needles::extract(&hir),
             automaton,
         })
     }
@@ -107,10 +107,10 @@ fn build(hir: &Hir) -> Result<Regex, PatternError> {
 }
 
 /// About how many states the automaton has, erring on the high side.
-fn size(hir: &Hir) -> usize {
+fn estimated_states(hir: &Hir) -> usize {
     use regex_syntax::hir::{Class, HirKind};
 
-    let inner = (hir.kind().subs().iter().map(size)).fold(2, usize::saturating_add);
+    let inner = (hir.kind().subs().iter().map(estimated_states)).fold(2, usize::saturating_add);
     match hir.kind() {
         HirKind::Literal(literal) => literal.0.len(),
         HirKind::Class(Class::Unicode(class)) => {

@@ -9,7 +9,7 @@ use crate::url::normalize;
 
 /// Each `{name}` stands for one or more characters within a segment.
 #[derive(Clone, Debug)]
-pub(in crate::when) struct Template {
+pub(in crate::when) struct PathTemplate {
     start: Box<str>,
     /// Each name, and the fixed text after it.
     params: Vec<(Box<str>, Box<str>)>,
@@ -17,7 +17,7 @@ pub(in crate::when) struct Template {
 
 /// Why a path with `{name}` in it is not valid.
 #[derive(Debug, thiserror::Error)]
-pub(in crate::when) enum TemplateError {
+pub(in crate::when) enum PathTemplateError {
     #[error("a `{{` is never closed")]
     UnclosedBrace,
     /// Carries the name with its braces.
@@ -29,25 +29,27 @@ pub(in crate::when) enum TemplateError {
     AdjacentNames,
 }
 
-impl Template {
+impl PathTemplate {
     /// Gives `None` for a path without names. A brace that cannot be meant as one is plain text.
-    pub(in crate::when) fn parse(path: &str) -> Result<Option<Self>, TemplateError> {
+    pub(in crate::when) fn parse(path: &str) -> Result<Option<Self>, PathTemplateError> {
         let (start, mut rest) = split_at_name(path);
         let mut params: Vec<(Box<str>, Box<str>)> = Vec::new();
         let mut names = HashSet::new();
         while let Some(opened) = rest.strip_prefix('{') {
-            let (name, after) = opened.split_once('}').ok_or(TemplateError::UnclosedBrace)?;
+            let (name, after) = opened
+                .split_once('}')
+                .ok_or(PathTemplateError::UnclosedBrace)?;
             let is_plain = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
             if name.is_empty() || !name.chars().all(is_plain) {
-                return Err(TemplateError::InvalidName(format!("{{{name}}}")));
+                return Err(PathTemplateError::InvalidName(format!("{{{name}}}")));
             }
             if !names.insert(name) {
-                return Err(TemplateError::DuplicateName(name.into()));
+                return Err(PathTemplateError::DuplicateName(name.into()));
             }
             let literal;
             (literal, rest) = split_at_name(after);
             if literal.is_empty() && !rest.is_empty() {
-                return Err(TemplateError::AdjacentNames);
+                return Err(PathTemplateError::AdjacentNames);
             }
             params.push((name.into(), normalize(literal).into()));
         }
@@ -68,7 +70,7 @@ impl Template {
     }
 
     /// Whether `path` matches. On the way, `capture` is told what each name stands for.
-    pub(super) fn walk<'t>(
+    pub(super) fn match_path<'t>(
         &'t self,
         path: &str,
         case: Case,

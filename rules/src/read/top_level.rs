@@ -2,11 +2,11 @@
 
 use std::slice;
 
-use crate::document::{Invalid, Key, Node, Value};
+use crate::document::{DocumentError, Key, Node, Value};
 use crate::stub;
 
 /// The nodes that should each be a stub.
-pub(super) fn stubs(document: &Node) -> Result<&[Node], Invalid> {
+pub(super) fn stubs(document: &Node) -> Result<&[Node], DocumentError> {
     let entries = match &document.value {
         Value::Null => return Ok(&[]),
         Value::List(items) => return Ok(items),

@@ -6,9 +6,9 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use indexmap::IndexMap;
 
-use super::sent::testable;
-use super::{JSON_DEPTH, Options, SocketMessage};
-use super::{compact_json, credentials, detail, number, object, one_or_list, string};
+use super::request_body::testable;
+use super::{MAX_JSON_DEPTH, Options, SocketMessage};
+use super::{compact_json, credentials, number, object, one_or_list, specificity, string};
 use crate::Payload;
 use crate::json::Json;
 
@@ -17,16 +17,16 @@ pub(super) fn script(messages: &[SocketMessage], options: &Options) -> Json {
     let mut turns: Vec<(Json, Vec<Json>)> = Vec::new();
     for message in messages {
         if message.from_client {
-            let Some(test) = test(&message.payload, options) else {
+            let Some(test) = message_test(&message.payload, options) else {
                 break;
             };
             turns.push((test, Vec::new()));
             continue;
         }
-        let answers = turns
+        let replies = turns
             .last_mut()
-            .map_or(&mut opening, |(_, answers)| answers);
-        answers.push(step(&message.payload, options));
+            .map_or(&mut opening, |(_, replies)| replies);
+        replies.push(step(&message.payload, options));
         if matches!(message.payload, Payload::Close(..)) {
             break;
         }
@@ -41,7 +41,7 @@ pub(super) fn script(messages: &[SocketMessage], options: &Options) -> Json {
     // The first that matches answers, so those that ask for more go first.
     replies.sort_by_cached_key(|(when, _)| {
         let prefix = when.get("prefix").and_then(Json::as_str);
-        Reverse((prefix.map_or(usize::MAX, str::len), detail(when)))
+        Reverse((prefix.map_or(usize::MAX, str::len), specificity(when)))
     });
 
     let mut script = Vec::new();
@@ -57,18 +57,18 @@ pub(super) fn script(messages: &[SocketMessage], options: &Options) -> Json {
 }
 
 /// `None` for a close.
-fn test(payload: &Payload, options: &Options) -> Option<Json> {
+fn message_test(payload: &Payload, options: &Options) -> Option<Json> {
     let text = match payload {
         Payload::Text(text) => &**text,
         Payload::Binary(bytes) => return Some(binary(bytes)),
         Payload::Close(..) => return None,
     };
-    let json = Json::parse(text.as_bytes(), JSON_DEPTH).ok();
+    let json = Json::parse(text.as_bytes(), MAX_JSON_DEPTH).ok();
     let json = json.filter(|json| matches!(json, Json::Object(_) | Json::Array(_)));
     if let Some(json) = json.and_then(|json| testable(&json, options)) {
         return Some(object([("json", json)]));
     }
-    let replaced = credentials::shown(text, options);
+    let replaced = credentials::redact_unless_kept(text, options);
     if replaced == text {
         return Some(object([("equals", string(text))]));
     }
@@ -79,13 +79,13 @@ fn test(payload: &Payload, options: &Options) -> Option<Json> {
 fn step(payload: &Payload, options: &Options) -> Json {
     match payload {
         Payload::Text(text) => {
-            let text = credentials::shown(text, options);
+            let text = credentials::redact_unless_kept(text, options);
             compact_json(&text).map_or(Json::String(text), |json| object([("json", json)]))
         }
         Payload::Binary(bytes) => binary(bytes),
-        Payload::Close(code, reason) if Payload::may_close_with(*code) => {
-            let reason = credentials::shown(reason, options);
-            let reason = (1..=Payload::LONGEST_REASON)
+        Payload::Close(code, reason) if Payload::is_valid_close_code(*code) => {
+            let reason = credentials::redact_unless_kept(reason, options);
+            let reason = (1..=Payload::MAX_REASON_BYTES)
                 .contains(&reason.len())
                 .then(|| string(reason));
             let reason = reason.map(|reason| ("reason", reason));

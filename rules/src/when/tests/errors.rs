@@ -1,7 +1,7 @@
 use super::read;
 
 #[track_caller]
-fn assert_refused(cases: &[(&str, &str)]) {
+fn assert_rejected(cases: &[(&str, &str)]) {
     for (text, words) in cases {
         let error = read(text).expect_err(text);
         let said = format!("{} ({})", error.message, error.hint.unwrap_or_default());
@@ -10,8 +10,8 @@ fn assert_refused(cases: &[(&str, &str)]) {
 }
 
 #[test]
-fn what_can_never_match_is_refused_with_a_way_out() {
-    assert_refused(&[
+fn what_can_never_match_is_rejected_with_a_hint() {
+    assert_rejected(&[
         ("path: '/a?b=1'", "to `query`"),
         ("path: users", "write `/users`"),
         ("path: ''", "write `/`"),
@@ -37,8 +37,8 @@ fn what_can_never_match_is_refused_with_a_way_out() {
 }
 
 #[test]
-fn a_bad_pattern_is_refused_with_its_cause() {
-    assert_refused(&[
+fn a_bad_pattern_is_rejected_with_its_cause() {
+    assert_rejected(&[
         ("url: {regex: '(a'}", "unclosed group"),
         ("url: {regex: '(?=a)'}", "look-around"),
         ("url: {regex: '*.png'}", "glob"),
@@ -56,8 +56,8 @@ fn a_bad_pattern_is_refused_with_its_cause() {
 }
 
 #[test]
-fn a_misshapen_test_is_refused() {
-    assert_refused(&[
+fn a_misshapen_test_is_rejected() {
+    assert_rejected(&[
         ("heders: {}", "did you mean `headers`"),
         ("method: [GET, POST]", "under `any`"),
         ("url: {prefix: http, suffix: a}", "two tests"),

@@ -8,14 +8,14 @@ use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
 use sha1::{Digest, Sha1};
 
-use super::names::{body_stem, extension};
+use super::file_names::{body_stem, extension};
 use super::route::Field;
-use super::{Captured, JSON_DEPTH, Options, SideFile, credentials, string};
+use super::{Captured, MAX_JSON_DEPTH, Options, SideFile, credentials, string};
 use crate::json::Json;
 use crate::media_type;
 
-const LONGEST_INLINE_JSON: usize = 64 << 10;
-const LONGEST_INLINE_TEXT: usize = 4 << 10;
+const MAX_INLINE_JSON_BYTES: usize = 64 << 10;
+const MAX_INLINE_TEXT_BYTES: usize = 4 << 10;
 
 /// Where large and binary bodies go.
 #[derive(Clone, Debug)]
@@ -45,23 +45,23 @@ pub(super) fn source(
         return None;
     }
     let media_type = media_type(&captured.response_headers);
-    let is_searched = !options.keep_credentials && is_data(&media_type, bytes);
-    let bytes = match is_searched.then(|| credentials::replace(bytes)) {
+    let should_redact = !options.keep_credentials && is_redactable(&media_type, bytes);
+    let bytes = match should_redact.then(|| credentials::redact(bytes)) {
         Some(Cow::Owned(replaced)) => replaced.into(),
         _ => bytes.clone(),
     };
     let text = str::from_utf8(&bytes).ok();
-    let may_respell = side_folder.is_some() && !may_be_hashed(captured);
+    let may_reformat = side_folder.is_some() && !may_be_hashed(captured);
     if let Some(json) = text
-        .filter(|text| media_type.ends_with("json") && text.len() <= LONGEST_INLINE_JSON)
-        .and_then(|text| as_json(text, may_respell))
+        .filter(|text| media_type.ends_with("json") && text.len() <= MAX_INLINE_JSON_BYTES)
+        .and_then(|text| as_json(text, may_reformat))
     {
         return Some((("json", json), None));
     }
 
     let is_readable = |text: &&str| {
         let is_binary = |c: char| c.is_control() && !c.is_ascii_whitespace();
-        side_folder.is_none() || (text.len() <= LONGEST_INLINE_TEXT && !text.contains(is_binary))
+        side_folder.is_none() || (text.len() <= MAX_INLINE_TEXT_BYTES && !text.contains(is_binary))
     };
     Some(match (text.filter(is_readable), side_folder) {
         (Some(text), _) if media_type == "text/html" => (("html", string(text)), None),
@@ -79,7 +79,7 @@ pub(super) fn source(
 }
 
 /// Pages, scripts and styles are never edited: a changed byte could break them.
-fn is_data(media_type: &str, bytes: &[u8]) -> bool {
+fn is_redactable(media_type: &str, bytes: &[u8]) -> bool {
     let looks_like_json = matches!(bytes.trim_ascii_start(), [b'{' | b'[', ..]);
     match media_type {
         "application/x-www-form-urlencoded" | "text/event-stream" => true,
@@ -96,13 +96,13 @@ fn may_be_hashed(captured: &Captured) -> bool {
 }
 
 /// The value, if writing it again changes nothing, or else only spaces and escapes.
-fn as_json(text: &str, may_respell: bool) -> Option<Json> {
-    let json = Json::parse(text.as_bytes(), JSON_DEPTH).ok()?;
+fn as_json(text: &str, may_reformat: bool) -> Option<Json> {
+    let json = Json::parse(text.as_bytes(), MAX_JSON_DEPTH).ok()?;
     let written = json.to_string();
     // Reading drops a repeated key, and replaces half a surrogate pair.
     let is_lossless =
         || count_strings(&written) == count_strings(text) && !written.contains('\u{fffd}');
-    (written == text || (may_respell && is_lossless())).then_some(json)
+    (written == text || (may_reformat && is_lossless())).then_some(json)
 }
 
 fn count_strings(json: &str) -> usize {

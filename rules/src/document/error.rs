@@ -4,7 +4,7 @@ use std::ops::Range;
 /// What is wrong with a part of a document, before its file and line are looked up.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
-pub struct Invalid {
+pub struct DocumentError {
     /// The cause.
     pub message: String,
     /// What would mend it.
@@ -14,7 +14,7 @@ pub struct Invalid {
     pub(crate) is_duplicate_key: bool,
 }
 
-impl Invalid {
+impl DocumentError {
     /// An error at `span`.
     pub(crate) fn new(span: Range<usize>, message: impl Display) -> Self {
         Self {

@@ -13,25 +13,25 @@ use super::{LoadOptions, folder};
 use crate::file::read_at_most;
 
 /// Some file systems keep times in steps of two seconds, so a younger file may change unnoticed.
-const COARSEST_CLOCK: Duration = Duration::from_secs(3);
+const MTIME_RESOLUTION: Duration = Duration::from_secs(3);
 
 /// Rule files and folders, and what they held when last looked at.
-pub struct Sources {
+pub struct WatchedFiles {
     paths: Vec<PathBuf>,
-    most_bytes: usize,
+    max_bytes: usize,
     /// Of the files' metadata, if that can be trusted to show the next change.
-    outside: Option<u64>,
-    inside: u64,
+    metadata_hash: Option<u64>,
+    content_hash: u64,
 }
 
-impl Sources {
+impl WatchedFiles {
     /// The files and folders that [`load`](super::load) is given.
     pub fn new(paths: Vec<PathBuf>, options: &LoadOptions) -> Self {
         Self {
             paths,
-            most_bytes: options.limits.max_bytes.max(options.max_har_bytes),
-            outside: None,
-            inside: 0,
+            max_bytes: options.limits.max_bytes.max(options.max_har_bytes),
+            metadata_hash: None,
+            content_hash: 0,
         }
     }
 
@@ -42,29 +42,29 @@ impl Sources {
 
     /// A number that changes with the rule files' names and content. It blocks, but reads only files
     /// whose metadata is new.
-    pub fn stamp(&mut self) -> u64 {
-        self.stamp_without(|_| false)
+    pub fn fingerprint(&mut self) -> u64 {
+        self.fingerprint_without(|_| false)
     }
 
     /// The same, as if some files were not there.
-    pub fn stamp_without(&mut self, is_left_out: impl Fn(&Path) -> bool) -> u64 {
+    pub fn fingerprint_without(&mut self, is_left_out: impl Fn(&Path) -> bool) -> u64 {
         let files = self.paths.iter().flat_map(|path| files_at(path));
         let files: Vec<PathBuf> = files.filter(|file| !is_left_out(file)).collect();
-        let (mut outside, mut is_settled) = (DefaultHasher::new(), true);
+        let (mut metadata_hash, mut is_settled) = (DefaultHasher::new(), true);
         for file in &files {
             let metadata = fs::metadata(file).ok();
-            (file, metadata.as_ref().map(identity)).hash(&mut outside);
-            is_settled &= metadata.is_none_or(|metadata| !is_young(&metadata));
+            (file, metadata.as_ref().map(identity)).hash(&mut metadata_hash);
+            is_settled &= metadata.is_none_or(|metadata| !is_recently_modified(&metadata));
         }
-        if self.outside != Some(outside.finish()) {
-            let mut inside = DefaultHasher::new();
+        if self.metadata_hash != Some(metadata_hash.finish()) {
+            let mut content_hash = DefaultHasher::new();
             for file in &files {
-                (file, self.content(file).ok()).hash(&mut inside);
+                (file, self.content(file).ok()).hash(&mut content_hash);
             }
-            self.inside = inside.finish();
-            self.outside = is_settled.then(|| outside.finish());
+            self.content_hash = content_hash.finish();
+            self.metadata_hash = is_settled.then(|| metadata_hash.finish());
         }
-        self.inside
+        self.content_hash
     }
 
     fn content(&self, file: &Path) -> io::Result<Option<Vec<u8>>> {
@@ -72,7 +72,7 @@ impl Sources {
         if !fs::metadata(file)?.is_file() {
             return Ok(None);
         }
-        read_at_most(file, self.most_bytes)
+        read_at_most(file, self.max_bytes)
     }
 }
 
@@ -96,7 +96,7 @@ fn identity(metadata: &Metadata) -> impl Hash + use<> {
     (metadata.len(), metadata.modified().ok(), node)
 }
 
-fn is_young(metadata: &Metadata) -> bool {
+fn is_recently_modified(metadata: &Metadata) -> bool {
     let age = |time| {
         SystemTime::now()
             .duration_since(time)
@@ -104,5 +104,5 @@ fn is_young(metadata: &Metadata) -> bool {
     };
     metadata
         .modified()
-        .is_ok_and(|time| age(time) < COARSEST_CLOCK)
+        .is_ok_and(|time| age(time) < MTIME_RESOLUTION)
 }

@@ -39,7 +39,7 @@ pub(super) fn script(bytes: &[u8], is_open: bool, options: &Options) -> Option<J
 }
 
 fn event(name: Option<&str>, id: Option<&str>, data: &str, options: &Options) -> Json {
-    let data = credentials::shown(data, options);
+    let data = credentials::redact_unless_kept(data, options);
     let mut fields = Vec::new();
     fields.extend(name.map(|name| ("event", string(name))));
     fields.extend(id.map(|id| ("id", string(id))));

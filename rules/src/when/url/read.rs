@@ -2,29 +2,31 @@
 
 use std::borrow::Cow;
 
-use super::{Address, AddressTest};
-use crate::document::{Invalid, Node, quote};
+use super::{UrlPart, UrlTest};
+use crate::document::{DocumentError, Node, quote};
 use crate::url::{Origin, normalize};
 use crate::when::scheme::WEBSOCKET_HINT;
-use crate::when::text::{Kind, Syntax, Template, Written};
+use crate::when::text::{Kind, PathTemplate, Syntax, TextSpec};
 
-impl AddressTest {
-    pub(in crate::when) fn read(part: Address, node: &Node) -> Result<Self, Invalid> {
+impl UrlTest {
+    pub(in crate::when) fn read(part: UrlPart, node: &Node) -> Result<Self, DocumentError> {
         let bare = match part {
-            Address::Path => Kind::Equals,
-            Address::Target | Address::Url => Kind::Contains,
+            UrlPart::Path => Kind::Equals,
+            UrlPart::Target | UrlPart::Url => Kind::Contains,
         };
-        let written = Written::read(node, bare)?.always_present(part.subject().name())?;
-        check_start(part, &written)?;
+        let spec = TextSpec::read(node, bare)?.reject_absent(part.subject().name())?;
+        check_start(part, &spec)?;
 
-        let test = match written.kind.place() {
-            None => written.compile_as(Syntax::Url)?,
-            Some(place) => {
-                check_delimiters(part, &written)?;
-                match (part, template(part, &written)?) {
-                    (_, Some(template)) => written.template(template),
-                    (Address::Url, _) => written.literal(place, &normalize(&as_sent(&written)?)),
-                    _ => written.literal(place, &normalize(written.text)),
+        let test = match spec.kind.anchor() {
+            None => spec.compile_as(Syntax::Url)?,
+            Some(anchor) => {
+                check_delimiters(part, &spec)?;
+                match (part, template(part, &spec)?) {
+                    (_, Some(template)) => spec.template(template),
+                    (UrlPart::Url, _) => {
+                        spec.literal(anchor, &normalize(&normalize_origin(&spec)?))
+                    }
+                    _ => spec.literal(anchor, &normalize(spec.text)),
                 }
             }
         };
@@ -32,9 +34,9 @@ impl AddressTest {
     }
 }
 
-fn check_start(part: Address, written: &Written) -> Result<(), Invalid> {
-    let text = written.text;
-    let start = match written.kind {
+fn check_start(part: UrlPart, spec: &TextSpec) -> Result<(), DocumentError> {
+    let text = spec.text;
+    let start = match spec.kind {
         Kind::Equals | Kind::Prefix => text,
         Kind::Glob => text
             .split(['*', '?', '[', '{', '\\'])
@@ -48,7 +50,7 @@ fn check_start(part: Address, written: &Written) -> Result<(), Invalid> {
     };
     let name = part.subject().name();
 
-    if part == Address::Url {
+    if part == UrlPart::Url {
         if could_start("http://") || could_start("https://") {
             return Ok(());
         }
@@ -58,10 +60,10 @@ fn check_start(part: Address, written: &Written) -> Result<(), Invalid> {
             _ => "add the scheme",
         };
         let message = "a `url` starts with `http://` or `https://`, so this can never match";
-        return Err(written.invalid(message).hint(hint));
+        return Err(spec.invalid(message).hint(hint));
     }
 
-    let is_empty = written.kind == Kind::Equals && text.is_empty();
+    let is_empty = spec.kind == Kind::Equals && text.is_empty();
     if !is_empty && (could_start("/") || text == "*") {
         return Ok(());
     }
@@ -71,32 +73,32 @@ fn check_start(part: Address, written: &Written) -> Result<(), Invalid> {
         format!("write {}", quote(&format!("/{text}")))
     };
     let message = format!("a `{name}` starts with `/`, so this can never match");
-    Err(written.invalid(message).hint(hint))
+    Err(spec.invalid(message).hint(hint))
 }
 
-fn check_delimiters(part: Address, written: &Written) -> Result<(), Invalid> {
-    if part == Address::Path && written.text.contains('?') {
-        return Err(written
+fn check_delimiters(part: UrlPart, spec: &TextSpec) -> Result<(), DocumentError> {
+    if part == UrlPart::Path && spec.text.contains('?') {
+        return Err(spec
             .invalid("a `path` has no query string, so this can never match")
             .hint("move what follows the `?` to `query`, or test both with `target`"));
     }
-    if written.text.contains('#') {
-        return Err(written
+    if spec.text.contains('#') {
+        return Err(spec
             .invalid("clients do not send what follows a `#`, so this can never match")
             .hint("leave the fragment out, or write `%23` for the character itself"));
     }
     Ok(())
 }
 
-fn template(part: Address, written: &Written) -> Result<Option<Template>, Invalid> {
-    if part != Address::Path {
+fn template(part: UrlPart, spec: &TextSpec) -> Result<Option<PathTemplate>, DocumentError> {
+    if part != UrlPart::Path {
         return Ok(None);
     }
-    let template = Template::parse(written.text).map_err(|cause| {
-        (written.invalid(cause)).hint("write `{name}` for a segment, or `%7B` for the brace itself")
+    let template = PathTemplate::parse(spec.text).map_err(|cause| {
+        (spec.invalid(cause)).hint("write `{name}` for a segment, or `%7B` for the brace itself")
     })?;
-    if template.is_some() && written.kind != Kind::Equals {
-        return Err(written
+    if template.is_some() && spec.kind != Kind::Equals {
+        return Err(spec
             .invalid("`{name}` works only in a whole path")
             .hint("use a glob, such as `{glob: /users/*/**}`"));
     }
@@ -104,15 +106,15 @@ fn template(part: Address, written: &Written) -> Result<Option<Template>, Invali
 }
 
 /// Spells the origin as a request's URL does: in lower case, and without a default port.
-fn as_sent<'a>(written: &Written<'a>) -> Result<Cow<'a, str>, Invalid> {
-    let text = written.text;
+fn normalize_origin<'a>(spec: &TextSpec<'a>) -> Result<Cow<'a, str>, DocumentError> {
+    let text = spec.text;
     let (origin, rest) = match Origin::split_off(text) {
         Ok(parts) => parts,
-        Err(cause) if written.kind == Kind::Equals => return Err(written.invalid(cause)),
+        Err(cause) if spec.kind == Kind::Equals => return Err(spec.invalid(cause)),
         Err(_) => return Ok(text.into()),
     };
     let ends_with_default_port = text.ends_with(&format!(":{}", origin.scheme.default_port()));
-    if rest.is_empty() && written.kind != Kind::Equals && !ends_with_default_port {
+    if rest.is_empty() && spec.kind != Kind::Equals && !ends_with_default_port {
         // The host or port may go on.
         return Ok(text.to_ascii_lowercase().into());
     }

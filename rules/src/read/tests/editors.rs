@@ -57,8 +57,8 @@ fn a_legacy_code_page_is_named_with_its_place() {
 }
 
 #[test]
-fn damaged_text_is_refused_rather_than_cut_short() {
-    assert_refused("- name: a\n\0- name: b", "\0", "NUL");
+fn damaged_text_is_rejected_rather_than_cut_short() {
+    assert_rejected("- name: a\n\0- name: b", "\0", "NUL");
     for bytes in [&b"\xFF\xFEa\0b"[..], b"\xFF\xFEa\0\x00\xD8b\0"] {
         assert!(read(bytes).unwrap_err().message().contains("UTF-16"));
     }
@@ -72,13 +72,13 @@ fn json_may_have_comments_and_trailing_commas() {
 
 #[test]
 fn broken_json_is_not_read_as_yaml() {
-    assert_refused(r#"{"respond": {"json": [1 2]}}"#, " 2", "expected comma");
-    assert_refused(r#"{"name": “a”}"#, "“", "curly quote");
-    assert_refused("{“name”: “a”}", "“", "curly quote");
-    assert_refused(r#"{"times": NaN}"#, "NaN", "bare words");
-    assert_refused(r#"{"name": 'a'}"#, "'", "double quotes");
-    assert_refused("{\"name\": \"a\nb\"}", "\"a", "line break");
-    assert_refused(
+    assert_rejected(r#"{"respond": {"json": [1 2]}}"#, " 2", "expected comma");
+    assert_rejected(r#"{"name": “a”}"#, "“", "curly quote");
+    assert_rejected("{“name”: “a”}", "“", "curly quote");
+    assert_rejected(r#"{"times": NaN}"#, "NaN", "bare words");
+    assert_rejected(r#"{"name": 'a'}"#, "'", "double quotes");
+    assert_rejected("{\"name\": \"a\nb\"}", "\"a", "line break");
+    assert_rejected(
         "{\"name\": \"a\"}\n{\"name\": \"b\"}",
         "{\"name\": \"b",
         "one list",
@@ -86,18 +86,18 @@ fn broken_json_is_not_read_as_yaml() {
 }
 
 #[test]
-fn a_duplicate_key_is_refused_at_any_depth() {
-    assert_refused(
+fn a_duplicate_key_is_rejected_at_any_depth() {
+    assert_rejected(
         "name: a\nrespond: {}\nname: b",
         "name: b",
         "duplicate key `name`",
     );
-    assert_refused(
+    assert_rejected(
         "respond: {json: {1: a, '1': b}}",
         "'1'",
         "duplicate key `1`",
     );
-    assert_refused(
+    assert_rejected(
         r#"{"respond": {"json": [{"a": 1, "a": 2}]}}"#,
         r#""a": 2"#,
         "duplicate key `a`",
@@ -112,8 +112,8 @@ fn a_duplicate_key_can_be_told_from_other_errors() {
 
 #[test]
 fn a_tab_for_indentation_is_named() {
-    assert_refused("respond:\n\ttext: a", "\t", "a tab in the indentation");
-    assert_refused(
+    assert_rejected("respond:\n\ttext: a", "\t", "a tab in the indentation");
+    assert_rejected(
         "respond:\n  status: 200\n\ttext: a",
         "\t",
         "a tab in the indentation",
@@ -122,7 +122,7 @@ fn a_tab_for_indentation_is_named() {
 
 #[test]
 fn what_copying_from_a_web_page_leaves_behind_is_named() {
-    assert_refused("\n```json\n{}\n```\n", "`", "code fence");
+    assert_rejected("\n```json\n{}\n```\n", "`", "code fence");
     let error = read("respond:\n  text:\u{a0}a\n  status: 200").unwrap_err();
     assert!(error.hint().unwrap().contains("no-break space"), "{error}");
 }

@@ -79,7 +79,7 @@ fn an_encoded_delimiter_is_not_the_delimiter() {
 }
 
 #[test]
-fn a_name_takes_a_non_empty_part_of_one_segment() {
+fn a_name_captures_a_non_empty_part_of_one_segment() {
     get("/users/7/a.b.json")
         .matches(&[
             "path: '/users/{id}/{file}'",
@@ -125,7 +125,7 @@ fn final_dots_make_no_difference_to_a_host() {
 }
 
 #[test]
-fn in_a_url_only_a_double_star_goes_past_a_slash() {
+fn in_a_url_only_a_double_star_matches_a_slash() {
     get("https://cdn.a.test/img/x/1.png?v=2")
         .matches(&[
             "path: {glob: '/img/*/*.png'}",
@@ -147,8 +147,8 @@ fn in_a_url_only_a_double_star_goes_past_a_slash() {
 }
 
 #[test]
-fn a_host_is_named_by_a_test_that_singles_it_out() {
-    let names = |text| when(text).names_host("api.a.test", 443);
+fn a_host_is_specified_only_by_a_test_of_that_host() {
+    let names = |text| when(text).specifies_host("api.a.test", 443);
     for text in [
         "host: api.a.test",
         "host: '*.a.test', port: 443",

@@ -6,43 +6,43 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::answer::Answer;
-use super::body::SideFolder;
-use super::route::{Leeway, Route};
-use super::sent::Sent;
-use super::{Captured, Options, SideFile, Skipped, detail, object, one_or_list, to_yaml};
+use super::request_body::RequestBody;
+use super::response::StubResponse;
+use super::response_body::SideFolder;
+use super::route::{QueryTolerance, Route};
+use super::{Captured, Options, SideFile, Skipped, object, one_or_list, specificity, to_yaml};
 use crate::json::Json;
 use crate::{Request, When, from_json_with};
 
 /// The stubs for some exchanges. A clone shares their bodies.
 #[derive(Clone, Debug)]
-pub struct Book {
+pub struct StubSetBuilder {
     options: Options,
     side_folder: Option<SideFolder>,
-    routes: IndexMap<Route, Page>,
+    routes: IndexMap<Route, RouteExchanges>,
     size: usize,
     added: usize,
 }
 
 /// All that was asked of one route.
 #[derive(Clone, Debug, Default)]
-struct Page {
+struct RouteExchanges {
     /// Enough for each of its requests.
-    leeway: Leeway,
-    /// By [`Sent::key`].
+    tolerance: QueryTolerance,
+    /// By [`RequestBody::key`].
     sequences: IndexMap<Arc<str>, Sequence>,
 }
 
 #[derive(Clone, Debug)]
 struct Sequence {
-    sent: Arc<Sent>,
+    body: Arc<RequestBody>,
     /// How many exchanges were added before its first.
     first: usize,
     /// Each `respond`, and how many times in a row it came.
     runs: Vec<(Arc<Json>, usize)>,
 }
 
-impl Book {
+impl StubSetBuilder {
     /// A book whose large and binary bodies go in `side_folder`, a path relative to the rules.
     pub fn new(options: Options, side_folder: &str) -> Self {
         Self {
@@ -64,32 +64,32 @@ impl Book {
 
     /// Adds an exchange as the latest answer to its request. Write the file before the rules.
     pub fn add(&mut self, captured: Captured) -> Result<Option<SideFile>, Skipped> {
-        let answer = Answer::of(&captured, &self.options, self.side_folder.as_mut())?;
+        let response = StubResponse::new(&captured, &self.options, self.side_folder.as_mut())?;
         let request = Request::new(&captured.method, &captured.url, &captured.request_headers)
-            .with_body(&captured.request_body, super::JSON_DEPTH);
-        let route = Route::of(&request, &answer, &self.options);
-        let leeway = Leeway::of(&request, &self.options);
+            .with_body(&captured.request_body, super::MAX_JSON_DEPTH);
+        let route = Route::new(&request, &response, &self.options);
+        let tolerance = QueryTolerance::new(&request, &self.options);
         if !self.routes.contains_key(&route) {
             // One bad stub would spoil the whole file.
-            let when = object(route.when(leeway, false));
+            let when = object(route.when(tolerance, false));
             from_json_with(&when, When::read).map_err(|_| Skipped::Unmatchable)?;
-            self.size += weight(&when);
+            self.size += memory_size(&when);
         }
-        let page = self.routes.entry(route).or_default();
-        page.leeway = page.leeway.max(leeway);
+        let exchanges = self.routes.entry(route).or_default();
+        exchanges.tolerance = exchanges.tolerance.max(tolerance);
 
-        let sent = Sent::of(&request, &captured.request_headers, &self.options);
-        let sequence = (page.sequences.entry(sent.key().into())).or_insert_with_key(|key| {
+        let body = RequestBody::new(&request, &captured.request_headers, &self.options);
+        let sequence = (exchanges.sequences.entry(body.key().into())).or_insert_with_key(|key| {
             self.size += 2 * key.len();
             Sequence {
-                sent: Arc::new(sent),
+                body: Arc::new(body),
                 first: self.added,
                 runs: Vec::new(),
             }
         });
-        self.size += sequence.push(answer.respond);
+        self.size += sequence.push(response.respond);
         self.added += 1;
-        Ok(answer.side_file)
+        Ok(response.side_file)
     }
 
     /// Whether it has no stubs.
@@ -126,25 +126,31 @@ impl Book {
     /// and so win.
     pub(crate) fn stubs(&self) -> impl Iterator<Item = (usize, Json)> {
         let mut first_seen = HashMap::new();
-        let mut pages: Vec<_> = (self.routes.iter().enumerate())
-            .map(|(at, (route, page))| {
-                let group = *first_seen.entry(route.place()).or_insert(at);
-                ((group, route.detail()), route, page)
+        let mut routes: Vec<_> = (self.routes.iter().enumerate())
+            .map(|(at, (route, exchanges))| {
+                let group = *first_seen.entry(route.host_and_path()).or_insert(at);
+                ((group, route.specificity()), route, exchanges)
             })
             .collect();
-        pages.sort_by_key(|(order, ..)| *order);
-        (pages.into_iter()).flat_map(|(_, route, page)| self.stubs_of(route, page))
+        routes.sort_by_key(|(order, ..)| *order);
+        (routes.into_iter()).flat_map(|(_, route, exchanges)| self.stubs_of(route, exchanges))
     }
 
-    fn stubs_of(&self, route: &Route, page: &Page) -> impl Iterator<Item = (usize, Json)> {
-        let has_twin = (route.without_socket()).is_some_and(|twin| self.routes.contains_key(&twin));
-        let address = route.when(page.leeway, has_twin);
-        let bodies: Vec<&Sent> = page.sequences.values().map(|one| &*one.sent).collect();
-        let tests = Sent::tests(&bodies, route.expects_no_body());
-        let mut tested: Vec<_> = iter::zip(tests, page.sequences.values()).collect();
-        tested.sort_by_cached_key(|(test, _)| test.as_ref().map(|(_, test)| detail(test)));
+    fn stubs_of(
+        &self,
+        route: &Route,
+        exchanges: &RouteExchanges,
+    ) -> impl Iterator<Item = (usize, Json)> {
+        let has_plain_route =
+            (route.without_socket()).is_some_and(|plain| self.routes.contains_key(&plain));
+        let head_tests = route.when(exchanges.tolerance, has_plain_route);
+        let bodies: Vec<&RequestBody> =
+            exchanges.sequences.values().map(|one| &*one.body).collect();
+        let tests = RequestBody::tests(&bodies, route.expects_no_body());
+        let mut tested: Vec<_> = iter::zip(tests, exchanges.sequences.values()).collect();
+        tested.sort_by_cached_key(|(test, _)| test.as_ref().map(|(_, test)| specificity(test)));
         tested.into_iter().map(move |(test, sequence)| {
-            let when = super::route::with_test(address.clone(), test);
+            let when = super::route::with_body_test(head_tests.clone(), test);
             (
                 sequence.first,
                 object([("when", when), ("respond", sequence.respond())]),
@@ -156,15 +162,15 @@ impl Book {
 impl Sequence {
     /// Gives the growth in size.
     fn push(&mut self, respond: Json) -> usize {
-        let unfolded = match self.runs.last_mut() {
+        let expanded = match self.runs.last_mut() {
             Some((last, count)) if **last == respond => {
                 *count += 1;
                 return 0;
             }
-            Some((last, count)) => weight(last).saturating_mul(*count - 1),
+            Some((last, count)) => memory_size(last).saturating_mul(*count - 1),
             None => 0,
         };
-        let growth = unfolded.saturating_add(weight(&respond));
+        let growth = expanded.saturating_add(memory_size(&respond));
         self.runs.push((Arc::new(respond), 1));
         growth
     }
@@ -182,15 +188,15 @@ impl Sequence {
     }
 }
 
-fn weight(json: &Json) -> usize {
+fn memory_size(json: &Json) -> usize {
     size_of::<Json>()
         + match json {
             Json::Null | Json::Bool(_) => 0,
             Json::Number(text) => text.len(),
             Json::String(text) => text.len(),
-            Json::Array(items) => items.iter().map(weight).sum(),
+            Json::Array(items) => items.iter().map(memory_size).sum(),
             Json::Object(members) => (members.iter())
-                .map(|(name, value)| name.len() + weight(value))
+                .map(|(name, value)| name.len() + memory_size(value))
                 .sum(),
         }
 }

@@ -5,9 +5,9 @@ use std::fmt::{self, Display, Write};
 pub(crate) const ABSENT: &str = "absent";
 
 /// Characters shown of one text.
-const MAX_SHOWN: usize = 100;
+const MAX_SHOWN_CHARS: usize = 100;
 /// Bytes kept before the first difference, when a long shared start is left out.
-const LEAD_IN: usize = 20;
+const CONTEXT_BYTES: usize = 20;
 /// Names compared with a missing one.
 const MAX_NAMES: usize = 100;
 
@@ -19,7 +19,7 @@ pub(crate) fn quoted(text: &str) -> String {
 pub(crate) fn quoted_from(text: &str, skipped: usize) -> String {
     let mut shown = String::from(if skipped > 0 { "...\"" } else { "\"" });
     let mut chars = text.get(skipped..).unwrap_or(text).chars();
-    for c in chars.by_ref().take(MAX_SHOWN) {
+    for c in chars.by_ref().take(MAX_SHOWN_CHARS) {
         if matches!(c, '"' | '\\') {
             shown.push('\\');
         }
@@ -36,30 +36,30 @@ pub(crate) fn quoted_from(text: &str, skipped: usize) -> String {
 /// How much to leave out of both texts for their first difference to be shown.
 pub(crate) fn shared_start_to_skip(a: &str, b: &str) -> usize {
     let shared = a.bytes().zip(b.bytes()).take_while(|(a, b)| a == b).count();
-    if shared + LEAD_IN <= MAX_SHOWN {
+    if shared + CONTEXT_BYTES <= MAX_SHOWN_CHARS {
         return 0;
     }
-    a.floor_char_boundary(shared - LEAD_IN)
+    a.floor_char_boundary(shared - CONTEXT_BYTES)
 }
 
 /// The start of a value, without quotes. The rest of it is never formatted.
 pub(crate) fn printable(value: impl Display) -> String {
-    let mut start = Start {
+    let mut writer = TruncatingWriter {
         shown: String::new(),
-        room: MAX_SHOWN,
+        room: MAX_SHOWN_CHARS,
     };
-    if write!(start, "{value}").is_err() {
-        start.shown.push_str("...");
+    if write!(writer, "{value}").is_err() {
+        writer.shown.push_str("...");
     }
-    start.shown
+    writer.shown
 }
 
-struct Start {
+struct TruncatingWriter {
     shown: String,
     room: usize,
 }
 
-impl Write for Start {
+impl Write for TruncatingWriter {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         for c in text.chars() {
             self.room = self.room.checked_sub(1).ok_or(fmt::Error)?;
@@ -83,7 +83,10 @@ pub(crate) fn similar_name<'a>(
     names: impl Iterator<Item = &'a str>,
 ) -> Option<String> {
     let letters = |name: &str| -> String {
-        let letters = name.chars().take(MAX_SHOWN).filter(|c| c.is_alphanumeric());
+        let letters = name
+            .chars()
+            .take(MAX_SHOWN_CHARS)
+            .filter(|c| c.is_alphanumeric());
         letters.flat_map(char::to_lowercase).collect()
     };
     let wanted = letters(missing);

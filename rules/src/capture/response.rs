@@ -4,10 +4,10 @@ use http::header::{ACCESS_CONTROL_REQUEST_METHOD, CONTENT_RANGE, RANGE};
 use http::{Method, StatusCode};
 
 use super::{Captured, Content, Options, SideFile, Skipped};
-use super::{body, events, headers, number, object, socket, string};
+use super::{headers, number, object, response_body, sse, string, websocket};
 use crate::json::Json;
 
-pub(super) struct Answer {
+pub(super) struct StubResponse {
     pub(super) respond: Json,
     pub(super) side_file: Option<SideFile>,
     /// The only `Range` that it answers, if it is a part of a body.
@@ -15,11 +15,11 @@ pub(super) struct Answer {
     pub(super) is_socket: bool,
 }
 
-impl Answer {
-    pub(super) fn of(
+impl StubResponse {
+    pub(super) fn new(
         captured: &Captured,
         options: &Options,
-        side_folder: Option<&mut body::SideFolder>,
+        side_folder: Option<&mut response_body::SideFolder>,
     ) -> Result<Self, Skipped> {
         let is_socket = matches!(captured.content, Content::Socket(_));
         let (status, range) = match is_socket {
@@ -28,7 +28,7 @@ impl Answer {
         };
         let mut side_file = None;
         let whole = |bytes| {
-            let (source, file) = body::source(bytes, captured, options, side_folder)?;
+            let (source, file) = response_body::source(bytes, captured, options, side_folder)?;
             side_file = file;
             Some(source)
         };
@@ -36,11 +36,11 @@ impl Answer {
             _ if status == StatusCode::NO_CONTENT || captured.method == Method::HEAD => None,
             Content::Body(bytes) => whole(bytes),
             Content::Stored { file } => Some(("file", string(file))),
-            Content::Events { bytes, is_open } => match events::script(bytes, *is_open, options) {
+            Content::Events { bytes, is_open } => match sse::script(bytes, *is_open, options) {
                 Some(script) => Some(("sse", script)),
                 None => whole(bytes),
             },
-            Content::Socket(messages) => Some(("websocket", socket::script(messages, options))),
+            Content::Socket(messages) => Some(("websocket", websocket::script(messages, options))),
         };
         let kind = source.as_ref().map(|(kind, _)| *kind);
 
@@ -48,7 +48,7 @@ impl Answer {
         if status != captured.status {
             headers.retain(|(name, _)| name != CONTENT_RANGE.as_str());
         }
-        settle_content_type(&mut headers, kind);
+        adjust_content_type(&mut headers, kind);
 
         let mut respond = Vec::new();
         if status != StatusCode::OK {
@@ -73,29 +73,31 @@ impl Answer {
 
 /// The status to replay, and the range that it is good for.
 fn status(captured: &Captured) -> Result<(StatusCode, Option<String>), Skipped> {
-    let asked = &captured.request_headers;
+    let request_headers = &captured.request_headers;
     match captured.status {
         _ if captured.method == Method::CONNECT => Err(Skipped::Unmatchable),
         _ if captured.method == Method::OPTIONS
-            && asked.contains_key(ACCESS_CONTROL_REQUEST_METHOD) =>
+            && request_headers.contains_key(ACCESS_CONTROL_REQUEST_METHOD) =>
         {
             Err(Skipped::Preflight)
         }
         status if status.is_informational() => Err(Skipped::Interim),
         StatusCode::NOT_MODIFIED => Err(Skipped::NotModified),
         // Browsers ask for media as `bytes=0-`.
-        StatusCode::PARTIAL_CONTENT if is_whole(captured) == Some(true) => {
+        StatusCode::PARTIAL_CONTENT if is_full_range(captured) == Some(true) => {
             Ok((StatusCode::OK, None))
         }
         status @ (StatusCode::PARTIAL_CONTENT | StatusCode::RANGE_NOT_SATISFIABLE) => {
-            let range = asked.get(RANGE).and_then(|range| range.to_str().ok());
+            let range = request_headers
+                .get(RANGE)
+                .and_then(|range| range.to_str().ok());
             Ok((status, Some(range.ok_or(Skipped::UnknownRange)?.to_owned())))
         }
         status => Ok((status, None)),
     }
 }
 
-fn is_whole(captured: &Captured) -> Option<bool> {
+fn is_full_range(captured: &Captured) -> Option<bool> {
     let range = captured
         .response_headers
         .get(CONTENT_RANGE)?
@@ -106,7 +108,7 @@ fn is_whole(captured: &Captured) -> Option<bool> {
 }
 
 /// Leaves out a type that the source gives anyway, and removes one that the server did not send.
-fn settle_content_type(headers: &mut Vec<(String, Json)>, source: Option<&str>) {
+fn adjust_content_type(headers: &mut Vec<(String, Json)>, source: Option<&str>) {
     let implied = match source {
         None | Some("websocket") => return,
         Some("json") => Some("application/json"),

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::literal::Case;
 use super::pattern::Pattern;
-use super::{Engine, Place, Syntax, Template, TextTest};
-use crate::document::{Invalid, Node, Value};
+use super::{Anchor, Engine, PathTemplate, Syntax, TextTest};
+use crate::document::{DocumentError, Node, Value};
 
 const FIELDS: &[&str] = &[
     "equals",
@@ -19,7 +19,7 @@ const FIELDS: &[&str] = &[
 ];
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::when) struct Written<'a> {
+pub(in crate::when) struct TextSpec<'a> {
     pub(in crate::when) kind: Kind,
     pub(in crate::when) text: &'a str,
     ignore_case: bool,
@@ -39,9 +39,9 @@ pub(in crate::when) enum Kind {
     Present,
 }
 
-impl<'a> Written<'a> {
+impl<'a> TextSpec<'a> {
     /// Reads a map with one test in it, or a bare string, which is a test of the kind `bare`.
-    pub(in crate::when) fn read(node: &'a Node, bare: Kind) -> Result<Self, Invalid> {
+    pub(in crate::when) fn read(node: &'a Node, bare: Kind) -> Result<Self, DocumentError> {
         match &node.value {
             Value::Map(_) => Self::read_map(node),
             Value::List(_) => Err(node
@@ -51,7 +51,7 @@ impl<'a> Written<'a> {
         }
     }
 
-    fn read_map(node: &'a Node) -> Result<Self, Invalid> {
+    fn read_map(node: &'a Node) -> Result<Self, DocumentError> {
         let fields = node.fields(FIELDS)?;
         let ignore_case = fields.get("ignore_case").map_or(Ok(false), Node::boolean)?;
         let mut tests =
@@ -70,7 +70,7 @@ impl<'a> Written<'a> {
         }
     }
 
-    fn new(kind: Kind, node: &'a Node, ignore_case: bool) -> Result<Self, Invalid> {
+    fn new(kind: Kind, node: &'a Node, ignore_case: bool) -> Result<Self, DocumentError> {
         let (kind, text) = match kind {
             Kind::Absent if node.boolean()? => (Kind::Absent, ""),
             Kind::Absent => (Kind::Present, ""),
@@ -85,7 +85,7 @@ impl<'a> Written<'a> {
     }
 
     /// Refuses `absent: true` for a field that every request has.
-    pub(in crate::when) fn always_present(self, field: &str) -> Result<Self, Invalid> {
+    pub(in crate::when) fn reject_absent(self, field: &str) -> Result<Self, DocumentError> {
         if self.kind == Kind::Absent {
             return Err(self
                 .invalid(format!(
@@ -96,25 +96,25 @@ impl<'a> Written<'a> {
         Ok(self)
     }
 
-    pub(in crate::when) fn in_any_case(self) -> Self {
+    pub(in crate::when) fn ignoring_case(self) -> Self {
         Self {
             ignore_case: true,
             ..self
         }
     }
 
-    pub(in crate::when) fn invalid(&self, message: impl std::fmt::Display) -> Invalid {
+    pub(in crate::when) fn invalid(&self, message: impl std::fmt::Display) -> DocumentError {
         self.node.invalid(message)
     }
 
-    pub(in crate::when) fn compile(self) -> Result<TextTest, Invalid> {
+    pub(in crate::when) fn compile(self) -> Result<TextTest, DocumentError> {
         self.compile_as(Syntax::Text)
     }
 
-    pub(in crate::when) fn compile_as(self, syntax: Syntax) -> Result<TextTest, Invalid> {
+    pub(in crate::when) fn compile_as(self, syntax: Syntax) -> Result<TextTest, DocumentError> {
         let case = Case::new(self.ignore_case, self.text.is_ascii());
-        let pattern = match (self.kind, self.kind.place()) {
-            (_, Some(place)) => return Ok(self.literal(place, self.text)),
+        let pattern = match (self.kind, self.kind.anchor()) {
+            (_, Some(anchor)) => return Ok(self.literal(anchor, self.text)),
             (Kind::Glob, _) => {
                 Pattern::glob(self.text, syntax, self.ignore_case).map_err(|cause| {
                     self.invalid(format!("bad glob: {cause}"))
@@ -134,12 +134,12 @@ impl<'a> Written<'a> {
     }
 
     /// Compiles to a search for `text`, which is what the written text comes down to.
-    pub(in crate::when) fn literal(self, place: Place, text: &str) -> TextTest {
+    pub(in crate::when) fn literal(self, anchor: Anchor, text: &str) -> TextTest {
         let case = Case::new(self.ignore_case, text.is_ascii());
-        self.with(case, Engine::Literal(place, case.fold(text).into()))
+        self.with(case, Engine::Literal(anchor, case.fold(text).into()))
     }
 
-    pub(in crate::when) fn template(self, mut template: Template) -> TextTest {
+    pub(in crate::when) fn template(self, mut template: PathTemplate) -> TextTest {
         let case = Case::new(self.ignore_case, template.literals().all(str::is_ascii));
         template.fold(case);
         self.with(case, Engine::Template(Box::new(template)))
@@ -148,7 +148,7 @@ impl<'a> Written<'a> {
     fn with(self, case: Case, engine: Engine) -> TextTest {
         TextTest {
             kind: self.kind,
-            written: self.text.into(),
+            source: self.text.into(),
             case,
             engine,
         }
@@ -170,12 +170,12 @@ impl Kind {
     }
 
     /// Where the text must be, for the kinds that look for fixed text.
-    pub(in crate::when) fn place(self) -> Option<Place> {
+    pub(in crate::when) fn anchor(self) -> Option<Anchor> {
         match self {
-            Self::Equals => Some(Place::Whole),
-            Self::Contains => Some(Place::Anywhere),
-            Self::Prefix => Some(Place::Start),
-            Self::Suffix => Some(Place::End),
+            Self::Equals => Some(Anchor::Whole),
+            Self::Contains => Some(Anchor::Anywhere),
+            Self::Prefix => Some(Anchor::Start),
+            Self::Suffix => Some(Anchor::End),
             Self::Glob | Self::Regex | Self::Absent | Self::Present => None,
         }
     }

@@ -38,7 +38,7 @@ fn an_error_names_the_path_of_its_field() {
 }
 
 #[test]
-fn duplicate_keys_and_deep_nesting_are_refused_as_in_text() {
+fn duplicate_keys_and_deep_nesting_are_rejected_as_in_text() {
     let name = || ("name".to_owned(), Json::String("a".into()));
     let error = from_json(&Json::Object(vec![name(), name()]), Path::new("/")).unwrap_err();
     assert_eq!(error.message(), "name: duplicate key `name`");

@@ -11,13 +11,13 @@ use crate::json::Json;
 use crate::{Request, media_type};
 
 /// A longer body is not written into a `when`.
-const LONGEST_BODY: usize = 64 << 10;
+const MAX_BODY_BYTES: usize = 64 << 10;
 /// Nor is a longer form field, which is most often a file.
-const LONGEST_FIELD: usize = 4 << 10;
+const MAX_FIELD_BYTES: usize = 4 << 10;
 
 /// What can be tested of a request's body.
 #[derive(Debug)]
-pub(super) enum Sent {
+pub(super) enum RequestBody {
     Empty,
     Json(Json),
     Form(Vec<(String, String)>),
@@ -26,8 +26,8 @@ pub(super) enum Sent {
     Opaque,
 }
 
-impl Sent {
-    pub(super) fn of(request: &Request, headers: &HeaderMap, options: &Options) -> Self {
+impl RequestBody {
+    pub(super) fn new(request: &Request, headers: &HeaderMap, options: &Options) -> Self {
         let text = request.body_text().unwrap_or_default();
         if text.is_empty() {
             let was_sent = headers.contains_key(TRANSFER_ENCODING)
@@ -40,7 +40,7 @@ impl Sent {
         // curl labels JSON as a form unless it is told otherwise.
         if let Some(Ok(json)) = request.json() {
             return testable(json, options)
-                .filter(|json| json.to_string().len() <= LONGEST_BODY)
+                .filter(|json| json.to_string().len() <= MAX_BODY_BYTES)
                 .map_or(Self::Opaque, Self::Json);
         }
         if let Some(form) = request.form().filter(|form| form.iter().next().is_some()) {
@@ -50,7 +50,7 @@ impl Sent {
         }
         if has_boundary
             || text.contains(char::REPLACEMENT_CHARACTER)
-            || text.len() > LONGEST_BODY
+            || text.len() > MAX_BODY_BYTES
             || has_credential(text, options)
         {
             return Self::Opaque;
@@ -60,7 +60,7 @@ impl Sent {
 
     fn form<'a>(fields: impl Iterator<Item = (&'a str, &'a str)>, options: &Options) -> Self {
         let is_tested = |(name, value): &(&str, &str)| {
-            name.len() + value.len() <= LONGEST_FIELD
+            name.len() + value.len() <= MAX_FIELD_BYTES
                 && !is_ignored(name, options)
                 && (options.keep_credentials || !credentials::is_parameter(name, value))
         };
@@ -71,7 +71,7 @@ impl Sent {
         fields.dedup();
         let size = fields.iter().map(|(name, value)| name.len() + value.len());
         match size.sum() {
-            1..=LONGEST_BODY => Self::Form(fields),
+            1..=MAX_BODY_BYTES => Self::Form(fields),
             _ => Self::Opaque,
         }
     }
@@ -163,7 +163,7 @@ fn is_ignored(name: &str, options: &Options) -> bool {
 }
 
 fn has_credential(text: &str, options: &Options) -> bool {
-    !options.keep_credentials && credentials::are_in(text)
+    !options.keep_credentials && credentials::found_in(text)
 }
 
 fn sorted(json: &Json) -> Json {

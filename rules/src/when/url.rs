@@ -13,13 +13,13 @@ use crate::url::Url;
 
 /// How much of the URL is tested.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Address {
+pub(crate) enum UrlPart {
     Path,
     Target,
     Url,
 }
 
-impl Address {
+impl UrlPart {
     pub(crate) fn of(self, url: &Url) -> &str {
         match self {
             Self::Path => url.path(),
@@ -38,26 +38,27 @@ impl Address {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct AddressTest {
-    pub(super) part: Address,
+pub(super) struct UrlTest {
+    pub(super) part: UrlPart,
     pub(super) test: TextTest,
 }
 
-impl AddressTest {
+impl UrlTest {
     pub(super) fn params(&self, request: &Request) -> Vec<(String, String)> {
         let decode = |value: &str| percent_decode_str(value).decode_utf8_lossy().into_owned();
-        let captures = (request.spellings()).find_map(|url| self.test.captures(self.part.of(url)));
+        let captures =
+            (request.url_variants()).find_map(|url| self.test.captures(self.part.of(url)));
         (captures.into_iter().flatten())
             .map(|(name, value)| (name.to_owned(), decode(&value)))
             .collect()
     }
 
     /// Whether the test spells out this host, or a domain above it, where a URL has its host.
-    pub(super) fn names_host(&self, host: &str, port: u16) -> bool {
+    pub(super) fn specifies_host(&self, host: &str, port: u16) -> bool {
         let mut requirements = Vec::new();
         self.require(&mut requirements);
         let mentions = |key: &Key| mentions(&String::from_utf8_lossy(key.text), host, port);
-        self.part == Address::Url && requirements.iter().flatten().any(mentions)
+        self.part == UrlPart::Url && requirements.iter().flatten().any(mentions)
     }
 
     fn hint(&self, actual: &str) -> Option<&'static str> {
@@ -72,13 +73,13 @@ impl AddressTest {
             None => actual.replacen("http:", "https:", 1),
         };
         let slashes = |text: &str| text.matches('/').count();
-        let written = self.test.written();
+        let written = self.test.source();
 
         if matches(&other_slash) {
             Some("only a trailing slash differs")
         } else if matches(before_query) {
             Some("only the query string differs; `path` leaves it out")
-        } else if self.part == Address::Url && matches(&other_scheme) {
+        } else if self.part == UrlPart::Url && matches(&other_scheme) {
             Some("only the scheme differs")
         } else if matches(&actual.replace("%2F", "/")) {
             Some("`%2F` is not the same as `/`")
@@ -95,10 +96,10 @@ impl AddressTest {
     }
 }
 
-impl Condition for AddressTest {
+impl Condition for UrlTest {
     fn test(&self, request: &Request) -> Verdict {
-        let mut spellings = request.spellings();
-        spellings
+        let mut url_variants = request.url_variants();
+        url_variants
             .any(|url| self.test.matches(self.part.of(url)))
             .into()
     }
@@ -106,7 +107,7 @@ impl Condition for AddressTest {
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let actual = self
             .part
-            .of(request.spellings().next().unwrap_or(request.url()));
+            .of(request.url_variants().next().unwrap_or(request.url()));
         let mut check = (self.test).check(self.part.subject(), &[actual], self.test(request));
         if check.deserves_hint(actual) {
             check.hint = self.hint(actual).map(str::to_owned).or(check.hint);
@@ -115,7 +116,7 @@ impl Condition for AddressTest {
     }
 
     fn require<'a>(&'a self, requirements: &mut Vec<Requirement<'a>>) {
-        (self.test).require(Field::Address(self.part), "", requirements);
+        (self.test).require(Field::Url(self.part), "", requirements);
     }
 }
 
@@ -127,7 +128,7 @@ fn mentions(piece: &str, host: &str, port: u16) -> bool {
         _ => (None, &*piece),
     };
     let authority = rest.split('/').next().unwrap_or_default();
-    let (name, port_fits) = match authority.rsplit_once(':') {
+    let (name, port_matches) = match authority.rsplit_once(':') {
         Some((name, digits)) if !digits.contains(']') => {
             (name, digits.is_empty() || digits.parse() == Ok(port))
         }
@@ -140,8 +141,8 @@ fn mentions(piece: &str, host: &str, port: u16) -> bool {
         _ => (authority, true),
     };
     let name = name.trim_matches(['[', ']']);
-    let is_domain_above = scheme.is_none()
+    let is_parent_domain = scheme.is_none()
         && name.trim_start_matches('.').contains('.')
         && (host.strip_suffix(name)).is_some_and(|sub| sub.ends_with('.') || name.starts_with('.'));
-    port_fits && (name == host || is_domain_above)
+    port_matches && (name == host || is_parent_domain)
 }
