@@ -1,4 +1,4 @@
-//! From captured exchanges to ordinary stubs, for recording, HAR replay and `convert`.
+//! Turns captured exchanges into ordinary stubs, for recording, HAR replay and `convert`.
 //!
 //! ```
 //! use http::{HeaderMap, Method, StatusCode};
@@ -44,7 +44,8 @@ pub use self::yaml::to_yaml;
 use crate::json::Json;
 use crate::{Payload, Url};
 
-/// Deeper JSON is kept as text, so that a stub around it stays within the default limit.
+/// JSON that is nested deeper is kept as text, so that the stub around it stays within the default
+/// depth limit.
 const MAX_JSON_DEPTH: usize = 100;
 
 /// One request and its response.
@@ -52,17 +53,17 @@ const MAX_JSON_DEPTH: usize = 100;
 pub struct Captured {
     /// The request's method.
     pub method: Method,
-    /// Its URL.
+    /// The request's URL.
     pub url: Url,
-    /// Its headers.
+    /// The request's headers.
     pub request_headers: HeaderMap,
-    /// Its body, content coding removed.
+    /// The request's body, with any content coding removed.
     pub request_body: Bytes,
     /// The response's status.
     pub status: StatusCode,
-    /// Its headers, as they were sent.
+    /// The response's headers, as they were sent.
     pub response_headers: HeaderMap,
-    /// What followed them.
+    /// The response's body, events or WebSocket messages.
     pub content: Content,
 }
 
@@ -77,21 +78,21 @@ impl Captured {
     }
 }
 
-/// What a response held, content coding removed.
+/// What follows a response's headers, with any content coding removed.
 #[derive(Clone, Debug)]
 pub enum Content {
     /// A whole body.
     Body(Bytes),
-    /// A body that is in a file already. It is not searched for credentials.
+    /// A body that is already saved in a file. It is not searched for credentials.
     Stored {
-        /// The file, relative to the rules.
+        /// The file's path, relative to the rule file.
         file: String,
     },
     /// A `text/event-stream`.
     Events {
         /// The stream so far.
         bytes: Bytes,
-        /// Whether the server had yet to end it.
+        /// Whether the stream was still open when it was captured.
         is_open: bool,
     },
     /// The messages of a WebSocket, in order.
@@ -103,31 +104,31 @@ pub enum Content {
 pub struct SocketMessage {
     /// Whether the client sent it.
     pub from_client: bool,
-    /// What it held.
+    /// The message's content.
     pub payload: Payload,
 }
 
-/// What stubs leave out.
+/// What the generated stubs leave out.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// Query parameters that are not tested.
     pub ignore_query: Vec<String>,
-    /// Fields of JSON, at any depth, and of forms that are not tested.
+    /// Form fields, and JSON fields at any depth, that are not tested.
     pub ignore_fields: Vec<String>,
     /// Whether credentials are treated like any other value.
     pub keep_credentials: bool,
 }
 
-/// A body that a stub serves from a file. Equal names mean equal bytes.
+/// A body that a stub serves from a file. Two side files with the same path have the same bytes.
 #[derive(Clone, Debug)]
 pub struct SideFile {
-    /// Where to write it, relative to the rules.
+    /// Where to write it, relative to the rule file.
     pub path: String,
     /// What to write.
     pub bytes: Bytes,
 }
 
-/// Why an exchange makes no stub.
+/// Why no stub is made for an exchange.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 pub enum Skipped {
     /// A 304, which is of no use to a client with an empty cache.
@@ -136,13 +137,13 @@ pub enum Skipped {
     /// A 206 to a request with no `Range`.
     #[error("206 for an unknown range")]
     UnknownRange,
-    /// A 1xx that opened no WebSocket.
+    /// A 1xx response that did not open a WebSocket.
     #[error("no final response")]
     Interim,
-    /// The proxy answers these by itself.
+    /// A CORS preflight. The proxy responds to these automatically.
     #[error("CORS preflight, which is answered automatically")]
     Preflight,
-    /// Such as a `CONNECT`.
+    /// A request that a `when` cannot describe, such as a `CONNECT`.
     #[error("a request that no stub can match")]
     Unmatchable,
 }
@@ -165,7 +166,8 @@ fn one_or_list(items: Vec<Json>) -> Json {
     <[Json; 1]>::try_from(items).map_or_else(Json::Array, |[item]| item)
 }
 
-/// How many values are in `json`. A test that asks for all that another does, and more, has more.
+/// Counts the values in `json`. Of two tests where one includes the other, the stricter one has the
+/// higher count.
 fn specificity(json: &Json) -> usize {
     1 + match json {
         Json::Array(items) => items.iter().map(specificity).sum(),
@@ -174,7 +176,7 @@ fn specificity(json: &Json) -> usize {
     }
 }
 
-/// The object or array that is spelled exactly as `text`.
+/// Parses an object or array, but only if serializing it again gives exactly `text`.
 fn compact_json(text: &str) -> Option<Json> {
     let json = Json::parse(text.as_bytes(), MAX_JSON_DEPTH).ok()?;
     (text.starts_with(['{', '[']) && json.to_string() == text).then_some(json)

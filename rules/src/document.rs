@@ -20,14 +20,14 @@ pub use error::DocumentError;
 pub(crate) use error::DocumentError as Invalid;
 pub use fields::Fields;
 
-/// A value and its place.
+/// A value and its position in the document.
 #[derive(Clone, Debug)]
 pub struct Node {
-    /// What was written.
+    /// The value.
     pub(crate) value: Value,
-    /// Where, in bytes of the decoded text.
+    /// Its byte range in the decoded text.
     pub(crate) span: Range<usize>,
-    /// YAML also has `True` and `TRUE`, which differ where they stand for text.
+    /// How a YAML boolean was written, such as `True`. It matters when the value is used as text.
     spelling: Option<&'static str>,
 }
 
@@ -38,7 +38,7 @@ pub(crate) enum Value {
     Null,
     /// `true` or `false`.
     Bool(bool),
-    /// A number as it was written, which in YAML may be no JSON number (`0x1F`, `007`).
+    /// A number as it was written. In YAML it may not be valid JSON (`0x1F`, `007`).
     Number(Box<str>),
     /// A string.
     String(String),
@@ -48,12 +48,12 @@ pub(crate) enum Value {
     Map(Vec<(Key, Node)>),
 }
 
-/// A map's key and its place.
+/// A map's key and its position in the document.
 #[derive(Clone, Debug)]
 pub struct Key {
     /// The key as text.
     pub name: String,
-    /// Where, in bytes of the decoded text.
+    /// Its byte range in the decoded text.
     pub(crate) span: Range<usize>,
 }
 
@@ -101,7 +101,7 @@ impl Node {
     where
         T: FromStr + PartialOrd + Display,
     {
-        // Some languages write every number with a point.
+        // Some languages serialize every number with a decimal point.
         let digits = self
             .text()
             .ok()
@@ -154,7 +154,7 @@ impl Node {
         DocumentError::new(self.span.clone(), message)
     }
 
-    /// An error at this value that says what should be here, and what is.
+    /// An error at this value: "expected `what`, found ...".
     pub fn expected(&self, what: &str) -> DocumentError {
         let found = match &self.value {
             Value::Null => "nothing".to_owned(),
@@ -175,7 +175,7 @@ impl Key {
     }
 }
 
-/// What word processors and chat tools make of straight quotes.
+/// Word processors and chat tools replace straight quotes with these.
 pub(crate) const CURLY_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
 
 /// The user's text in backticks, cut to a length that suits a message.

@@ -5,7 +5,7 @@ use std::fmt;
 use crate::document::DocumentError;
 use crate::place::{Locator, Place};
 
-/// Why rules were refused.
+/// Why rules could not be loaded.
 ///
 /// It displays as `file:line:column: message`, then the line with a caret, then a hint. Control
 /// characters from the user's text are escaped throughout, so it is safe to print.
@@ -27,12 +27,12 @@ impl RuleError {
         &self.0.message
     }
 
-    /// What would mend it.
+    /// How to fix it.
     pub fn hint(&self) -> Option<&str> {
         self.0.hint.as_deref()
     }
 
-    /// Where it is, unless the rules were not text or could not be read at all.
+    /// Where the error is. `None` if the rules did not come from text, or could not be read at all.
     pub fn place(&self) -> Option<&Place> {
         self.0.place.as_ref()
     }
@@ -96,7 +96,7 @@ impl fmt::Display for RuleError {
 
 impl std::error::Error for RuleError {}
 
-/// One line of bounded length that a terminal shows as it is.
+/// Escapes and truncates `text` to one line that is safe to print to a terminal.
 pub(crate) fn printable(text: &str) -> String {
     let mut chars = text.chars();
     let mut line = String::new();
@@ -113,7 +113,7 @@ pub(crate) fn printable(text: &str) -> String {
     line
 }
 
-/// Whether a character is invisible, passes for a space, or changes how other text is shown.
+/// Whether a character is invisible, looks like a plain space, or changes how other text is shown.
 fn is_hidden(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{a0}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202f}' | '\u{2060}'..='\u{2069}' | '\u{feff}')

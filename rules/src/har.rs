@@ -1,4 +1,4 @@
-//! HAR 1.1 and 1.2, as browsers and proxies really write them.
+//! Reads HAR 1.1 and 1.2 files, with the quirks of the browsers and proxies that write them.
 
 mod body;
 mod charset;
@@ -88,7 +88,8 @@ pub(crate) fn read_with_places(
     })
 }
 
-/// Some tools list entries as they finish. Unless all have a time, in one zone, the order stays.
+/// Some tools list entries in the order that they finished. The order is left alone unless all
+/// entries have a start time in the same time zone.
 fn sort_by_start(entries: &mut [(Entry, Place)]) {
     let mut zones = entries.iter().map(|(entry, _)| Some(entry.start()?.1));
     let first = zones.next().flatten();

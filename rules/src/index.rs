@@ -1,8 +1,8 @@
-//! Finds the few stubs that a request could match, among any number.
+//! Finds the few stubs that a request could match, without testing them all.
 //!
-//! Each stub is filed under one piece of text that a request must have to match it: the one that
-//! the fewest other stubs share. Stubs lie in immutable segments, each several times as large as
-//! the next, so an addition mostly rebuilds a small one and a request looks into only a few.
+//! Each stub is indexed by one piece of text that a matching request must have: the one that the
+//! fewest other stubs share. Stubs are stored in immutable segments, each several times as large as
+//! the next. Adding a stub usually rebuilds only a small segment, and a lookup visits only a few.
 
 mod key;
 mod lookup;
@@ -25,9 +25,9 @@ const GROWTH_FACTOR: usize = 8;
 /// A priority, and a unique number that grows with each addition.
 type Rank = (i64, u64);
 
-/// What an [`Index`] holds.
+/// A stub as an [`Index`] sees it.
 pub trait Indexed {
-    /// The requests that it is for.
+    /// The requests that it matches.
     fn when(&self) -> &When;
 
     /// Its priority, and a unique number that grows with each addition. The highest wins.
@@ -66,8 +66,8 @@ impl<T: Indexed> Index<T> {
         }
     }
 
-    /// Every stub that the request does not fail to match, and perhaps a few others: each once,
-    /// the highest rank first.
+    /// Every stub that could match the request, and perhaps a few that do not. Each comes once, the
+    /// highest rank first.
     pub fn candidates<'a>(
         &'a self,
         request: &Request,

@@ -6,10 +6,10 @@ use crate::document::DocumentError;
 /// Both parsers stop by themselves just past this depth, to protect the stack.
 const MAX_SUPPORTED_DEPTH: usize = 255;
 
-/// Bounds on one rule file or control request.
+/// Limits on one rule file or control request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ReadLimits {
-    /// The most bytes that it may have, and the most that YAML aliases may add to it.
+    /// Its maximum size in bytes. YAML aliases may add at most as much again.
     pub max_bytes: usize,
     /// How deep its maps and lists may nest. Anything over 255 counts as 255.
     pub max_depth: usize,

@@ -1,4 +1,4 @@
-//! Rule files and folders.
+//! Loads rule files and folders.
 
 mod fingerprint;
 mod folder;
@@ -21,20 +21,20 @@ use crate::{ReadLimits, RuleError, Stub, capture};
 pub struct Loaded {
     /// The stubs, in the order written.
     pub stubs: Vec<Stub>,
-    /// What is allowed but likely a mistake. Each is one line that starts with its place.
+    /// What is allowed but probably a mistake.
     pub warnings: Vec<LoadWarning>,
-    /// The real paths of the bodies that a HAR file names.
+    /// The canonical paths of the files that a HAR file names as bodies.
     pub(crate) side_files: Vec<PathBuf>,
 }
 
-/// How files become stubs.
+/// Options for turning files into stubs.
 #[derive(Clone, Debug)]
 pub struct LoadOptions {
-    /// The bounds on a YAML or JSON file.
+    /// The limits on a YAML or JSON file.
     pub limits: ReadLimits,
-    /// The most bytes in a HAR file and its side files together.
+    /// The maximum size of a HAR file and its side files together.
     pub max_har_bytes: usize,
-    /// What the stubs of a HAR file disregard. They keep its credentials, whatever this says.
+    /// What the stubs of a HAR file ignore. Credentials are always kept, whatever this says.
     pub capture: capture::Options,
 }
 

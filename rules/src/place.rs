@@ -18,7 +18,7 @@ impl fmt::Display for Place {
     }
 }
 
-/// Finds the place of a byte offset in constant time, even if the whole file is one line.
+/// Finds the line and column of a byte offset in constant time, even if the whole file is one line.
 pub(crate) struct Locator<'a> {
     file: Arc<str>,
     text: &'a [u8],
@@ -58,7 +58,7 @@ impl<'a> Locator<'a> {
 fn advance(from: (usize, usize), bytes: &[u8]) -> (usize, usize) {
     bytes.iter().fold(from, |(line, column), byte| match byte {
         b'\n' => (line + 1, 1),
-        // The rest of a character that was counted at its first byte.
+        // A UTF-8 continuation byte. Its character was counted at the first byte.
         0x80..=0xBF => (line, column),
         _ => (line, column + 1),
     })

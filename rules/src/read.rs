@@ -1,4 +1,4 @@
-//! From one document, as text or as JSON, to stubs.
+//! Reads stubs from one document, given as text or as JSON.
 
 #[cfg(test)]
 mod tests;
@@ -12,9 +12,10 @@ use crate::document::{DocumentError, Node, Value};
 use crate::json::Json;
 use crate::{ReadLimits, RuleError, Stub};
 
-/// Reads rules that are not in a file: as JSON if they open with a quoted key, else as YAML.
+/// Parses rules that are not in a file: as JSON if they start with a quoted key, and otherwise as
+/// YAML.
 ///
-/// Errors and places call the text `name`. Relative paths start at `base`.
+/// Errors and places use `name` as the file name. Relative paths start at `base`.
 pub fn parse(
     bytes: &[u8],
     name: &str,
@@ -27,7 +28,7 @@ pub fn parse(
 
 /// Reads a document that a program built. An error names the field, as in `stubs[2].when.url`.
 ///
-/// Relative paths start at `base`. Nesting is held to the default [`ReadLimits`].
+/// Relative paths start at `base`. The depth limit is that of the default [`ReadLimits`].
 pub fn from_json(document: &Json, base: &Path) -> Result<Vec<Stub>, RuleError> {
     from_json_with(document, |root| {
         top_level::stubs(root)?
@@ -37,7 +38,8 @@ pub fn from_json(document: &Json, base: &Path) -> Result<Vec<Stub>, RuleError> {
     })
 }
 
-/// Like [`parse`], for one document of another shape, which `read` knows. Empty text is `{}`.
+/// Like [`parse`], but for a single document of another kind, which `read` interprets. Empty text
+/// counts as `{}`.
 pub fn parse_with<T>(
     bytes: &[u8],
     name: &str,
@@ -53,7 +55,7 @@ pub fn parse_with<T>(
     read.map_err(|error| text.error(error))
 }
 
-/// Like [`from_json`], for a document of another shape, which `read` knows.
+/// Like [`from_json`], but for a document of another kind, which `read` interprets.
 pub fn from_json_with<T>(
     document: &Json,
     read: impl FnOnce(&Node) -> Result<T, DocumentError>,

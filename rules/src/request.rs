@@ -18,10 +18,12 @@ use crate::state::State;
 use crate::url::{self, Url};
 use crate::utf8_or_latin1;
 
-/// Applies to JSON in the query string, until a body brings the configured limit.
+/// The depth limit for JSON in the query string. [`Request::with_body`] replaces it with the
+/// configured limit.
 const DEFAULT_MAX_JSON_DEPTH: usize = 128;
 
-/// A borrowed view of a request, free to make. Its parts are decoded when first tested, and once.
+/// A borrowed view of a request that is cheap to create. Each part is decoded once, when it is
+/// first tested.
 ///
 /// Inside the crate, an accessor returns `None` for what is not known.
 #[derive(Debug)]
@@ -29,7 +31,7 @@ pub struct Request<'a> {
     method: &'a Method,
     url: &'a Url,
     headers: &'a HeaderMap,
-    /// The headers are those of a preflight, not of the request itself.
+    /// Whether the headers are those of a CORS preflight, and not of the request itself.
     is_preflight: bool,
     body: Option<&'a [u8]>,
     state: Option<&'a State>,
@@ -66,9 +68,11 @@ impl<'a> Request<'a> {
         }
     }
 
-    /// The request that a CORS preflight announces, where `method` is the announced one.
+    /// The request that a CORS preflight asks permission for. `method` is the preflight's
+    /// `Access-Control-Request-Method`.
     ///
-    /// Its body and cookies are unknown, and so is any header that it could carry but `Origin`.
+    /// Its body and cookies are unknown. So is every header that it could have, except `Origin` and
+    /// `Host`.
     pub fn from_preflight(
         method: &'a Method,
         url: &'a Url,
@@ -97,7 +101,7 @@ impl<'a> Request<'a> {
     where
         'a: 'b,
     {
-        // A cell cannot shorten the lifetime of what it holds, so the text moves to a new one.
+        // `OnceCell` is invariant in its lifetime, so the text moves to a new cell.
         let text: Option<Cow<'b, str>> = self.text.into_inner();
         Request {
             method: self.method,
@@ -117,7 +121,7 @@ impl<'a> Request<'a> {
         self.state
     }
 
-    /// Whether a matcher wanted JSON that is nested past the limit, and took it for no JSON.
+    /// Whether a matcher needed JSON that is nested past the limit, and so treated it as invalid.
     pub fn json_too_deep(&self) -> bool {
         self.json_too_deep.get()
     }
@@ -137,7 +141,7 @@ impl<'a> Request<'a> {
         url::without_final_dot(self.url.host())
     }
 
-    /// The URL in its normal spelling, then as it was sent if that differs.
+    /// The normalized URL, then the URL as it was sent if that differs.
     pub(crate) fn url_variants(&self) -> impl Iterator<Item = &Url> {
         let sent = self.url;
         let normal = self.decoded.normalized_url.get_or_init(|| {
@@ -160,7 +164,8 @@ impl<'a> Request<'a> {
         (!self.is_preflight).then(|| self.decoded.cookies.get_or_init(|| Pairs::cookies(values)))
     }
 
-    /// The fields of a form. The content type can tell that there are none without the body.
+    /// The form's fields. If the content type is not a form's there are none, even if the body has
+    /// not been read.
     pub(crate) fn form(&self) -> Option<&Pairs> {
         let form = &self.decoded.form;
         if self.is_preflight {

@@ -1,4 +1,4 @@
-//! What a stub answers with: one source, and modifiers.
+//! How a stub responds: one source, and any modifiers.
 
 mod backdoor;
 mod callback;
@@ -60,7 +60,7 @@ pub(crate) const FIELDS: &[&str] = &[
     "cors",
 ];
 
-/// A stub's answer. The default is an empty 200.
+/// A stub's response. The default is an empty 200.
 #[derive(Debug)]
 pub struct Respond {
     /// Where the response comes from.
@@ -71,9 +71,9 @@ pub struct Respond {
     pub headers: HeaderEdits,
     /// Whether cross-origin requests are allowed automatically.
     pub cors: bool,
-    /// What is filled in for each request, if anything.
+    /// The templates that are rendered for each request, if any.
     pub templates: Option<Box<Templates>>,
-    /// When and how it is sent, if not at once and whole.
+    /// Delays, faults and other changes to how it is sent, if any.
     pub shape: Option<Box<Shape>>,
 }
 
@@ -92,9 +92,9 @@ pub enum Source {
     Sse(Sse),
     /// A scripted socket.
     WebSocket(Arc<WebSocket>),
-    /// The test code that serves this name.
+    /// A callback in the test code, by its name.
     Callback(String),
-    /// A canned answer for a cheat code, and else a real server.
+    /// A canned response for a cheat code. Other requests go to the real server.
     Backdoor(Box<Backdoor>),
 }
 
@@ -112,7 +112,7 @@ impl Default for Respond {
 }
 
 impl Respond {
-    /// The file or folder that it reads itself.
+    /// The file or folder that its own source reads.
     pub(crate) fn path(&self) -> Option<&Path> {
         // No wildcard arm: a source that is missed here would read files without being confined.
         match &self.source {
@@ -132,7 +132,7 @@ impl Respond {
         self.with_nested().filter_map(Self::path)
     }
 
-    /// Itself, and the answers of its backdoor.
+    /// This response, and those nested in its backdoor.
     pub fn with_nested(&self) -> impl Iterator<Item = &Self> {
         // No wildcard arm: the files of a nested response must be confined too.
         let nested = match &self.source {

@@ -30,7 +30,7 @@ mod tests {
         ("edit", "respond: {transform: {request: @}}"),
     ];
 
-    /// The fields that the reader lists when it meets one like none of them.
+    /// The known fields, as the reader lists them in its hint for an unknown field.
     fn fields_read(document: &str) -> BTreeSet<String> {
         let text = document.replace('@', "{zzzzzzzz: 1}");
         let error = parse(text.as_bytes(), "", Path::new("/"), &ReadLimits::default()).unwrap_err();

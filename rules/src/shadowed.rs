@@ -4,16 +4,16 @@ use std::cmp::Reverse;
 
 use crate::Stub;
 
-/// Each stub is held against this many of the very highest, and as many just above it, so that the
-/// work stays linear in a generated file.
+/// Each stub is compared with this many of the highest-ranked stubs, and as many ranked just above
+/// it, so that the work stays linear for a large generated file.
 const MAX_COMPARED: usize = 1000;
 
-/// Each stub that never gets a request, beside one that takes them all. `stubs` is in the order of
-/// adding, and so is the result.
+/// Each stub that can never get a request, paired with a stub that matches all its requests first.
+/// `stubs` is in the order added, and so is the result.
 pub fn shadowed(stubs: &[Stub]) -> Vec<(&Stub, &Stub)> {
     let mut ranked: Vec<(usize, &Stub)> = stubs.iter().enumerate().collect();
     ranked.sort_by_key(|(at, stub)| Reverse((stub.priority, *at)));
-    // One that runs out lets others through in the end.
+    // A stub with `times` is eventually used up, so only those without it can shadow others.
     let mut permanent: Vec<&Stub> = Vec::new();
     let mut found = Vec::new();
     for (at, stub) in ranked {

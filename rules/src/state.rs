@@ -1,4 +1,4 @@
-//! Named values that stubs set and test, so that one request can change the answer to another.
+//! Named values that stubs set and test, so that one request can change the response to another.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -37,7 +37,7 @@ impl State {
         Json::Object(self.0.clone().into_iter().collect())
     }
 
-    /// What tests see: a string itself, and any other value as its JSON.
+    /// The text that a `state` test compares: a string as it is, and any other value as JSON.
     pub(crate) fn text(&self, name: &str) -> Option<Cow<'_, str>> {
         self.0.get(name).map(|value| {
             value

@@ -8,20 +8,20 @@ use crate::{Place, StateChange};
 
 pub(crate) const FIELDS: &[&str] = &["name", "when", "respond", "priority", "times", "set_state"];
 
-/// One rule: which requests it takes, and how it answers them.
+/// One rule: which requests it matches, and how it responds to them.
 #[derive(Debug)]
 pub struct Stub {
     /// What logs and errors call it. It has no control characters.
     pub name: Option<String>,
-    /// The requests that it takes.
+    /// The requests that it matches.
     pub when: When,
-    /// The answers to its first hits, if it has a sequence.
+    /// All but the last response of its sequence, if it has one.
     pub(crate) first_responses: Vec<Respond>,
-    /// Its answer from then on.
+    /// Its only response, or the last of its sequence, which repeats.
     pub respond: Respond,
     /// Of the stubs that match, the highest wins.
     pub priority: i64,
-    /// How many hits it takes before it stops matching. Never zero.
+    /// After how many hits it stops matching. Never zero.
     pub times: Option<u64>,
     /// What each hit does to the state.
     pub set_state: StateChange,
@@ -37,7 +37,7 @@ impl Stub {
         self.responses().flat_map(Respond::paths)
     }
 
-    /// Its answer after `hits` earlier hits.
+    /// Its response after `hits` earlier hits.
     pub fn response(&self, hits: u64) -> &Respond {
         usize::try_from(hits)
             .ok()
@@ -45,7 +45,7 @@ impl Stub {
             .unwrap_or(&self.respond)
     }
 
-    /// Each answer of its sequence.
+    /// Every response of its sequence.
     pub(crate) fn responses(&self) -> impl Iterator<Item = &Respond> {
         self.first_responses.iter().chain([&self.respond])
     }
@@ -97,7 +97,7 @@ fn sequence(node: &Node, base: &Path) -> Result<Vec<Respond>, DocumentError> {
 fn name(node: &Node) -> Result<String, DocumentError> {
     match node.text()? {
         name if name.contains(char::is_control) => {
-            Err(node.invalid("a name cannot hold a line break or a control character"))
+            Err(node.invalid("a name cannot contain a line break or a control character"))
         }
         name => Ok(name.to_owned()),
     }
@@ -110,7 +110,8 @@ fn times(node: &Node) -> Result<u64, DocumentError> {
     })
 }
 
-/// The error for a field that is one level too far out, the commonest slip of indentation.
+/// The error for a field of `when` or `respond` that is directly in the stub, which is the most
+/// common indentation mistake.
 pub(crate) fn misplaced(key: &Key) -> Option<DocumentError> {
     let name = &*key.name;
     let parent = match (

@@ -1,6 +1,7 @@
 //! Durations and sizes as people write them.
 //!
-//! Parsed here because the two share one small grammar, with exact fractions and a bare number.
+//! They are parsed here because the two share one small grammar, with exact fractions and an
+//! optional unit.
 
 use std::time::Duration;
 
@@ -34,7 +35,7 @@ pub enum SizeError {
     TooLarge(String),
 }
 
-/// Reads `250ms`, `1.5s`, `2m`, `1h` or a bare number of milliseconds, up to a year.
+/// Parses `250ms`, `1.5s`, `2m`, `1h` or a bare number of milliseconds, up to a year.
 pub fn parse_duration(text: &str) -> Result<Duration, DurationError> {
     let units = [
         ("", MILLISECOND),
@@ -50,7 +51,8 @@ pub fn parse_duration(text: &str) -> Result<Duration, DurationError> {
     }
 }
 
-/// Reads `64KB` (of 1000 bytes), `64KiB` (of 1024), the same with `M` and `G`, or bare bytes.
+/// Parses `64KB` (units of 1000 bytes), `64KiB` (of 1024), the same with `M` and `G`, or a bare
+/// number of bytes.
 pub fn parse_size(text: &str) -> Result<u64, SizeError> {
     let units = [
         ("", 1),
@@ -69,7 +71,8 @@ pub fn parse_size(text: &str) -> Result<u64, SizeError> {
     }
 }
 
-/// A decimal number times its unit, rounded down. It saturates, for the callers to refuse.
+/// A decimal number times its unit, rounded down. On overflow it saturates, and the callers reject
+/// that.
 fn quantity(text: &str, units: &[(&str, u64)]) -> Option<u128> {
     let text = text.trim();
     let end = text

@@ -1,4 +1,4 @@
-//! The address of a request.
+//! A request's URL.
 //!
 //! The `url` crate is not used, because it rewrites paths and queries, and a proxy must keep them
 //! as they were sent.
@@ -71,7 +71,7 @@ impl Url {
         }
     }
 
-    /// Reads an absolute URL. A fragment is dropped, as a client would drop it.
+    /// Parses an absolute URL. A fragment is dropped, as a client would drop it.
     pub fn parse(text: &str) -> Result<Self, UrlError> {
         let (origin, rest) = Origin::split_off(text)?;
         let target = rest.split_once('#').map_or(rest, |(target, _)| target);
@@ -131,7 +131,7 @@ impl Clone for Url {
         Self { text, ..*self }
     }
 
-    /// Keeps its memory, if that is not much too large.
+    /// Reuses the allocation, unless it is much too large.
     fn clone_from(&mut self, source: &Self) {
         let mut text = std::mem::take(&mut self.text);
         text.clone_from(&source.text);

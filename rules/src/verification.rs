@@ -8,14 +8,15 @@ use crate::when::{MessageTest, When};
 
 const FIELDS: &[&str] = &["when", "stub", "message", "count", "within"];
 
-/// An expectation of the journal.
+/// An expectation about the requests in the journal.
 #[derive(Debug, Default)]
 pub struct Verification {
     /// The requests that count.
     pub when: When,
-    /// If given, only those count that this stub took.
+    /// If given, only requests that this stub responded to count.
     pub stub: Option<u64>,
-    /// If given, only those count that opened a socket on which the client sent such a message.
+    /// If given, a request counts only if it opened a WebSocket on which the client sent a matching
+    /// message.
     pub message: Option<MessageTest>,
     /// How many there must be.
     pub count: Count,
@@ -26,9 +27,9 @@ pub struct Verification {
 /// A range of numbers of requests; by default, at least one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Count {
-    /// The fewest.
+    /// The minimum.
     pub min: usize,
-    /// The most, if there is a most.
+    /// The maximum, if there is one.
     pub max: Option<usize>,
 }
 
@@ -82,7 +83,7 @@ impl Count {
         }
     }
 
-    /// Whether `count` is more than the most.
+    /// Whether `count` is above the maximum.
     pub fn is_exceeded_by(self, count: usize) -> bool {
         self.max.is_some_and(|max| count > max)
     }
@@ -94,7 +95,7 @@ impl Default for Count {
     }
 }
 
-/// With its noun: `at least 1 request`.
+/// Displays with the noun, as in `at least 1 request`.
 impl fmt::Display for Count {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.min, self.max) {

@@ -1,4 +1,4 @@
-//! Which requests a stub, or a verification, is about.
+//! The conditions that select requests, for a stub or a verification.
 //!
 //! To add a matcher, write a module with a `Condition`, and give it a variant of `Matcher` and
 //! an entry in `FIELDS`.
@@ -74,10 +74,10 @@ enum Matcher {
 trait Condition: Debug {
     fn test(&self, request: &Request) -> Verdict;
 
-    /// Adds at least one check. Together they have the verdict of `test`.
+    /// Adds at least one check. The checks' combined verdict must equal that of `test`.
     fn explain(&self, request: &Request, checks: &mut Vec<Check>);
 
-    /// Adds what a request must have unless `test` says no, for the index.
+    /// Adds the index keys without which `test` is sure to return `No`.
     fn require<'a>(&'a self, _requirements: &mut Vec<Requirement<'a>>) {}
 
     fn reads_body(&self) -> bool {
@@ -86,7 +86,7 @@ trait Condition: Debug {
 }
 
 impl When {
-    /// Reads and compiles a `when`, and refuses one that can never match.
+    /// Reads and compiles a `when`, and rejects one that can never match.
     pub fn read(node: &Node) -> Result<Self, DocumentError> {
         let fields = node.fields(FIELDS)?;
         let mut matchers = Vec::new();
@@ -133,7 +133,7 @@ impl When {
         })
     }
 
-    /// Whether a `method` test singles this method out.
+    /// Whether a `method` test matches this method in particular, and not just every method.
     pub fn specifies_method(&self, method: &Method) -> bool {
         self.matchers.iter().any(|matcher| match matcher {
             Matcher::Method(test) => test.specifies(method),
@@ -142,7 +142,8 @@ impl When {
         })
     }
 
-    /// Whether a `host` or `url` test singles this host out, and no `port` test rules it out.
+    /// Whether a `host` or `url` test matches this host in particular, and no `port` test rules it
+    /// out.
     pub fn specifies_host(&self, host: &str, port: u16) -> bool {
         let host =
             crate::url::without_final_dot(host.trim_matches(['[', ']'])).to_ascii_lowercase();
@@ -176,7 +177,7 @@ impl When {
         self.matchers.iter().flat_map(params).collect()
     }
 
-    /// What a request must have unless [`When::test`] says no.
+    /// The index keys without which [`When::test`] is sure to return `No`.
     pub(crate) fn requirements(&self) -> Vec<Requirement<'_>> {
         let mut requirements = Vec::new();
         for condition in self.conditions() {

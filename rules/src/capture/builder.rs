@@ -1,4 +1,4 @@
-//! Exchanges gathered by request, and written out as stubs.
+//! Groups exchanges by request, and writes them out as stubs.
 
 use std::collections::HashMap;
 use std::iter;
@@ -14,7 +14,7 @@ use super::{Captured, Options, SideFile, Skipped, object, one_or_list, specifici
 use crate::json::Json;
 use crate::{Request, When, from_json_with};
 
-/// The stubs for some exchanges. A clone shares their bodies.
+/// Builds a set of stubs from captured exchanges. A clone shares the bodies.
 #[derive(Clone, Debug)]
 pub struct StubSetBuilder {
     options: Options,
@@ -24,26 +24,28 @@ pub struct StubSetBuilder {
     added: usize,
 }
 
-/// All that was asked of one route.
+/// All the exchanges of one route.
 #[derive(Clone, Debug, Default)]
 struct RouteExchanges {
-    /// Enough for each of its requests.
+    /// Wide enough for every one of the route's requests.
     tolerance: QueryTolerance,
-    /// By [`RequestBody::key`].
+    /// One sequence for each distinct request body, by [`RequestBody::key`].
     sequences: IndexMap<Arc<str>, Sequence>,
 }
 
+/// The responses to repeats of one request, in order.
 #[derive(Clone, Debug)]
 struct Sequence {
     body: Arc<RequestBody>,
-    /// How many exchanges were added before its first.
+    /// The position of its first exchange among all that were added.
     first: usize,
     /// Each `respond`, and how many times in a row it came.
     runs: Vec<(Arc<Json>, usize)>,
 }
 
 impl StubSetBuilder {
-    /// A book whose large and binary bodies go in `side_folder`, a path relative to the rules.
+    /// A builder that puts large and binary bodies in `side_folder`, a path relative to the rule
+    /// file.
     pub fn new(options: Options, side_folder: &str) -> Self {
         Self {
             side_folder: Some(SideFolder::new(side_folder)),
@@ -51,7 +53,7 @@ impl StubSetBuilder {
         }
     }
 
-    /// A book that holds every body itself, byte for byte.
+    /// A builder that keeps every body inline, byte for byte.
     pub(crate) fn in_memory(options: Options) -> Self {
         Self {
             options,
@@ -62,7 +64,8 @@ impl StubSetBuilder {
         }
     }
 
-    /// Adds an exchange as the latest answer to its request. Write the file before the rules.
+    /// Adds an exchange as the latest response to its request. If this returns a side file, write
+    /// it before the rule file that names it.
     pub fn add(&mut self, captured: Captured) -> Result<Option<SideFile>, Skipped> {
         let response = StubResponse::new(&captured, &self.options, self.side_folder.as_mut())?;
         let request = Request::new(&captured.method, &captured.url, &captured.request_headers)
@@ -70,7 +73,7 @@ impl StubSetBuilder {
         let route = Route::new(&request, &response, &self.options);
         let tolerance = QueryTolerance::new(&request, &self.options);
         if !self.routes.contains_key(&route) {
-            // One bad stub would spoil the whole file.
+            // One invalid stub would stop the whole file from loading.
             let when = object(route.when(tolerance, false));
             from_json_with(&when, When::read).map_err(|_| Skipped::Unmatchable)?;
             self.size += memory_size(&when);
@@ -97,7 +100,7 @@ impl StubSetBuilder {
         self.routes.is_empty()
     }
 
-    /// Roughly the bytes that it takes, in memory or as YAML. Side files do not count.
+    /// Roughly its size in bytes, in memory or as YAML. Side files do not count.
     pub fn size(&self) -> usize {
         self.size
     }
@@ -120,10 +123,10 @@ impl StubSetBuilder {
         format!("stubs:\n{}", stubs.join("\n"))
     }
 
-    /// Each stub, after the number of its first exchange.
+    /// Each stub, paired with the position of its first exchange.
     ///
-    /// Paths come in the order first seen. Within one, the stubs that ask for more come later,
-    /// and so win.
+    /// Paths come in the order first seen. For one path, the more specific stubs come later, so
+    /// that they win.
     pub(crate) fn stubs(&self) -> impl Iterator<Item = (usize, Json)> {
         let mut first_seen = HashMap::new();
         let mut routes: Vec<_> = (self.routes.iter().enumerate())
@@ -160,7 +163,7 @@ impl StubSetBuilder {
 }
 
 impl Sequence {
-    /// Gives the growth in size.
+    /// Appends a response, and returns how many bytes that adds.
     fn push(&mut self, respond: Json) -> usize {
         let expanded = match self.runs.last_mut() {
             Some((last, count)) if **last == respond => {
@@ -175,7 +178,7 @@ impl Sequence {
         growth
     }
 
-    /// The last step repeats by itself, so it is written once.
+    /// A stub repeats its last response anyway, so the last run is written only once.
     fn respond(&self) -> Json {
         let steps = self
             .runs

@@ -1,6 +1,6 @@
-//! What counts as a credential. docs/har.md has the same lists.
+//! Finds and redacts credentials. docs/har.md has the same lists of names.
 //!
-//! Text is searched rather than parsed, so that all else in it keeps its bytes, and JSON is found
+//! Text is searched and not parsed. That leaves all its other bytes unchanged, and also finds JSON
 //! inside other framing, such as Socket.IO's.
 
 use std::borrow::Cow;
@@ -15,19 +15,21 @@ pub(super) const PLACEHOLDER: &str = "REDACTED";
 /// Names are compared in lower case, by their letters and digits alone.
 const NAMES: &str = "token auth jwt pass pwd otp csrf xsrf cookie codeverifier clientassertion \
     samlresponse cvv cvc cardnumber";
-/// Not `token`, since without `page_token` and its like all pages would be one.
+/// `token` is not a suffix here: if `page_token` were ignored, all pages would match one stub.
 const SUFFIXES: &str = "password passwd passphrase passwordconfirmation secret apikey accesskey \
     secretkey privatekey authorization sessionid accesstoken refreshtoken idtoken authtoken \
     apitoken bearertoken sessiontoken securitytoken privatetoken csrftoken xsrftoken \
     authenticitytoken csrfmiddlewaretoken verificationtoken";
-/// In a URL or a form these are credentials if the value is long, and else ordinary words.
+/// In a URL or a form these are credentials only if the value is long, as they are also ordinary
+/// words.
 const AMBIGUOUS_NAMES: &str = "key code sig sid session ticket";
 const AMBIGUOUS_SUFFIXES: &str = "signature credential";
 const MIN_AMBIGUOUS_BYTES: usize = 16;
 
 type IsSecret = fn(name: &str, value: &str) -> bool;
 
-/// Each finds a `secret`, and the `name` that decides whether it is one.
+/// Each regex captures a possible `secret`, and some also a `name`. The function beside it decides
+/// whether to redact.
 static PATTERNS: LazyLock<[(Regex, IsSecret); 5]> = LazyLock::new(|| {
     let regex = |text| Regex::new(text).expect("the pattern is fixed");
     [
@@ -53,7 +55,7 @@ static PATTERNS: LazyLock<[(Regex, IsSecret); 5]> = LazyLock::new(|| {
     ]
 });
 
-/// Whether a JSON field of this name holds a credential.
+/// Whether a JSON field of this name is a credential.
 pub(super) fn is_field(name: &str) -> bool {
     is_listed(name, NAMES, SUFFIXES)
 }
@@ -67,12 +69,12 @@ pub(super) fn is_parameter(name: &str, value: &str) -> bool {
     is_named_parameter(name, value) || found_in(value)
 }
 
-/// Whether `text` has a credential in it, or the placeholder that a replay hands out for one.
+/// Whether `text` contains a credential, or the placeholder that a replayed response has for one.
 pub(super) fn found_in(text: &str) -> bool {
     text.contains(PLACEHOLDER) || matches!(redact(text.as_bytes()), Cow::Owned(_))
 }
 
-/// `text` with a placeholder for each credential. It is borrowed if it has none.
+/// Replaces each credential with a placeholder. The result is borrowed if there is none.
 pub(super) fn redact(text: &[u8]) -> Cow<'_, [u8]> {
     let mut text = Cow::Borrowed(text);
     for (pattern, is_secret) in &*PATTERNS {
@@ -102,7 +104,7 @@ pub(super) fn redact_text(text: &str) -> String {
     String::from_utf8_lossy(&redact(text.as_bytes())).into_owned()
 }
 
-/// `text` as a stub may hold it.
+/// Redacts `text`, unless the options say to keep credentials.
 pub(super) fn redact_unless_kept(text: &str, options: &Options) -> String {
     match options.keep_credentials {
         true => text.to_owned(),
@@ -110,7 +112,8 @@ pub(super) fn redact_unless_kept(text: &str, options: &Options) -> String {
     }
 }
 
-/// A signed JWT loses only its signature: it then opens nothing, but a page can read its claims.
+/// A signed JWT loses only its signature. It then grants no access, but a page can still read its
+/// claims.
 pub(super) fn placeholder(secret: &str) -> String {
     let is_json = |part: &str| {
         let is_base64 = |byte: u8| byte.is_ascii_alphanumeric() || b"-_".contains(&byte);
@@ -130,7 +133,8 @@ fn is_named_parameter(name: &str, value: &str) -> bool {
             && is_listed(name, AMBIGUOUS_NAMES, AMBIGUOUS_SUFFIXES))
 }
 
-/// A page's wording, such as `"forgotPassword": "Forgot your password?"`.
+/// Whether a value is text for a user interface, such as `"forgotPassword": "Forgot your
+/// password?"`.
 fn is_ui_label(value: &str) -> bool {
     value == "Password" || value.contains(" password") || value.contains(" Password")
 }

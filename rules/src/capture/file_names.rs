@@ -2,7 +2,8 @@
 
 use crate::Url;
 
-/// A name for the rule file of this URL's host, without an extension, that any system allows.
+/// The name, without an extension, of the rule file for this URL's host. It is valid on every
+/// operating system.
 pub fn file_stem(url: &Url) -> String {
     let safe = |c: char| match c {
         'a'..='z' | '0'..='9' | '.' | '-' => c,
@@ -10,7 +11,7 @@ pub fn file_stem(url: &Url) -> String {
     };
     let stem: String = url.host().chars().map(safe).take(200).collect();
     let stem = stem.trim_matches('.');
-    // Windows takes these for devices, whatever follows the dot.
+    // Windows reserves these names for devices, whatever the extension.
     match stem.split('.').next().unwrap_or_default().as_bytes() {
         b"" | b"con" | b"prn" | b"aux" | b"nul" => format!("_{stem}"),
         [b'c', b'o', b'm', b'0'..=b'9'] | [b'l', b'p', b't', b'0'..=b'9'] => format!("_{stem}"),
@@ -18,7 +19,8 @@ pub fn file_stem(url: &Url) -> String {
     }
 }
 
-/// The start of the last segment, as `logo` of `/img/logo.png`, in characters that are safe anywhere.
+/// The first word of the path's last segment, such as `logo` for `/img/logo.png`. It is safe in a
+/// file name.
 pub(super) fn body_stem(path: &str) -> String {
     let segment = path.rsplit('/').find(|segment| !segment.is_empty());
     let words =
@@ -30,7 +32,7 @@ pub(super) fn body_stem(path: &str) -> String {
     word[..word.len().min(40)].to_ascii_lowercase()
 }
 
-/// Only for people and their editors: the stub names the content type itself.
+/// The extension only helps people and their editors: the stub sets the content type itself.
 pub(super) fn extension(media_type: &str) -> &str {
     let subtype = media_type.rsplit(['/', '+']).next().unwrap_or_default();
     match subtype {

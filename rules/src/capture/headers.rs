@@ -1,4 +1,4 @@
-//! Which of a response's headers a stub repeats.
+//! Chooses which of a response's headers its stub replays.
 
 use http::header::{CONNECTION, CONTENT_ENCODING, CONTENT_LENGTH};
 use http::{HeaderName, Method};
@@ -6,18 +6,19 @@ use http::{HeaderName, Method};
 use super::{Captured, Options, credentials, one_or_list, string};
 use crate::json::Json;
 
-/// They describe one connection, or a coding that is gone.
+/// These describe one connection, or a content coding that has been removed.
 const CONNECTION_HEADERS: &str = "connection keep-alive proxy-connection proxy-authenticate te trailer \
     transfer-encoding upgrade alt-svc content-encoding content-length content-md5 digest \
     content-digest repr-digest sec-websocket-accept sec-websocket-extensions";
-/// They would make a browser remember the stub, or report to the real server.
+/// These would make a browser cache or remember the stub's response, or send reports to the real
+/// server.
 const CACHE_AND_REPORT_HEADERS: &str =
     "cache-control expires pragma strict-transport-security nel report-to";
-/// They differ each time, so that no two answers would be the same.
+/// These change with every response, so identical responses would look different.
 const VOLATILE_HEADERS: &str = "date age via server-timing traceparent x-request-id \
     x-correlation-id x-runtime x-response-time x-timer x-served-by x-cache x-cache-hits cf-ray \
     cf-cache-status x-amz-cf-id x-amz-id-2 x-amz-request-id x-amzn-requestid x-amzn-trace-id";
-/// The most that a stub may set, less one for the content type.
+/// A stub may set 1000 headers, and one is reserved for the content type.
 const MAX_HEADERS: usize = 999;
 
 pub(super) fn replayed(captured: &Captured, options: &Options) -> Vec<(String, Json)> {
@@ -26,7 +27,7 @@ pub(super) fn replayed(captured: &Captured, options: &Options) -> Vec<(String, J
         .flat_map(|value| value.to_str().unwrap_or_default().split(','))
         .map(|name| name.trim().to_ascii_lowercase())
         .collect();
-    // With no body to measure, the length is the answer.
+    // A HEAD response has no body to compute the length from, so its `Content-Length` is kept.
     let keeps_length = captured.method == Method::HEAD && !headers.contains_key(CONTENT_ENCODING);
     let is_kept = |name: &&HeaderName| {
         (keeps_length && *name == CONTENT_LENGTH)
@@ -48,7 +49,7 @@ pub(super) fn replayed(captured: &Captured, options: &Options) -> Vec<(String, J
 }
 
 fn is_dropped(name: &str) -> bool {
-    // Automatic CORS suits whichever origin replays.
+    // The automatic CORS headers work for any origin, and the captured ones might not.
     name.starts_with("access-control-")
         || [
             CONNECTION_HEADERS,

@@ -1,4 +1,4 @@
-//! The part of `when` that tests a request's body.
+//! Builds the part of `when` that tests a request's body.
 
 use std::collections::HashSet;
 
@@ -12,17 +12,17 @@ use crate::{Request, media_type};
 
 /// A longer body is not written into a `when`.
 const MAX_BODY_BYTES: usize = 64 << 10;
-/// Nor is a longer form field, which is most often a file.
+/// A longer form field is not written into a `when`. It is most often a file.
 const MAX_FIELD_BYTES: usize = 4 << 10;
 
-/// What can be tested of a request's body.
+/// The part of a request's body that a stub can test.
 #[derive(Debug)]
 pub(super) enum RequestBody {
     Empty,
     Json(Json),
     Form(Vec<(String, String)>),
     Text(String),
-    /// Nothing: such requests are told apart only by their order.
+    /// Nothing can be tested, so such requests are told apart only by their order.
     Opaque,
 }
 
@@ -44,7 +44,7 @@ impl RequestBody {
                 .map_or(Self::Opaque, Self::Json);
         }
         if let Some(form) = request.form().filter(|form| form.iter().next().is_some()) {
-            // Browsers save an upload as empty, or as damaged text.
+            // Browsers save a file upload to HAR as empty, or as damaged text.
             let is_upload = |value: &str| has_boundary && (value.is_empty() || is_binary(value));
             return Self::form(form.iter().filter(|(_, value)| !is_upload(value)), options);
         }
@@ -76,7 +76,7 @@ impl RequestBody {
         }
     }
 
-    /// The same for bodies that a stub takes to be the same.
+    /// Equal for two bodies that a stub cannot tell apart.
     pub(super) fn key(&self) -> String {
         match self {
             Self::Json(json) => sorted(json).to_string(),
@@ -84,11 +84,11 @@ impl RequestBody {
         }
     }
 
-    /// A test for each of the different bodies that went to one URL.
+    /// Builds a test for each of the distinct bodies that were sent to one route.
     pub(super) fn tests(bodies: &[&Self], expects_none: bool) -> Vec<Option<Field>> {
         match bodies {
             [Self::Empty] if expects_none => return vec![None],
-            // A HAR file may hold it damaged, and then nothing would match.
+            // A HAR file may have a damaged copy of a binary body, which no request would match.
             [Self::Text(text)] if is_binary(text) => return vec![None],
             _ => {}
         }
@@ -129,8 +129,8 @@ impl RequestBody {
     }
 }
 
-/// `json` without ignored fields and credentials. An array cannot lose an item and still match,
-/// so it goes as a whole.
+/// Removes ignored fields and credentials from `json`. An array with an item missing would not
+/// match, so the whole array is removed.
 pub(super) fn testable(json: &Json, options: &Options) -> Option<Json> {
     Some(match json {
         Json::String(text) if has_credential(text, options) => return None,

@@ -1,4 +1,4 @@
-//! One response as a `respond`.
+//! Turns a captured response into a stub's `respond`.
 
 use http::header::{ACCESS_CONTROL_REQUEST_METHOD, CONTENT_RANGE, RANGE};
 use http::{Method, StatusCode};
@@ -10,7 +10,7 @@ use crate::json::Json;
 pub(super) struct StubResponse {
     pub(super) respond: Json,
     pub(super) side_file: Option<SideFile>,
-    /// The only `Range` that it answers, if it is a part of a body.
+    /// For a partial response, the `Range` header that a request must have.
     pub(super) range: Option<String>,
     pub(super) is_socket: bool,
 }
@@ -71,7 +71,7 @@ impl StubResponse {
     }
 }
 
-/// The status to replay, and the range that it is good for.
+/// The status to replay, and the `Range` header that a request must have to get it.
 fn status(captured: &Captured) -> Result<(StatusCode, Option<String>), Skipped> {
     let request_headers = &captured.request_headers;
     match captured.status {
@@ -83,7 +83,7 @@ fn status(captured: &Captured) -> Result<(StatusCode, Option<String>), Skipped> 
         }
         status if status.is_informational() => Err(Skipped::Interim),
         StatusCode::NOT_MODIFIED => Err(Skipped::NotModified),
-        // Browsers ask for media as `bytes=0-`.
+        // Browsers request media with `Range: bytes=0-`, and so get the whole body in a 206.
         StatusCode::PARTIAL_CONTENT if is_full_range(captured) == Some(true) => {
             Ok((StatusCode::OK, None))
         }
@@ -97,6 +97,7 @@ fn status(captured: &Captured) -> Result<(StatusCode, Option<String>), Skipped> 
     }
 }
 
+/// Whether the `Content-Range` covers the whole body.
 fn is_full_range(captured: &Captured) -> Option<bool> {
     let range = captured
         .response_headers
@@ -107,7 +108,8 @@ fn is_full_range(captured: &Captured) -> Option<bool> {
     Some(last.parse::<u64>().ok()?.checked_add(1)? == length.parse::<u64>().ok()?)
 }
 
-/// Leaves out a type that the source gives anyway, and removes one that the server did not send.
+/// Leaves out a `content-type` that the source sets anyway. If the server sent none, makes the stub
+/// remove the source's default.
 fn adjust_content_type(headers: &mut Vec<(String, Json)>, source: Option<&str>) {
     let implied = match source {
         None | Some("websocket") => return,

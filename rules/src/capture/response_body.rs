@@ -1,4 +1,4 @@
-//! The most readable source that gives a body back.
+//! Chooses the most readable source (`json`, `text`, `file` and so on) for a response body.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -17,11 +17,11 @@ use crate::media_type;
 const MAX_INLINE_JSON_BYTES: usize = 64 << 10;
 const MAX_INLINE_TEXT_BYTES: usize = 4 << 10;
 
-/// Where large and binary bodies go.
+/// The folder for large and binary bodies.
 #[derive(Clone, Debug)]
 pub(super) struct SideFolder {
     path: String,
-    /// The first stem of each hash, so that equal bodies share a file.
+    /// The file stem first used for each content hash, so that equal bodies share a file.
     stems: HashMap<String, String>,
 }
 
@@ -34,7 +34,7 @@ impl SideFolder {
     }
 }
 
-/// `None` for an empty body. With no `side_folder`, every body is inline.
+/// Returns `None` for an empty body. Without a `side_folder`, every body is inline.
 pub(super) fn source(
     bytes: &Bytes,
     captured: &Captured,
@@ -78,7 +78,8 @@ pub(super) fn source(
     })
 }
 
-/// Pages, scripts and styles are never edited: a changed byte could break them.
+/// Whether to redact credentials in a body. Pages, scripts and styles are never edited, because one
+/// changed byte could break them.
 fn is_redactable(media_type: &str, bytes: &[u8]) -> bool {
     let looks_like_json = matches!(bytes.trim_ascii_start(), [b'{' | b'[', ..]);
     match media_type {
@@ -95,11 +96,12 @@ fn may_be_hashed(captured: &Captured) -> bool {
         || (captured.response_headers.keys()).any(|name| name.as_str().contains("signature"))
 }
 
-/// The value, if writing it again changes nothing, or else only spaces and escapes.
+/// Parses the body if serializing it again gives the same bytes. With `may_reformat`, whitespace
+/// and escapes may differ.
 fn as_json(text: &str, may_reformat: bool) -> Option<Json> {
     let json = Json::parse(text.as_bytes(), MAX_JSON_DEPTH).ok()?;
     let written = json.to_string();
-    // Reading drops a repeated key, and replaces half a surrogate pair.
+    // Parsing drops a duplicate key, and replaces an unpaired surrogate.
     let is_lossless =
         || count_strings(&written) == count_strings(text) && !written.contains('\u{fffd}');
     (written == text || (may_reformat && is_lossless())).then_some(json)

@@ -1,4 +1,4 @@
-//! The part of `when` that tests a request's head.
+//! Builds the part of `when` that tests a request's method, URL and headers.
 
 use std::collections::HashSet;
 
@@ -8,16 +8,16 @@ use crate::json::Json;
 use crate::url::normalize;
 use crate::{Request, Scheme};
 
-/// Counting more parameters than this would take too large a regex.
+/// The regex that limits the number of parameters would be too large for a higher count.
 const MAX_COUNTED_PARAMETERS: usize = 100;
 
-/// A request without its body, and without what is ignored.
+/// What identifies a request, apart from its body and any ignored parameters.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Route {
     method: String,
     scheme: Scheme,
     host: String,
-    /// Unless it is the scheme's default.
+    /// `None` for the scheme's default port.
     port: Option<u16>,
     path: String,
     /// Sorted, as the order does not matter to a stub.
@@ -26,18 +26,20 @@ pub(super) struct Route {
     is_socket: bool,
 }
 
-/// How much of a query a stub allows, from least to most.
+/// Which query strings a stub matches, from strictest to loosest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum QueryTolerance {
-    /// None, or one parameter that clients spell in one way, so the target says it all.
+    /// There is no query, or one parameter that needs no encoding, so the whole target can be
+    /// compared.
     #[default]
     Exact,
     /// No more than this many parameters, in any order.
     AtMost(usize),
-    /// Any further parameters.
+    /// Any number of extra parameters.
     Unlimited,
 }
 
+/// The name and value of one field of a rule.
 pub(super) type Field = (&'static str, Json);
 
 impl Route {
@@ -49,7 +51,7 @@ impl Route {
             .collect();
         query.sort();
         query.dedup();
-        // The reader decodes the path again, which must change nothing.
+        // Loading the stub normalizes the path again, so that must not change it.
         let path = Some(normalize(url.path()))
             .filter(|path| normalize(path) == *path)
             .unwrap_or(url.path().into());
@@ -58,7 +60,7 @@ impl Route {
             scheme: url.scheme(),
             host: request.host().to_owned(),
             port: Some(url.port()).filter(|port| *port != url.scheme().default_port()),
-            // Bare braces would capture a segment.
+            // Unescaped braces would be read as a `{name}` parameter.
             path: path.replace('{', "%7B").replace('}', "%7D"),
             query,
             range: response.range.clone(),
@@ -66,12 +68,12 @@ impl Route {
         }
     }
 
-    /// Stubs can take each other's requests only if this is the same.
+    /// Two stubs can match the same request only if they have the same host and path.
     pub(super) fn host_and_path(&self) -> (&str, &str) {
         (&self.host, &self.path)
     }
 
-    /// Greater than that of any other route that takes this one's requests.
+    /// Higher than that of any other route whose stub also matches this route's requests.
     pub(super) fn specificity(&self) -> (bool, usize, bool) {
         let tests_headers = self.is_socket || self.range.is_some();
         (self.port.is_some(), self.query.len(), tests_headers)
@@ -127,7 +129,7 @@ impl Route {
 }
 
 impl QueryTolerance {
-    /// The least that lets this request through.
+    /// The strictest tolerance that matches this request.
     pub(super) fn new(request: &Request, options: &Options) -> Self {
         let pairs = || request.query().iter();
         if !options.ignore_query.is_empty() || !pairs().all(|pair| is_tested(pair, options)) {
@@ -152,7 +154,8 @@ fn is_tested((name, value): (&str, &str), options: &Options) -> bool {
         && (options.keep_credentials || !credentials::is_parameter(name, value))
 }
 
-/// Tests of `query` or `form`. A map has a name once, so its further values go under `all`.
+/// Builds the tests for `query` or `form`. A map cannot repeat a key, so further values of one name
+/// go under `all`.
 pub(super) fn pair_tests(field: &'static str, pairs: &[(String, String)]) -> Vec<Field> {
     let mut seen = HashSet::new();
     let (firsts, repeats): (Vec<_>, Vec<_>) = (pairs.iter())
@@ -169,7 +172,8 @@ pub(super) fn pair_tests(field: &'static str, pairs: &[(String, String)]) -> Vec
     tests
 }
 
-/// A whole `when`. Both the query and a form may have brought an `all`.
+/// Adds the body test to a `when`. If the query and the form each need an `all`, the two are
+/// merged.
 pub(super) fn with_body_test(mut when: Vec<Field>, test: Option<Field>) -> Json {
     match (when.iter_mut().find(|(name, _)| *name == "all"), test) {
         (Some((_, Json::Array(all))), Some(("all", Json::Array(more)))) => all.extend(more),

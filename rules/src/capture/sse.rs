@@ -1,9 +1,9 @@
-//! An event stream as `sse`, read as the HTML standard does in section 9.2.6.
+//! Turns a captured event stream into `sse`. It is parsed as in section 9.2.6 of the HTML standard.
 
 use super::{Options, compact_json, credentials, object, string};
 use crate::json::Json;
 
-/// `None` if the stream ended within an event, which `sse` could not repeat.
+/// Returns `None` if the stream ended in the middle of an event, which `sse` cannot reproduce.
 pub(super) fn script(bytes: &[u8], is_open: bool, options: &Options) -> Option<Json> {
     let text = String::from_utf8_lossy(bytes);
     let text = text.strip_prefix('\u{feff}').unwrap_or(&text);
@@ -26,7 +26,7 @@ pub(super) fn script(bytes: &[u8], is_open: bool, options: &Options) -> Option<J
             "data" => data.push(value),
             "event" if !value.contains('\0') => name = Some(value),
             "id" if !value.contains('\0') => id = Some(value),
-            // With no data nothing is dispatched, but the id lasts.
+            // An event without data is not dispatched, but its id carries over to the next.
             _ if line.is_empty() && data.is_empty() => name = None,
             _ if line.is_empty() => {
                 events.push(event(name.take(), id.take(), &data.join("\n"), options));

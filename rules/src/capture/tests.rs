@@ -1,4 +1,4 @@
-//! Each test replays what a book wrote: through YAML, the reader and the matcher.
+//! Each test replays the generated stubs: through YAML, the rule reader and the matcher.
 
 mod credentials;
 mod requests;
@@ -70,7 +70,7 @@ fn stubs(builder: &StubSetBuilder) -> Vec<Stub> {
     parse(builder.yaml().as_bytes(), "rules", Path::new("."), &limits).unwrap()
 }
 
-/// The body of the first answer to this request.
+/// The body of the first response to this request.
 fn replay(builder: &StubSetBuilder, captured: &Captured) -> Option<Bytes> {
     let request = Request::new(&captured.method, &captured.url, &captured.request_headers)
         .with_body(&captured.request_body, 128);
@@ -82,7 +82,7 @@ fn replay(builder: &StubSetBuilder, captured: &Captured) -> Option<Bytes> {
     }
 }
 
-/// Each request gets its own answer, in whichever order they were captured.
+/// Asserts that each request gets its own response, whichever order they were captured in.
 fn assert_told_apart(exchanges: &[Captured]) -> String {
     let reversed: Vec<_> = exchanges.iter().rev().cloned().collect();
     for order in [exchanges, &reversed] {

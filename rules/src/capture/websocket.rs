@@ -1,4 +1,5 @@
-//! A conversation as `websocket`: what the server sent first, and what followed each message.
+//! Turns captured messages into `websocket`: the server's opening messages, and its replies to each
+//! client message.
 
 use std::cmp::Reverse;
 
@@ -32,13 +33,13 @@ pub(super) fn script(messages: &[SocketMessage], options: &Options) -> Json {
         }
     }
 
-    // A reply has no sequence, so a repeated message gets the first answer that it had.
+    // A reply cannot be a sequence, so a repeated message always gets its first reply.
     let mut replies = IndexMap::new();
     for (when, send) in turns.into_iter().filter(|(_, send)| !send.is_empty()) {
         replies.entry(when.to_string()).or_insert((when, send));
     }
     let mut replies: Vec<_> = replies.into_values().collect();
-    // The first that matches answers, so those that ask for more go first.
+    // The first reply that matches is used, so the more specific ones go first.
     replies.sort_by_cached_key(|(when, _)| {
         let prefix = when.get("prefix").and_then(Json::as_str);
         Reverse((prefix.map_or(usize::MAX, str::len), specificity(when)))
@@ -56,7 +57,7 @@ pub(super) fn script(messages: &[SocketMessage], options: &Options) -> Json {
     object(script)
 }
 
-/// `None` for a close.
+/// The `when` of a reply to this message, or `None` for a close.
 fn message_test(payload: &Payload, options: &Options) -> Option<Json> {
     let text = match payload {
         Payload::Text(text) => &**text,

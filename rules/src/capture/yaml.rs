@@ -1,6 +1,6 @@
-//! JSON as readable YAML.
+//! Writes JSON as readable YAML.
 //!
-//! The libraries write numbers from their values, which would turn `1.10` into `1.1`.
+//! YAML libraries format numbers from their values, which would turn `1.10` into `1.1`.
 
 use std::fmt::Write;
 
@@ -11,7 +11,7 @@ const MAX_FLOW_WIDTH: usize = 88;
 /// YAML allows 1,024 characters in a key that has no `?` before it.
 const MAX_KEY_BYTES: usize = 1000;
 
-/// A document that reads back as exactly `json`.
+/// Writes a YAML document that parses back to exactly `json`.
 pub fn to_yaml(json: &Json) -> String {
     let mut out = String::new();
     match json {
@@ -32,7 +32,7 @@ pub(super) fn item(json: Json) -> String {
     out
 }
 
-/// The first line's indentation is written already, here and in `list`.
+/// The caller has already indented the first line. The same goes for `write_list`.
 fn write_map(out: &mut String, members: &[(String, Json)], indent: usize) {
     for (at, (key, json)) in members.iter().enumerate() {
         pad(out, if at == 0 { 0 } else { indent });
@@ -79,7 +79,8 @@ fn write_value(out: &mut String, json: &Json, indent: usize, follows_key: bool) 
     }
 }
 
-/// `json` on one line, if it fits in `room` and has no text that reads better as a block.
+/// Formats `json` on one line, unless it is longer than `room` or has text that reads better as a
+/// block scalar.
 fn flow(json: &Json, room: usize) -> Option<String> {
     let mut line = String::new();
     let mut push = |key: Option<&str>, json| {
@@ -110,7 +111,8 @@ fn flow(json: &Json, room: usize) -> Option<String> {
     (line.len() <= room).then_some(line)
 }
 
-/// Lines that need no escapes, and that an editor which trims spaces would leave alone.
+/// Whether `text` has several lines that need no escapes, and that an editor which trims trailing
+/// spaces would not change.
 fn suits_block_scalar(text: &str) -> bool {
     text.trim_end().contains('\n')
         && !text.starts_with(char::is_whitespace)
@@ -149,7 +151,7 @@ fn scalar(text: &str) -> String {
     quoted + "\""
 }
 
-/// Text that any YAML reader takes for text, also inside `{ }`.
+/// Whether every YAML parser reads `text` as a string without quotes, even inside `{ }`.
 fn is_plain(text: &str) -> bool {
     let words = ["null", "true", "false", "yes", "no", "on", "off", "y", "n"];
     text.starts_with(|c: char| c.is_alphabetic() || matches!(c, '/' | '_'))

@@ -1,4 +1,4 @@
-//! Between the document tree and plain JSON.
+//! Converts between the document tree and plain JSON.
 
 use std::ops::Range;
 
@@ -11,8 +11,8 @@ impl Node {
         self.convert(true)
     }
 
-    /// The same, but a number that JSON spells otherwise becomes the text that it stands for in
-    /// most fields.
+    /// Like [`Node::to_json`], but a number that is not written as valid JSON (`007`) becomes a
+    /// string, which is what most fields read it as.
     pub(crate) fn to_json_or_text(&self) -> Result<Json, DocumentError> {
         self.convert(false)
     }
@@ -44,7 +44,8 @@ impl Node {
         })
     }
 
-    /// A tree for a value that was never text. Its spans only tell its parts apart.
+    /// Builds a tree for JSON that has no source text. Its spans are only unique numbers, for
+    /// [`Node::path_to`].
     pub(crate) fn from_json(json: &Json) -> Self {
         Self::with_numbered_spans(json, &mut 0)
     }
@@ -76,7 +77,7 @@ impl Node {
         Self::new(value, start..*next)
     }
 
-    /// The way to the part whose span starts at `offset`, such as `stubs[2].when.url`.
+    /// The path to the node whose span starts at `offset`, such as `stubs[2].when.url`.
     pub(crate) fn path_to(&self, offset: usize) -> String {
         let mut path = String::new();
         let mut node = self;

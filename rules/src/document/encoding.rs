@@ -1,10 +1,10 @@
-//! Bytes to text, whichever Unicode encoding and line ends an editor chose.
+//! Decodes a file to text, whichever Unicode encoding and line endings its editor used.
 
 use super::DocumentError;
 
-/// The text, with `\n` line ends and no byte-order mark, or the text up to the first bad byte.
+/// Returns the text with `\n` line endings and without a byte-order mark.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
-    // As in section 5.2 of YAML 1.2: without a mark, the first character is ASCII.
+    // As in section 5.2 of YAML 1.2: without a byte-order mark, the first character must be ASCII.
     let (text, complete) = match bytes {
         [0, 0, 0xFE, 0xFF, ..] | [0, 0, 0, 1..=0x7F, ..] => utf32(bytes, u32::from_be_bytes),
         [0xFF, 0xFE, 0, 0, ..] | [1..=0x7F, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
@@ -21,9 +21,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     ))
 }
 
-/// Bytes that are not text.
+/// The bytes are not valid text.
 pub(crate) struct DecodeError {
-    /// As much as could be read, to show the place.
+    /// The text up to the first bad byte, for showing where it is.
     pub(crate) text: String,
     pub(crate) error: DocumentError,
 }
@@ -76,7 +76,7 @@ fn collect(chars: impl Iterator<Item = Option<char>>, rest: &[u8]) -> (String, b
 
 fn normalize_text(text: &str) -> String {
     let text = text.trim_start_matches('\u{feff}');
-    // A HAR file can be very large, and most have no need of a second copy.
+    // A HAR file can be very large, so the extra copy is made only if it is needed.
     match text.contains('\r') {
         true => text.replace("\r\n", "\n").replace('\r', "\n"),
         false => text.to_owned(),

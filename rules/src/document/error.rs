@@ -1,15 +1,16 @@
 use std::fmt::Display;
 use std::ops::Range;
 
-/// What is wrong with a part of a document, before its file and line are looked up.
+/// An error in one part of a document. [`RuleError`](crate::RuleError) adds the file and line to
+/// it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{message}")]
 pub struct DocumentError {
     /// The cause.
     pub message: String,
-    /// What would mend it.
+    /// How to fix it.
     pub hint: Option<String>,
-    /// Where, in bytes of the decoded text.
+    /// Its byte range in the decoded text.
     pub(crate) span: Range<usize>,
     pub(crate) is_duplicate_key: bool,
 }
@@ -25,7 +26,7 @@ impl DocumentError {
         }
     }
 
-    /// Says what would mend it.
+    /// Adds advice on how to fix it.
     #[must_use]
     pub fn hint(mut self, text: impl Into<String>) -> Self {
         self.hint = Some(text.into());

@@ -25,7 +25,7 @@ impl<'a> Fields<'a> {
             .map(|(_, node)| node)
     }
 
-    /// What `read` makes of the field, if it is given.
+    /// Applies `read` to the field's value, if the field is given.
     pub fn read_with<T>(
         &self,
         name: &str,

@@ -1,4 +1,4 @@
-//! JSON, strict but for comments and trailing commas.
+//! Parses JSON that may have comments and trailing commas, and is otherwise strict.
 
 use jsonc_parser::ast;
 use jsonc_parser::common::Ranged;
@@ -21,7 +21,7 @@ const STRICT: ParseOptions = ParseOptions {
     allow_extended_string_escapes: false,
 };
 
-/// The document, unless the text holds only space and comments.
+/// Returns `None` if the text has only whitespace and comments.
 pub(crate) fn read(text: &str, limits: &ReadLimits) -> Result<Option<Node>, DocumentError> {
     let parsed = jsonc_parser::parse_to_ast(text, &CollectOptions::default(), &STRICT)
         .map_err(|error| convert_error(&error, text, limits))?;
@@ -33,7 +33,8 @@ pub(crate) fn read(text: &str, limits: &ReadLimits) -> Result<Option<Node>, Docu
     Ok(Some(node))
 }
 
-/// Whether the text opens as JSON does and flow-style YAML does not: with a quoted key.
+/// Whether the text starts with a quoted key or a JSON comment, which flow-style YAML normally does
+/// not.
 ///
 /// Falling back to YAML after an error would be simpler, but YAML reads `[1 2]` as a string.
 pub(crate) fn looks_like_json(text: &str) -> bool {
@@ -82,7 +83,7 @@ fn build(
     Ok(Node::new(value, span))
 }
 
-/// The parser lets a string run over lines, which hides a missing quote.
+/// The parser allows a line break in a string, which would hide a missing quote.
 fn reject_line_break(string: &impl Ranged, text: &str) -> Result<(), DocumentError> {
     let span = string.start()..string.end();
     if text

@@ -16,7 +16,7 @@ pub(super) fn is_number(text: &str) -> bool {
     Decimal::parse(text).is_some() || split_radix(text).is_some() || is_not_finite(text)
 }
 
-/// The same number in JSON, changed no more than JSON requires; or why there is none.
+/// Rewrites a YAML number as JSON, changing as little as possible.
 pub(super) fn to_json(text: &str) -> Result<String, NumberError> {
     if let Some((digits, radix)) = split_radix(text) {
         return u128::from_str_radix(digits, radix)
@@ -32,7 +32,8 @@ pub(super) fn to_json(text: &str) -> Result<String, NumberError> {
     else {
         return Err(NumberError::NotFinite);
     };
-    // `010` is ten, or eight to older YAML, and most often a postcode.
+    // `010` is ten in YAML 1.2 and eight in YAML 1.1, and was most likely meant as text, such as a
+    // postcode.
     if whole.len() > 1 && whole.starts_with('0') {
         return Err(NumberError::LeadingZero);
     }

@@ -14,7 +14,7 @@ use self::events::Events;
 use super::{DocumentError, Key, Node, Value, duplicates};
 use crate::ReadLimits;
 
-/// Every document in the text.
+/// Parses every document in the text.
 pub(crate) fn read(text: &str, limits: &ReadLimits) -> Result<Vec<Node>, DocumentError> {
     let mut builder = Builder {
         aliased: aliases::check_expansion(text, limits)?,
@@ -35,7 +35,7 @@ pub(crate) fn read(text: &str, limits: &ReadLimits) -> Result<Vec<Node>, Documen
 struct Builder<'a> {
     events: Events<'a>,
     limits: &'a ReadLimits,
-    /// The anchors that some alias names. Only those are worth a copy.
+    /// The anchors that an alias refers to. Only their nodes need to be copied.
     aliased: HashSet<usize>,
     anchors: HashMap<usize, Node>,
 }

@@ -1,4 +1,4 @@
-//! The line that an error is on, with a caret under the fault.
+//! Shows the line that an error is on, with a caret under the error.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::is_hidden;
 
-/// How many characters are shown on each side of the fault. Minified JSON is one huge line.
+/// How many characters are shown on each side of the error. Minified JSON is one huge line.
 const CONTEXT_CHARS: usize = 60;
 
 pub(super) fn render(text: &str, span: Range<usize>, line: usize) -> String {

@@ -1,11 +1,12 @@
-//! Ranks candidates by how near they come to matching.
+//! Ranks candidates by how close they come to matching.
 
 use super::{Check, Expectation, Subject};
 use crate::when::Verdict;
 
-/// Texts that are less alike than this have nothing in common.
+/// Texts with a lower similarity than this count as unrelated.
 const MIN_RELATED_SIMILARITY: f32 = 0.5;
-/// A little less than the cost of one more header field that differs.
+/// How much more a candidate may cost than the closest, and still be shown. It is a little less
+/// than the cost of one more header that differs.
 const MAX_EXTRA_COST: i32 = 750;
 
 /// A stub or a request, and its checks.
@@ -18,12 +19,12 @@ pub struct NearMiss<T> {
 }
 
 impl<T> NearMiss<T> {
-    /// Whether it has anything in common with the other side.
+    /// Whether the stub and the request have anything significant in common.
     pub fn is_related(&self) -> bool {
         !distance(&self.checks).unrelated
     }
 
-    /// Whether it is near enough to the closest to be worth reading beside it.
+    /// Whether it is close enough to the closest candidate to be worth showing too.
     pub fn is_nearly_as_close_as(&self, closest: &Self) -> bool {
         let (own, best) = (distance(&self.checks), distance(&closest.checks));
         !own.unrelated && own.cost <= best.cost + MAX_EXTRA_COST
@@ -35,16 +36,16 @@ impl<T> NearMiss<T> {
     }
 }
 
-/// The `keep` closest candidates, the best first; of equals, the earlier.
+/// The `keep` closest candidates, best first. In a tie the earlier one comes first.
 ///
-/// Those that have nothing in common with the other side are left out, unless all are so.
+/// Unrelated candidates are left out, unless all of them are unrelated.
 pub fn closest<T>(candidates: impl Iterator<Item = NearMiss<T>>, keep: usize) -> Vec<NearMiss<T>> {
     let best = rank(candidates, keep, |_, _| false);
     best.into_iter().map(|(candidate, _)| candidate).collect()
 }
 
-/// As [`closest`], but of candidates that differ in the same way only the first is kept, with the
-/// number of the others.
+/// Like [`closest`], but keeps only the first of candidates that differ in the same way, and pairs
+/// it with the number of others.
 pub fn closest_distinct<T>(
     candidates: impl Iterator<Item = NearMiss<T>>,
     keep: usize,
@@ -79,7 +80,7 @@ fn rank<T>(
     .collect()
 }
 
-/// The lesser is the closer.
+/// How far a candidate is from matching. Smaller is closer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Distance {
     differs: bool,
@@ -87,7 +88,8 @@ pub(crate) struct Distance {
     cost: i32,
 }
 
-/// A field that differs costs its weight, less for a like text. One that holds earns some back.
+/// A failed check adds its weight to the cost, or less if the texts are similar. A passed check
+/// lowers the cost.
 pub(crate) fn distance(checks: &[Check]) -> Distance {
     let (mut differs, mut related, mut cost) = (false, false, 0.0);
     for check in checks {
@@ -139,7 +141,8 @@ fn weight(check: &Check) -> f32 {
     }
 }
 
-/// From 0 to 1, by the pairs of adjacent letters that both texts have, and by their shared start.
+/// How similar the expected and actual texts are, from 0 to 1, by their shared pairs of adjacent
+/// letters and their common prefix.
 fn similarity(check: &Check) -> f32 {
     if check.hint.is_some() {
         return 0.98;
@@ -152,7 +155,7 @@ fn similarity(check: &Check) -> f32 {
     let shared = wanted.shared_with(&found);
     let both_ways = 2.0 * shared / (wanted.count() + found.count()).max(1.0);
     if check.expectation == Expectation::Partial {
-        // `contains` and its like do not mind what else the value has.
+        // Tests such as `contains` allow extra text in the value, so that counts for little.
         return 0.85 * shared / wanted.count().max(1.0) + 0.1 * both_ways;
     }
     let start = expected
@@ -169,7 +172,8 @@ fn unquoted(shown: &str) -> &str {
     inner.map_or(shown, |(inner, _)| inner)
 }
 
-/// A set of hashes, which is compared in constant time.
+/// The pairs of adjacent letters in a text, as a bit set of hashes that is compared in constant
+/// time.
 struct Bigrams([u64; 32]);
 
 impl Bigrams {

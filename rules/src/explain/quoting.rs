@@ -1,14 +1,14 @@
-//! Users' text, made short and safe to print.
+//! Makes users' text short and safe to print.
 
 use std::fmt::{self, Display, Write};
 
 pub(crate) const ABSENT: &str = "absent";
 
-/// Characters shown of one text.
+/// How many characters of one text are shown.
 const MAX_SHOWN_CHARS: usize = 100;
-/// Bytes kept before the first difference, when a long shared start is left out.
+/// How many bytes are shown before the first difference, when a long common prefix is left out.
 const CONTEXT_BYTES: usize = 20;
-/// Names compared with a missing one.
+/// How many names are searched for one similar to a missing name.
 const MAX_NAMES: usize = 100;
 
 pub(crate) fn quoted(text: &str) -> String {
@@ -33,7 +33,7 @@ pub(crate) fn quoted_from(text: &str, skipped: usize) -> String {
         }
 }
 
-/// How much to leave out of both texts for their first difference to be shown.
+/// How many leading bytes to leave out of both texts so that their first difference is shown.
 pub(crate) fn shared_start_to_skip(a: &str, b: &str) -> usize {
     let shared = a.bytes().zip(b.bytes()).take_while(|(a, b)| a == b).count();
     if shared + CONTEXT_BYTES <= MAX_SHOWN_CHARS {
@@ -42,7 +42,8 @@ pub(crate) fn shared_start_to_skip(a: &str, b: &str) -> usize {
     a.floor_char_boundary(shared - CONTEXT_BYTES)
 }
 
-/// The start of a value, without quotes. The rest of it is never formatted.
+/// Formats a value without quotes, escaped and truncated. Formatting stops at the limit, so a huge
+/// value is cheap.
 pub(crate) fn printable(value: impl Display) -> String {
     let mut writer = TruncatingWriter {
         shown: String::new(),
@@ -69,7 +70,7 @@ impl Write for TruncatingWriter {
     }
 }
 
-/// Escapes what would drive a terminal, or not be seen.
+/// Escapes control characters and invisible characters.
 fn push_printable(shown: &mut String, c: char) {
     match c {
         '"' | '\'' | '\\' => shown.push(c),
@@ -77,7 +78,7 @@ fn push_printable(shown: &mut String, c: char) {
     }
 }
 
-/// A hint that points from a missing name to one like it.
+/// A hint that the request has a name similar to the missing one.
 pub(crate) fn similar_name<'a>(
     missing: &str,
     names: impl Iterator<Item = &'a str>,

@@ -1,16 +1,16 @@
-//! Checks as a plain-text table.
+//! Renders checks as a plain-text table.
 
 use unicode_width::UnicodeWidthStr;
 
 use super::Check;
 use crate::when::Verdict;
 
-/// A longer expectation does not widen its column, and has the actual value below it.
+/// A longer expected text does not widen its column. The actual value goes on the line below it.
 const MAX_EXPECTED_WIDTH: usize = 44;
 const GAP: &str = "  ";
 
-/// Lays checks out with the expected beside the actual, and hints below. Every line has `indent`
-/// spaces before it and a line break after it. No checks give no text.
+/// Renders checks as a table of expected and actual values, with hints below it. Every line is
+/// indented by `indent` spaces and ends with a line break. With no checks the result is empty.
 ///
 /// ```text
 ///          field   expected     actual
@@ -50,7 +50,7 @@ pub fn render_checks(checks: &[Check], indent: usize) -> String {
 struct Table {
     text: String,
     indent: usize,
-    /// Of every column but the last.
+    /// The width of every column except the last.
     widths: [usize; 3],
 }
 
@@ -98,7 +98,8 @@ impl Table {
     }
 }
 
-/// Points at the first difference of two texts that start alike, where it is easy to miss.
+/// A caret under the first difference between two texts with a long common prefix, where it is easy
+/// to miss.
 fn caret(check: &Check) -> Option<String> {
     let expected = check
         .expected
@@ -108,7 +109,7 @@ fn caret(check: &Check) -> Option<String> {
         .zip(expected.char_indices())
         .find(|((_, a), (_, b))| a != b)?;
     let shared = check.actual[..at].width();
-    // From a `{name}` or `*` on, the texts are not meant to be the same.
+    // After a `{name}` or `*`, the texts are expected to differ.
     let is_wildcard = matches!(wanted, '{' | '*');
     (check.verdict == Verdict::No && shared >= 6 && !is_wildcard).then(|| " ".repeat(shared) + "^")
 }

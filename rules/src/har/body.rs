@@ -1,4 +1,4 @@
-//! The bytes that an entry's `postData` and `content` stand for.
+//! Recovers the request and response bodies from an entry's `postData` and `content`.
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
@@ -25,7 +25,8 @@ pub(super) fn request_body(
     if !post_data.text("text").is_empty() || params.peek().is_none() {
         return Ok(post_data.text("text").to_owned().into());
     }
-    // A stub's `form` takes either kind of form, so multipart need not be rebuilt.
+    // A stub's `form` matches both URL-encoded and multipart forms, so there is no need to rebuild
+    // a multipart body.
     let form = HeaderValue::from_static("application/x-www-form-urlencoded");
     headers.insert(CONTENT_TYPE, form);
     let encoded = |text| utf8_percent_encode(text, NON_ALPHANUMERIC);
@@ -44,11 +45,11 @@ pub(super) fn response_content(
 ) -> Result<Content, EntryError> {
     let may_have_body = captured.method != Method::HEAD
         && captured.status != StatusCode::NO_CONTENT
-        // Browsers do not read the body of a redirect, and nor do they need it.
+        // Browsers do not save the body of a redirect, and do not need one on replay.
         && !captured.status.is_redirection();
     let headers = &mut captured.response_headers;
     let bytes = match saved_bytes(content, side_files)? {
-        // Playwright's side files of text have been decoded too.
+        // Playwright also decodes the text that it saves in side files.
         Some(bytes) if !content.text("_file").is_empty() && is_text(headers) => {
             charset::restore(bytes, headers)
         }
@@ -81,7 +82,7 @@ pub(super) fn base64(text: &str) -> Result<Bytes, EntryError> {
         .map_err(|_| EntryError::InvalidBase64)
 }
 
-/// The bytes, if they were saved as bytes.
+/// Returns the body if it was saved as bytes: in base64, or in a side file.
 fn saved_bytes(part: Part, side_files: &mut SideFiles) -> Result<Option<Bytes>, EntryError> {
     let is_base64 = |field| part.text(field).eq_ignore_ascii_case("base64");
     match part.text("_file") {
@@ -101,12 +102,13 @@ fn is_text(headers: &HeaderMap) -> bool {
             .any(|kind| media_type.ends_with(kind))
 }
 
+/// Whether the response had a non-empty body, judged by its recorded sizes.
 fn had_body(content: Part, headers: &HeaderMap) -> bool {
     let length = headers.get(CONTENT_LENGTH);
     let length = length.and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
     match (content.number("size"), length) {
         (Some(1..), _) => true,
-        // Even nothing has a length once it is compressed.
+        // An empty body has a non-zero length once it is compressed.
         (Some(0), _) if headers.contains_key(CONTENT_ENCODING) => false,
         (_, Some(length)) => length > 0,
         (size, None) => size.is_some_and(|size| size < 0),

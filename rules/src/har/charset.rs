@@ -1,4 +1,5 @@
-//! A HAR file holds characters, which the tool decoded from the bytes as it saw fit.
+//! Undoes charset decoding. A HAR file stores text, which each tool decodes from the body in its
+//! own way.
 
 use bytes::Bytes;
 use http::header::{CONTENT_LENGTH, CONTENT_TYPE};
@@ -9,7 +10,8 @@ use crate::media_type;
 /// The characters for the bytes 0x80 to 0x9F in Windows-1252. The others are as in Latin-1.
 const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
 
-/// Bytes, and a content type, that a client reads as it read the server's.
+/// Returns a body, and adjusts the content type, so that a client decodes the same text as it did
+/// from the real server.
 pub(super) fn restore(saved: Bytes, headers: &mut HeaderMap) -> Bytes {
     let Ok(text) = str::from_utf8(&saved) else {
         return saved;
@@ -35,8 +37,8 @@ pub(super) fn restore(saved: Bytes, headers: &mut HeaderMap) -> Bytes {
     saved
 }
 
-/// With no charset named, Chromium and mitmproxy take UTF-8 for one character a byte. Text that
-/// really is such characters is almost never valid UTF-8 as well.
+/// When no charset is declared, Chromium and mitmproxy decode UTF-8 as one character per byte. This
+/// reverses that. Real single-byte text is almost never valid UTF-8, so it is left alone.
 fn undo_single_byte_decoding(text: &str) -> Option<Bytes> {
     let byte = |c: char| {
         let high = || {

@@ -1,4 +1,4 @@
-//! One entry as an exchange.
+//! Turns one HAR entry into a captured exchange.
 
 use std::collections::HashSet;
 
@@ -14,6 +14,7 @@ use crate::{Payload, Url};
 
 pub(super) struct EntryReader {
     pub(super) side_files: SideFiles,
+    /// The URLs that have had a 200 response to a GET.
     urls_with_200: HashSet<Url>,
 }
 
@@ -62,7 +63,8 @@ impl EntryReader {
             _ => body::response_content(content, &mut captured, &mut self.side_files)?,
         };
 
-        // Browsers save the cached body with a 304, which serves if there is nothing better.
+        // Browsers save the cached body with a 304. It is replayed as a 200 if the URL has had no
+        // 200 yet.
         if captured.status == StatusCode::NOT_MODIFIED
             && matches!(&captured.content, Content::Body(body) if !body.is_empty())
             && !self.urls_with_200.contains(&captured.url)
@@ -83,7 +85,7 @@ fn url(text: &str) -> Result<Url, EntryError> {
         "https" | "wss" => "https",
         _ => return Err(EntryError::NotHttp),
     };
-    // A user and password are not sent in the URL.
+    // Clients do not send the user name and password as part of the URL.
     let rest = rest.strip_prefix("//").ok_or(EntryError::InvalidUrl)?;
     let authority = rest.split(['/', '?', '#']).next().unwrap_or_default();
     let rest = &rest[authority.rfind('@').map_or(0, |at| at + 1)..];
@@ -97,7 +99,7 @@ fn method(text: &str) -> Result<Method, EntryError> {
     }
 }
 
-/// A request that failed or was cancelled has 0 or -1.
+/// A request that failed or was cancelled has the status 0 or -1.
 fn status(response: Part) -> Result<StatusCode, EntryError> {
     (response.text("status").parse()).map_err(|_| EntryError::NoResponse)
 }
@@ -110,7 +112,7 @@ fn insert_if_missing(headers: &mut HeaderMap, name: HeaderName, value: &str) {
     }
 }
 
-/// The messages as Chromium and mitmproxy write them.
+/// Reads WebSocket messages in the format that Chromium and mitmproxy write.
 fn websocket_messages(messages: &Json) -> Result<Content, EntryError> {
     if !matches!(messages, Json::Array(_)) {
         return Err(EntryError::MessagesNotSaved);

@@ -1,4 +1,5 @@
-//! The outline of a HAR file. Entries stay text until their turn, so only one is a tree at a time.
+//! The structure of a HAR file. Entries stay unparsed until they are used, so only one is in memory
+//! as a tree at a time.
 
 use http::{HeaderMap, HeaderName, HeaderValue};
 use serde::Deserialize;
@@ -6,7 +7,7 @@ use serde_json::value::RawValue;
 
 use crate::json::Json;
 
-/// Enough for the fields that are read, and for extensions beside them.
+/// Deep enough for the fields that are read, and for tools' extensions beside them.
 const MAX_DEPTH: usize = 64;
 
 #[derive(Deserialize)]
@@ -30,13 +31,13 @@ pub(super) struct Entry<'a> {
     pub(super) response: Option<&'a RawValue>,
     #[serde(rename = "_webSocketMessages")]
     pub(super) messages: Option<&'a RawValue>,
-    /// Of our own export.
+    /// Only mock-asap's own export has this field.
     #[serde(rename = "_outcome")]
     pub(super) outcome: Option<&'a RawValue>,
 }
 
 impl Entry<'_> {
-    /// Its local time, which sorts as text, and its zone.
+    /// The start time as a local time, which sorts as text, and a time zone.
     pub(super) fn start(&self) -> Option<(&str, &str)> {
         let text = self.started?.get().strip_prefix('"')?.strip_suffix('"')?;
         let clock = text.find('T')?;
@@ -59,7 +60,7 @@ impl<'a> Part<'a> {
         Self(self.0.get(name).unwrap_or(&Json::Null))
     }
 
-    /// Empty if it is absent.
+    /// Returns an empty string if the field is absent.
     pub(super) fn text(self, name: &str) -> &'a str {
         match self.part(name).0 {
             Json::String(text) => text,
@@ -84,15 +85,15 @@ impl<'a> Part<'a> {
         items.iter().map(Self)
     }
 
-    /// Without pseudo-headers, and others that HTTP does not allow.
+    /// Leaves out pseudo-headers, and any other header that HTTP does not allow.
     pub(super) fn headers(self) -> HeaderMap {
         let mut headers = HeaderMap::new();
-        // Far below what makes a `HeaderMap` panic.
+        // This limit is far below the size at which a `HeaderMap` panics.
         for header in self.part("headers").items().take(1000) {
             let Ok(name) = HeaderName::try_from(header.text("name")) else {
                 continue;
             };
-            // Repeated fields, above all cookies, come joined by line breaks.
+            // Tools join repeated headers, especially cookies, with line breaks.
             for value in header.text("value").trim_end().split('\n').take(1000) {
                 if let Ok(value) = HeaderValue::from_bytes(value.trim().as_bytes()) {
                     headers.append(&name, value);

@@ -1,4 +1,5 @@
-//! Bodies that an entry names with `_file`. A HAR file may come from anyone.
+//! Reads the bodies that entries name with `_file`. The HAR file is not trusted, so the paths are
+//! confined to its folder.
 
 use std::fs;
 use std::path::{Component, Path, PathBuf};
@@ -13,7 +14,7 @@ pub(super) struct SideFiles {
     folder: PathBuf,
     /// How many more bytes may be read.
     remaining_bytes: usize,
-    /// Every one that is named, so that none is taken for a rule file.
+    /// Every side file that an entry names, so that none is loaded as a rule file.
     pub(super) named: Vec<PathBuf>,
 }
 
@@ -38,7 +39,7 @@ impl SideFiles {
             .map_err(|_| EntryError::SideFileUnreadable)?
             .ok_or(EntryError::SideFileTooLarge)?;
         self.remaining_bytes -= bytes.len();
-        // The CA's folder may lie below the HAR file's.
+        // The CA folder may be inside the HAR file's folder, and its key must never be served.
         if memmem::find(&bytes, b"PRIVATE KEY-----\n").is_some()
             || memmem::find(&bytes, b"PRIVATE KEY-----\r").is_some()
         {

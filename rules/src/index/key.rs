@@ -1,11 +1,11 @@
-//! The texts that stubs are filed under, and the choice among them.
+//! The keys that stubs are indexed by, and how one is chosen for each stub.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
 use crate::when::UrlPart;
 
-/// A longer part is filed under one piece of this length, which keeps the automata small.
+/// A longer substring is indexed by one piece of this length, which keeps the automata small.
 const MAX_SUBSTRING_BYTES: usize = 48;
 
 /// Keys of which a request must have at least one.
@@ -15,12 +15,14 @@ pub(crate) type Requirement<'a> = Vec<Key<'a>>;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Key<'a> {
     pub(super) field: Field,
-    /// For a whole value, the name that it goes by, which may be empty. `None` for a part.
+    /// For a whole value, the name of its header, cookie or parameter, or else empty. `None` for a
+    /// substring.
     pub(super) name: Option<&'a str>,
     pub(crate) text: &'a [u8],
 }
 
-/// The body is not here: it is still unread when the index is asked.
+/// The parts of a request that are indexed. The body is not one, because it has not been read at
+/// lookup time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Field {
     Host,
@@ -60,9 +62,11 @@ impl<'a> Key<'a> {
     }
 }
 
-/// The requirements of alternatives: one from each of them, joined.
+/// Combines the requirements of the alternatives of an `any`. Each result is the union of one
+/// requirement from every alternative.
 ///
-/// They are paired in order, so alternatives of the same shape give one for each of their fields.
+/// They are paired by position, so alternatives with the same fields give one requirement per
+/// field.
 pub(crate) fn union_of_alternatives(alternatives: Vec<Vec<Requirement>>) -> Vec<Requirement> {
     let max_len = alternatives.iter().map(Vec::len).max().unwrap_or(0);
     let joined = |position: usize| {
@@ -86,7 +90,8 @@ pub(super) fn choose<'a>(
     }
     let cost = |keys: &Requirement| {
         let shared: usize = keys.iter().filter_map(|key| uses.get(&key.hash())).sum();
-        // Of equally rare keys, the cheapest to look up, then the least likely to occur by chance.
+        // Among equally rare keys, prefer the cheapest to look up, then the least likely to occur
+        // by chance.
         let decodes = keys.iter().any(|key| key.field >= Field::Query);
         let shortest = keys.iter().map(|key| key.text.len()).min();
         (
@@ -100,7 +105,8 @@ pub(super) fn choose<'a>(
     stubs.into_iter().map(cheapest).collect()
 }
 
-/// Drops what every request has, and cuts long parts into pieces that are each required.
+/// Drops requirements that every request meets, and splits a long substring into pieces that are
+/// each required.
 fn usable(requirements: Vec<Requirement>) -> Vec<Requirement> {
     let mut usable = Vec::with_capacity(requirements.len());
     for mut keys in requirements {

@@ -1,4 +1,4 @@
-//! From a request to the positions, in one segment, of the stubs that it could match.
+//! Finds the positions, within one segment, of the stubs that a request could match.
 
 use std::collections::BTreeMap;
 
@@ -13,7 +13,7 @@ const MAX_SCANNED: usize = 8;
 /// Every list of positions here is in ascending order.
 pub(super) struct Lookup {
     all: Vec<usize>,
-    /// The stubs that are candidates for every request.
+    /// The stubs that have no key, and so are candidates for every request.
     unindexed: Vec<usize>,
     tables: Vec<(Field, Table)>,
 }
@@ -55,7 +55,7 @@ impl Lookup {
         &self.all
     }
 
-    /// Reports lists of positions, which may overlap.
+    /// Calls `found` with lists of positions, which may overlap.
     pub(super) fn find<'a>(&'a self, request: &Request, found: &mut impl FnMut(&'a [usize])) {
         found(&self.unindexed);
         for (field, table) in &self.tables {

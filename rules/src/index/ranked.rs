@@ -1,4 +1,4 @@
-//! Merges lists of positions into one list of stubs, as far as it is read.
+//! Lazily merges lists of positions into one ranked list of stubs.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use super::segment::Segment;
 
 /// Yields each stub once, the highest rank first.
 pub(super) struct Ranked<'a, T> {
-    /// In the order of their next ranks, the highest last.
+    /// Sorted by the rank of each list's next stub, the highest last.
     lists: SmallVec<[List<'a, T>; 4]>,
     previous: Option<&'a Arc<T>>,
 }

@@ -9,7 +9,8 @@ use super::{Indexed, Rank};
 /// A removal copies one chunk of this many stubs, and the list of chunks.
 const CHUNK_LEN: usize = 256;
 
-/// The highest rank has position 0. A removed stub leaves a gap, so the lookup stays true.
+/// The highest rank has position 0. A removed stub leaves a gap, so that the positions in the
+/// lookup stay valid.
 pub(super) struct Segment<T> {
     shared: Arc<Shared>,
     chunks: Vec<Arc<[Option<Arc<T>>]>>,
@@ -35,7 +36,8 @@ impl<T: Indexed> Segment<T> {
         }
     }
 
-    /// This segment without the stub, if it is here. It is rebuilt once half of it is gaps.
+    /// A copy without the stub, or `None` if the stub is not in this segment. The copy is rebuilt
+    /// once half of it is gaps.
     pub(super) fn without(&self, removed: &Arc<T>) -> Option<Self> {
         let (ranks, rank) = (&self.shared.ranks, removed.rank());
         let position = (ranks.partition_point(|other| *other > rank)..ranks.len())

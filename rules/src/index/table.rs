@@ -1,4 +1,5 @@
-//! The stubs that are filed under one field: a hash map for whole values, an automaton for parts.
+//! The index of one field: a hash map for whole values, and an Aho-Corasick automaton for
+//! substrings.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -14,9 +15,9 @@ pub(super) struct Table {
     all: Vec<usize>,
     /// The positions of the stubs under each key, one key after another.
     positions: Vec<usize>,
-    /// The stretch of `positions` for each key: the whole values first, then the parts.
+    /// The range of `positions` for each key: whole values first, then substrings.
     buckets: Vec<Range<usize>>,
-    /// From a hash to its bucket.
+    /// Maps the hash of a whole value to its bucket.
     whole_values: HashMap<u64, usize>,
     substrings: Substrings,
 }
@@ -79,7 +80,8 @@ impl Table {
         &self.all
     }
 
-    /// Reports the positions under each key that these names and values have, once.
+    /// Calls `found` once for each key that occurs in these names and values, with that key's
+    /// positions.
     pub(super) fn find<'a, 'v>(
         &'a self,
         field: Field,
@@ -113,7 +115,7 @@ impl Table {
     }
 }
 
-/// Steps through the automaton by hand, to lower the text's case without copying it.
+/// Steps through the automaton byte by byte, to lowercase the text without copying it.
 fn search(nfa: &NFA, text: &str, mut found: impl FnMut(usize)) {
     // An NFA always has an unanchored start.
     let Ok(mut state) = nfa.start_state(Anchored::No) else {

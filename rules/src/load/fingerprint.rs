@@ -1,7 +1,7 @@
-//! Tells whether rule files have changed.
+//! Detects changes to rule files.
 //!
-//! By looking, not by the system's file events: none arrive through Docker Desktop's mounts, and
-//! they follow neither a replaced file nor a swapped link.
+//! It polls, and does not use file system events. Those do not arrive through Docker Desktop's
+//! mounts, and do not follow a replaced file or a swapped symlink.
 
 use std::fs::{self, Metadata};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -12,20 +12,21 @@ use std::time::{Duration, SystemTime};
 use super::{LoadOptions, folder};
 use crate::file::read_at_most;
 
-/// Some file systems keep times in steps of two seconds, so a younger file may change unnoticed.
+/// Some file systems store times in steps of two seconds, so a file modified more recently than
+/// this can change again with no change to its metadata.
 const MTIME_RESOLUTION: Duration = Duration::from_secs(3);
 
-/// Rule files and folders, and what they held when last looked at.
+/// Rule files and folders, with hashes from the last time that they were polled.
 pub struct WatchedFiles {
     paths: Vec<PathBuf>,
     max_bytes: usize,
-    /// Of the files' metadata, if that can be trusted to show the next change.
+    /// `None` if a file is so recent that its metadata might not show the next change.
     metadata_hash: Option<u64>,
     content_hash: u64,
 }
 
 impl WatchedFiles {
-    /// The files and folders that [`load`](super::load) is given.
+    /// Watches the same files and folders that [`load`](super::load) is given.
     pub fn new(paths: Vec<PathBuf>, options: &LoadOptions) -> Self {
         Self {
             paths,
@@ -35,18 +36,18 @@ impl WatchedFiles {
         }
     }
 
-    /// Those files and folders.
+    /// The watched files and folders.
     pub fn paths(&self) -> &[PathBuf] {
         &self.paths
     }
 
-    /// A number that changes with the rule files' names and content. It blocks, but reads only files
-    /// whose metadata is new.
+    /// A hash of the rule files' names and content. It blocks, but reads the files only if their
+    /// metadata may have changed.
     pub fn fingerprint(&mut self) -> u64 {
         self.fingerprint_without(|_| false)
     }
 
-    /// The same, as if some files were not there.
+    /// Like [`WatchedFiles::fingerprint`], but ignoring some files.
     pub fn fingerprint_without(&mut self, is_left_out: impl Fn(&Path) -> bool) -> u64 {
         let files = self.paths.iter().flat_map(|path| files_at(path));
         let files: Vec<PathBuf> = files.filter(|file| !is_left_out(file)).collect();

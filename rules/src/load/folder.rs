@@ -1,4 +1,4 @@
-//! Which files in a folder are rules.
+//! Loads a folder, telling its rule files from the fixtures that they serve.
 
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -16,7 +16,8 @@ pub(super) fn load(folder: &Path, options: &LoadOptions) -> Result<Loaded, RuleE
         (loaded.warnings).push(LoadWarning::EmptyFolder(folder.to_owned()));
     }
 
-    // Smallest first, so that a large fixture is mostly known to be one before it would be parsed.
+    // Smallest first, so that a large fixture has usually been identified before it would be parsed
+    // as rules.
     candidates.sort();
     let mut fixtures = HashSet::new();
     let mut by_name = BTreeMap::new();
@@ -37,7 +38,8 @@ pub(super) fn load(folder: &Path, options: &LoadOptions) -> Result<Loaded, RuleE
         match result {
             _ if fixtures.contains(&canonical) => {}
             Ok(rules) => loaded.append(rules),
-            // The fixtures of a broken rule file fail too, and must not take the blame.
+            // A broken rule file's fixtures are not identified, so they fail too. The rule file's
+            // error is the one to report.
             Err(error)
                 if !har::has_har_extension(&path) && looks_like_data(&path, &options.limits) =>
             {
@@ -58,7 +60,8 @@ pub(super) fn candidates(folder: &Path) -> io::Result<Vec<(u64, PathBuf)>> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let (name, path) = (entry.file_name(), entry.path());
-        // Editors' other leftovers (`a.yaml~`, `#a.yaml#`, `a.yaml.bak`) have another extension.
+        // Editors' other temporary files (`a.yaml~`, `#a.yaml#`, `a.yaml.bak`) have another
+        // extension.
         let is_hidden = matches!(name.as_encoded_bytes(), [b'.', ..] | [b'~', b'$', ..]);
         if is_hidden || (format_of(&path).is_none() && !har::has_har_extension(&path)) {
             continue;
@@ -66,7 +69,7 @@ pub(super) fn candidates(folder: &Path) -> io::Result<Vec<(u64, PathBuf)>> {
         match fs::metadata(&path) {
             Ok(metadata) if metadata.is_file() => files.push((metadata.len(), path)),
             Ok(_) => {}
-            // A broken link: reading it will say so.
+            // A broken symlink is kept, so that reading it reports the error.
             Err(_) => files.push((0, path)),
         }
     }

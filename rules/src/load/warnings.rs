@@ -1,4 +1,4 @@
-//! What is valid in a rule file, but seldom meant.
+//! Warnings about rules that are valid, but probably not what was meant.
 
 use std::path::{Path, PathBuf};
 use std::{fmt, fs, io};
@@ -71,7 +71,8 @@ impl fmt::Display for LoadWarning {
     }
 }
 
-/// A `file` or `dir` that cannot be served now. It is no error, as a build may yet make it.
+/// Warns of each `file` or `dir` that cannot be served. It is not an error, because a build may
+/// still create it.
 pub(super) fn unusable_paths(stub: &Stub) -> impl Iterator<Item = LoadWarning> {
     stub.responses()
         .flat_map(Respond::with_nested)

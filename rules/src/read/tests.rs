@@ -30,7 +30,7 @@ fn body(text: &str) -> String {
     }
 }
 
-/// Asserts that `text` is refused at the first `at` in it, with `cause` in the message or hint.
+/// Asserts that `text` is rejected at the first `at` in it, with `cause` in the message or hint.
 #[track_caller]
 fn assert_rejected(text: &str, at: &str, cause: &str) {
     let error = read(text).expect_err(text);

@@ -1,4 +1,4 @@
-//! From bytes to documents and stubs, with errors that show their line.
+//! Decodes and parses rule text, with errors that show their line.
 
 use std::path::Path;
 
@@ -35,7 +35,7 @@ impl<'a> Text<'a> {
         }
     }
 
-    /// With no `format`, the text decides.
+    /// Without a `format`, it is guessed from the text.
     pub(crate) fn documents(
         &self,
         format: Option<Format>,

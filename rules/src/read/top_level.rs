@@ -1,4 +1,4 @@
-//! The three shapes of a document: `{stubs: [...]}`, a bare list, or one stub.
+//! Finds the stubs in a document, which is `{stubs: [...]}`, a bare list, or one stub.
 
 use std::slice;
 
@@ -22,12 +22,12 @@ pub(super) fn stubs(document: &Node) -> Result<&[Node], DocumentError> {
         return match keys.find(|key| key.name != "stubs") {
             Some(key) => Err(key
                 .unknown(&["stubs"])
-                .hint("only `$schema` and keys that start with `x-` can stand beside `stubs`")),
+                .hint("only `$schema` and keys that start with `x-` are allowed beside `stubs`")),
             None if list.is_null() => Ok(&[]),
             None => list.list(),
         };
     }
-    // A lone `{}` is an empty file far more often than a stub that swallows all traffic.
+    // A lone `{}` far more often means an empty file than a stub that matches all traffic.
     if keys.clone().next().is_none() {
         return Ok(&[]);
     }
@@ -43,7 +43,7 @@ pub(super) fn stubs(document: &Node) -> Result<&[Node], DocumentError> {
     }
 }
 
-/// Keys that are there for editors, or to hold anchors.
+/// Whether a key is only there for editors, or for defining YAML anchors.
 fn is_ignored(key: &Key) -> bool {
     key.name == "$schema" || key.name.starts_with("x-")
 }

@@ -79,7 +79,7 @@ impl Operation {
     }
 }
 
-/// Finds the first operation of a document, and gives its name if it has one.
+/// Finds the first operation of a document. The inner `Option` is its name.
 ///
 /// Only the top level matters, so this needs no parser.
 fn first_operation(document: &str) -> Option<Option<&str>> {
@@ -98,7 +98,7 @@ fn first_operation(document: &str) -> Option<Option<&str>> {
     }
 }
 
-/// Names, strings and single characters, without what GraphQL ignores.
+/// Yields names, strings and single characters, skipping whitespace, commas and comments.
 struct Tokens<'a>(&'a str);
 
 impl Tokens<'_> {

@@ -1,4 +1,5 @@
-//! A request's headers, the same over HTTP/1 and HTTP/2, and what a preflight tells of them.
+//! A request's headers, made to look the same over HTTP/1 and HTTP/2, and what a preflight reveals
+//! about them.
 
 use std::borrow::Cow;
 
@@ -8,7 +9,8 @@ use http::header::{ACCESS_CONTROL_REQUEST_HEADERS, CONTENT_TYPE, COOKIE, HOST, O
 use super::Request;
 use crate::utf8_or_latin1;
 
-/// A preflight does not list these, as the browser sets them or any page may (Fetch standard).
+/// A preflight does not list these, because the browser sets them or the Fetch standard lets any
+/// page set them.
 const NOT_LISTED_IN_PREFLIGHT: &[&str] = &[
     "accept",
     "accept-encoding",

@@ -1,6 +1,6 @@
 //! The fields of a `multipart/form-data` body (RFC 7578).
 //!
-//! The crates for this are built on streams, and here the body is already whole.
+//! The multipart crates are built on streams, and here the body is already buffered.
 
 use std::borrow::Cow;
 
@@ -56,8 +56,8 @@ fn push_part(fields: &mut Pairs, part: &[u8]) {
 
 /// The value of `wanted` in `kind; a=1; b="2; 3"`.
 fn parameter<'a>(header: &'a str, wanted: &str) -> Option<Cow<'a, str>> {
-    // Some clients write `\"` for a quote. Browsers leave a backslash as it is, also before the
-    // closing quote, which shows in that the quotes would not pair up.
+    // Some clients write `\"` for a quote. Browsers do not escape a backslash, even before the
+    // closing quote. So a backslash is an escape only if the quotes then pair up.
     let mut trial = QuoteTracker::new(true);
     header.chars().for_each(|c| trial.advance(c));
     let mut quotes = QuoteTracker::new(!trial.is_open);
@@ -74,6 +74,7 @@ fn parameter<'a>(header: &'a str, wanted: &str) -> Option<Cow<'a, str>> {
     Some(inner.map_or(value.into(), |inner| inner.replace("\\\"", "\"").into()))
 }
 
+/// Tracks whether a scan of a header value is inside a quoted string.
 struct QuoteTracker {
     has_escapes: bool,
     is_open: bool,

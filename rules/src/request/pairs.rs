@@ -7,7 +7,7 @@ use percent_encoding::percent_decode;
 
 use crate::utf8_or_latin1;
 
-/// Decoded names and values, in the order sent. One buffer holds them, however many they are.
+/// Decoded names and values, in the order sent. They share one buffer, to save allocations.
 #[derive(Debug, Default)]
 pub(crate) struct Pairs {
     text: String,
@@ -16,7 +16,7 @@ pub(crate) struct Pairs {
 }
 
 impl Pairs {
-    /// Reads `a=1&b=2`. A `+` is a space, and a name alone has an empty value.
+    /// Parses `a=1&b=2`. A `+` is a space, and a name without `=` has an empty value.
     pub(super) fn urlencoded(encoded: &[u8]) -> Self {
         let mut pairs = Self::default();
         for pair in encoded.split(|byte| *byte == b'&') {
@@ -28,7 +28,7 @@ impl Pairs {
         pairs
     }
 
-    /// Reads `Cookie` fields, of which HTTP/2 may send several.
+    /// Parses `Cookie` headers, of which HTTP/2 may send several.
     ///
     /// No standard says how a value is encoded, so one that has quotes around it or
     /// percent-escapes is listed both decoded and as sent.

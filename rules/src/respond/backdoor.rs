@@ -13,23 +13,23 @@ use crate::request::Request;
 
 const FIELDS: &[&str] = &["input", "resolved", "rejected", "fast", "slow", "separator"];
 
-/// Answers a request whose input is a cheat code; any other goes to the real server.
+/// Responds to a request whose input is a cheat code. Any other request goes to the real server.
 #[derive(Debug)]
 pub struct Backdoor {
     /// Where the code is looked for.
     pub input: Input,
-    /// The answer to `backdoor` and `backdoor-fast`.
+    /// The response to `backdoor` and `backdoor-fast`.
     pub resolved: Respond,
-    /// The answer to `backdoor-error` and `backdoor-error-fast`.
+    /// The response to `backdoor-error` and `backdoor-error-fast`.
     pub rejected: Respond,
-    /// The wait for the codes that end in `fast`.
+    /// The delay for the codes that end in `fast`.
     pub fast: Duration,
-    /// The wait for the others.
+    /// The delay for the other codes.
     pub slow: Duration,
     separator: String,
 }
 
-/// One value of a request.
+/// Where in a request a backdoor looks for its cheat code.
 #[derive(Debug)]
 pub enum Input {
     /// A field of a JSON body; `a.b` is `b` in `a`.
@@ -73,7 +73,8 @@ impl Backdoor {
         })
     }
 
-    /// The answer to a cheat code and the wait before it; `None` for any other input.
+    /// The response to a cheat code and the delay before it, or `None` if `input` is not a cheat
+    /// code.
     pub fn response_for(&self, input: &str) -> Option<(&Respond, Duration)> {
         let rest = input.strip_prefix("backdoor")?;
         let after =
@@ -110,7 +111,8 @@ impl Input {
         matches!(self, Self::Json(_) | Self::Form(_))
     }
 
-    /// The value, if the request has it as text; of repeated ones, the first.
+    /// The input's value in the request, if it is there as text. If it is repeated, the first
+    /// value.
     pub fn value_in(&self, request: &Request<'_>) -> Option<String> {
         match self {
             Self::Json(field) => {

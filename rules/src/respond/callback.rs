@@ -2,7 +2,7 @@ use crate::document::{DocumentError, Node};
 
 const MAX_NAME_BYTES: usize = 200;
 
-/// The name under which test code serves a response or an edit.
+/// Reads the name of a callback, by which test code provides a response or an edit.
 pub fn name(node: &Node) -> Result<String, DocumentError> {
     match node.text()? {
         name if name.is_empty()

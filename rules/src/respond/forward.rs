@@ -9,7 +9,7 @@ const FIELDS: &[&str] = &["to", "headers", "timeout", "retries"];
 /// An exchange with a real server: `forward`, `transform`, or both.
 #[derive(Debug, Default)]
 pub struct Forward {
-    /// The server to ask in place of the request's own.
+    /// The server to send the request to, instead of the one in its URL.
     pub to: Option<Origin>,
     /// Changes to the request's headers.
     pub headers: HeaderEdits,

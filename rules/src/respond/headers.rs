@@ -2,7 +2,7 @@ use http::header::{HeaderName, HeaderValue, TRANSFER_ENCODING};
 
 use crate::document::{DocumentError, Key, Node, Value, quote};
 
-/// Far more than any client takes, and far fewer than make a `HeaderMap` panic.
+/// Far more than any client accepts, and far below the size at which a `HeaderMap` panics.
 const MAX_NAMES: usize = 1000;
 
 /// Headers to set, each name once. A name with no values is removed.
@@ -50,7 +50,8 @@ fn name(key: &Key) -> Result<HeaderName, DocumentError> {
 }
 
 fn value(node: &Node) -> Result<HeaderValue, DocumentError> {
-    // Space around a value is no part of it, and HTTP/2 forbids sending it.
-    HeaderValue::from_bytes(node.text()?.trim_matches([' ', '\t']).as_bytes())
-        .map_err(|_| node.invalid("a header value cannot hold a line break or a control character"))
+    // Whitespace around a value is not part of it, and HTTP/2 forbids sending it.
+    HeaderValue::from_bytes(node.text()?.trim_matches([' ', '\t']).as_bytes()).map_err(|_| {
+        node.invalid("a header value cannot contain a line break or a control character")
+    })
 }

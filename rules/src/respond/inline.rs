@@ -8,7 +8,7 @@ use crate::document::{DocumentError, Node};
 /// A body written in the stub: `text`, `html`, `json`, `base64`, or none.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Inline {
-    /// Its type, unless the stub gives no body.
+    /// Its content type, or `None` if the stub has no body.
     pub content_type: Option<HeaderValue>,
     /// The bytes to send.
     pub body: Bytes,

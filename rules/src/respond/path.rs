@@ -4,7 +4,8 @@ use std::path::{self, Path, PathBuf};
 
 use crate::document::{DocumentError, Node};
 
-/// The absolute path. Links are left alone, as they may point elsewhere by the time of a request.
+/// Reads a path and makes it absolute. Symlinks are not resolved, because they may point elsewhere
+/// by the time of a request.
 pub(super) fn read(node: &Node, base: &Path) -> Result<PathBuf, DocumentError> {
     let text = node.text()?;
     if text.is_empty() {
@@ -12,7 +13,7 @@ pub(super) fn read(node: &Node, base: &Path) -> Result<PathBuf, DocumentError> {
     }
     if text.contains(char::is_control) {
         return Err(node
-            .invalid("the path holds a control character")
+            .invalid("the path contains a control character")
             .hint("inside double quotes a backslash starts an escape: write `/` instead"));
     }
     path::absolute(base.join(text))

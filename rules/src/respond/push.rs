@@ -6,19 +6,20 @@ use super::{Respond, Script, Source, sse, websocket};
 use crate::document::{DocumentError, Node, Value};
 use crate::stub::Stub;
 
-/// A push, as each kind of stream takes it. A sequence or a callback can open both kinds.
+/// A push, parsed for each kind of stream. A stub with a sequence or a callback can open both
+/// kinds.
 #[derive(Debug)]
 pub struct Push {
-    /// For event streams, if it is meant for them.
+    /// The steps for event streams, if the push is valid for them.
     pub events: Option<Script>,
-    /// For sockets, if it is meant for them.
+    /// The steps for WebSockets, if the push is valid for them.
     pub messages: Option<Script>,
     /// How long to wait for a stream to be open.
     pub within: Duration,
 }
 
 impl Push {
-    /// Reads the body of `POST /stubs/{id}/push`, in the forms of the streams that `stub` opens.
+    /// Reads the body of `POST /stubs/{id}/push`, for each kind of stream that `stub` can open.
     pub fn read(node: &Node, stub: &Stub) -> Result<Self, DocumentError> {
         let (steps, within) = split(node)?;
         let opens = |is_kind: fn(&Source) -> bool| {
@@ -43,7 +44,8 @@ impl Push {
     }
 }
 
-/// `within` stands among the fields of one step, or beside a `send` that holds any number.
+/// Separates `within` from the steps. It is either a field of a single step, or beside a `send`
+/// that lists the steps.
 fn split(node: &Node) -> Result<(Node, Duration), DocumentError> {
     let Ok(entries) = node.map() else {
         return Ok((node.clone(), Duration::ZERO));

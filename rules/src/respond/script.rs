@@ -1,4 +1,4 @@
-//! What a mocked stream sends, be it written in the stub or pushed later.
+//! What a mocked stream sends, whether it is written in the stub or pushed later.
 
 use std::sync::Arc;
 
@@ -7,16 +7,16 @@ use bytes::Bytes;
 use super::shape::{self, Delay};
 use crate::document::{DocumentError, Fields, Node};
 
-/// Steps to take in order. Only the last can be a close.
+/// Steps to send in order. Only the last can be a close.
 #[derive(Clone, Debug, Default)]
 pub struct Script(Arc<[Step]>);
 
 /// One thing to send.
 #[derive(Clone, Debug)]
 pub struct Step {
-    /// The wait after the step before it.
+    /// The delay after the previous step.
     pub delay: Option<Delay>,
-    /// What is sent then.
+    /// What to send.
     pub payload: Payload,
 }
 
@@ -27,7 +27,7 @@ pub enum Payload {
     Text(Arc<str>),
     /// A binary message.
     Binary(Bytes),
-    /// The end, with the code and reason that a socket gives for it.
+    /// The end of the stream, with the WebSocket close code and reason.
     Close(u16, Arc<str>),
 }
 
@@ -56,7 +56,7 @@ impl Script {
         self.0.last().is_some_and(Step::closes)
     }
 
-    /// The memory that it takes, roughly.
+    /// Roughly its size in memory, in bytes.
     pub fn memory_size(&self) -> usize {
         let memory_size = |step: &Step| size_of::<Step>() + step.payload.bytes().len();
         size_of::<Self>() + self.0.iter().map(memory_size).sum::<usize>()
@@ -88,10 +88,11 @@ impl Step {
 }
 
 impl Payload {
-    /// A control frame holds 125 bytes, of which the code takes two.
+    /// A control frame's payload is at most 125 bytes, and the close code uses two.
     pub(crate) const MAX_REASON_BYTES: usize = 123;
 
-    /// The other codes are reserved, and clients take them for a broken protocol (RFC 6455, 7.4).
+    /// Whether a close code may be sent. The others are reserved, and clients treat them as a
+    /// protocol error (RFC 6455, section 7.4).
     pub(crate) fn is_valid_close_code(code: u16) -> bool {
         matches!(code, 1000..=1003 | 1007..=1014 | 3000..=4999)
     }
@@ -105,7 +106,8 @@ impl Payload {
     }
 }
 
-/// A step's fields. An unknown one is most often JSON that lacks its `wrapper`.
+/// Reads a step's fields. An unknown field most often means JSON data that is missing its `wrapper`
+/// key.
 pub(super) fn fields<'a>(
     node: &'a Node,
     known: &[&str],

@@ -10,11 +10,11 @@ use crate::parse_size;
 /// `delay`, `throttle`, `fault`, `hold` and `concurrency`.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Shape {
-    /// How long the response is kept back.
+    /// How long the response is delayed.
     pub delay: Option<Delay>,
-    /// The bytes of body to send in a second.
+    /// The body's transfer rate, in bytes per second.
     pub throttle: Option<NonZeroU64>,
-    /// How the response goes wrong.
+    /// The fault to inject.
     pub fault: Option<Fault>,
     /// Whether the response waits until the test releases it.
     pub hold: bool,
@@ -22,24 +22,24 @@ pub struct Shape {
     pub concurrency: Option<usize>,
 }
 
-/// A time, or a range to draw one from.
+/// A range to pick a random delay from. For a fixed delay, both ends are equal.
 pub type Delay = RangeInclusive<Duration>;
 
-/// A way for a response to go wrong.
+/// A failure to inject into a response.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// A reset in place of the response.
+    /// Resets the connection instead of responding.
     Reset,
-    /// A clean close in place of the response.
+    /// Closes the connection cleanly instead of responding.
     Close,
-    /// No response at all.
+    /// Never responds.
     Hang,
-    /// The head, and half of the body.
+    /// Sends the head and only half of the body.
     Truncate,
 }
 
 impl Shape {
-    /// `None` if the response is not shaped at all, which then costs nothing.
+    /// Returns `None` if no modifier is set, so that an ordinary response pays nothing for them.
     pub(super) fn read(fields: Fields<'_>) -> Result<Option<Box<Self>>, DocumentError> {
         let shape = Self {
             delay: fields.read_with("delay", delay)?,
@@ -84,7 +84,7 @@ fn throttle(node: &Node) -> Result<NonZeroU64, DocumentError> {
     })?;
     NonZeroU64::new(rate).ok_or_else(|| {
         node.invalid("a throttle of zero would send nothing")
-            .hint("for no answer at all, write `fault: hang`")
+            .hint("for no response at all, write `fault: hang`")
     })
 }
 

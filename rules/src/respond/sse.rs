@@ -52,11 +52,11 @@ pub(super) fn event(node: &Node) -> Result<Step, DocumentError> {
     Step::after_delay(fields, payload)
 }
 
-/// A line break would begin another field, and clients ignore an id with a NUL.
+/// A line break would start another field of the event, and clients ignore an id with a NUL.
 fn one_line(node: &Node) -> Result<&str, DocumentError> {
     match node.text()? {
         text if text.contains(['\r', '\n', '\0']) => {
-            Err(node.invalid("an event's name or id cannot hold a line break or a NUL"))
+            Err(node.invalid("an event's name or id cannot contain a line break or a NUL"))
         }
         text => Ok(text),
     }

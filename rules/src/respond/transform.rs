@@ -9,9 +9,9 @@ const EDIT_FIELDS: &[&str] = &["merge", "patch", "jq", "callback"];
 /// How one message's JSON is changed.
 #[derive(Debug)]
 pub enum Transform {
-    /// As the stub says.
+    /// By an edit that is written in the stub.
     Declared(Edit),
-    /// By the test code that serves this name.
+    /// By a callback in the test code, which has this name.
     Callback(String),
 }
 
@@ -51,12 +51,13 @@ fn patch(node: &Node) -> Result<Edit, DocumentError> {
 
 fn jq(node: &Node) -> Result<Edit, DocumentError> {
     let program = node.text()?;
-    // Quotes, escapes and folding keep an offset in the program from being one in the file.
+    // Quotes, escapes and line folding mean that an offset in the program is not an offset in the
+    // file, so the hint quotes the program.
     Edit::jq(program).map_err(|error| {
         let invalid = node.invalid(format!("invalid jq program: {}", error.message));
         match program.get(error.offset..).map(str::trim_end) {
             Some("") | None => invalid,
-            Some(rest) => invalid.hint(format!("the fault is at {}", crate::document::quote(rest))),
+            Some(rest) => invalid.hint(format!("the error is at {}", crate::document::quote(rest))),
         }
     })
 }

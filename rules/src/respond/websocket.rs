@@ -35,7 +35,7 @@ impl WebSocket {
         })
     }
 
-    /// What answers a client's message: the first reply that matches, or else its echo.
+    /// The reply to a client's message: the first one that matches, or else the echo if that is on.
     pub fn reply_to(&self, message: Payload, json_depth: usize) -> Option<Script> {
         let matches = |when: &MessageTest| when.matches(message.bytes(), json_depth);
         let mut replies = self.replies.iter();

@@ -31,7 +31,7 @@ pub enum HostError {
     Empty,
     #[error("{0:?} is not an IPv6 address")]
     InvalidIpv6(String),
-    #[error("the host {host:?} cannot hold {character:?}")]
+    #[error("the host {host:?} cannot contain {character:?}")]
     InvalidCharacter { host: String, character: char },
     #[error("clients send the host {0:?} in its ASCII form; write that form (xn--...)")]
     NotAscii(String),

@@ -8,7 +8,7 @@ use super::HostError;
 
 /// A set of hosts: `example.com`, an IP address, `*.example.com`, or `*` for all.
 ///
-/// `*.example.com` takes subdomains at any depth, but not `example.com` itself.
+/// `*.example.com` matches subdomains at any depth, but not `example.com` itself.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct HostPattern(pub(crate) Hosts);
 
@@ -86,7 +86,7 @@ impl fmt::Display for HostPattern {
     }
 }
 
-/// Checks a host that a person wrote, and returns its canonical spelling.
+/// Validates a host that a person wrote, and returns its canonical form.
 pub(super) fn parse(host: &str) -> Result<String, HostError> {
     if host.contains([':', '[']) {
         return parse_ipv6(host)
@@ -130,7 +130,7 @@ fn without_brackets(host: &str) -> &str {
 
 /// `example.com.` and `example.com` are the same host.
 pub(crate) fn without_final_dot(host: &str) -> &str {
-    // All of them, so that a host which passes here twice ends the same.
+    // Every trailing dot is removed, so that doing this twice gives the same result.
     host.trim_end_matches('.')
 }
 

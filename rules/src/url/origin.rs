@@ -17,7 +17,7 @@ pub struct Origin {
 }
 
 impl Origin {
-    /// Reads `scheme://host[:port]`. A final `/` is allowed; a path, query or user is not.
+    /// Parses `scheme://host[:port]`. A final `/` is allowed; a path, query or user is not.
     pub fn parse(text: &str) -> Result<Self, UrlError> {
         match Self::split_off(text)? {
             (origin, "" | "/") => Ok(origin),
@@ -39,7 +39,7 @@ impl Origin {
         }
     }
 
-    /// Reads the origin that a URL starts with, and returns the rest beside it.
+    /// Parses the origin that a URL starts with, and also returns the rest of the URL.
     pub(crate) fn split_off(url: &str) -> Result<(Self, &str), UrlError> {
         let (scheme, rest) = url
             .split_once("://")
@@ -160,7 +160,7 @@ mod tests {
             ("http://::1", "in brackets"),
             ("http://[::g]", "not an IPv6 address"),
             ("http://", "empty"),
-            ("http://a b", "cannot hold"),
+            ("http://a b", "cannot contain"),
         ] {
             let error = Origin::parse(text).unwrap_err().to_string();
             assert!(error.contains(cause), "{text}: {error}");

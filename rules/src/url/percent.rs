@@ -1,4 +1,4 @@
-//! One spelling for text that clients percent-encode or not at will.
+//! Normalizes percent-encoding, because clients differ in which characters they encode.
 
 use std::borrow::Cow;
 use std::fmt::Write;
@@ -6,8 +6,8 @@ use std::fmt::Write;
 /// These mean something else when they are encoded: `%2F` is not `/`.
 const DELIMITERS: &str = "/?#%&=+;";
 
-/// Decodes a part of a URL, but for delimiters, control characters and bytes that are not UTF-8,
-/// which stay encoded, in upper case.
+/// Percent-decodes a part of a URL. Delimiters, control characters and bytes that are not UTF-8
+/// stay encoded, in upper case.
 pub(crate) fn normalize(text: &str) -> Cow<'_, str> {
     if memchr::memchr(b'%', text.as_bytes()).is_none() {
         return Cow::Borrowed(text);

@@ -7,10 +7,10 @@ use crate::explain::{self, Check, Subject};
 use crate::json::Json;
 use crate::request::{Operation, Request};
 
-/// An explanation looks for the closest among no more operations of a batch than this.
+/// An explanation compares at most this many operations of a batch to find the closest.
 const MAX_COMPARED: usize = 16;
 
-/// In a batch, one and the same operation must pass both tests.
+/// In a batch, a single operation must pass both tests.
 #[derive(Clone, Debug)]
 pub(super) struct GraphqlTest {
     pub(super) operation: Option<TextTest>,

@@ -41,7 +41,8 @@ impl HostTest {
         }))
     }
 
-    /// A test that takes any host, such as `*`, names none.
+    /// Whether it matches this host in particular. A test that matches any host, such as `*`, does
+    /// not count.
     pub(super) fn specifies(&self, host: &str) -> bool {
         self.0.matches(host) && !self.0.matches("xyzzy.invalid")
     }
@@ -57,7 +58,7 @@ impl Condition for HostTest {
         let mut check = self.0.check(Subject::Host, &[host], self.test(request));
         if check.verdict == Verdict::No {
             if pattern.strip_prefix("*.") == Some(host) {
-                check.hint = Some(format!("`{pattern}` takes subdomains only"));
+                check.hint = Some(format!("`{pattern}` matches subdomains only"));
             } else if host
                 .strip_suffix(pattern)
                 .is_some_and(|sub| sub.ends_with('.'))

@@ -122,7 +122,8 @@ fn kind(json: &Json) -> &'static str {
     }
 }
 
-/// Looks beside a missing key for one like it. A path with a quoted key is not followed.
+/// Looks for a key similar to the missing one in the same object. A path with a quoted key is not
+/// followed.
 fn similar_key(path: &str, document: &Json) -> Option<String> {
     let (parents, key) = path.rsplit_once('.').filter(|_| !path.contains('"'))?;
     let mut steps = parents

@@ -6,7 +6,8 @@ use crate::explain::{self, Check, Expectation, Subject};
 use crate::index::{self, Requirement};
 use crate::request::Request;
 
-/// The fields of a `when` must all hold anyway, so those under `all` simply join them.
+/// A request must match every field of a `when` anyway, so the conditions under `all` are simply
+/// added to them.
 pub(super) fn read_all(node: &Node) -> Result<Vec<Matcher>, DocumentError> {
     let whens = read_list(node)?;
     Ok(whens.into_iter().flat_map(|when| when.matchers).collect())
@@ -42,7 +43,7 @@ impl Condition for Any {
         Verdict::any(self.branches().map(|when| when.test(request)))
     }
 
-    /// Shows the alternative that decides, or else the one that comes closest.
+    /// Shows only one alternative: the closest of those that have the overall verdict.
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let verdict = self.test(request);
         let (position, mut closest) = (self.branches().enumerate())
@@ -94,7 +95,7 @@ impl Condition for Not {
         !self.0.test(request)
     }
 
-    /// Shows the checks that decide, turned around.
+    /// Shows the inner checks that decide the verdict, negated.
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let inner = self.0.explain(request);
         let verdict = Verdict::all(inner.iter().map(|check| check.verdict));

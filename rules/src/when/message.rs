@@ -14,7 +14,7 @@ use crate::explain::{Check, Expectation, Subject};
 use crate::json::Json;
 use crate::respond::Inline;
 
-/// Which messages a reply, or a verification, is about.
+/// Selects WebSocket messages, for a reply or a verification.
 #[derive(Clone, Debug)]
 pub struct MessageTest(Test);
 
@@ -35,7 +35,7 @@ impl MessageTest {
         }))
     }
 
-    /// Whether a message with this content matches, be it text or binary.
+    /// Whether a text or binary message with this content matches.
     pub fn matches(&self, message: &[u8], json_depth: usize) -> bool {
         match &self.0 {
             Test::Text(test) => str::from_utf8(message).is_ok_and(|text| test.matches(text)),
@@ -67,7 +67,7 @@ fn text_test(node: &Node) -> Result<TextTest, DocumentError> {
     }
 }
 
-/// What it expects: `contains "ping"`.
+/// Displays what it expects, as in `contains "ping"`.
 impl fmt::Display for MessageTest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {

@@ -22,7 +22,8 @@ impl MethodTest {
         Ok(Self(spec.ignoring_case().compile()?))
     }
 
-    /// A test that takes any method, such as the regex `.*`, names none.
+    /// Whether it matches this method in particular. A test that matches any method, such as the
+    /// regex `.*`, does not count.
     pub(super) fn specifies(&self, method: &Method) -> bool {
         self.0.matches(method.as_str()) && !self.0.matches("XYZZY")
     }

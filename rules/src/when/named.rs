@@ -1,4 +1,4 @@
-//! `query`, `headers`, `cookies` and `form`: a test of the values that go by one name.
+//! `query`, `headers`, `cookies` and `form`: tests of the values that have a given name.
 
 use std::borrow::Cow;
 
@@ -127,7 +127,8 @@ impl Condition for NamedTest {
         let field = match &self.name {
             Name::Query(_) => Field::Query,
             Name::Cookie(_) => Field::Cookie,
-            // These two are not always tested as they were sent.
+            // These two may be rebuilt for HTTP/2, so the index could see another value than the
+            // test does.
             Name::Header(name) if name == HOST || name == COOKIE => return,
             Name::Header(_) => Field::Header,
             Name::Form(_) => return,

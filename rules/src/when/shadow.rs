@@ -1,4 +1,4 @@
-//! Whether one `when` takes every request that another does.
+//! Decides whether one `when` matches every request that another does.
 
 use super::graphql::GraphqlTest;
 use super::text::Kind;
@@ -9,9 +9,9 @@ use super::{Matcher, When};
 const MAX_NESTING: u8 = 6;
 
 impl When {
-    /// Whether it is sure that every request that matches `other` matches this too.
+    /// Whether every request that matches `other` is certain to match this too.
     ///
-    /// It may say no where a closer look would say yes, but never the reverse.
+    /// It is conservative: `false` means only that it could not be proved.
     pub(crate) fn covers(&self, other: &When) -> bool {
         covers(self, other, MAX_NESTING)
     }
@@ -21,7 +21,7 @@ fn covers(wide: &When, narrow: &When, nesting: u8) -> bool {
     (wide.matchers.iter()).all(|matcher| is_implied(matcher, narrow, nesting))
 }
 
-/// Whether `wide` holds for every request that matches `narrow`.
+/// Whether every request that matches `narrow` also matches `wide`.
 fn is_implied(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
     let Some(nesting) = nesting.checked_sub(1) else {
         return false;
@@ -48,7 +48,7 @@ fn is_implied(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
             wide.name == narrow.name && wide.test.covers(&narrow.test)
         }
         (Matcher::Body(wide), Matcher::Body(narrow)) => match wide.0.kind() {
-            // An empty body counts as absent, yet can pass a test of its text.
+            // An empty body counts as absent, but can still pass a test of its text.
             Kind::Present => narrow.0.kind() != Kind::Absent && !narrow.0.matches(""),
             _ => wide.0.covers(&narrow.0),
         },

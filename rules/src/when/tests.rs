@@ -1,4 +1,4 @@
-//! What the tests of matching share: a `when` from YAML, and a request that owns its parts.
+//! Shared by the matching tests: a `when` from YAML, and a request that owns its parts.
 
 pub(crate) mod arbitrary;
 mod body;

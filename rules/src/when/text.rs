@@ -1,4 +1,4 @@
-//! The tests of a text: `equals`, `contains`, `prefix`, `suffix`, `glob`, `regex` and `absent`.
+//! Text tests: `equals`, `contains`, `prefix`, `suffix`, `glob`, `regex` and `absent`.
 
 mod check;
 mod covers;
@@ -52,7 +52,7 @@ impl TextTest {
         self.matches_in(self.case, value)
     }
 
-    /// Tests all the values that go by a name, of which one must match.
+    /// Tests all the values of one name. One must match, or for `absent` there must be none.
     pub(super) fn matches_values(&self, mut values: impl Iterator<Item = impl AsRef<str>>) -> bool {
         match self.kind {
             Kind::Absent => values.next().is_none(),
@@ -70,7 +70,7 @@ impl TextTest {
         let Engine::Template(template) = &self.engine else {
             return None;
         };
-        // Folding would lower the captures too, so it is the last resort.
+        // Case folding would lowercase the captures too, so it is tried last.
         let attempts = [Cow::Borrowed(value), self.case.fold(value)];
         attempts.iter().find_map(|value| {
             let mut captures = Vec::new();
@@ -81,7 +81,7 @@ impl TextTest {
         })
     }
 
-    /// Adds the text that a matching value must be, or have in it.
+    /// Adds index keys for the text that a matching value must equal or contain.
     pub(super) fn require<'a>(
         &'a self,
         field: Field,

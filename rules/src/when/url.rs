@@ -11,7 +11,7 @@ use crate::index::{Field, Key, Requirement};
 use crate::request::Request;
 use crate::url::Url;
 
-/// How much of the URL is tested.
+/// The part of the URL that is tested.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum UrlPart {
     Path,
@@ -53,7 +53,8 @@ impl UrlTest {
             .collect()
     }
 
-    /// Whether the test spells out this host, or a domain above it, where a URL has its host.
+    /// Whether the test's fixed text names this host, or a parent domain, in the host position of a
+    /// URL.
     pub(super) fn specifies_host(&self, host: &str, port: u16) -> bool {
         let mut requirements = Vec::new();
         self.require(&mut requirements);
@@ -132,7 +133,7 @@ fn mentions(piece: &str, host: &str, port: u16) -> bool {
         Some((name, digits)) if !digits.contains(']') => {
             (name, digits.is_empty() || digits.parse() == Ok(port))
         }
-        // A path right after the host leaves only the default port.
+        // If a path follows the host directly, the port is the default one.
         _ if rest.contains('/') => match scheme {
             Some("http") => (authority, port == 80),
             Some("https") => (authority, port == 443),

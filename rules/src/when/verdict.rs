@@ -1,4 +1,4 @@
-//! Yes, no, or too early to tell.
+//! The three-valued result of matching: yes, no, or not known yet.
 
 use std::ops::Not;
 
@@ -14,7 +14,8 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    /// Stops at the first no. It goes on past an unknown, as a later no saves reading the body.
+    /// Stops at the first `No`. It continues past an `Unknown`, because a later `No` saves reading
+    /// the body.
     pub(crate) fn all(verdicts: impl IntoIterator<Item = Self>) -> Self {
         let mut all = Self::Yes;
         for verdict in verdicts {

@@ -3,7 +3,7 @@ use super::*;
 const JSON: &str = "application/json";
 const FORM: &str = "application/x-www-form-urlencoded";
 
-/// Each place where a credential is caught, holding `secret`.
+/// Exchanges that have `secret` in every place where credentials are detected.
 fn with_secret(secret: &str) -> Vec<Captured> {
     let fill = |text: &str| text.replace('§', secret);
     let json = |target: &str, body| exchange(target, &fill(body)).with("content-type", JSON);

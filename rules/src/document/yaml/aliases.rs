@@ -1,4 +1,4 @@
-//! Weighs what aliases would expand to, before anything is copied.
+//! Measures what aliases would expand to, before anything is copied.
 //!
 //! A few lines of aliases to aliases can stand for billions of values.
 
@@ -12,7 +12,7 @@ use crate::ReadLimits;
 use crate::document::DocumentError;
 use crate::limits::format_size;
 
-/// What a value counts for besides its text, so that empty ones are not free.
+/// The size counted for each value on top of its text, so that empty values count too.
 const VALUE_OVERHEAD_BYTES: usize = 16;
 
 #[derive(Clone, Copy)]
@@ -21,7 +21,8 @@ struct ExpandedSize {
     depth: usize,
 }
 
-/// The anchors that aliases name, if their expansion stays within the limits.
+/// Checks that expanding the aliases stays within the limits, and returns the anchors that they
+/// refer to.
 pub(super) fn check_expansion(
     text: &str,
     limits: &ReadLimits,

@@ -1,4 +1,4 @@
-//! The parser's events with byte ranges, and its errors in the user's terms.
+//! Wraps the YAML parser: adds byte ranges to its events, and hints to its errors.
 
 use std::iter;
 use std::ops::Range;
@@ -45,7 +45,7 @@ impl<'a> Events<'a> {
                 .map(|(end, _)| at + end + 1),
         );
         let indentation = match error.kind() {
-            // This one is reported at the value that ends before the tab's line.
+            // The parser reports this error at the value before the line that has the tab.
             ErrorKind::TabInPlainScalar => starts.find_map(|line| self.bad_indentation(line)),
             _ => self.bad_indentation(line),
         };
@@ -62,17 +62,18 @@ impl<'a> Events<'a> {
                 invalid.hint("quote text that starts with `*` or `&`; an anchor must come before its aliases, in the same document")
             }
             ErrorKind::MappingValueNotAllowed | ErrorKind::InvalidColonPlacement => {
-                invalid.hint("check the indentation, and quote text that holds `: `")
+                invalid.hint("check the indentation, and quote text that contains `: `")
             }
             ErrorKind::ExpectedFlowMappingSeparator | ErrorKind::ExpectedFlowSequenceSeparator => {
-                invalid.hint("inside `{}` and `[]`, quote text that holds a comma, a brace or a bracket")
+                invalid.hint("inside `{}` and `[]`, quote text that contains a comma, a brace or a bracket")
             }
             ErrorKind::UnknownQuotedScalarEscape => invalid.hint("backslashes stay as they are inside single quotes"),
             _ => invalid,
         }
     }
 
-    /// The parser words these in many ways, and the character cannot be seen in an editor.
+    /// Finds a tab or no-break space in a line's indentation. The parser has many different
+    /// messages for these, and an editor does not show the character.
     fn bad_indentation(&self, line: usize) -> Option<DocumentError> {
         let (offset, c) = self.text[line..].char_indices().find(|(_, c)| *c != ' ')?;
         let name = match c {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::document::{DocumentError, Key, Node, Value};
 
-/// Replaces the entry at `index` with those of the maps that it holds.
+/// Replaces the `<<` entry at `index` with the entries of the maps that it refers to.
 ///
 /// The map's own keys win, and then the earlier of the merged maps.
 pub(super) fn expand(entries: &mut Vec<(Key, Node)>, index: usize) -> Result<(), DocumentError> {

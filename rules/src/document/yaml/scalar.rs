@@ -1,4 +1,4 @@
-//! What a scalar is under the core schema, where `no` and `2026-01-01` are strings.
+//! Resolves a scalar's type by YAML's core schema, in which `no` and `2026-01-01` are strings.
 
 use std::ops::Range;
 
@@ -32,7 +32,8 @@ pub(super) fn read(
     Ok(node)
 }
 
-/// Refuses any tag but the core one named `kind`, since ignoring `!include` would mislead.
+/// Rejects any tag except the core one named `kind`. Silently ignoring a tag such as `!include`
+/// would mislead.
 pub(super) fn check_tag(
     tag: Option<&Tag>,
     kind: &str,

@@ -1,4 +1,4 @@
-//! A test of a text in words, beside the values that it met.
+//! Explains a text test: what it expects, the values that it was given, and a hint.
 
 use super::literal::Case;
 use super::{Anchor, Engine, Kind, TextTest};
@@ -41,7 +41,7 @@ impl TextTest {
         }
     }
 
-    /// The test in words, without the first `skipped` bytes of its text.
+    /// Describes the test, leaving out the first `skipped` bytes of its text.
     pub(in crate::when) fn describe(&self, skipped: usize) -> String {
         let quoted = || explain::quoted_from(&self.source, skipped);
         match self.kind {
@@ -79,7 +79,7 @@ impl TextTest {
                 .split_once(';')
                 .is_some_and(|(start, _)| self.matches(start))
         {
-            Some("the value goes on after a `;`; `{prefix: ...}` allows that")
+            Some("the value continues after a `;`; `{prefix: ...}` allows that")
         } else {
             None
         }

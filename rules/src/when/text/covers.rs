@@ -1,10 +1,10 @@
-//! Whether one test of a text takes every value that another does.
+//! Decides whether one text test matches every value that another does.
 
 use super::literal::Case;
 use super::{Anchor, Engine, Kind, TextTest};
 
 impl TextTest {
-    /// Whether it is sure that what passes `other` passes this too.
+    /// Whether every value that matches `other` is certain to match this too.
     pub(in crate::when) fn covers(&self, other: &Self) -> bool {
         if self.is_same(other) {
             return true;
@@ -46,7 +46,8 @@ impl TextTest {
                 Anchor::Anywhere => template.literals().any(matches),
             },
             (Engine::Template(wide), Engine::Template(narrow)) => {
-                // No fixed text has a NUL in it, so only a name can take the stand-in.
+                // NUL stands in for each `{name}`. No fixed text contains it, so only a `{name}`
+                // can match it.
                 let sample = narrow.literals().collect::<Vec<_>>().join("\0");
                 !wide.literals().any(|text| text.contains('\0')) && matches(&sample)
             }

@@ -10,16 +10,16 @@ use crate::url::normalize;
 /// What kind of text a glob is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::when) enum Syntax {
-    /// No character is special.
+    /// `*` and `?` match any character, including `/`.
     Text,
-    /// Only `**` goes past a `/`, and percent-encoding makes no difference.
+    /// Only `**` matches a `/`, and percent-encoding makes no difference.
     Url,
 }
 
 /// Why a glob cannot be translated.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub(super) enum GlobError {
-    #[error("braces hold alternatives, as in `{{png,jpg}}`; for any text write `*`")]
+    #[error("braces list alternatives, as in `{{png,jpg}}`; for any text write `*`")]
     BracesWithoutComma,
     #[error("it ends with a `\\`")]
     TrailingBackslash,
@@ -114,7 +114,7 @@ fn class(chars: &mut Peekable<Chars>, syntax: Syntax) -> Result<String, GlobErro
         };
         let member = member.ok_or(GlobError::UnclosedClass)?;
         regex_syntax::escape_into(member.encode_utf8(&mut [0; 4]), &mut members);
-        // The end of one range starts no other: the regex would read `--` as a difference.
+        // The end of one range cannot start another: the regex would read `--` as a set difference.
         may_start_range = !std::mem::take(&mut ends_range);
     }
     Ok(match (negated, syntax) {

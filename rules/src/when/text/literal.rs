@@ -1,4 +1,4 @@
-//! Looking for fixed text in a value.
+//! Searches for fixed text in a value.
 
 use std::borrow::Cow;
 
@@ -21,7 +21,7 @@ impl Anchor {
             Self::Whole => spare == 0 && is_at(0),
             Self::Start => is_at(0),
             Self::End => is_at(spare),
-            // A part of a URL is most often its end.
+            // A fast path: the text that a rule looks for in a URL is most often at its end.
             Self::Anywhere if is_at(spare) => true,
             Self::Anywhere if case == Case::Ascii => case.find(value, text).is_some(),
             Self::Anywhere => value.contains(text),
@@ -33,9 +33,9 @@ impl Anchor {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Case {
     Exact,
-    /// Ignored, and the text is ASCII, so nothing needs to be copied.
+    /// Case is ignored, and the text is ASCII, so nothing needs to be copied.
     Ascii,
-    /// Ignored, by lowering both sides.
+    /// Case is ignored, by lowercasing both sides.
     Folded,
 }
 

@@ -1,13 +1,13 @@
-//! The fixed text that every match of a regex has in it.
+//! Extracts the fixed text ("needles") that every match of a regex must contain.
 //!
-//! regex-syntax can extract prefixes and suffixes only, and what tells one stub from another is
-//! often in the middle.
+//! regex-syntax can extract only prefixes and suffixes, and the text that tells one stub from
+//! another is often in the middle.
 
 use std::mem;
 
 use regex_syntax::hir::{Class, Hir, HirKind};
 
-/// A match has in it one text from each list, when the case of ASCII letters is ignored.
+/// Every match contains at least one text from each list, ignoring ASCII case.
 pub(super) type Needles = Vec<Vec<String>>;
 
 pub(super) fn extract(hir: &Hir) -> Needles {
@@ -21,7 +21,7 @@ pub(super) fn extract(hir: &Hir) -> Needles {
 #[derive(Default)]
 struct Finder {
     needles: Needles,
-    /// The fixed text just before the place that is being visited.
+    /// The run of fixed text that ends at the node being visited.
     run: String,
 }
 

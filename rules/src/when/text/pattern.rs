@@ -11,8 +11,9 @@ use super::glob::{self, GlobError, Syntax};
 use super::literal::Case;
 use super::needles::{self, Needles};
 
-/// An automaton takes kilobytes, so for a pattern that is too small to fail to compile, one is
-/// built only when a value first comes close. Most of a large table is then never built.
+/// A regex that is compiled lazily. An automaton takes kilobytes, so it is built only when a value
+/// first contains the needles, and most stubs of a large set never need one. A pattern so large
+/// that it might fail to compile is built at once, to report the error.
 #[derive(Debug)]
 pub(super) struct Pattern {
     regex: Box<str>,
@@ -36,7 +37,8 @@ pub(super) enum PatternError {
     Compile(String),
 }
 
-/// In the units of [`size`]. A unit takes under 100 bytes, and the compiler allows 10 MiB.
+/// The largest [`estimated_states`] that is sure to compile. A state takes under 100 bytes, and the
+/// compiler allows 10 MiB.
 const MAX_LAZY_STATES: usize = 20_000;
 
 impl Pattern {
@@ -106,7 +108,7 @@ fn build(hir: &Hir) -> Result<Regex, PatternError> {
     })
 }
 
-/// About how many states the automaton has, erring on the high side.
+/// An overestimate of how many states the automaton has.
 fn estimated_states(hir: &Hir) -> usize {
     use regex_syntax::hir::{Class, HirKind};
 

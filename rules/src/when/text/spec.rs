@@ -84,7 +84,7 @@ impl<'a> TextSpec<'a> {
         })
     }
 
-    /// Refuses `absent: true` for a field that every request has.
+    /// Rejects `absent: true` for a field that every request has.
     pub(in crate::when) fn reject_absent(self, field: &str) -> Result<Self, DocumentError> {
         if self.kind == Kind::Absent {
             return Err(self
@@ -133,7 +133,7 @@ impl<'a> TextSpec<'a> {
         Ok(self.with(case, Engine::Pattern(Arc::new(pattern))))
     }
 
-    /// Compiles to a search for `text`, which is what the written text comes down to.
+    /// Compiles to a search for `text`, the normalized form of what was written.
     pub(in crate::when) fn literal(self, anchor: Anchor, text: &str) -> TextTest {
         let case = Case::new(self.ignore_case, text.is_ascii());
         self.with(case, Engine::Literal(anchor, case.fold(text).into()))

@@ -1,4 +1,4 @@
-//! A path with `{name}` in it.
+//! Path templates, such as `/users/{id}`.
 
 use std::collections::HashSet;
 use std::iter;
@@ -30,7 +30,8 @@ pub(in crate::when) enum PathTemplateError {
 }
 
 impl PathTemplate {
-    /// Gives `None` for a path without names. A brace that cannot be meant as one is plain text.
+    /// Returns `None` for a path without a `{name}`. A brace that cannot start a name is plain
+    /// text.
     pub(in crate::when) fn parse(path: &str) -> Result<Option<Self>, PathTemplateError> {
         let (start, mut rest) = split_at_name(path);
         let mut params: Vec<(Box<str>, Box<str>)> = Vec::new();
@@ -69,7 +70,7 @@ impl PathTemplate {
         }
     }
 
-    /// Whether `path` matches. On the way, `capture` is told what each name stands for.
+    /// Whether `path` matches. Calls `capture` with each name and its value along the way.
     pub(super) fn match_path<'t>(
         &'t self,
         path: &str,
@@ -94,8 +95,9 @@ impl PathTemplate {
     }
 }
 
-/// Text that ends a segment has one possible place. Other text is taken where it first appears,
-/// but never from the digits of a percent-escape.
+/// How much of `rest` a `{name}` captures, given the fixed text after it. Text that ends the
+/// segment has only one possible position. Other text is matched where it first appears, but never
+/// inside a percent-escape.
 fn capture_length(rest: &str, literal: &str, is_last: bool, case: Case) -> Option<usize> {
     let segment = &rest[..rest.find('/').unwrap_or(rest.len())];
     match literal.find('/').or(is_last.then_some(literal.len())) {

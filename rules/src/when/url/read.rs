@@ -1,4 +1,4 @@
-//! Reading `url`, `target` and `path`, and refusing what no request could match.
+//! Reads `url`, `target` and `path`, and rejects what no request could match.
 
 use std::borrow::Cow;
 
@@ -105,7 +105,7 @@ fn template(part: UrlPart, spec: &TextSpec) -> Result<Option<PathTemplate>, Docu
     Ok(template)
 }
 
-/// Spells the origin as a request's URL does: in lower case, and without a default port.
+/// Normalizes the origin as in a request's URL: in lower case, and without a default port.
 fn normalize_origin<'a>(spec: &TextSpec<'a>) -> Result<Cow<'a, str>, DocumentError> {
     let text = spec.text;
     let (origin, rest) = match Origin::split_off(text) {
@@ -115,7 +115,7 @@ fn normalize_origin<'a>(spec: &TextSpec<'a>) -> Result<Cow<'a, str>, DocumentErr
     };
     let ends_with_default_port = text.ends_with(&format!(":{}", origin.scheme.default_port()));
     if rest.is_empty() && spec.kind != Kind::Equals && !ends_with_default_port {
-        // The host or port may go on.
+        // The text may be only the start of the host or port, so no `/` is added.
         return Ok(text.to_ascii_lowercase().into());
     }
     Ok(format!("{origin}/{}", rest.strip_prefix('/').unwrap_or(rest)).into())
