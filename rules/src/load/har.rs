@@ -8,13 +8,13 @@ use crate::document::Node;
 use crate::{Place, RuleError, Stub, har};
 
 pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
-    let mut book = StubSetBuilder::in_memory(Options {
+    let mut builder = StubSetBuilder::in_memory(Options {
         keep_credentials: true,
         ..options.capture.clone()
     });
     let mut places = Vec::new();
     let summary = har::read_with_places(path, options.max_har_bytes, |captured, place| {
-        book.add(captured)?;
+        builder.add(captured)?;
         places.push(place);
         Ok(())
     })?;
@@ -28,7 +28,10 @@ pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleErr
         })
     };
     Ok(Loaded {
-        stubs: book.stubs().map(stub).collect::<Result<_, RuleError>>()?,
+        stubs: builder
+            .stubs()
+            .map(stub)
+            .collect::<Result<_, RuleError>>()?,
         warnings: Vec::from_iter(summary.warning.map(LoadWarning::Har)),
         side_files: summary.side_files,
     })

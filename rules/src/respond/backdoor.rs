@@ -49,7 +49,7 @@ impl Backdoor {
             Respond {
                 source: Source::Backdoor(_),
                 ..
-            } => Err(node.invalid("a backdoor cannot answer with another backdoor")),
+            } => Err(node.invalid("a backdoor cannot respond with another backdoor")),
             respond => Ok(respond),
         };
         let mut rejected = fields.read_with("rejected", response)?.unwrap_or_default();

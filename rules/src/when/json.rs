@@ -20,8 +20,8 @@ impl JsonTest {
 
 impl Condition for JsonTest {
     fn test(&self, request: &Request) -> Verdict {
-        let holds = |json: &Result<Json, _>| json.as_ref().is_ok_and(|json| json.holds(&self.0));
-        request.json().map(holds).into()
+        let matches = |json: &Result<Json, _>| json.as_ref().is_ok_and(|json| json.holds(&self.0));
+        request.json().map(matches).into()
     }
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
