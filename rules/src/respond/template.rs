@@ -1,68 +1,73 @@
 //! `template: true`: Jinja in a stub's body and headers.
 
 mod check;
-mod data;
-mod document;
 mod engine;
+mod error;
 mod functions;
+mod json_body;
+mod lexer;
+mod outline;
 mod print;
 #[cfg(test)]
 mod tests;
+mod variables;
 
 use bytes::Bytes;
 use http::{HeaderName, HeaderValue};
 
-use self::document::Document;
-use self::engine::{Engine, Run, Text};
+use self::engine::{Engine, Renderer, Text};
+use self::error::{CompileError, RenderError, TemplateError};
+use self::json_body::JsonBody;
 use super::HeaderEdits;
 use crate::document::{Fields, Invalid, Node};
 use crate::{Request, State};
 
-const LONGEST_HEADER: usize = 64 * 1024;
+const MAX_HEADER_VALUE_LEN: usize = 64 * 1024;
 
 /// The compiled templates of one response.
 #[derive(Debug)]
 pub struct Templates {
     engine: Engine,
     body: Option<Body>,
-    /// Only those that have a template among their values.
+    /// Only the headers that have a template among their values.
     headers: Vec<(HeaderName, Vec<Text>)>,
 }
 
 #[derive(Debug)]
 enum Body {
     Text(Text),
-    Json(Document),
+    Json(JsonBody),
 }
 
-/// What the templates made of one request.
+/// The templates' output for one request.
 #[derive(Debug, Default)]
 pub struct Rendered {
-    /// Takes the place of the body as written.
+    /// Replaces the stub's body.
     pub body: Option<Bytes>,
-    /// Applied after the headers as written.
+    /// Applied after the stub's own headers.
     pub headers: HeaderEdits,
 }
 
 impl Templates {
-    /// `None` if nothing is to be filled in, which then costs nothing.
+    /// `None` if the response has no template, so that serving it costs nothing extra.
     pub(super) fn read(fields: Fields<'_>) -> Result<Option<Box<Self>>, Invalid> {
-        let Some(switch) = fields.get("template") else {
+        let Some(flag) = fields.get("template") else {
             return Ok(None);
         };
-        if !switch.boolean()? {
+        if !flag.boolean()? {
             return Ok(None);
         }
         if let Some(forward) = fields.get("forward") {
-            refuse_in_request_headers(forward)?;
+            refuse_template_in_forward(forward)?;
         }
         let mut engine = Engine::new();
         let mut body = None;
         for (key, node) in fields.iter() {
+            let invalid = |error: CompileError| error.at(&node.span);
             body = Some(match &*key.name {
-                "text" => Body::Text(engine.text(node.text()?, &node.span)?),
-                "html" => Body::Text(engine.html(node.text()?, &node.span)?),
-                "json" => Body::Json(Document::read(node, &mut engine)?),
+                "text" => Body::Text(engine.text(node.text()?).map_err(invalid)?),
+                "html" => Body::Text(engine.html(node.text()?).map_err(invalid)?),
+                "json" => Body::Json(JsonBody::read(node, &mut engine)?),
                 _ => continue,
             });
         }
@@ -81,62 +86,59 @@ impl Templates {
             .into_iter()
             .find(|source| fields.get(source).is_some())
         {
-            Some(source) => Err(switch
+            Some(source) => Err(flag
                 .invalid(format!("`template` does not reach into `{source}`"))
                 .hint("it fills in the `text`, `html`, `json` and `headers` beside it")),
             None => Ok(None),
         }
     }
 
-    /// Whether the request's body has to be read for them.
+    /// Whether rendering needs the request's body.
     pub fn reads_body(&self) -> bool {
-        self.engine.needs.body
+        self.engine.requirements.reads_body
     }
 
-    /// Whether they can take long even on a small request.
+    /// Whether rendering can take long even for a small request.
     pub fn may_be_slow(&self) -> bool {
-        self.engine.needs.time
+        self.engine.requirements.may_be_slow
     }
 
-    /// Fills them in. `params` are the path's, and `max_bytes` bounds the body.
+    /// Renders the templates. `params` are the path's parameters, and `max_bytes` limits the body.
     pub fn render(
         &self,
         request: &Request<'_>,
         params: Vec<(String, String)>,
         state: &State,
         max_bytes: usize,
-    ) -> Result<Rendered, String> {
-        let mut run = self
-            .engine
-            .run(data::of(request, params, state, self.reads_body()));
+    ) -> Result<Rendered, RenderError> {
+        let variables = variables::collect(request, params, state, self.reads_body());
+        let mut renderer = self.engine.renderer(variables);
         let body = self.body.as_ref().map(|body| match body {
-            Body::Text(text) => run.text(text, max_bytes),
-            Body::Json(document) => document.render(&mut run, max_bytes),
+            Body::Text(text) => renderer.text(text, max_bytes),
+            Body::Json(json) => json.render(&mut renderer, max_bytes),
         });
-        let body = body
-            .transpose()
-            .map_err(|why| format!("in the body: {why}"))?;
+        let body = body.transpose().map_err(RenderError::Body)?;
         let headers = self.headers.iter().map(|(name, values)| {
-            let values: Result<_, _> = values.iter().map(|text| header(&mut run, text)).collect();
-            Ok((
-                name.clone(),
-                values.map_err(|why| format!("in the header `{name}`: {why}"))?,
-            ))
+            let values = values.iter().map(|text| render_header(&mut renderer, text));
+            match values.collect() {
+                Ok(values) => Ok((name.clone(), values)),
+                Err(error) => Err(RenderError::Header(name.clone(), error)),
+            }
         });
         Ok(Rendered {
             body: body.map(Bytes::from),
-            headers: HeaderEdits(headers.collect::<Result<_, String>>()?),
+            headers: HeaderEdits(headers.collect::<Result<_, _>>()?),
         })
     }
 }
 
-/// The real server would get such a template as it is written.
-fn refuse_in_request_headers(forward: &Node) -> Result<(), Invalid> {
+/// The `headers` of `forward` are not rendered, so the real server would get the template's source.
+fn refuse_template_in_forward(forward: &Node) -> Result<(), Invalid> {
     let fields = forward.map().unwrap_or_default().iter();
     let template = (fields.filter(|(key, _)| key.name == "headers"))
         .flat_map(|(_, headers)| headers.map().unwrap_or_default())
         .flat_map(|(_, node)| node.one_or_list())
-        .find(|value| value.text().is_ok_and(check::has_tag));
+        .find(|value| value.text().is_ok_and(lexer::has_tag));
     match template {
         Some(value) => Err(value
             .invalid("`template` does not reach into `forward`")
@@ -150,9 +152,16 @@ fn read_headers(node: &Node, engine: &mut Engine) -> Result<Vec<(HeaderName, Vec
     for (key, node) in node.map()?.iter().filter(|(_, node)| !node.is_null()) {
         let values = node.one_or_list().iter();
         let values: Vec<_> = values
-            .map(|value| engine.text(value.text()?, &value.span))
+            .map(|value| {
+                engine
+                    .text(value.text()?)
+                    .map_err(|error| error.at(&value.span))
+            })
             .collect::<Result<_, _>>()?;
-        if values.iter().any(|value| !matches!(value, Text::Fixed(_))) {
+        if values
+            .iter()
+            .any(|value| !matches!(value, Text::Literal(_)))
+        {
             let name = key
                 .name
                 .parse()
@@ -163,8 +172,8 @@ fn read_headers(node: &Node, engine: &mut Engine) -> Result<Vec<(HeaderName, Vec
     Ok(headers)
 }
 
-fn header(run: &mut Run<'_>, text: &Text) -> Result<HeaderValue, String> {
-    let value = run.text(text, LONGEST_HEADER)?;
+fn render_header(renderer: &mut Renderer<'_>, text: &Text) -> Result<HeaderValue, TemplateError> {
+    let value = renderer.text(text, MAX_HEADER_VALUE_LEN)?;
     HeaderValue::from_bytes(value.trim_matches([' ', '\t']).as_bytes())
-        .map_err(|_| "a header value cannot hold a line break or a control character".to_owned())
+        .map_err(|_| TemplateError::InvalidHeaderValue)
 }

@@ -1,199 +1,173 @@
-//! What can be told of a template before it runs. minijinja looks names up only as it meets them,
-//! so its tokens and instructions are read here.
+//! The checks at load. minijinja by itself finds an unknown name only when a request reaches it.
 
-use std::collections::HashSet;
-use std::ops::Range;
+use minijinja::{Environment, Value};
 
-use minijinja::machinery::{Instruction, Token, get_compiled_template, tokenize};
-use minijinja::syntax::SyntaxConfig;
-use minijinja::{Environment, Template, Value};
+use super::error::{CompileError, EngineError};
+use super::lexer::Token::{Group, Literal, Name, Symbol};
+use super::lexer::{Tag, Token};
+use super::outline::{Outline, Reference};
+use super::variables::{REQUEST_FIELDS, VARIABLES};
 
-use super::data::{REQUEST_FIELDS, VARIABLES};
-use crate::document::{Invalid, quote};
+// minijinja recurses over `elif`s and over nested values, and fuel does not protect the stack.
+const MAX_ELIFS: usize = 100;
+const MAX_NESTINGS: usize = 500;
+/// A template with more may be slow.
+const MAX_FAST_NESTINGS: usize = 8;
 
-// minijinja recurses over expressions and over values, and fuel does not protect the stack.
-const MOST_TOKENS_IN_A_TAG: usize = 300;
-const MOST_ELIFS: usize = 100;
-const MOST_WRAPPINGS: usize = 500;
+/// Each may also have `end` before it. minijinja has more, if a library user's build turns on more
+/// of its features.
+const STATEMENTS: &[&str] = &[
+    "autoescape",
+    "do",
+    "elif",
+    "else",
+    "filter",
+    "for",
+    "if",
+    "set",
+    "with",
+];
 
-/// What running some templates takes.
+/// What rendering some templates requires.
 #[derive(Debug, Default)]
-pub(super) struct Needs {
-    pub(super) body: bool,
-    pub(super) time: bool,
+pub(super) struct Requirements {
+    pub(super) reads_body: bool,
+    pub(super) may_be_slow: bool,
 }
 
-/// Whether the text is a template at all.
-pub(super) fn has_tag(text: &str) -> bool {
-    ["{{", "{%", "{#"].iter().any(|tag| text.contains(tag))
-}
-
-/// Runs before compiling, which an endless expression would not survive.
-pub(super) fn size(source: &str, span: &Range<usize>) -> Result<(), Invalid> {
-    let (mut in_tag, mut elifs) = (0, 0);
-    for (token, _) in tokenize(source, false, SyntaxConfig::default()).map_while(Result::ok) {
-        in_tag = match token {
-            Token::VariableStart | Token::BlockStart => 0,
-            _ => in_tag + 1,
-        };
-        elifs += usize::from(matches!(token, Token::Ident("elif")));
-        if elifs > MOST_ELIFS {
-            return Err(bad(
-                span,
-                format!("more than the limit of {MOST_ELIFS} `elif`s"),
-            ));
-        }
-        if in_tag > MOST_TOKENS_IN_A_TAG {
-            return Err(bad(
-                span,
-                format!("a tag has more than the limit of {MOST_TOKENS_IN_A_TAG} words and signs"),
-            ));
-        }
+/// Must run before compiling, because compiling a long chain of `elif`s overflows the stack.
+pub(super) fn elif_count(tags: &[Tag]) -> Result<(), CompileError> {
+    let is_elif = |tag: &&Tag| tag.is_statement && tag.tokens.first() == Some(&Name("elif"));
+    if tags.iter().filter(is_elif).count() > MAX_ELIFS {
+        return Err(CompileError::TooManyElifs(MAX_ELIFS));
     }
     Ok(())
 }
 
-/// What is between the braces, if the source is one `{{ expression }}`.
-pub(super) fn lone_expression(source: &str) -> Option<&str> {
-    let inner = source.strip_prefix("{{")?.strip_suffix("}}")?;
-    let tokens = tokenize(source, false, SyntaxConfig::default()).map_while(Result::ok);
-    let mut ends = tokens.filter(|(token, _)| matches!(token, Token::VariableEnd));
-    let inner = inner.strip_prefix(['-', '+']).unwrap_or(inner);
-    let inner = inner.strip_suffix(['-', '+']).unwrap_or(inner);
-    (ends.next()?.1.end_offset as usize == source.len()).then_some(inner)
-}
-
-/// The steps of a template that is only a look-up, such as `{{ request.json.items[0] }}`.
-pub(super) fn path(template: &Template<'_, '_>) -> Option<Vec<String>> {
-    let instructions = instructions(template);
-    let [Instruction::Lookup(variable), steps @ .., Instruction::Emit] = &instructions[..] else {
-        return None;
-    };
-    let (mut path, mut steps) = (vec![(*variable).to_owned()], steps);
-    while !steps.is_empty() {
-        let step;
-        (step, steps) = first_step(steps)?;
-        path.push(step);
+/// Refuses the syntax of minijinja's optional features, in the words that it uses without them.
+pub(super) fn optional_syntax(source: &str, tags: &[Tag]) -> Result<(), CompileError> {
+    let is_known = |name: &str| STATEMENTS.contains(&name.strip_prefix("end").unwrap_or(name));
+    for tag in tags {
+        let message = match tag.tokens.first() {
+            Some(Name(name)) if tag.is_statement && !is_known(name) => {
+                format!("unknown statement {name}")
+            }
+            _ if has_non_ascii_name(&tag.tokens) => "unexpected character".to_owned(),
+            _ => continue,
+        };
+        let line = Some(source[..tag.end].lines().count());
+        return Err(EngineError::Other { message, line }.into());
     }
-    Some(path)
+    Ok(())
 }
 
-/// Refuses names that stand for nothing, and notes what the template needs.
+fn has_non_ascii_name(tokens: &[Token]) -> bool {
+    tokens.iter().any(|token| match token {
+        Name(name) => !name.is_ascii(),
+        Group(_, inner) => has_non_ascii_name(inner),
+        _ => false,
+    })
+}
+
+/// Refuses unknown names, and adds what the template requires to `requirements`.
 pub(super) fn names(
     environment: &Environment<'_>,
-    template: &Template<'_, '_>,
-    span: &Range<usize>,
-    needs: &mut Needs,
-) -> Result<(), Invalid> {
-    let instructions = instructions(template);
-    let locals: HashSet<&str> = (instructions.iter())
-        .filter_map(|instruction| match instruction {
-            Instruction::StoreLocal(name) => Some(*name),
-            Instruction::PushLoop(_) => Some("loop"),
-            _ => None,
-        })
-        .collect();
+    tags: &[Tag],
+    requirements: &mut Requirements,
+) -> Result<(), CompileError> {
+    let outline = Outline::of(tags);
     let mut state = environment.empty_state();
-    let mut exists = |kind, name: &str| {
+    // Jinja's `is filter` and `is test` say whether a name is one.
+    let mut is = |kind, name: &str| {
         state
             .perform_test(kind, &[Value::from(name)])
             .unwrap_or(false)
     };
     let functions: Vec<_> = environment.globals().map(|(name, _)| name).collect();
-    let unknown = |kind, name| bad(span, format!("unknown {kind} {}", quote(name)));
-    let listing = |names: &[&str]| format!("there are `{}`", names.join("`, `"));
+    let is_local = |name| outline.locals.contains(name);
 
-    for (at, instruction) in instructions.iter().enumerate() {
-        match **instruction {
-            Instruction::ApplyFilter(name, ..) if !exists("filter", name) => {
-                return Err(unknown("filter", name));
+    for reference in &outline.references {
+        return Err(match *reference {
+            Reference::Filter(ref name) if !is("filter", name) => {
+                CompileError::UnknownFilter(name.clone())
             }
-            Instruction::PerformTest(name, ..) if !exists("test", name) => {
-                return Err(unknown("test", name));
+            Reference::Test(ref name) if !is("test", name) => {
+                CompileError::UnknownTest(name.clone())
             }
-            Instruction::CallFunction(name, _) if !functions.contains(&name) => {
-                return Err(unknown("function", name).hint(listing(&functions)));
+            Reference::Function(name) if !functions.contains(&name) => {
+                let known = functions.iter().map(|&name| name.to_owned()).collect();
+                CompileError::UnknownFunction(name.into(), known)
             }
-            Instruction::CallMethod(name, _) if !matches!(name, "cycle" | "changed") => {
-                return Err(
-                    unknown("method", name).hint("values have filters, as in `name | upper`")
-                );
+            Reference::Function("range") => {
+                requirements.may_be_slow = true;
+                continue;
             }
-            Instruction::FastRecurse => return Err(bad(span, "a loop cannot be recursive")),
-            Instruction::Lookup("request") => match first_step(&instructions[at + 1..]) {
-                Some((field, _))
-                    if !REQUEST_FIELDS.contains(&&*field) && !locals.contains("request") =>
-                {
-                    return Err(bad(span, format!("`request` has no {}", quote(&field)))
-                        .hint(listing(REQUEST_FIELDS)));
+            // minijinja divides by the number of arguments, and panics if there are none.
+            Reference::Method("cycle", [] | [Symbol("*" | "**"), ..]) => CompileError::EmptyCycle,
+            Reference::Method(name, _) if !matches!(name, "cycle" | "changed") => {
+                CompileError::UnknownMethod(name.into())
+            }
+            Reference::IndirectCall => CompileError::IndirectCall,
+            Reference::RecursiveLoop => CompileError::RecursiveLoop,
+            Reference::Variable("request", rest) => match first_key(environment, rest) {
+                Some((field, _)) if !REQUEST_FIELDS.contains(&&*field) && !is_local("request") => {
+                    CompileError::UnknownRequestField(field)
                 }
-                step => needs.body |= step.is_none_or(|(field, _)| field == "json"),
+                key => {
+                    requirements.reads_body |= key.is_none_or(|(field, _)| field == "json");
+                    continue;
+                }
             },
-            Instruction::Lookup(name) if functions.contains(&name) && !locals.contains(name) => {
-                return Err(
-                    bad(span, format!("`{name}` is a function")).hint(format!("write `{name}()`"))
-                );
+            Reference::Variable(name, _) if is_local(name) || VARIABLES.contains(&name) => continue,
+            Reference::Variable(name, _) if functions.contains(&name) => {
+                CompileError::UncalledFunction(name.into())
             }
-            Instruction::Lookup(name) if !VARIABLES.contains(&name) && !locals.contains(name) => {
-                let hint = format!(
-                    "{}; write a name with a dash as `request.headers['x-id']`",
-                    listing(VARIABLES)
-                );
-                return Err(unknown("variable", name).hint(hint));
-            }
-            Instruction::PushLoop(flags) if flags & RECURSIVE_LOOP != 0 => {
-                return Err(bad(span, "a loop cannot be recursive"));
-            }
-            Instruction::PushLoop(_) | Instruction::Mul | Instruction::CallFunction("range", _) => {
-                needs.time = true
-            }
-            _ => {}
-        }
+            Reference::Variable(name, _) => CompileError::UnknownVariable(name.into()),
+            _ => continue,
+        });
     }
-    let wrappings = instructions
-        .iter()
-        .filter(|instruction| wraps(instruction))
-        .count();
-    needs.time |= locals.len() > 1 || wrappings > 8;
-    if wrappings > MOST_WRAPPINGS {
-        return Err(bad(
-            span,
-            format!("more than the limit of {MOST_WRAPPINGS} filters, lists and maps"),
-        ));
+    if outline.nestings > MAX_NESTINGS {
+        return Err(CompileError::TooManyNestings(MAX_NESTINGS));
     }
+    requirements.may_be_slow |=
+        outline.repeats || outline.locals.len() > 1 || outline.nestings > MAX_FAST_NESTINGS;
     Ok(())
 }
 
-/// A flag of `PushLoop`, which minijinja does not export.
-const RECURSIVE_LOOP: u8 = 2;
-
-/// Whether it can make a value one level deeper.
-fn wraps(instruction: &Instruction<'_>) -> bool {
-    use Instruction::{ApplyFilter, BuildKwargs, BuildList, BuildMap, BuildTuple, Mul, Slice};
-    matches!(
-        instruction,
-        ApplyFilter(..) | BuildKwargs(_) | BuildList(_) | BuildMap(_) | BuildTuple(_) | Mul | Slice
-    )
-}
-
-/// A leading `.name`, `['name']` or `[0]`, and what follows it.
-fn first_step<'a, 'i>(
-    instructions: &'a [&'i Instruction<'i>],
-) -> Option<(String, &'a [&'i Instruction<'i>])> {
-    match instructions {
-        [Instruction::GetAttr(name), rest @ ..] => Some(((*name).to_owned(), rest)),
-        [Instruction::LoadConst(key), Instruction::GetItem, rest @ ..] => {
-            Some((key.to_string(), rest))
-        }
-        _ => None,
+/// The variable and keys of an expression that is only a look-up, such as `request.json.items[0]`.
+pub(super) fn lookup_path(environment: &Environment<'_>, tokens: &[Token]) -> Option<Vec<String>> {
+    let (mut path, mut rest) = match tokens {
+        [Name(variable), rest @ ..] => (vec![(*variable).to_owned()], rest),
+        [Group('(', inner), rest @ ..] => (lookup_path(environment, inner)?, rest),
+        _ => return None,
+    };
+    while !rest.is_empty() {
+        let key;
+        (key, rest) = first_key(environment, rest)?;
+        path.push(key);
     }
+    Some(path)
 }
 
-fn instructions<'a>(template: &'a Template<'a, 'a>) -> Vec<&'a Instruction<'a>> {
-    let compiled = &get_compiled_template(template).instructions;
-    (0..).map_while(|at| compiled.get(at)).collect()
-}
-
-fn bad(span: &Range<usize>, why: impl AsRef<str>) -> Invalid {
-    Invalid::new(span.clone(), format!("bad template: {}", why.as_ref()))
+/// The key of a leading `.name`, `.0`, `['name']` or `[0]`, and the tokens after it.
+fn first_key<'a>(
+    environment: &Environment<'_>,
+    tokens: &'a [Token<'a>],
+) -> Option<(String, &'a [Token<'a>])> {
+    let (literal, rest) = match tokens {
+        [Symbol("."), Name(name), rest @ ..] => return Some(((*name).to_owned(), rest)),
+        [Symbol("."), literal, rest @ ..] => (std::slice::from_ref(literal), rest),
+        [Group('[', inner), rest @ ..] => (&inner[..], rest),
+        _ => return None,
+    };
+    let [Literal(literal)] = literal else {
+        return None;
+    };
+    // Evaluating it decodes escapes and hexadecimal.
+    let key = environment
+        .compile_expression(literal)
+        .ok()?
+        .eval(())
+        .ok()?;
+    Some((key.to_string(), rest))
 }

@@ -1,35 +1,35 @@
-//! Compiles and runs Jinja, within a budget.
+//! Compiles and renders Jinja templates, with a limit on their work.
 
 use std::cell::OnceCell;
-use std::ops::Range;
 
 use minijinja::syntax::SyntaxConfig;
-use minijinja::{AutoEscape, Environment, Error, ErrorKind, UndefinedBehavior, Value};
+use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value};
 
-use super::check::{self, Needs};
+use super::check::{self, Requirements};
+use super::error::{CompileError, EngineError, TemplateError};
+use super::lexer::{self, Tag};
 use super::print::{self, Output};
-use super::{data, functions};
-use crate::document::Invalid;
+use super::{functions, variables};
 use crate::json::Json;
 
-/// For one response. A unit pays for one step, or for 64 bytes made or copied.
-const FUEL: u64 = 1_000_000;
-/// Where a lone expression leaves its value.
+/// The limit on one response's work. One unit of fuel is one instruction, or about 64 bytes.
+pub(super) const MAX_FUEL: u64 = 1_000_000;
+/// The variable that an [`Expression`]'s value is assigned to.
 const RESULT: &str = "_result";
 
-/// The templates of one response. It has no loader, so they can name no file.
+/// The templates of one response. It has no loader, so they cannot read files.
 #[derive(Debug)]
 pub(super) struct Engine {
     environment: Environment<'static>,
     count: usize,
-    pub(super) needs: Needs,
+    pub(super) requirements: Requirements,
 }
 
-/// A string of the stub.
+/// A string in the stub, which may have no tags.
 #[derive(Debug)]
 pub(super) enum Text {
-    Fixed(String),
-    /// By its name in the engine.
+    Literal(String),
+    /// The name of a template in the engine.
     Template(String),
 }
 
@@ -37,7 +37,7 @@ pub(super) enum Text {
 #[derive(Debug)]
 pub(super) struct Expression {
     name: String,
-    /// Its steps, if it only looks a value up, which can then be copied as it was spelled.
+    /// Its keys, if it is only a look-up. The value can then be copied with its original spelling.
     path: Option<Vec<String>>,
 }
 
@@ -46,7 +46,7 @@ impl Engine {
         let mut environment = Environment::new();
         let syntax = SyntaxConfig::builder().keep_trailing_newline(true).build();
         environment.set_syntax(syntax.unwrap_or_default());
-        environment.set_fuel(Some(FUEL));
+        environment.set_fuel(Some(MAX_FUEL));
         environment.set_undefined_behavior(UndefinedBehavior::Chainable);
         environment.set_auto_escape_callback(|name| match name.ends_with(".html") {
             true => AutoEscape::Html,
@@ -57,7 +57,7 @@ impl Engine {
         Self {
             environment,
             count: 0,
-            needs: Needs::default(),
+            requirements: Requirements::default(),
         }
     }
 
@@ -65,77 +65,81 @@ impl Engine {
         self.count == 0
     }
 
-    pub(super) fn text(&mut self, source: &str, span: &Range<usize>) -> Result<Text, Invalid> {
-        self.compile(source, "txt", span)
+    pub(super) fn text(&mut self, source: &str) -> Result<Text, CompileError> {
+        self.compile(source, "txt")
     }
 
-    pub(super) fn html(&mut self, source: &str, span: &Range<usize>) -> Result<Text, Invalid> {
-        self.compile(source, "html", span)
+    pub(super) fn html(&mut self, source: &str) -> Result<Text, CompileError> {
+        self.compile(source, "html")
     }
 
-    /// `None` for any other kind of string.
-    pub(super) fn expression(
-        &mut self,
-        source: &str,
-        span: &Range<usize>,
-    ) -> Result<Option<Expression>, Invalid> {
-        let Some(inner) = check::lone_expression(source) else {
+    /// `None` unless `source` is exactly one `{{ expression }}`.
+    pub(super) fn expression(&mut self, source: &str) -> Result<Option<Expression>, CompileError> {
+        let Some(inner) = source.strip_prefix("{{").and_then(|s| s.strip_suffix("}}")) else {
             return Ok(None);
         };
-        // First as written, so that an error speaks of that.
-        let name = self.add(source.to_owned(), "txt", span)?;
-        let path = self
-            .environment
-            .get_template(&name)
-            .ok()
-            .and_then(|template| check::path(&template));
-        self.environment.remove_template(&name);
-        let name = self.add(format!("{{% set {RESULT} = ({inner}) %}}"), "txt", span)?;
-        Ok(Some(Expression { name, path }))
+        let tags = lexer::tags(source)?;
+        let [tag] = &tags[..] else { return Ok(None) };
+        if tag.end != source.len() {
+            return Ok(None);
+        }
+        // It is checked as written, so that an error does not mention the `set` below.
+        self.check(source, &tags)?;
+        let inner = inner.strip_prefix(['-', '+']).unwrap_or(inner);
+        let inner = inner.strip_suffix(['-', '+']).unwrap_or(inner);
+        Ok(Some(Expression {
+            name: self.add(format!("{{% set {RESULT} = ({inner}) %}}"), "txt")?,
+            path: check::lookup_path(&self.environment, &tag.tokens),
+        }))
     }
 
-    pub(super) fn run(&self, data: Json) -> Run<'_> {
-        Run {
+    pub(super) fn renderer(&self, variables: Json) -> Renderer<'_> {
+        Renderer {
             environment: &self.environment,
-            data,
+            variables,
             context: OnceCell::new(),
-            spent: 0,
+            fuel_used: 0,
         }
     }
 
-    fn compile(&mut self, source: &str, kind: &str, span: &Range<usize>) -> Result<Text, Invalid> {
-        match check::has_tag(source) {
-            true => self.add(source.to_owned(), kind, span).map(Text::Template),
-            false => Ok(Text::Fixed(source.to_owned())),
+    fn compile(&mut self, source: &str, extension: &str) -> Result<Text, CompileError> {
+        if !lexer::has_tag(source) {
+            return Ok(Text::Literal(source.to_owned()));
         }
+        self.check(source, &lexer::tags(source)?)?;
+        self.add(source.to_owned(), extension).map(Text::Template)
     }
 
-    fn add(&mut self, source: String, kind: &str, span: &Range<usize>) -> Result<String, Invalid> {
-        let bad = |error| Invalid::new(span.clone(), format!("bad template: {}", describe(&error)));
+    fn check(&mut self, source: &str, tags: &[Tag]) -> Result<(), CompileError> {
+        check::elif_count(tags)?;
+        // The checks after this one rely on valid syntax.
+        (self.environment.template_from_str(source)).map_err(EngineError::from)?;
+        check::optional_syntax(source, tags)?;
+        check::names(&self.environment, tags, &mut self.requirements)
+    }
+
+    /// Returns the template's name. Its extension decides whether values are escaped.
+    fn add(&mut self, source: String, extension: &str) -> Result<String, CompileError> {
         self.count += 1;
-        let name = format!("{}.{kind}", self.count);
-        check::size(&source, span)?;
-        self.environment
-            .add_template_owned(name.clone(), source)
-            .map_err(bad)?;
-        let template = self.environment.get_template(&name).map_err(bad)?;
-        check::names(&self.environment, &template, span, &mut self.needs)?;
+        let name = format!("{}.{extension}", self.count);
+        (self.environment.add_template_owned(name.clone(), source)).map_err(EngineError::from)?;
         Ok(name)
     }
 }
 
-/// The filling in of one response.
-pub(super) struct Run<'a> {
+/// Renders the templates of one response, which share one limit on fuel.
+pub(super) struct Renderer<'a> {
     environment: &'a Environment<'static>,
-    data: Json,
+    variables: Json,
+    /// The variables as minijinja's values. A plain look-up does not need them.
     context: OnceCell<Value>,
-    spent: u64,
+    fuel_used: u64,
 }
 
-impl Run<'_> {
-    pub(super) fn text(&mut self, text: &Text, max_bytes: usize) -> Result<String, String> {
+impl Renderer<'_> {
+    pub(super) fn text(&mut self, text: &Text, max_bytes: usize) -> Result<String, TemplateError> {
         match text {
-            Text::Fixed(text) => Ok(text.clone()),
+            Text::Literal(text) => Ok(text.clone()),
             Text::Template(name) => {
                 let mut output = Output::new(max_bytes);
                 output.push(&self.evaluate(name)?.0)?;
@@ -148,41 +152,29 @@ impl Run<'_> {
         &mut self,
         expression: &Expression,
         output: &mut Output,
-    ) -> Result<(), String> {
+    ) -> Result<(), TemplateError> {
         let found = (expression.path.as_ref()).and_then(|path| {
             path.iter()
-                .try_fold(&self.data, |json, step| data::step(json, step))
+                .try_fold(&self.variables, |json, key| variables::child(json, key))
         });
         match found {
             Some(json) => output.push(&json.to_string()),
-            None => output.json(&self.evaluate(&expression.name)?.1),
+            None => output.push_json(&self.evaluate(&expression.name)?.1),
         }
     }
 
-    /// What the template printed, and what it left as its result.
-    fn evaluate(&mut self, name: &str) -> Result<(String, Value), String> {
-        let context = self.context.get_or_init(|| data::context(&self.data));
-        let done = (self.environment.get_template(name))
-            .and_then(|template| template.render_captured(context.clone()))
-            .map_err(|error| describe(&error))?;
-        // The engine's own count starts afresh with each template.
-        self.spent += done.state().fuel_levels().map_or(0, |(spent, _)| spent);
-        if self.spent > FUEL {
-            return Err(describe(&ErrorKind::OutOfFuel.into()));
+    /// The template's output, and the value that it assigned to [`RESULT`].
+    fn evaluate(&mut self, name: &str) -> Result<(String, Value), EngineError> {
+        let context = self
+            .context
+            .get_or_init(|| variables::to_context(&self.variables));
+        let rendered = (self.environment.get_template(name)?).render_captured(context.clone())?;
+        // minijinja gives each template the full amount of fuel, so the total is checked here.
+        self.fuel_used += rendered.state().fuel_levels().map_or(0, |(used, _)| used);
+        if self.fuel_used > MAX_FUEL {
+            return Err(EngineError::OutOfFuel { line: None });
         }
-        let result = done.state().lookup(RESULT).unwrap_or_default();
-        Ok((done.into_output(), result))
-    }
-}
-
-fn describe(error: &Error) -> String {
-    let what = match (error.kind(), error.detail()) {
-        (ErrorKind::OutOfFuel, _) => format!("more work than the limit of {FUEL} steps"),
-        (_, Some(detail)) => detail.to_owned(),
-        (kind, None) => kind.to_string(),
-    };
-    match error.line() {
-        Some(line @ 2..) => format!("{what}, in line {line} of the template"),
-        _ => what,
+        let result = rendered.state().lookup(RESULT).unwrap_or_default();
+        Ok((rendered.into_output(), result))
     }
 }

@@ -7,11 +7,22 @@ use minijinja::{Environment, Error, ErrorKind};
 use super::print;
 use crate::parse_duration;
 
+/// Of minijinja's own functions only these are kept, whichever others a later version has. Above
+/// all `namespace` must go: it carries a value from one iteration of a loop to the next, so the
+/// value could contain itself, or nest deeply enough to overflow the stack.
+const KEPT_GLOBALS: &[&str] = &["dict", "range"];
+
 pub(super) fn install(environment: &mut Environment<'_>) {
-    // Only a namespace carries a value from one turn of a loop to the next. With it a value could
-    // hold itself, or nest deeply enough to overflow the stack.
-    environment.remove_global("namespace");
-    environment.remove_global("debug");
+    let globals: Vec<_> = environment
+        .globals()
+        .map(|(name, _)| name.to_owned())
+        .collect();
+    for name in globals
+        .iter()
+        .filter(|name| !KEPT_GLOBALS.contains(&name.as_str()))
+    {
+        environment.remove_global(name);
+    }
     environment.add_filter("tojson", print::to_json);
     environment.add_function("now", now);
     environment.add_function("timestamp", timestamp);
@@ -19,32 +30,32 @@ pub(super) fn install(environment: &mut Environment<'_>) {
 }
 
 fn now(offset: Option<&str>) -> Result<String, Error> {
-    Ok(humantime::format_rfc3339_millis(moment(offset)?).to_string())
+    Ok(humantime::format_rfc3339_millis(now_plus(offset)?).to_string())
 }
 
 fn timestamp(offset: Option<&str>) -> Result<u64, Error> {
-    Ok(moment(offset)?
+    Ok(now_plus(offset)?
         .duration_since(UNIX_EPOCH)
-        .map_err(failed)?
+        .map_err(invalid_operation)?
         .as_secs())
 }
 
-fn moment(offset: Option<&str>) -> Result<SystemTime, Error> {
+fn now_plus(offset: Option<&str>) -> Result<SystemTime, Error> {
     let (now, offset) = (SystemTime::now(), offset.unwrap_or("0"));
-    let length =
-        parse_duration(offset.strip_prefix(['-', '+']).unwrap_or(offset)).map_err(failed)?;
-    let moment = if offset.starts_with('-') {
-        now - length
+    let duration = parse_duration(offset.strip_prefix(['-', '+']).unwrap_or(offset))
+        .map_err(invalid_operation)?;
+    let time = if offset.starts_with('-') {
+        now - duration
     } else {
-        now + length
+        now + duration
     };
-    Ok(moment.max(UNIX_EPOCH))
+    Ok(time.max(UNIX_EPOCH))
 }
 
-/// Version 4 of RFC 9562, which is too little to take a crate for.
+/// A version 4 UUID (RFC 9562). It is too little code to justify a dependency.
 fn uuid() -> Result<String, Error> {
     let mut bytes = [0; 16];
-    getrandom::fill(&mut bytes).map_err(failed)?;
+    getrandom::fill(&mut bytes).map_err(invalid_operation)?;
     bytes[6] = bytes[6] & 0x0f | 0x40;
     bytes[8] = bytes[8] & 0x3f | 0x80;
     let hex = format!("{:032x}", u128::from_be_bytes(bytes));
@@ -58,6 +69,6 @@ fn uuid() -> Result<String, Error> {
     .join("-"))
 }
 
-fn failed(why: impl ToString) -> Error {
-    Error::new(ErrorKind::InvalidOperation, why.to_string())
+fn invalid_operation(reason: impl ToString) -> Error {
+    Error::new(ErrorKind::InvalidOperation, reason.to_string())
 }

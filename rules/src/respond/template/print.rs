@@ -1,22 +1,23 @@
-//! Values as JSON and as text. minijinja by itself prints them as Python does: `True`, `None`.
+//! Printing values as JSON and as text. minijinja would print Python's `True` and `None`.
 
 use minijinja::value::ValueKind;
 use minijinja::{Error, ErrorKind, State, Value, escape_formatter};
 
-use super::data::LongNumber;
+use super::error::{EngineError, TemplateError};
+use super::variables::LongNumber;
 use crate::json;
 
-const DEEPEST: usize = 256;
-/// Walking a value is slower than copying text, so a unit of fuel pays for less of it.
-const BYTES_FOR_A_STEP: usize = 16;
-/// For a list or map that a template made: a short one can stand for billions of items.
-const MOST_VALUES: usize = 1_000_000;
+const MAX_DEPTH: usize = 256;
+/// Walking a value is slower than copying text, so a unit of fuel covers fewer bytes.
+const BYTES_PER_FUEL: usize = 16;
+/// A short expression such as `[1] * 9999999999` can stand for billions of items.
+const MAX_VALUES: usize = 1_000_000;
 
 /// Text that cannot grow past a limit.
 pub(super) struct Output {
     pub(super) text: String,
     max_bytes: usize,
-    values: usize,
+    value_count: usize,
 }
 
 impl Output {
@@ -24,35 +25,30 @@ impl Output {
         Self {
             text: String::new(),
             max_bytes,
-            values: 0,
+            value_count: 0,
         }
     }
 
-    pub(super) fn push(&mut self, text: &str) -> Result<(), String> {
+    pub(super) fn push(&mut self, text: &str) -> Result<(), TemplateError> {
         if text.len() > self.max_bytes - self.text.len() {
-            return Err(format!(
-                "more output than the limit of {} bytes",
-                self.max_bytes
-            ));
+            return Err(TemplateError::OutputTooLarge(self.max_bytes));
         }
         self.text.push_str(text);
         Ok(())
     }
 
-    pub(super) fn quote(&mut self, text: &str) -> Result<(), String> {
+    pub(super) fn push_quoted(&mut self, text: &str) -> Result<(), TemplateError> {
         self.push(&json::quote(text))
     }
 
-    pub(super) fn json(&mut self, value: &Value) -> Result<(), String> {
-        self.nested(value, 0)
+    pub(super) fn push_json(&mut self, value: &Value) -> Result<(), TemplateError> {
+        self.push_json_at_depth(value, 0)
     }
 
-    fn nested(&mut self, value: &Value, depth: usize) -> Result<(), String> {
-        self.values += 1;
-        if depth > DEEPEST || self.values > MOST_VALUES {
-            return Err(format!(
-                "a value is past the limit of {DEEPEST} levels or {MOST_VALUES} items"
-            ));
+    fn push_json_at_depth(&mut self, value: &Value, depth: usize) -> Result<(), TemplateError> {
+        self.value_count += 1;
+        if depth > MAX_DEPTH || self.value_count > MAX_VALUES {
+            return Err(TemplateError::ValueTooLarge(MAX_DEPTH, MAX_VALUES));
         }
         if let Some(LongNumber(digits)) = value.downcast_object_ref() {
             return self.push(digits);
@@ -65,27 +61,23 @@ impl Output {
             {
                 return self.push(&value.to_string());
             }
-            ValueKind::String => return self.quote(value.as_str().unwrap_or_default()),
+            ValueKind::String => return self.push_quoted(value.as_str().unwrap_or_default()),
             ValueKind::Seq | ValueKind::Iterable => false,
             ValueKind::Map => true,
-            _ => return Err(format!("JSON cannot hold {value}")),
+            _ => return Err(TemplateError::NotJson(value.to_string())),
         };
         self.push(if is_map { "{" } else { "[" })?;
-        for (index, mut item) in value
-            .try_iter()
-            .map_err(|error| error.to_string())?
-            .enumerate()
-        {
+        for (index, mut item) in value.try_iter().map_err(EngineError::from)?.enumerate() {
             self.push(if index == 0 { "" } else { "," })?;
             if is_map {
                 if item.as_object().is_some() {
-                    return Err("a list or a map cannot be a key in JSON".into());
+                    return Err(TemplateError::InvalidKey);
                 }
-                self.quote(&item.to_string())?;
+                self.push_quoted(&item.to_string())?;
                 self.push(":")?;
                 item = value.get_item(&item).unwrap_or_default();
             }
-            self.nested(&item, depth + 1)?;
+            self.push_json_at_depth(&item, depth + 1)?;
         }
         self.push(if is_map { "}" } else { "]" })
     }
@@ -100,13 +92,16 @@ pub(super) fn format(
     let printed = match value.kind() {
         ValueKind::None => return Ok(()),
         ValueKind::Bool => boolean(value).into(),
-        ValueKind::Seq | ValueKind::Iterable | ValueKind::Map => paid_json(state, value)?.into(),
+        ValueKind::Seq | ValueKind::Iterable | ValueKind::Map => {
+            json_using_fuel(state, value)?.into()
+        }
         _ => value.clone(),
     };
     escape_formatter(out, state, &printed)
 }
 
-/// The `tojson` filter, whose result is safe in a `<script>`. minijinja's own would quote a long number.
+/// The `tojson` filter, whose result is safe in a `<script>`. minijinja's own would quote a long
+/// number.
 pub(super) fn to_json(state: &State, value: &Value) -> Result<Value, Error> {
     let escapes = [
         ('<', "\\u003c"),
@@ -114,19 +109,21 @@ pub(super) fn to_json(state: &State, value: &Value) -> Result<Value, Error> {
         ('&', "\\u0026"),
         ('\'', "\\u0027"),
     ];
-    let escape = |json: String, (sign, escaped)| json.replace::<char>(sign, escaped);
+    let escape = |json: String, (character, escaped)| json.replace::<char>(character, escaped);
     Ok(Value::from_safe_string(
-        escapes.into_iter().fold(paid_json(state, value)?, escape),
+        escapes
+            .into_iter()
+            .fold(json_using_fuel(state, value)?, escape),
     ))
 }
 
-fn paid_json(state: &State, value: &Value) -> Result<String, Error> {
+fn json_using_fuel(state: &State, value: &Value) -> Result<String, Error> {
     let fuel = state.fuel_levels().map_or(0, |(_, left)| left as usize);
-    let mut output = Output::new(fuel * BYTES_FOR_A_STEP);
+    let mut output = Output::new(fuel * BYTES_PER_FUEL);
     output
-        .json(value)
-        .map_err(|why| Error::new(ErrorKind::InvalidOperation, why))?;
-    state.consume_fuel((output.text.len() / BYTES_FOR_A_STEP + output.values) as u64)?;
+        .push_json(value)
+        .map_err(|error| Error::new(ErrorKind::InvalidOperation, error.to_string()))?;
+    state.consume_fuel((output.text.len() / BYTES_PER_FUEL + output.value_count) as u64)?;
     Ok(output.text)
 }
 

@@ -1,14 +1,17 @@
+mod checks;
+
+use std::error::Error;
 use std::path::Path;
 
 use http::{HeaderMap, Method};
 use serde_json::{Value, json};
 
-use crate::{ReadLimits, Request, Respond, State, Url, parse};
+use crate::{ReadLimits, Request, Respond, RuleError, State, Url, parse};
 
 const BODY: &str = r#"{"yes":true,"nothing":null,"list":[1.10,"<"],"z":{"b":1,"a":2},
     "id":12345678901234567890123,"long":0.123456789012345678901234567890}"#;
 
-fn read(mut respond: Value) -> Result<Respond, String> {
+fn read(mut respond: Value) -> Result<Respond, RuleError> {
     respond["template"] = true.into();
     let text = json!({ "respond": respond }).to_string();
     let stubs = parse(
@@ -17,10 +20,10 @@ fn read(mut respond: Value) -> Result<Respond, String> {
         Path::new("/"),
         &ReadLimits::default(),
     );
-    Ok(stubs.map_err(|error| error.to_string())?.remove(0).respond)
+    Ok(stubs?.remove(0).respond)
 }
 
-fn render(kind: &str, body: impl Into<Value>) -> Result<String, String> {
+fn render(kind: &str, body: impl Into<Value>) -> Result<String, Box<dyn Error>> {
     let templates = read(json!({ kind: body.into() }))?.templates.unwrap();
     let (url, headers) = (Url::parse("http://a.test/?q=1").unwrap(), HeaderMap::new());
     let request = Request::new(&Method::POST, &url, &headers).with_body(BODY.as_bytes(), 128);
@@ -56,11 +59,7 @@ fn values_print_as_in_json_and_absent_ones_as_nothing() {
         ),
         ("{% raw %}{{ as is }}{% endraw %}", "{{ as is }}"),
     ] {
-        assert_eq!(
-            render("text", template).as_deref(),
-            Ok(printed),
-            "{template}"
-        );
+        assert_eq!(render("text", template).unwrap(), printed, "{template}");
     }
 }
 
@@ -83,7 +82,7 @@ fn a_lone_expression_keeps_its_type_and_anything_else_is_a_string() {
         ("{{ 1 }} }}", r#""1 }}""#),
         (" {{ true }}", r#"" true""#),
     ] {
-        assert_eq!(render("json", template).as_deref(), Ok(json), "{template}");
+        assert_eq!(render("json", template).unwrap(), json, "{template}");
     }
     assert!(render("json", "{{ 'inf' | float }}").is_err());
 }
@@ -113,19 +112,20 @@ fn runaway_templates_are_stopped() {
 }
 
 #[test]
-fn a_loop_carries_no_value_from_turn_to_turn() {
+fn a_loop_carries_no_value_between_iterations() {
     let template =
         "{% set a = 'x' %}{% for _ in range(3) %}{% set a = a ~ a %}{{ a }} {% endfor %}";
     assert_eq!(render("text", template).unwrap(), "xx xx xx ");
 }
 
 #[test]
-fn the_strings_of_a_document_share_one_budget() {
+fn the_strings_of_a_document_share_one_fuel_limit() {
     let busy = "{% for a in range(99999) %}{% endfor %}";
     assert!(render("json", vec![busy]).is_ok());
     assert!(
         render("json", vec![busy; 20])
             .unwrap_err()
+            .to_string()
             .contains("more work than the limit")
     );
 }
@@ -157,7 +157,7 @@ fn the_deepest_templates_that_load_fit_on_the_stack() {
             outcome
                 .as_ref()
                 .err()
-                .is_none_or(|why| why.contains("recursion")),
+                .is_none_or(|error| error.to_string().contains("recursion")),
             "{outcome:?}"
         );
     }
@@ -196,13 +196,14 @@ fn mistakes_are_refused_at_load() {
         ),
     ] {
         for kind in ["text", "html", "json"] {
-            let error = read(json!({ kind: template })).unwrap_err();
+            let error = read(json!({ kind: template })).unwrap_err().to_string();
             assert!(error.contains(cause), "{error}");
         }
     }
     assert!(
         read(json!({ "file": "a.html" }))
             .unwrap_err()
+            .to_string()
             .contains("does not reach into `file`")
     );
 }
@@ -218,7 +219,7 @@ fn a_template_in_a_forwarded_header_is_refused_with_its_place() {
         json!("{{ uuid() }}"),
         json!(["a", "{% if 1 %}b{% endif %}"]),
     ] {
-        let error = forwarding(value).unwrap_err();
+        let error = forwarding(value).unwrap_err().to_string();
         assert!(error.contains("does not reach into `forward`"), "{error}");
         assert!(error.contains("rules:1:"), "{error}");
     }
@@ -226,7 +227,7 @@ fn a_template_in_a_forwarded_header_is_refused_with_its_place() {
 }
 
 #[test]
-fn only_what_a_template_uses_is_paid_for() {
+fn the_body_is_read_only_for_a_template_that_can_use_it() {
     assert!(
         read(json!({ "json": { "a": "{ b }" } }))
             .unwrap()

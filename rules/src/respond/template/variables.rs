@@ -1,4 +1,4 @@
-//! What templates can see.
+//! The variables that templates can use.
 
 use std::fmt;
 use std::sync::Arc;
@@ -17,7 +17,7 @@ pub(super) const REQUEST_FIELDS: &[&str] = &[
 ];
 
 /// The variables, as one object.
-pub(super) fn of(
+pub(super) fn collect(
     request: &Request<'_>,
     params: Vec<(String, String)>,
     state: &State,
@@ -32,8 +32,8 @@ pub(super) fn of(
         ("method", text(request.method().as_str())),
         ("url", text(request.url().as_str())),
         ("path", text(request.url().path())),
-        ("params", first_of_each(params)),
-        ("query", first_of_each(query)),
+        ("params", object_of_first_values(params)),
+        ("query", object_of_first_values(query)),
         ("headers", headers(request)),
     ];
     if with_body && let Some(Ok(json)) = request.json() {
@@ -48,7 +48,7 @@ pub(super) fn of(
     ])
 }
 
-fn first_of_each(pairs: impl IntoIterator<Item = (String, String)>) -> Json {
+fn object_of_first_values(pairs: impl IntoIterator<Item = (String, String)>) -> Json {
     let mut first = IndexMap::new();
     for (name, value) in pairs {
         first.entry(name).or_insert(Json::String(value));
@@ -56,7 +56,7 @@ fn first_of_each(pairs: impl IntoIterator<Item = (String, String)>) -> Json {
     Json::Object(first.into_iter().collect())
 }
 
-/// As matchers see them, so the same over HTTP/1 and HTTP/2.
+/// The headers as matchers see them, so they are the same over HTTP/1 and HTTP/2.
 fn headers(request: &Request<'_>) -> Json {
     let sent = request
         .headers()
@@ -64,41 +64,43 @@ fn headers(request: &Request<'_>) -> Json {
         .flatten()
         .map(|(name, _)| name);
     let names: indexmap::IndexSet<_> = std::iter::once("host").chain(sent).collect();
-    first_of_each(names.into_iter().filter_map(|name| {
+    object_of_first_values(names.into_iter().filter_map(|name| {
         let header = name.parse::<HeaderName>().ok()?;
         let values: Vec<_> = request.header(&header)?.collect();
         Some((name.to_owned(), values.join(", ")))
     }))
 }
 
-/// A member by its name, or an item by its number.
-pub(super) fn step<'a>(json: &'a Json, step: &str) -> Option<&'a Json> {
+/// An object's member by its name, or an array's item by its index.
+pub(super) fn child<'a>(json: &'a Json, key: &str) -> Option<&'a Json> {
     match json {
-        Json::Array(items) => items.get(step.parse::<usize>().ok()?),
-        _ => json.get(step),
+        Json::Array(items) => items.get(key.parse::<usize>().ok()?),
+        _ => json.get(key),
     }
 }
 
-/// The same variables, for the engine.
-pub(super) fn context(data: &Json) -> Value {
-    value(
-        data,
-        data.get("request")
+/// Converts the variables to minijinja's values.
+pub(super) fn to_context(variables: &Json) -> Value {
+    to_value(
+        variables,
+        variables
+            .get("request")
             .and_then(|request| request.get("headers")),
     )
 }
 
-fn value(json: &Json, headers: Option<&Json>) -> Value {
+/// `headers` is the one object whose keys ignore letter case.
+fn to_value(json: &Json, headers: Option<&Json>) -> Value {
     match json {
         Json::Null => Value::from(()),
         Json::Bool(value) => Value::from(*value),
         Json::Number(text) => number(text),
         Json::String(text) => Value::from(text),
-        Json::Array(items) => items.iter().map(|item| value(item, None)).collect(),
-        Json::Object(members) => Value::from_object(Members {
+        Json::Array(items) => items.iter().map(|item| to_value(item, None)).collect(),
+        Json::Object(members) => Value::from_object(OrderedMap {
             by_name: members
                 .iter()
-                .map(|(name, json)| (name.clone(), value(json, headers)))
+                .map(|(name, json)| (name.clone(), to_value(json, headers)))
                 .collect(),
             ignores_case: headers.is_some_and(|headers| std::ptr::eq(headers, json)),
         }),
@@ -120,14 +122,15 @@ fn number(text: &str) -> Value {
     }
 }
 
-/// A map in the order sent. minijinja's `preserve_order` would change library users' own templates.
+/// A map that keeps its key order. minijinja's `preserve_order` feature would do that too, but
+/// would also change library users' own templates.
 #[derive(Debug)]
-struct Members {
+struct OrderedMap {
     by_name: IndexMap<String, Value>,
     ignores_case: bool,
 }
 
-impl Object for Members {
+impl Object for OrderedMap {
     fn get_value(self: &Arc<Self>, key: &Value) -> Option<Value> {
         let name = key.as_str()?;
         match self.ignores_case {
@@ -143,7 +146,7 @@ impl Object for Members {
     }
 }
 
-/// A number that arithmetic would round. It can only be passed on.
+/// A number that an `f64` would round. A template can print it, but not compute with it.
 #[derive(Debug)]
 pub(super) struct LongNumber(pub(super) Box<str>);
 
