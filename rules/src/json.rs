@@ -1,4 +1,4 @@
-//! Exact JSON, and edits that leave what they do not touch as it was.
+//! JSON that keeps its key order and number spelling, and edits that change nothing else in a body.
 //!
 //! ```
 //! use mock_asap_rules::json::{Edit, EditLimits, Json};
@@ -10,20 +10,20 @@
 //! ```
 
 mod closure;
+mod contains;
 mod decimal;
 mod draft;
 mod edit;
-mod holds;
 mod jq;
 mod merge;
 mod patch;
 mod scanner;
 mod sniffer;
-mod source;
 mod string;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod validate;
 
 use std::fmt;
 
@@ -31,17 +31,17 @@ use serde::ser::{Error as _, Serialize, Serializer};
 use serde_json::value::RawValue;
 
 pub use closure::{to_value, write_back};
+pub use contains::Difference;
 pub use edit::{Edit, EditError, EditLimits};
-pub use holds::Difference;
-pub use jq::JqError;
-pub use patch::PatchError;
+pub use jq::{JqError, JqErrorKind, JqRunError};
+pub use patch::{OperationError, PatchError, PatchErrorKind};
 pub use sniffer::Sniffer;
 pub(crate) use string::quote;
-use tree::{Shape, Tree};
+use tree::{Content, Tree};
 
 /// A JSON value that keeps its key order and number spelling.
 ///
-/// `==` compares those too; [`Json::holds`] compares by value. `Display` writes compact JSON.
+/// `==` compares those too; [`Json::contains`] compares by value. `Display` writes compact JSON.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Json {
     /// `null`.
@@ -58,7 +58,7 @@ pub enum Json {
     Object(Vec<(String, Json)>),
 }
 
-/// Why bytes could not be read as JSON.
+/// Why bytes could not be parsed as JSON.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum JsonError {
     /// They are not one JSON document, for this reason.
@@ -67,15 +67,15 @@ pub enum JsonError {
     /// Arrays and objects are nested too deeply.
     #[error("JSON is nested more than {limit} deep")]
     TooDeep {
-        /// The deepest nesting allowed.
+        /// The maximum depth.
         limit: usize,
     },
 }
 
 impl Json {
-    /// Reads one document, after an optional byte-order mark, in linear time.
+    /// Parses one document, after an optional byte-order mark, in linear time.
     ///
-    /// Of duplicate keys the last value counts. A lone surrogate becomes U+FFFD.
+    /// A duplicate key gets its last value. A lone surrogate becomes U+FFFD.
     pub fn parse(bytes: &[u8], max_depth: usize) -> Result<Json, JsonError> {
         Ok(Json::from_tree(&Tree::parse(bytes, max_depth)?))
     }
@@ -98,13 +98,13 @@ impl Json {
     }
 
     fn from_tree(tree: &Tree) -> Json {
-        match &tree.shape {
-            Shape::Null => Json::Null,
-            Shape::Bool(value) => Json::Bool(*value),
-            Shape::Number => Json::Number(tree.text.into()),
-            Shape::String => Json::String(string::decode_lossy(tree.text)),
-            Shape::Array(items) => Json::Array(items.iter().map(Json::from_tree).collect()),
-            Shape::Object(members) => {
+        match &tree.content {
+            Content::Null => Json::Null,
+            Content::Bool(value) => Json::Bool(*value),
+            Content::Number => Json::Number(tree.text.into()),
+            Content::String => Json::String(string::decode_lossy(tree.text)),
+            Content::Array(items) => Json::Array(items.iter().map(Json::from_tree).collect()),
+            Content::Object(members) => {
                 let member = |(key, value): &(&str, Tree)| {
                     (string::decode_lossy(key), Json::from_tree(value))
                 };

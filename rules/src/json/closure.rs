@@ -1,4 +1,4 @@
-//! Lending a body to Rust code as a `serde_json::Value`, and writing it back exactly.
+//! Giving a body to a user's closure as a `serde_json::Value`, and writing the result back.
 //!
 //! A `Value` forgets key order and spelling, so the edited value is compared with the original,
 //! and whatever is unchanged is copied from the original text.
@@ -10,18 +10,18 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde_json::{Map, Value};
 
-use super::tree::{Shape, Tree};
+use super::tree::{Content, Tree};
 use super::{JsonError, decimal, string};
 
-/// The deepest original that [`write_back`] recurses into.
+/// [`write_back`] ignores an original that is nested deeper than this, to protect the stack.
 const MAX_DEPTH: usize = 512;
 
-/// Reads a body for a closure to edit.
+/// Parses a body for a closure to edit.
 ///
 /// A number that does not fit 64 bits becomes the nearest finite `f64`, and a lone surrogate
 /// becomes U+FFFD. [`write_back`] restores both.
 pub fn to_value(body: &[u8], max_depth: usize) -> Result<Value, JsonError> {
-    Ok(value_of(&Tree::parse(body, max_depth)?))
+    Ok(tree_to_value(&Tree::parse(body, max_depth)?))
 }
 
 /// Writes `edited`, with the parts that it shares with `original` as they were spelled there.
@@ -36,29 +36,29 @@ pub fn write_back(original: &[u8], edited: &Value) -> Vec<u8> {
         rounded: OnceCell::new(),
         out: String::with_capacity(original.len()),
     };
-    writer.value(Some((&root, &value_of(&root))), edited);
+    writer.value(Some((&root, &tree_to_value(&root))), edited);
     writer.out.into_bytes()
 }
 
-fn value_of(tree: &Tree) -> Value {
-    match &tree.shape {
-        Shape::Null => Value::Null,
-        Shape::Bool(value) => Value::Bool(*value),
-        Shape::Number => number(tree.text),
-        Shape::String => Value::String(string::decode_lossy(tree.text)),
-        Shape::Array(items) => items.iter().map(value_of).collect(),
-        Shape::Object(members) => {
+fn tree_to_value(tree: &Tree) -> Value {
+    match &tree.content {
+        Content::Null => Value::Null,
+        Content::Bool(value) => Value::Bool(*value),
+        Content::Number => parse_number(tree.text),
+        Content::String => Value::String(string::decode_lossy(tree.text)),
+        Content::Array(items) => items.iter().map(tree_to_value).collect(),
+        Content::Object(members) => {
             let mut map = Map::new();
             for (key, value) in members {
-                map.insert(string::decode_lossy(key), value_of(value));
+                map.insert(string::decode_lossy(key), tree_to_value(value));
             }
             Value::Object(map)
         }
     }
 }
 
-/// Not left to serde_json, whose answer depends on the features that a user's build turns on.
-fn number(text: &str) -> Value {
+/// serde_json is not used, because its result depends on the features in a library user's build.
+fn parse_number(text: &str) -> Value {
     let float = |value: f64| value.clamp(f64::MIN, f64::MAX).into();
     (text.parse::<u64>().map(Value::from))
         .or_else(|_| text.parse::<i64>().map(Value::from))
@@ -71,8 +71,8 @@ type Original<'a> = (&'a Tree<'a>, &'a Value);
 
 struct Writer<'a> {
     root: &'a Tree<'a>,
-    /// The true spelling of each rounded number, for one that was moved. `None` where several
-    /// numbers round alike.
+    /// The original text of each number that `f64` rounds, to restore one that the closure moved.
+    /// `None` if several numbers round to the same value.
     rounded: OnceCell<HashMap<Value, Option<&'a str>>>,
     out: String,
 }
@@ -95,14 +95,14 @@ impl Writer<'_> {
     }
 
     fn array(&mut self, original: Option<Original>, edited: &[Value]) {
-        let (trees, before) = match original.map(|(tree, before)| (&tree.shape, before)) {
-            Some((Shape::Array(trees), Value::Array(before))) => (&trees[..], &before[..]),
+        let (trees, before) = match original.map(|(tree, before)| (&tree.content, before)) {
+            Some((Content::Array(trees), Value::Array(before))) => (&trees[..], &before[..]),
             _ => Default::default(),
         };
         self.out.push('[');
-        for (item, origin) in edited.iter().zip(align::origins(before, edited)) {
-            self.separate();
-            self.value(origin.map(|index| (&trees[index], &before[index])), item);
+        for (item, index) in edited.iter().zip(align::original_indexes(before, edited)) {
+            self.comma_if_needed();
+            self.value(index.map(|index| (&trees[index], &before[index])), item);
         }
         self.out.push(']');
     }
@@ -111,7 +111,7 @@ impl Writer<'_> {
         let mut added: BTreeMap<_, _> = edited.iter().collect();
         self.out.push('{');
         if let Some((tree, before)) = original
-            && let Shape::Object(members) = &tree.shape
+            && let Content::Object(members) = &tree.content
         {
             for (key, tree) in members {
                 let name = string::decode_lossy(key);
@@ -128,12 +128,12 @@ impl Writer<'_> {
     }
 
     fn member(&mut self, key: &str, original: Option<Original>, edited: &Value) {
-        self.separate();
+        self.comma_if_needed();
         self.out.extend([key, ":"]);
         self.value(original, edited);
     }
 
-    fn separate(&mut self) {
+    fn comma_if_needed(&mut self) {
         if !self.out.ends_with(['[', '{']) {
             self.out.push(',');
         }
@@ -144,11 +144,11 @@ fn rounded_numbers<'a>(root: &Tree<'a>) -> HashMap<Value, Option<&'a str>> {
     let mut rounded = HashMap::new();
     let mut pending = vec![root];
     while let Some(tree) = pending.pop() {
-        match &tree.shape {
-            Shape::Array(items) => pending.extend(items),
-            Shape::Object(members) => pending.extend(members.iter().map(|(_, value)| value)),
-            Shape::Number => {
-                let value = number(tree.text);
+        match &tree.content {
+            Content::Array(items) => pending.extend(items),
+            Content::Object(members) => pending.extend(members.iter().map(|(_, value)| value)),
+            Content::Number => {
+                let value = parse_number(tree.text);
                 if value.is_f64() && !decimal::equal(tree.text, &value.to_string()) {
                     let spelling = rounded.entry(value).or_insert(Some(tree.text));
                     spelling.take_if(|other| *other != tree.text);

@@ -1,10 +1,11 @@
-//! A document under edit. Only the levels that an edit touches are opened; the rest stays text.
+//! A document that is being edited. Only the levels that an edit touches are parsed, and the rest
+//! stays text.
 
 use std::borrow::Cow;
 
 use indexmap::IndexMap;
 
-use super::{JsonError, scanner, source, string};
+use super::{JsonError, scanner, string, validate};
 
 #[derive(Clone)]
 pub(super) enum Draft<'a> {
@@ -20,11 +21,11 @@ pub(super) struct Members<'a>(Vec<(Cow<'a, str>, Draft<'a>)>);
 
 impl<'a> Draft<'a> {
     pub(super) fn parse(body: &'a [u8], max_depth: usize) -> Result<Self, JsonError> {
-        Self::split(source::text(body)?, max_depth)
+        Self::split(validate::trimmed_text(body)?, max_depth)
     }
 
     /// Splits an array or object into its parts, so that only a scalar is still `Text`.
-    pub(super) fn open(&mut self) -> Result<&mut Self, JsonError> {
+    pub(super) fn expand(&mut self) -> Result<&mut Self, JsonError> {
         if let Draft::Text(text) = *self
             && text.starts_with(['{', '['])
         {
@@ -33,7 +34,7 @@ impl<'a> Draft<'a> {
         Ok(self)
     }
 
-    /// Finds the parts of the top level while it checks all that is below them.
+    /// Splits the top level into its parts, and validates everything inside them.
     fn split(text: &'a str, max_depth: usize) -> Result<Self, JsonError> {
         let draft = if text.starts_with('{') {
             let mut members = Vec::new();
@@ -46,12 +47,12 @@ impl<'a> Draft<'a> {
         } else {
             scanner::depth(text, max_depth).map(|_| Draft::Text(text))
         };
-        draft.ok_or_else(|| source::refusal(text, max_depth))
+        draft.ok_or_else(|| validate::explain_error(text, max_depth))
     }
 
     pub(super) fn depth(&self) -> usize {
         let below = match self {
-            Draft::Text(text) => return source::depth(text),
+            Draft::Text(text) => return validate::depth(text),
             Draft::Array(items) => items.iter().map(Draft::depth).max(),
             Draft::Object(members) => members.0.iter().map(|(_, value)| value.depth()).max(),
         };
@@ -102,47 +103,49 @@ impl<'a> Draft<'a> {
 
 impl<'a> Members<'a> {
     pub(super) fn get_mut(&mut self, name: &str) -> Option<&mut Draft<'a>> {
-        let place = self.find(name)?;
-        Some(&mut self.0[place].1)
+        let position = self.find(name)?;
+        Some(&mut self.0[position].1)
     }
 
     /// The member of this name, which is added last, as `null`, if there is none.
     pub(super) fn entry(&mut self, name: &str) -> &mut Draft<'a> {
-        let place = self.find(name).unwrap_or_else(|| {
+        let position = self.find(name).unwrap_or_else(|| {
             self.0
                 .push((string::quote(name).into(), Draft::Text("null")));
             self.0.len() - 1
         });
-        &mut self.0[place].1
+        &mut self.0[position].1
     }
 
     pub(super) fn remove(&mut self, name: &str) -> Option<Draft<'a>> {
-        let place = self.find(name)?;
-        Some(self.0.remove(place).1)
+        let position = self.find(name)?;
+        Some(self.0.remove(position).1)
     }
 
-    /// Gives `change` the value of each name in `changes`, and keeps what it returns, with new
-    /// members last. Unlike a look-up for each name, this reads the keys once.
-    pub(super) fn change_each<C, E>(
+    /// Replaces the value of each name in `changes` with what `change` returns. New members go
+    /// last. This reads the keys once, where a look-up for each name would take quadratic time.
+    pub(super) fn update_all<C, E>(
         &mut self,
         changes: &'a IndexMap<String, C>,
         change: impl Fn(&'a C, Option<Draft<'a>>) -> Result<Option<Draft<'a>>, E>,
     ) -> Result<(), E> {
-        let mut places = vec![None; changes.len()];
+        let mut positions = vec![None; changes.len()];
         let mut members: Vec<(_, _)> = Vec::with_capacity(self.0.len() + changes.len());
         for (key, value) in self.0.drain(..) {
-            let named = (str::from_utf8(&string::decode(&key)).ok())
+            let change_index = (str::from_utf8(&string::decode(&key)).ok())
                 .and_then(|name| changes.get_index_of(name));
-            // Duplicates are folded as in `find`.
-            match named.map(|index| *places[index].get_or_insert(members.len())) {
+            // Duplicates are merged as in `find`.
+            match change_index.map(|index| *positions[index].get_or_insert(members.len())) {
                 Some(first) if first < members.len() => members[first].1 = Some(value),
                 _ => members.push((key, Some(value))),
             }
         }
-        for ((name, how), place) in changes.iter().zip(places) {
-            match place {
-                Some(place) => members[place].1 = change(how, members[place].1.take())?,
-                None => members.push((string::quote(name).into(), change(how, None)?)),
+        for ((name, member_change), position) in changes.iter().zip(positions) {
+            match position {
+                Some(position) => {
+                    members[position].1 = change(member_change, members[position].1.take())?
+                }
+                None => members.push((string::quote(name).into(), change(member_change, None)?)),
             }
         }
         let kept = (members.into_iter()).filter_map(|(key, value)| Some((key, value?)));
@@ -150,12 +153,13 @@ impl<'a> Members<'a> {
         Ok(())
     }
 
-    /// Folds duplicates of `name` into the first, with the last value, so that none goes stale.
+    /// The index of `name`. Duplicates are merged into the first, with the last value, so that an
+    /// edit leaves no old value behind.
     fn find(&mut self, name: &str) -> Option<usize> {
         let is_named = |key: &str| string::decode(key) == name.as_bytes();
         let first = self.0.iter().position(|(key, _)| is_named(key))?;
-        let twins = self.0.extract_if(first + 1.., |(key, _)| is_named(key));
-        if let Some((_, last)) = twins.last() {
+        let duplicates = self.0.extract_if(first + 1.., |(key, _)| is_named(key));
+        if let Some((_, last)) = duplicates.last() {
             self.0[first].1 = last;
         }
         Some(first)

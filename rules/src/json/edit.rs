@@ -1,12 +1,11 @@
 //! An edit of a JSON body, its limits and its errors.
 
-use std::fmt;
 use std::time::Duration;
 
 use super::jq::Jq;
 use super::merge::Merge;
 use super::patch::Patch;
-use super::{JqError, Json, JsonError, PatchError};
+use super::{JqError, JqRunError, Json, JsonError, OperationError, PatchError};
 
 /// A change to JSON bodies, compiled once.
 ///
@@ -18,18 +17,18 @@ pub struct Edit(Kind);
 enum Kind {
     Merge(Merge),
     Patch(Patch),
-    Jq(Jq),
+    Jq(Box<Jq>),
 }
 
-/// What one edit of one body may cost.
+/// The limits on one edit of one body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct EditLimits {
-    /// The deepest nesting, before and after. Up to 512 fits a 2 MiB stack.
+    /// The maximum nesting of the body and of the result. A 2 MiB stack is enough for 512.
     pub max_depth: usize,
-    /// The size of the result, and of any value on the way to it.
+    /// The maximum size of the result, and of any intermediate value.
     pub max_bytes: usize,
     /// How long a jq program may run.
-    pub jq_time: Duration,
+    pub jq_timeout: Duration,
 }
 
 /// Why a body was not edited.
@@ -44,7 +43,7 @@ pub enum EditError {
         /// [`EditLimits::max_depth`].
         limit: usize,
     },
-    /// The result, or a value on the way to it, is too large.
+    /// The result, or an intermediate value, is too large.
     #[error("the edited JSON is larger than {limit} bytes")]
     TooLarge {
         /// [`EditLimits::max_bytes`].
@@ -53,12 +52,22 @@ pub enum EditError {
     /// The jq program did not end in time.
     #[error("the jq program ran for more than {limit:?}")]
     TooSlow {
-        /// [`EditLimits::jq_time`].
+        /// [`EditLimits::jq_timeout`].
         limit: Duration,
     },
-    /// The edit does not fit this body. The message names the operation or the jq error.
-    #[error("{0}")]
-    Failed(String),
+    /// An operation of a JSON Patch cannot be applied to this body.
+    #[error("{}", shorten(format!("patch[{index}] ({label}): {cause}")))]
+    Patch {
+        /// Which operation, counted from 0.
+        index: usize,
+        /// Its `op` and `path`, such as `add "/a/b"`.
+        label: String,
+        /// Why it failed.
+        cause: Box<OperationError>,
+    },
+    /// The jq program failed on this body.
+    #[error("{}", shorten(format!("jq: {_0}")))]
+    Jq(JqRunError),
 }
 
 impl Edit {
@@ -74,7 +83,7 @@ impl Edit {
 
     /// A jq program, which must yield exactly one value.
     pub fn jq(program: &str) -> Result<Edit, JqError> {
-        Ok(Edit(Kind::Jq(Jq::compile(program)?)))
+        Ok(Edit(Kind::Jq(Box::new(Jq::compile(program)?))))
     }
 
     /// Whether [`Edit::apply`] may take long enough to need a blocking thread.
@@ -118,30 +127,33 @@ impl Default for EditLimits {
         Self {
             max_depth: 128,
             max_bytes: 64 << 20,
-            jq_time: Duration::from_secs(1),
+            jq_timeout: Duration::from_secs(1),
         }
     }
 }
 
-impl EditError {
-    /// Messages quote live data, which can be of any length.
-    pub(super) fn failed(message: impl fmt::Display) -> Self {
-        const MAX_LEN: usize = 400;
-        let message = message.to_string();
-        if message.len() <= MAX_LEN {
-            return Self::Failed(message);
-        }
-        // jq's messages put the value first and the complaint last, so both ends are kept.
-        let head = &message[..message.floor_char_boundary(MAX_LEN / 2)];
-        let tail = &message[message.ceil_char_boundary(message.len() - MAX_LEN / 2)..];
-        Self::Failed(format!("{head} ... {tail}"))
+/// Cuts the middle out of a long message. A message can quote the body, which has any length.
+fn shorten(message: String) -> String {
+    const MAX_LEN: usize = 400;
+    if message.len() <= MAX_LEN {
+        return message;
+    }
+    // jq's messages put the value first and the reason last, so both ends are kept.
+    let head = &message[..message.floor_char_boundary(MAX_LEN / 2)];
+    let tail = &message[message.ceil_char_boundary(message.len() - MAX_LEN / 2)..];
+    format!("{head} ... {tail}")
+}
+
+impl From<JqRunError> for EditError {
+    fn from(error: JqRunError) -> Self {
+        Self::Jq(error)
     }
 }
 
 impl From<JsonError> for EditError {
     fn from(error: JsonError) -> Self {
         match error {
-            JsonError::NotJson(why) => Self::NotJson(why),
+            JsonError::NotJson(reason) => Self::NotJson(reason),
             JsonError::TooDeep { limit } => Self::TooDeep { limit },
         }
     }

@@ -1,7 +1,8 @@
-//! jq programs, run by jaq within a budget.
+//! jq programs, run by jaq within limits on time, memory and stack.
 //!
-//! jaq's own JSON type reorders keys on `del` and can grow without bound, so jaq runs on the
-//! [`value::Value`] of this module, which keeps order and spelling and pays into the [`budget`].
+//! jaq's own JSON type reorders keys on `del` and can grow without bound. So jaq runs on this
+//! module's [`value::Value`], which keeps key order and spelling, and counts its memory against
+//! the [`budget`].
 
 mod arithmetic;
 mod budget;
@@ -9,42 +10,46 @@ mod builtins;
 mod compile;
 mod convert;
 mod delete;
+mod error;
+mod halt;
 mod index;
 mod number;
 mod order;
 mod print;
 mod regex;
 mod restrict;
+mod sort;
 #[cfg(test)]
 mod tests;
 mod text;
+mod thread;
 mod value;
 
 use std::fmt;
 
 use jaq_core::data::{DataT, HasLut};
-use jaq_core::{Ctx, Filter, Lut, Vars};
+use jaq_core::{Ctx, Exn, Filter, Lut, Vars};
 
 use super::tree::Tree;
 use super::{EditError, EditLimits};
-use budget::Charge;
+use budget::Allocation;
+pub use error::{JqError, JqErrorKind, JqRunError};
 use value::Value;
 
-pub(super) struct Jq(Filter<Runtime>);
-
-/// Why a jq program does not compile.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
-pub struct JqError {
-    /// Where in the program, in bytes.
-    pub offset: usize,
-    /// What is wrong there.
-    pub message: String,
+/// A compiled program.
+pub(super) struct Jq {
+    filter: Filter<Runtime>,
+    /// Replaces the filter's own table once a run is stopped. See [`halt`].
+    halting_table: Lut<Runtime>,
 }
 
 impl Jq {
     pub(super) fn compile(program: &str) -> Result<Self, JqError> {
-        compile::compile(program).map(Self)
+        let filter = compile::compile(program)?;
+        Ok(Self {
+            halting_table: halt::table_for(&filter)?,
+            filter,
+        })
     }
 
     pub(super) fn apply(&self, body: &[u8], limits: &EditLimits) -> Result<Vec<u8>, EditError> {
@@ -59,34 +64,18 @@ impl Jq {
     fn run(&self, input: Value) -> Result<Vec<u8>, EditError> {
         let regexes = regex::Cache::default();
         let context = Context {
-            lut: &self.0.lut,
+            program: self,
             regexes: &regexes,
-            _charge: Charge::new(Context::COST),
+            _allocation: Allocation::new(Context::BYTES),
         };
-        let outputs = self
-            .0
-            .id
-            .run::<Runtime>((Ctx::new(context, Vars::new([])), input));
-        let mut outputs = outputs.map(|output| {
-            output.map_err(
-                |exception| match exception.get_err().map(value::Error::into_val) {
-                    Ok(Value::String(message)) => failed(message.as_str()),
-                    Ok(value) => failed(value),
-                    Err(_) => failed("the program stopped without a value"),
-                },
-            )
-        });
-        let Some(output) = outputs.next().transpose()? else {
-            return Err(failed(
-                "the program yielded no value; it must yield exactly one",
-            ));
-        };
+        let context = Ctx::new(context, Vars::new([]));
+        let outputs = self.filter.id.run::<Runtime>((context, input));
+        let mut outputs = outputs.map(|output| output.map_err(uncaught));
+        let output = outputs.next().ok_or(JqRunError::NoValue)??;
         if outputs.next().transpose()?.is_some() {
-            return Err(failed(
-                "the program yielded several values; it must yield exactly one",
-            ));
+            return Err(JqRunError::SeveralValues.into());
         }
-        Ok(output.to_json().into_bytes())
+        Ok(output.to_json()?.into_bytes())
     }
 }
 
@@ -96,8 +85,12 @@ impl fmt::Debug for Jq {
     }
 }
 
-fn failed(cause: impl fmt::Display) -> EditError {
-    EditError::failed(format_args!("jq: {cause}"))
+fn uncaught(exception: Exn<Value>) -> JqRunError {
+    match exception.get_err().map(value::Error::into_val) {
+        Ok(Value::String(message)) => JqRunError::Uncaught(message.as_str().to_owned()),
+        Ok(value) => JqRunError::Uncaught(value.to_string()),
+        Err(_) => JqRunError::Halted,
+    }
 }
 
 /// Tells jaq which types to run on.
@@ -110,20 +103,23 @@ impl DataT for Runtime {
 
 #[derive(Clone)]
 struct Context<'a> {
-    lut: &'a Lut<Runtime>,
+    program: &'a Jq,
     regexes: &'a regex::Cache,
-    /// Each computation that jaq suspends holds a context, so this pays for their memory.
-    _charge: Charge,
+    /// Each computation that jaq suspends owns a context, so this counts their memory.
+    _allocation: Allocation,
 }
 
 impl Context<'_> {
-    const COST: usize = 256;
+    /// An estimate of one suspended computation's size.
+    const BYTES: usize = 256;
 }
 
 impl<'a> HasLut<'a, Runtime> for Context<'a> {
-    /// jaq asks for this at each step, which is the only hook that it offers.
+    /// jaq calls this before it evaluates each term, so the limits are checked here.
     fn lut(&self) -> &'a Lut<Runtime> {
-        budget::step();
-        self.lut
+        match budget::step() {
+            Ok(()) => &self.program.filter.lut,
+            Err(_) => &self.program.halting_table,
+        }
     }
 }

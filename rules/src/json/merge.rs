@@ -1,9 +1,10 @@
-//! JSON Merge Patch (RFC 7396). Written here because libraries for it respell the whole document.
+//! JSON Merge Patch (RFC 7396). The libraries for it rewrite the whole document, which changes
+//! its key order and the spelling of its numbers.
 
 use indexmap::IndexMap;
 
 use super::draft::{Draft, Members};
-use super::{EditError, EditLimits, Json, JsonError, source};
+use super::{EditError, EditLimits, Json, JsonError, validate};
 
 #[derive(Debug)]
 pub(super) struct Merge {
@@ -13,16 +14,16 @@ pub(super) struct Merge {
 
 #[derive(Debug)]
 enum Change {
-    /// With this JSON text.
+    /// Replaces the target with this JSON text.
     Replace(String),
-    /// `None` removes the member.
+    /// Changes the members of an object. `None` removes the member.
     Members(IndexMap<String, Option<Change>>),
 }
 
 impl Merge {
     pub(super) fn new(patch: Json) -> Self {
         Self {
-            depth: source::depth(&patch.to_string()),
+            depth: validate::depth(&patch.to_string()),
             change: Change::new(patch),
         }
     }
@@ -52,11 +53,11 @@ impl Change {
             Change::Members(changes) => changes,
             Change::Replace(text) => return Ok(Draft::Text(text)),
         };
-        let mut members = match target.open()? {
+        let mut members = match target.expand()? {
             Draft::Object(members) => std::mem::take(members),
             _ => Members::default(),
         };
-        members.change_each(changes, |change, value| match change {
+        members.update_all(changes, |change, value| match change {
             Some(change) => change.apply(value.unwrap_or(Draft::Text("null"))).map(Some),
             None => Ok(None),
         })?;

@@ -1,23 +1,17 @@
-//! JSON Patch (RFC 6902). Written here because libraries for it respell the whole document.
+//! JSON Patch (RFC 6902). The libraries for it rewrite the whole document, which changes its
+//! key order and the spelling of its numbers.
 
+mod error;
 mod pointer;
 
 use super::draft::Draft;
 use super::{EditError, EditLimits, Json};
+use error::ApplyError;
+pub use error::{OperationError, PatchError, PatchErrorKind};
 use pointer::Pointer;
 
 #[derive(Debug)]
 pub(super) struct Patch(Vec<Operation>);
-
-/// Why an operation is not valid JSON Patch.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
-pub struct PatchError {
-    /// Which operation, counted from 0.
-    pub index: usize,
-    /// What is wrong with it.
-    pub message: String,
-}
 
 #[derive(Debug)]
 struct Operation {
@@ -27,7 +21,7 @@ struct Operation {
     action: Action,
 }
 
-/// Values to write are held as JSON text.
+/// A value to write is stored as JSON text.
 #[derive(Debug)]
 enum Action {
     Add(String),
@@ -41,7 +35,7 @@ enum Action {
 impl Patch {
     pub(super) fn new(operations: &[Json]) -> Result<Self, PatchError> {
         let parse = |(index, operation)| {
-            Operation::parse(operation).map_err(|message| PatchError { index, message })
+            Operation::parse(operation).map_err(|kind| PatchError { index, kind })
         };
         let operations: Result<_, _> = operations.iter().enumerate().map(parse).collect();
         operations.map(Self)
@@ -50,14 +44,15 @@ impl Patch {
     pub(super) fn apply(&self, body: &[u8], limits: &EditLimits) -> Result<Vec<u8>, EditError> {
         let mut draft = Draft::parse(body, limits.max_depth)?;
         for (index, operation) in self.0.iter().enumerate() {
-            let label = &operation.label;
             operation
                 .apply(&mut draft, limits)
                 .map_err(|error| match error {
-                    EditError::Failed(cause) => {
-                        EditError::failed(format_args!("patch[{index}] ({label}): {cause}"))
-                    }
-                    limit => limit,
+                    ApplyError::Operation(cause) => EditError::Patch {
+                        index,
+                        label: operation.label.clone(),
+                        cause: Box::new(cause),
+                    },
+                    ApplyError::Limit(error) => error,
                 })?;
         }
         Ok(draft.to_bytes())
@@ -65,28 +60,30 @@ impl Patch {
 }
 
 impl Operation {
-    fn parse(operation: &Json) -> Result<Self, String> {
+    fn parse(operation: &Json) -> Result<Self, PatchErrorKind> {
         if !matches!(operation, Json::Object(_)) {
-            return Err("an operation must be an object with `op` and `path`".into());
+            return Err(PatchErrorKind::NotAnObject);
         }
         let field = |name| {
-            let missing = || format!("the operation has no `{name}`");
-            operation.get(name).ok_or_else(missing)
+            operation
+                .get(name)
+                .ok_or(PatchErrorKind::MissingField(name))
         };
         let text = |name| {
-            let mistyped = || format!("`{name}` must be a string");
-            field(name)?.as_str().ok_or_else(mistyped)
+            field(name)?
+                .as_str()
+                .ok_or(PatchErrorKind::NotAString(name))
         };
-        let pointer = |name| Pointer::parse(text(name)?).map_err(|why| format!("`{name}` {why}"));
+        let pointer = |name| Pointer::parse(name, text(name)?);
 
         let (op, path) = (text("op")?, pointer("path")?);
         let action = match op {
             "add" => Action::Add(field("value")?.to_string()),
-            "remove" if path.is_root() => return Err("cannot remove the whole document".into()),
+            "remove" if path.is_root() => return Err(PatchErrorKind::RemovesRoot),
             "remove" => Action::Remove,
             "replace" => Action::Replace(field("value")?.to_string()),
             "move" if path.is_inside(&pointer("from")?) => {
-                return Err("cannot move a value into itself".into());
+                return Err(PatchErrorKind::MovesIntoItself);
             }
             "move" => Action::Move {
                 from: pointer("from")?,
@@ -95,10 +92,7 @@ impl Operation {
                 from: pointer("from")?,
             },
             "test" => Action::Test(field("value")?.clone()),
-            _ => {
-                let known = "add, remove, replace, move, copy or test";
-                return Err(format!("unknown `op` {op:?}: expected {known}"));
-            }
+            _ => return Err(PatchErrorKind::UnknownOp(op.to_owned())),
         };
         let label = format!("{op} {:?}", text("path")?);
         Ok(Self {
@@ -108,39 +102,38 @@ impl Operation {
         })
     }
 
-    fn apply<'a>(&'a self, root: &mut Draft<'a>, limits: &EditLimits) -> Result<(), EditError> {
+    fn apply<'a>(&'a self, root: &mut Draft<'a>, limits: &EditLimits) -> Result<(), ApplyError> {
         let path = &self.path;
-        let fitted = |value: Draft<'a>| {
+        let within_depth = |value: Draft<'a>| {
             limits
                 .check_depth(path.depth() + value.depth())
                 .map(|()| value)
         };
         match &self.action {
-            Action::Add(value) => path.add(root, fitted(Draft::Text(value))?),
+            Action::Add(value) => path.add(root, within_depth(Draft::Text(value))?),
             Action::Remove => path.remove(root).map(drop),
             Action::Replace(value) => {
-                *path.find(root)? = fitted(Draft::Text(value))?;
+                *path.find(root)? = within_depth(Draft::Text(value))?;
                 Ok(())
             }
             Action::Move { from } if from == path => from.find(root).map(drop),
             Action::Move { from } => {
-                let value = fitted(from.remove(root)?)?;
+                let value = within_depth(from.remove(root)?)?;
                 path.add(root, value)
             }
             Action::Copy { from } => {
-                let value = fitted(from.find(root)?.clone())?;
+                let value = within_depth(from.find(root)?.clone())?;
                 path.add(root, value)?;
                 // Each copy can double the document, so waiting for the end would be too late.
-                limits.check_size(root.len())
+                Ok(limits.check_size(root.len())?)
             }
             Action::Test(expected) => {
                 let actual = Json::parse(&path.find(root)?.to_bytes(), limits.max_depth)?;
-                if actual.holds(expected) && expected.holds(&actual) {
+                if actual.contains(expected) && expected.contains(&actual) {
                     return Ok(());
                 }
-                Err(EditError::failed(format_args!(
-                    "expected {expected}, found {actual}"
-                )))
+                let expected = expected.clone();
+                Err(OperationError::TestFailed { expected, actual }.into())
             }
         }
     }

@@ -1,11 +1,11 @@
-//! Telling early that a body is not JSON. Written here because serde_json cannot be fed in chunks.
+//! Detecting from its first chunks that a body is not JSON. serde_json cannot parse in chunks.
 
-use super::source::BYTE_ORDER_MARK;
+use super::validate::BYTE_ORDER_MARK;
 
-/// Past this nesting the sniffer stops judging, so that its own memory is bounded.
+/// Past this nesting the sniffer accepts everything, so that its own memory is bounded.
 const MAX_TRACKED_DEPTH: usize = 4096;
 
-/// Follows a body chunk by chunk, to say at the first wrong byte that it is not one JSON document.
+/// Checks a body chunk by chunk, and rejects it at the first byte that cannot be part of JSON.
 #[derive(Debug, Default)]
 pub struct Sniffer {
     state: State,
@@ -18,26 +18,26 @@ pub struct Sniffer {
 enum State {
     #[default]
     Start,
-    RestOfMark(&'static [u8]),
+    RestOfByteOrderMark(&'static [u8]),
     Value,
     ValueOrClose,
     Key,
     KeyOrClose,
     Colon,
     AfterValue,
-    RestOfWord(&'static [u8]),
-    Number(Number),
+    RestOfLiteral(&'static [u8]),
+    Number(NumberPart),
     String {
         is_key: bool,
         escaped: bool,
     },
-    Anything,
+    Unchecked,
     Rejected,
 }
 
 /// The part of a number that was read last.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Number {
+enum NumberPart {
     Minus,
     Zero,
     Whole,
@@ -49,7 +49,7 @@ enum Number {
 }
 
 impl Sniffer {
-    /// Takes the next chunk, split anywhere. `false` is final, and is never said of valid JSON.
+    /// Checks the next chunk, which may end anywhere. Once it returns `false`, it always does.
     pub fn could_be_json(&mut self, chunk: &[u8]) -> bool {
         let mut bytes = chunk.iter().copied();
         while self.state != State::Rejected {
@@ -68,13 +68,17 @@ impl Sniffer {
     fn step(&mut self, state: State, byte: u8) -> State {
         let string = |is_key, escaped| State::String { is_key, escaped };
         match (state, byte) {
-            (State::Anything, _) => state,
-            (State::Start, 0xEF) => State::RestOfMark(&BYTE_ORDER_MARK[1..]),
-            (State::Start | State::RestOfMark([]), _) => self.step(State::Value, byte),
-            (State::RestOfMark([next, rest @ ..]), _) if byte == *next => State::RestOfMark(rest),
-            (State::RestOfWord([]), _) => self.step(State::AfterValue, byte),
-            (State::RestOfWord([next, rest @ ..]), _) if byte == *next => State::RestOfWord(rest),
-            (State::RestOfMark(_) | State::RestOfWord(_), _) => State::Rejected,
+            (State::Unchecked, _) => state,
+            (State::Start, 0xEF) => State::RestOfByteOrderMark(&BYTE_ORDER_MARK[1..]),
+            (State::Start | State::RestOfByteOrderMark([]), _) => self.step(State::Value, byte),
+            (State::RestOfByteOrderMark([next, rest @ ..]), _) if byte == *next => {
+                State::RestOfByteOrderMark(rest)
+            }
+            (State::RestOfLiteral([]), _) => self.step(State::AfterValue, byte),
+            (State::RestOfLiteral([next, rest @ ..]), _) if byte == *next => {
+                State::RestOfLiteral(rest)
+            }
+            (State::RestOfByteOrderMark(_) | State::RestOfLiteral(_), _) => State::Rejected,
             (State::Number(number), _) => match number.step(byte) {
                 Some(number) => State::Number(number),
                 None if number.may_end() => self.step(State::AfterValue, byte),
@@ -107,7 +111,7 @@ impl Sniffer {
 
     fn start_value(&mut self, byte: u8) -> State {
         match byte {
-            b'[' | b'{' if self.closers.len() == MAX_TRACKED_DEPTH => State::Anything,
+            b'[' | b'{' if self.closers.len() == MAX_TRACKED_DEPTH => State::Unchecked,
             b'[' => {
                 self.closers.push(b']');
                 State::ValueOrClose
@@ -120,18 +124,18 @@ impl Sniffer {
                 is_key: false,
                 escaped: false,
             },
-            b't' => State::RestOfWord(b"rue"),
-            b'f' => State::RestOfWord(b"alse"),
-            b'n' => State::RestOfWord(b"ull"),
-            b'-' => State::Number(Number::Minus),
-            b'0' => State::Number(Number::Zero),
-            b'1'..=b'9' => State::Number(Number::Whole),
+            b't' => State::RestOfLiteral(b"rue"),
+            b'f' => State::RestOfLiteral(b"alse"),
+            b'n' => State::RestOfLiteral(b"ull"),
+            b'-' => State::Number(NumberPart::Minus),
+            b'0' => State::Number(NumberPart::Zero),
+            b'1'..=b'9' => State::Number(NumberPart::Whole),
             _ => State::Rejected,
         }
     }
 }
 
-impl Number {
+impl NumberPart {
     fn step(self, byte: u8) -> Option<Self> {
         Some(match (self, byte) {
             (Self::Minus, b'0') => Self::Zero,

@@ -1,4 +1,4 @@
-//! JSON strings, between their quoted spelling and their content.
+//! Quoting and unquoting JSON strings.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -22,12 +22,12 @@ pub(super) fn quoted_len(json: &[u8]) -> usize {
     json.len()
 }
 
-/// The content of a valid string, in WTF-8: UTF-8 that also has room for lone surrogates.
+/// The content of a valid string, in WTF-8: UTF-8 that also allows lone surrogates.
 pub(super) fn decode(quoted: &str) -> Cow<'_, [u8]> {
     match quoted.as_bytes() {
         [b'"', plain @ .., b'"'] if !plain.contains(&b'\\') => Cow::Borrowed(plain),
         _ => serde_json::Deserializer::from_str(quoted)
-            .deserialize_bytes(Content)
+            .deserialize_bytes(BytesVisitor)
             .unwrap_or_default()
             .into(),
     }
@@ -35,20 +35,20 @@ pub(super) fn decode(quoted: &str) -> Cow<'_, [u8]> {
 
 /// The content of a valid string, with U+FFFD for each lone surrogate.
 pub(super) fn decode_lossy(quoted: &str) -> String {
-    const SURROGATE_LEAD: &[u8] = b"\xED";
+    const SURROGATE_FIRST_BYTE: &[u8] = b"\xED";
     let mut text = String::new();
     for chunk in decode(quoted).utf8_chunks() {
         text.push_str(chunk.valid());
-        if chunk.invalid() == SURROGATE_LEAD {
+        if chunk.invalid() == SURROGATE_FIRST_BYTE {
             text.push(char::REPLACEMENT_CHARACTER);
         }
     }
     text
 }
 
-struct Content;
+struct BytesVisitor;
 
-impl Visitor<'_> for Content {
+impl Visitor<'_> for BytesVisitor {
     type Value = Vec<u8>;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {

@@ -1,6 +1,6 @@
 mod closures;
 mod edits;
-mod properties;
+pub(super) mod properties;
 mod reading;
 mod scanning;
 
@@ -32,7 +32,7 @@ fn patch(list: &str) -> Edit {
 
 fn apply(edit: &Edit, body: &str) -> Result<String, EditError> {
     let limits = EditLimits {
-        jq_time: std::time::Duration::MAX,
+        jq_timeout: std::time::Duration::MAX,
         ..EditLimits::default()
     };
     Ok(String::from_utf8(edit.apply(body.as_bytes(), &limits)?).unwrap())

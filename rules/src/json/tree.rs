@@ -1,36 +1,36 @@
-//! A whole document, each value with the text that spelled it.
+//! A fully parsed document, in which each value keeps its original text.
 //!
-//! serde_json gives a value's parts or its text and never both: asking it level by level would
-//! read a document once for each level.
+//! serde_json gives either a value's children or its text. Getting both would mean parsing the
+//! document once for each level.
 
 use std::collections::HashMap;
 
-use super::{JsonError, source, string};
+use super::{JsonError, string, validate};
 
 pub(super) struct Tree<'a> {
     pub(super) text: &'a str,
-    pub(super) shape: Shape<'a>,
+    pub(super) content: Content<'a>,
 }
 
-pub(super) enum Shape<'a> {
+pub(super) enum Content<'a> {
     Null,
     Bool(bool),
     Number,
     String,
     Array(Vec<Tree<'a>>),
-    /// Keys are still quoted. A duplicate key has its first place and its last value.
+    /// Keys are still quoted. A duplicate key has its first position and its last value.
     Object(Vec<(&'a str, Tree<'a>)>),
 }
 
 impl<'a> Tree<'a> {
     pub(super) fn parse(body: &'a [u8], max_depth: usize) -> Result<Self, JsonError> {
-        let text = source::text(body)?;
-        source::check(text, max_depth)?;
+        let text = validate::trimmed_text(body)?;
+        validate::check(text, max_depth)?;
         Ok(Cursor { rest: text }.value())
     }
 }
 
-/// A place in text that is known to be valid JSON.
+/// A position in text that is known to be valid JSON.
 struct Cursor<'a> {
     rest: &'a str,
 }
@@ -39,57 +39,57 @@ impl<'a> Cursor<'a> {
     fn value(&mut self) -> Tree<'a> {
         let token = self.peek();
         let start = self.rest;
-        let shape = match token {
+        let content = match token {
             Some(b'[') => self.array(),
             Some(b'{') => self.object(),
             Some(b'"') => {
                 self.string();
-                Shape::String
+                Content::String
             }
-            _ => self.word(),
+            _ => self.literal_or_number(),
         };
         let text = &start[..start.len() - self.rest.len()];
-        Tree { text, shape }
+        Tree { text, content }
     }
 
-    fn array(&mut self) -> Shape<'a> {
+    fn array(&mut self) -> Content<'a> {
         let mut items = Vec::new();
         self.take(1);
         while self.peek() != Some(b']') {
             items.push(self.value());
         }
         self.take(1);
-        Shape::Array(items)
+        Content::Array(items)
     }
 
-    fn object(&mut self) -> Shape<'a> {
+    fn object(&mut self) -> Content<'a> {
         let mut members = Vec::new();
         self.take(1);
         while self.peek() != Some(b'}') {
             members.push((self.string(), self.value()));
         }
         self.take(1);
-        Shape::Object(without_twins(members))
+        Content::Object(merge_duplicates(members))
     }
 
     fn string(&mut self) -> &'a str {
         self.take(string::quoted_len(self.rest.as_bytes()))
     }
 
-    fn word(&mut self) -> Shape<'a> {
-        let in_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
-        match self.take(self.rest.bytes().take_while(in_word).count()) {
-            "null" => Shape::Null,
-            "true" => Shape::Bool(true),
-            "false" => Shape::Bool(false),
-            _ => Shape::Number,
+    fn literal_or_number(&mut self) -> Content<'a> {
+        let is_in_token = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
+        match self.take(self.rest.bytes().take_while(is_in_token).count()) {
+            "null" => Content::Null,
+            "true" => Content::Bool(true),
+            "false" => Content::Bool(false),
+            _ => Content::Number,
         }
     }
 
-    /// Moves past space, commas and colons, and gives the next byte.
+    /// Moves past space, commas and colons, and returns the next byte.
     fn peek(&mut self) -> Option<u8> {
-        let between = |byte: &u8| byte.is_ascii_whitespace() || b",:".contains(byte);
-        self.take(self.rest.bytes().take_while(between).count());
+        let is_separator = |byte: &u8| byte.is_ascii_whitespace() || b",:".contains(byte);
+        self.take(self.rest.bytes().take_while(is_separator).count());
         self.rest.bytes().next()
     }
 
@@ -100,12 +100,12 @@ impl<'a> Cursor<'a> {
     }
 }
 
-fn without_twins<'a>(members: Vec<(&'a str, Tree<'a>)>) -> Vec<(&'a str, Tree<'a>)> {
-    let mut places = HashMap::with_capacity(members.len());
+fn merge_duplicates<'a>(members: Vec<(&'a str, Tree<'a>)>) -> Vec<(&'a str, Tree<'a>)> {
+    let mut positions = HashMap::with_capacity(members.len());
     let mut unique = Vec::with_capacity(members.len());
     for (key, value) in members {
-        let place = *places.entry(string::decode(key)).or_insert(unique.len());
-        match unique.get_mut(place) {
+        let position = *positions.entry(string::decode(key)).or_insert(unique.len());
+        match unique.get_mut(position) {
             Some((_, earlier)) => *earlier = value,
             None => unique.push((key, value)),
         }

@@ -1,15 +1,15 @@
 //! jq's operators.
 
-use std::collections::BTreeSet;
 use std::ops::{Add, Div, Mul, Neg, Rem, Sub};
 use std::rc::Rc;
 
 use jaq_core::ValR;
 use jaq_core::ops::Math;
 
-use super::budget;
+use super::budget::{self, StopError};
 use super::number::Number;
-use super::value::{Error, Object, Value};
+use super::sort::sorted_indexes;
+use super::value::{Array, Error, Object, Value};
 
 impl Add for Value {
     type Output = ValR<Self>;
@@ -21,18 +21,18 @@ impl Add for Value {
                 Self::Number(a.combine(&b, i128::checked_add, f64::add))
             }
             (Self::String(mut a), Self::String(b)) => {
-                a.append(b.as_str());
+                a.append(b.as_str())?;
                 Self::String(a)
             }
             (Self::Array(mut a), Self::Array(b)) => {
-                let array = Rc::make_mut(&mut a);
-                b.iter().for_each(|item| array.push(item.clone()));
+                let array = Array::make_mut(&mut a)?;
+                b.iter().try_for_each(|item| array.push(item.clone()))?;
                 Self::Array(a)
             }
             (Self::Object(mut a), Self::Object(b)) => {
-                let object = Rc::make_mut(&mut a);
+                let object = Object::make_mut(&mut a)?;
                 b.iter()
-                    .for_each(|(key, value)| object.insert(key.clone(), value.clone()));
+                    .try_for_each(|(key, value)| object.insert(key.clone(), value.clone()))?;
                 Self::Object(a)
             }
             (a, b) => return Err(Error::math(a, Math::Add, b)),
@@ -49,11 +49,9 @@ impl Sub for Value {
                 Self::Number(a.combine(&b, i128::checked_sub, f64::sub))
             }
             (Self::Array(a), Self::Array(b)) => {
-                let unwanted: BTreeSet<_> = b.iter().collect();
-                a.iter()
-                    .filter(|item| !unwanted.contains(item))
-                    .cloned()
-                    .collect()
+                let sorted = sorted_indexes(&b)?;
+                let is_kept = |item: &&Value| sorted.binary_search_by(|&i| b[i].cmp(item)).is_err();
+                a.iter().filter(is_kept).cloned().collect()
             }
             (a, b) => return Err(Error::math(a, Math::Sub, b)),
         })
@@ -69,42 +67,44 @@ impl Mul for Value {
                 Self::Number(a.combine(&b, i128::checked_mul, f64::mul))
             }
             (Self::String(text), Self::Number(times))
-            | (Self::Number(times), Self::String(text)) => repeat(text.as_str(), times.as_f64()),
-            (Self::Object(a), Self::Object(b)) => merge_deeply(a, &b),
+            | (Self::Number(times), Self::String(text)) => repeat(text.as_str(), times.as_f64())?,
+            (Self::Object(a), Self::Object(b)) => deep_merge(a, &b)?,
             (a, b) => return Err(Error::math(a, Math::Mul, b)),
         })
     }
 }
 
-fn repeat(text: &str, times: f64) -> Value {
+fn repeat(text: &str, times: f64) -> Result<Value, StopError> {
     if times < 0.0 || times.is_nan() {
-        return Value::Null;
+        return Ok(Value::Null);
     }
-    budget::check_string(text.len().saturating_mul(times as usize));
-    text.repeat(times as usize).into()
+    budget::check_string_len(text.len().saturating_mul(times as usize))?;
+    Ok(text.repeat(times as usize).into())
 }
 
-fn merge_deeply(mut base: Rc<Object>, over: &Object) -> Value {
-    budget::step();
-    let object = Rc::make_mut(&mut base);
-    for (key, value) in over.iter() {
+fn deep_merge(mut base: Rc<Object>, overlay: &Object) -> Result<Value, StopError> {
+    budget::step()?;
+    let object = Object::make_mut(&mut base)?;
+    for (key, value) in overlay.iter() {
         let merged = match (object.get(key), value) {
-            (Some(Value::Object(base)), Value::Object(over)) => merge_deeply(base.clone(), over),
+            (Some(Value::Object(base)), Value::Object(overlay)) => {
+                deep_merge(base.clone(), overlay)?
+            }
             _ => value.clone(),
         };
-        object.insert(key.clone(), merged);
+        object.insert(key.clone(), merged)?;
     }
-    Value::Object(base)
+    Ok(Value::Object(base))
 }
 
 impl Div for Value {
     type Output = ValR<Self>;
 
     fn div(self, other: Self) -> ValR<Self> {
-        let exactly = |a: i128, b| a.checked_div(b).filter(|_| a.checked_rem(b) == Some(0));
+        let exact_quotient = |a: i128, b| a.checked_div(b).filter(|_| a.checked_rem(b) == Some(0));
         Ok(match (self, other) {
             (Self::Number(a), Self::Number(b)) if b.as_f64() != 0.0 => {
-                Self::Number(a.combine(&b, exactly, f64::div))
+                Self::Number(a.combine(&b, exact_quotient, f64::div))
             }
             (Self::String(text), Self::String(separator)) => {
                 split(text.as_str(), separator.as_str())

@@ -1,28 +1,34 @@
-//! Stopping a program that takes too much time, memory or stack.
+//! The limits on one run's time, memory and stack.
 //!
-//! jaq cannot be interrupted, and its traits build values with no context at hand. So each run has
-//! a thread of its own, with its budget in a thread-local, and is stopped by unwinding that
-//! thread. A program's `try` cannot catch that, and no panic hook sees it.
+//! jaq's traits build values without any context, so each run has its own thread and keeps its
+//! budget in thread-locals.
+//!
+//! The first limit that is exceeded stops the run. Nothing unwinds, since a library user may build
+//! with `panic = "abort"`. Instead the error is saved, every later check fails, and jaq is
+//! [halted](super::halt). Code that cannot return an error may give a wrong value from then on,
+//! because [`run`] discards the result and returns the saved error.
 
 use std::cell::{Cell, OnceCell};
+use std::ptr;
 use std::time::Instant;
-use std::{panic, ptr, thread};
 
-use super::failed;
+use jaq_core::Exn;
+
+use super::{JqRunError, thread};
 use crate::json::{EditError, EditLimits};
 
-/// Address space, mostly never touched. Dropping jaq's linked lists recurses with no hook, so
-/// there is ample room beyond what evaluation may use.
+/// Address space, most of which is never touched. It is far above [`MAX_STACK_USE`] because
+/// dropping jaq's linked lists recurses where nothing can check the stack.
 const STACK_SIZE: usize = 256 << 20;
 const MAX_STACK_USE: usize = 32 << 20;
-/// See [`endless_path_step`].
-const MAX_ENDLESS_PATH_STEPS: usize = 500_000;
-/// Values on the way to the result may be deeper than the result, up to this.
-const MAX_WORKING_DEPTH: usize = 4096;
-/// So that a small `max_bytes` still leaves room to compute.
-const BASE_MEMORY: usize = 8 << 20;
-/// Roughly what an allocation costs besides its content.
-pub(super) const OVERHEAD: usize = 96;
+/// See [`count_path_step`].
+const MAX_PATH_STEPS: usize = 500_000;
+/// Intermediate values may be nested deeper than the result, up to this depth.
+const MAX_INTERMEDIATE_DEPTH: usize = 4096;
+/// Every run gets this much, so that a small `max_bytes` still leaves room to compute.
+const MIN_MEMORY: usize = 8 << 20;
+/// Roughly the bytes that an allocation uses besides its content.
+pub(super) const ALLOCATION_OVERHEAD: usize = 96;
 
 struct Budget {
     limits: EditLimits,
@@ -31,22 +37,27 @@ struct Budget {
     max_memory: usize,
 }
 
+/// The run has been stopped, and will end with this error.
+#[derive(Clone)]
+pub(super) struct StopError(EditError);
+
 thread_local! {
     static BUDGET: OnceCell<Budget> = const { OnceCell::new() };
-    static MEMORY: Cell<usize> = const { Cell::new(0) };
-    static ENDLESS_PATH_STEPS: Cell<usize> = const { Cell::new(0) };
+    static STOP: OnceCell<StopError> = const { OnceCell::new() };
+    static MEMORY_USED: Cell<usize> = const { Cell::new(0) };
+    static PATH_STEPS: Cell<usize> = const { Cell::new(0) };
 }
 
-/// Runs `program` on `input` in a new thread. The budget starts once the input is built.
+/// Runs `program` on `input` in a new thread. The limits apply once the input is built.
 pub(super) fn run<I, O: Send>(
     limits: &EditLimits,
     input: impl FnOnce() -> I + Send,
     program: impl FnOnce(I) -> Result<O, EditError> + Send,
 ) -> Result<O, EditError> {
-    on_large_stack(STACK_SIZE, || {
+    thread::with_stack_size(STACK_SIZE, || {
         let input = input();
-        // The input, two working copies of it, and new data of twice the largest result.
-        let room = BASE_MEMORY + 3 * MEMORY.get();
+        // Room for the input, two working copies of it, and new data of twice the largest result.
+        let room = MIN_MEMORY + 3 * MEMORY_USED.get();
         let budget = Budget {
             limits: *limits,
             started: Instant::now(),
@@ -56,28 +67,15 @@ pub(super) fn run<I, O: Send>(
         BUDGET.with(|cell| {
             cell.get_or_init(|| budget);
         });
-        program(input)
+        let result = program(input);
+        check_running()?;
+        result
     })?
 }
 
-pub(super) fn on_large_stack<T: Send>(
-    size: usize,
-    work: impl FnOnce() -> T + Send,
-) -> Result<T, EditError> {
-    thread::scope(|scope| {
-        let builder = thread::Builder::new().name("jq".into()).stack_size(size);
-        let worker = builder
-            .spawn_scoped(scope, work)
-            .map_err(|error| failed(format_args!("cannot start a thread: {error}")))?;
-        worker.join().map_err(|payload| match payload.downcast() {
-            Ok(error) => *error,
-            Err(_) => failed("the interpreter panicked"),
-        })
-    })
-}
-
-pub(super) fn stop(error: EditError) -> ! {
-    panic::resume_unwind(Box::new(error))
+/// Stops the run with `error`, unless it has already been stopped with another.
+pub(super) fn stop(error: impl Into<EditError>) -> StopError {
+    STOP.with(|cell| cell.get_or_init(|| StopError(error.into())).clone())
 }
 
 pub(super) fn limits() -> EditLimits {
@@ -86,46 +84,60 @@ pub(super) fn limits() -> EditLimits {
         .unwrap_or_default()
 }
 
-/// Checks the time and the stack.
-pub(super) fn step() {
+pub(super) fn check_running() -> Result<(), StopError> {
+    STOP.with(|cell| cell.get().cloned()).map_or(Ok(()), Err)
+}
+
+/// Checks the time and the stack. Every loop that can run for long must call this.
+pub(super) fn step() -> Result<(), StopError> {
     check(|budget| {
-        let limit = budget.limits.jq_time;
+        let limit = budget.limits.jq_timeout;
         if budget.started.elapsed() > limit {
             return Err(EditError::TooSlow { limit });
         }
         if budget.stack_start.abs_diff(stack_position()) > MAX_STACK_USE {
-            return Err(failed("the program recurses too deeply"));
+            return Err(JqRunError::RecursionTooDeep.into());
         }
         Ok(())
-    });
+    })
 }
 
-/// Counts a step into `null` or into a slice. Only those can follow each other without end, and
-/// in `path(f)` jaq links each into a list whose drop must fit the stack.
-pub(super) fn endless_path_step() {
-    ENDLESS_PATH_STEPS.set(ENDLESS_PATH_STEPS.get() + 1);
-    if ENDLESS_PATH_STEPS.get() > MAX_ENDLESS_PATH_STEPS {
-        stop(failed(format_args!(
-            "the program took more than {MAX_ENDLESS_PATH_STEPS} path steps into null or slices"
-        )));
+/// Counts a path step into `null` or into a slice, the only steps that can repeat without end.
+/// In `path(f)` jaq adds each step to a linked list, and dropping a long one overflows the stack.
+pub(super) fn count_path_step() -> Result<(), StopError> {
+    PATH_STEPS.set(PATH_STEPS.get() + 1);
+    if PATH_STEPS.get() > MAX_PATH_STEPS {
+        return Err(stop(JqRunError::TooManyPathSteps(MAX_PATH_STEPS)));
     }
+    Ok(())
 }
 
-pub(super) fn check_string(len: usize) {
-    check(|budget| budget.limits.check_size(len));
+pub(super) fn check_string_len(len: usize) -> Result<(), StopError> {
+    check(|budget| budget.limits.check_size(len))
 }
 
-pub(super) fn check_depth(depth: usize) {
-    if depth > MAX_WORKING_DEPTH {
+pub(super) fn check_depth(depth: usize) -> Result<(), StopError> {
+    if depth > MAX_INTERMEDIATE_DEPTH {
         let limit = limits().max_depth;
-        stop(EditError::TooDeep { limit });
+        return Err(stop(EditError::TooDeep { limit }));
     }
+    Ok(())
 }
 
-fn check(test: impl FnOnce(&Budget) -> Result<(), EditError>) {
-    if let Some(Err(error)) = BUDGET.with(|cell| cell.get().map(test)) {
-        stop(error);
-    }
+/// Checks that there is room for this many more bytes.
+pub(super) fn check_memory(bytes: usize) -> Result<(), StopError> {
+    check(|budget| {
+        let limit = budget.limits.max_bytes;
+        if MEMORY_USED.get().saturating_add(bytes) > budget.max_memory {
+            return Err(EditError::TooLarge { limit });
+        }
+        Ok(())
+    })
+}
+
+fn check(test: impl FnOnce(&Budget) -> Result<(), EditError>) -> Result<(), StopError> {
+    check_running()?;
+    BUDGET.with(|cell| cell.get().map_or(Ok(()), test).map_err(stop))
 }
 
 fn stack_position() -> usize {
@@ -133,38 +145,56 @@ fn stack_position() -> usize {
     ptr::from_ref(&marker).addr()
 }
 
-/// Memory that counts against the budget until this is dropped.
-pub(super) struct Charge(usize);
-
-impl Charge {
-    pub(super) fn new(bytes: usize) -> Self {
-        let mut charge = Self(0);
-        charge.add(bytes);
-        charge
-    }
-
-    pub(super) fn add(&mut self, bytes: usize) {
-        let total = MEMORY.get().saturating_add(bytes);
-        check(|budget| {
-            let limit = budget.limits.max_bytes;
-            if total > budget.max_memory {
-                return Err(EditError::TooLarge { limit });
-            }
-            Ok(())
-        });
-        MEMORY.set(total);
-        self.0 += bytes;
+impl From<StopError> for EditError {
+    fn from(error: StopError) -> Self {
+        error.0
     }
 }
 
-impl Clone for Charge {
+/// A program can catch this, but its handler halts. Nothing ever shows the error's value.
+impl<V: Default> From<StopError> for jaq_core::Error<V> {
+    fn from(_: StopError) -> Self {
+        Self::new(V::default())
+    }
+}
+
+impl<V> From<StopError> for Exn<'_, V> {
+    fn from(_: StopError) -> Self {
+        Self::halt(0)
+    }
+}
+
+/// A number of bytes that count as used until this is dropped.
+pub(super) struct Allocation(usize);
+
+impl Allocation {
+    /// If there is no room, the run is stopped, and the next check fails.
+    pub(super) fn new(bytes: usize) -> Self {
+        let mut allocation = Self(0);
+        allocation.grow(bytes).ok();
+        allocation
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.0
+    }
+
+    pub(super) fn grow(&mut self, bytes: usize) -> Result<(), StopError> {
+        check_memory(bytes)?;
+        MEMORY_USED.set(MEMORY_USED.get() + bytes);
+        self.0 += bytes;
+        Ok(())
+    }
+}
+
+impl Clone for Allocation {
     fn clone(&self) -> Self {
         Self::new(self.0)
     }
 }
 
-impl Drop for Charge {
+impl Drop for Allocation {
     fn drop(&mut self) {
-        MEMORY.set(MEMORY.get() - self.0);
+        MEMORY_USED.set(MEMORY_USED.get() - self.0);
     }
 }

@@ -62,9 +62,14 @@ def @tsv:
   map(if isstring then escape("\\"; "\\\\") | escape("\t"; "\\t") | escape("\n"; "\\n") | escape("\r"; "\\r") end)
   | join("\t");
 
-# Padding lets a format write far more than its own length, in one call that cannot be stopped.
+def _gmtime: gmtime;
+def gmtime: _check_time | _gmtime;
+def _mktime: mktime;
+def mktime: _check_time | _mktime;
+
+# With padding, a format writes far more than its own length, in one call that cannot be stopped.
 def _strftime($format): strftime($format);
 def strftime($format):
   if ($format | length) > 1000 then error("a time format may have at most 1000 characters")
-  else _strftime($format)
+  else _check_time | _strftime($format)
   end;

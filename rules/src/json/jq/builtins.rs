@@ -1,19 +1,21 @@
-//! What programs can call: jaq's library, less what reaches outside, plus what it lacks.
+//! The filters that programs can call: jaq's library without the filters that reach outside the
+//! body, and with the jq filters that jaq lacks.
 
+use jaq_core::box_iter::box_once;
 use jaq_core::load::parse::Def;
-use jaq_core::native::{self, Fun, bome, unary, v};
-use jaq_core::{RunPtr, ValR};
+use jaq_core::native::{self, Fun, bome, unary};
+use jaq_core::{Bind, RunPtr, ValR};
 use jaq_std::ValT as _;
 
-use super::regex::{Listing, search};
+use super::regex::{Output, search};
 use super::value::{Error, Value};
-use super::{Runtime, budget, delete};
+use super::{Runtime, budget, delete, sort};
 use crate::json::JsonError;
 use crate::json::tree::Tree;
 
 /// These reach the environment, the time zone files, the process or the log, or (`jn`, `yn`) loop
 /// for as long as their argument says.
-const WITHHELD: &[&str] = &[
+const EXCLUDED: &[&str] = &[
     "debug",
     "debug_empty",
     "env",
@@ -38,41 +40,72 @@ pub(super) fn natives() -> impl Iterator<Item = Fun<Runtime>> {
     let theirs = jaq_core::funs().chain(jaq_std::funs());
     let ours = NATIVES
         .iter()
-        .map(|&(name, arity, run)| native::run::<Runtime>((name, v(arity), run)));
+        .map(|&(name, args, run)| native::run::<Runtime>((name, args.into(), run)));
     theirs.filter(|(name, ..)| is_kept(name)).chain(ours)
 }
 
 fn is_kept(name: &str) -> bool {
-    !WITHHELD.contains(&name) && !NATIVES.iter().any(|(ours, ..)| *ours == name)
+    !EXCLUDED.contains(&name) && !NATIVES.iter().any(|(ours, ..)| *ours == name)
 }
 
-/// Each takes the place of whatever jaq has under its name.
-const NATIVES: &[(&str, usize, RunPtr<Runtime>)] = &[
-    ("delpaths", 1, |cv| {
+const VALUE: Bind = Bind::Var(());
+const FILTER: Bind = Bind::Fun(());
+
+/// Name, arguments and code. Each replaces jaq's filter of the same name.
+const NATIVES: &[(&str, &[Bind], RunPtr<Runtime>)] = &[
+    ("_check_time", &[], |cv| bome(check_time(cv.1))),
+    ("delpaths", &[VALUE], |cv| {
         unary(cv, |value, paths| delete::delete_paths(&value, &paths))
     }),
-    ("fromjson", 0, |cv| bome(from_json(&cv.1))),
-    ("has", 1, |cv| unary(cv, has)),
-    ("infinite", 0, |_| bome(Ok(f64::INFINITY.into()))),
-    ("isnan", 0, |cv| {
+    ("fromjson", &[], |cv| bome(from_json(&cv.1))),
+    ("group_by", &[FILTER], |cv| box_once(sort::group_by(cv))),
+    ("has", &[VALUE], |cv| unary(cv, has)),
+    ("infinite", &[], |_| bome(Ok(f64::INFINITY.into()))),
+    ("isnan", &[], |cv| {
         bome(Ok(cv.1.as_f64().is_some_and(f64::is_nan).into()))
     }),
-    ("length", 0, |cv| bome(length(cv.1))),
-    ("matches", 2, |cv| bome(search(cv, Listing::Matches))),
-    ("nan", 0, |_| bome(Ok(f64::NAN.into()))),
-    ("split_", 2, |cv| bome(search(cv, Listing::Gaps))),
-    ("split_matches", 2, |cv| bome(search(cv, Listing::Both))),
-    ("tojson", 0, |cv| bome(Ok(cv.1.to_json().into()))),
+    ("length", &[], |cv| bome(length(cv.1))),
+    ("matches", &[VALUE, VALUE], |cv| {
+        bome(search(cv, Output::Matches))
+    }),
+    ("nan", &[], |_| bome(Ok(f64::NAN.into()))),
+    ("sort", &[], |cv| bome(sort::sort(&cv.1))),
+    ("sort_by", &[FILTER], |cv| box_once(sort::sort_by(cv))),
+    ("split_", &[VALUE, VALUE], |cv| {
+        bome(search(cv, Output::Gaps))
+    }),
+    ("split_matches", &[VALUE, VALUE], |cv| {
+        bome(search(cv, Output::Both))
+    }),
+    ("tojson", &[], |cv| bome(to_json(&cv.1))),
 ];
+
+/// jaq's time filters multiply seconds by a million, and add 1 to an 8-bit month, without checking
+/// either. An overflow would panic in a build with overflow checks.
+fn check_time(time: Value) -> ValR<Value> {
+    let overflows = match &time {
+        Value::Array(parts) => parts.get(1).and_then(Value::as_isize) == Some(i8::MAX.into()),
+        _ => (time.as_isize()).is_some_and(|s| (s as i64).checked_mul(1_000_000).is_none()),
+    };
+    if overflows {
+        return Err(Error::str(format_args!("cannot convert {time} to time")));
+    }
+    Ok(time)
+}
+
+fn to_json(value: &Value) -> ValR<Value> {
+    Ok(value.to_json()?.into())
+}
 
 fn from_json(value: &Value) -> ValR<Value> {
     let text = value.as_str()?;
-    // The tree is not built of values, so its worst case is paid for in advance.
+    // A `Tree` does not count its own memory, so its largest possible size is counted here.
     let parts = text.bytes().filter(|byte| b",[{".contains(byte)).count();
-    let _tree = budget::Charge::new(parts * size_of::<Tree>());
+    let _tree = budget::Allocation::new(parts * size_of::<Tree>());
+    budget::check_running()?;
     match Tree::parse(text.as_bytes(), budget::limits().max_depth) {
         Ok(tree) => Ok(Value::from_tree(&tree)),
-        Err(error @ JsonError::TooDeep { .. }) => budget::stop(error.into()),
+        Err(error @ JsonError::TooDeep { .. }) => Err(budget::stop(error).into()),
         Err(error) => Err(Error::str(format_args!("{value} is {error}"))),
     }
 }

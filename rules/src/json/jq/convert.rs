@@ -1,4 +1,4 @@
-//! How jaq's standard library makes and reads values.
+//! The conversions that jaq's standard library needs.
 
 use super::number::Number;
 use super::text::Text;
@@ -52,11 +52,13 @@ impl jaq_std::ValT for Value {
         matches!(self, Self::Number(Number::Integer(_)))
     }
 
+    /// Never `isize::MIN`, because `implode` negates the result, which would overflow.
     fn as_isize(&self) -> Option<isize> {
-        match self {
-            Self::Number(number) => number.as_integer()?.try_into().ok(),
-            _ => None,
-        }
+        let Self::Number(number) = self else {
+            return None;
+        };
+        let integer = number.as_integer()?.try_into().ok()?;
+        (integer != isize::MIN).then_some(integer)
     }
 
     fn as_f64(&self) -> Option<f64> {

@@ -1,7 +1,6 @@
 //! Reading and updating the parts of a value: `.[]`, `.[key]` and `.[from:to]`.
 
 use std::ops::Range;
-use std::rc::Rc;
 
 use jaq_core::box_iter::{BoxIter, box_once};
 use jaq_core::path::Opt;
@@ -10,14 +9,14 @@ use jaq_core::{ValR, ValT, ValX, val};
 use super::budget;
 use super::number::Number;
 use super::text::Text;
-use super::value::{Error, Object, Value};
-use crate::json::source;
+use super::value::{Array, Error, Object, Value};
+use crate::json::validate;
 
 impl ValT for Value {
     fn from_num(literal: &str) -> ValR<Self> {
-        // jq also takes literals that JSON does not, such as `007`.
-        match source::check(literal, 0) {
-            Ok(()) => Ok(Self::Number(Number::spelled(literal))),
+        // jq also accepts literals that JSON does not, such as `007`.
+        match validate::check(literal, 0) {
+            Ok(()) => Ok(Self::Number(Number::parse(literal))),
             Err(_) => literal.parse::<f64>().map(Self::from).map_err(Error::str),
         }
     }
@@ -28,15 +27,17 @@ impl ValT for Value {
             let Self::String(key) = key else {
                 return Err(Error::typ(key, "object key"));
             };
-            object.insert(key, value);
+            object.insert(key, value)?;
         }
         Ok(Self::Object(object.into()))
     }
 
-    // These iterators read the shared container: a copy in each would be memory not paid for.
+    // These iterators read the shared container: the memory of a copy would not be counted.
     fn key_values(self) -> BoxIter<'static, ValR<(Self, Self), Self>> {
-        // `..` walks a whole value between two steps of the program.
-        budget::step();
+        // `..` walks a whole value without evaluating a term.
+        if let Err(error) = budget::step() {
+            return box_once(Err(error.into()));
+        }
         match self {
             Self::Array(items) => {
                 Box::new((0..items.len()).map(move |i| Ok((i.into(), items[i].clone()))))
@@ -58,13 +59,13 @@ impl ValT for Value {
         let found = match (&self, index) {
             (Self::Object(members), Self::String(key)) => members.get(key),
             (Self::Array(items), Self::Number(number)) => {
-                position(number, items.len()).and_then(|i| items.get(i))
+                resolve_index(number, items.len()).and_then(|i| items.get(i))
             }
             (Self::Array(_) | Self::String(_), Self::Object(slice)) => {
-                return self.range(bounds(slice));
+                return self.range(slice_bounds(slice));
             }
             (Self::Null, _) => {
-                budget::endless_path_step();
+                budget::count_path_step()?;
                 None
             }
             _ => return Err(Error::index(self, index.clone())),
@@ -73,13 +74,16 @@ impl ValT for Value {
     }
 
     fn range(self, range: val::Range<&Self>) -> ValR<Self> {
-        budget::endless_path_step();
+        budget::count_path_step()?;
         match &self {
             Self::Null => Ok(Self::Null),
-            Self::Array(items) => Ok(items[span(range, items.len())?].iter().cloned().collect()),
+            Self::Array(items) => Ok(items[resolve_slice(range, items.len())?]
+                .iter()
+                .cloned()
+                .collect()),
             Self::String(text) => {
                 let chars = text.as_str().chars();
-                let span = span(range, chars.clone().count())?;
+                let span = resolve_slice(range, chars.clone().count())?;
                 Ok(String::from_iter(chars.take(span.end).skip(span.start)).into())
             }
             _ => Err(Error::typ(self, "array or string")),
@@ -91,14 +95,14 @@ impl ValT for Value {
         opt: Opt,
         f: impl Fn(Self) -> I,
     ) -> ValX<'a, Self> {
-        budget::step();
+        budget::step()?;
         match self {
             Self::Array(items) => items.iter().cloned().flat_map(f).collect(),
             Self::Object(members) => {
                 let mut object = Object::default();
                 for (key, value) in members.iter() {
                     if let Some(value) = f(value.clone()).next() {
-                        object.insert(key.clone(), value?);
+                        object.insert(key.clone(), value?)?;
                     }
                 }
                 Ok(Self::Object(object.into()))
@@ -116,27 +120,31 @@ impl ValT for Value {
         let change = |value| f(value).next().transpose();
         match (&mut self, index) {
             (Self::Null | Self::Array(_), Self::Object(slice)) => {
-                return self.map_range(bounds(slice), opt, f);
+                return self.map_range(slice_bounds(slice), opt, f);
             }
             (Self::Object(members), Self::String(key)) => {
-                Rc::make_mut(members).update(key, change)?
+                Object::make_mut(members)?.update(key, change)?
             }
             (Self::Null, Self::String(key)) => {
                 if let Some(value) = change(Self::Null)? {
                     self = Self::object([(key.clone(), value)]);
                 }
             }
-            (Self::Array(items), Self::Number(number)) => match position(number, items.len()) {
-                Some(at) if at < items.len() => Rc::make_mut(items).update(at, change)?,
-                Some(at) => {
-                    if let Some(item) = change(Self::Null)? {
-                        let items = Rc::make_mut(items);
-                        (items.len()..at).for_each(|_| items.push(Self::Null));
-                        items.push(item);
+            (Self::Array(items), Self::Number(number)) => {
+                match resolve_index(number, items.len()) {
+                    Some(at) if at < items.len() => Array::make_mut(items)?.update(at, change)?,
+                    Some(at) => {
+                        if let Some(item) = change(Self::Null)? {
+                            let items = Array::make_mut(items)?;
+                            (items.len()..at).try_for_each(|_| items.push(Self::Null))?;
+                            items.push(item)?;
+                        }
+                    }
+                    None => {
+                        return opt.fail(self, |value| Error::index(value, index.clone()).into());
                     }
                 }
-                None => return opt.fail(self, |value| Error::index(value, index.clone()).into()),
-            },
+            }
             (Self::Null, Self::Number(_)) => return Self::from_iter([]).map_index(index, opt, f),
             _ => return opt.fail(self, |value| Error::index(value, index.clone()).into()),
         }
@@ -154,7 +162,7 @@ impl ValT for Value {
             Self::Array(items) => items,
             _ => return opt.fail(self, |value| Error::typ(value, "array").into()),
         };
-        let span = span(range, items.len())?;
+        let span = resolve_slice(range, items.len())?;
         let changed = f(items[span.clone()].iter().cloned().collect())
             .next()
             .transpose()?;
@@ -170,7 +178,7 @@ impl ValT for Value {
     fn into_string(self) -> Self {
         match self {
             Self::String(_) => self,
-            other => other.to_json().into(),
+            other => other.to_json().unwrap_or_default().into(),
         }
     }
 }
@@ -183,12 +191,12 @@ impl From<val::Range<Value>> for Value {
     }
 }
 
-pub(super) fn bounds(slice: &Object) -> val::Range<&Value> {
+pub(super) fn slice_bounds(slice: &Object) -> val::Range<&Value> {
     slice.get(&Text::new("start"))..slice.get(&Text::new("end"))
 }
 
 /// A negative index counts from the end. The result may lie beyond the end.
-pub(super) fn position(index: &Number, len: usize) -> Option<usize> {
+pub(super) fn resolve_index(index: &Number, len: usize) -> Option<usize> {
     match index.as_f64().floor() {
         index if index >= 0.0 => Some(index as usize),
         index if index < 0.0 => len.checked_sub(-index as usize),
@@ -197,10 +205,10 @@ pub(super) fn position(index: &Number, len: usize) -> Option<usize> {
 }
 
 /// The bounds of a slice, clamped to a length.
-pub(super) fn span(range: val::Range<&Value>, len: usize) -> Result<Range<usize>, Error> {
+pub(super) fn resolve_slice(range: val::Range<&Value>, len: usize) -> Result<Range<usize>, Error> {
     let clamp = |bound: Option<&Value>, default| match bound {
         None | Some(Value::Null) => Ok(default),
-        Some(Value::Number(index)) => Ok(position(index, len).unwrap_or(0).min(len)),
+        Some(Value::Number(index)) => Ok(resolve_index(index, len).unwrap_or(0).min(len)),
         Some(other) => Err(Error::typ(other.clone(), "slice bound")),
     };
     let start = clamp(range.start, 0)?;

@@ -1,4 +1,4 @@
-//! Numbers: spelled as they came until computed with, then 128-bit integers or floats.
+//! Numbers. One keeps its spelling until arithmetic makes it a 128-bit integer or a float.
 
 use std::cmp::Ordering;
 use std::ops::Neg;
@@ -9,12 +9,12 @@ use super::text::Text;
 pub(super) enum Number {
     Integer(i128),
     Float(f64),
-    /// A valid JSON number that `Integer` would not write back the same.
+    /// The text of a JSON number that `Integer` would print differently, such as `1.10`.
     Spelled(Text),
 }
 
 impl Number {
-    pub(super) fn spelled(json: &str) -> Self {
+    pub(super) fn parse(json: &str) -> Self {
         match json.parse() {
             Ok(integer) if json != "-0" => Self::Integer(integer),
             _ => Self::Spelled(Text::new(json)),
@@ -42,7 +42,7 @@ impl Number {
         (self.as_f64().fract() == 0.0).then(|| self.truncated())
     }
 
-    /// Uses `exact` where both are integers and it has an answer, and floats otherwise.
+    /// Applies `exact` if both are integers. If they are not, or it gives `None`, applies `float`.
     pub(super) fn combine(
         &self,
         other: &Self,
@@ -59,8 +59,8 @@ impl Number {
     /// A total order, as sorting needs, with NaN first.
     pub(super) fn compare(&self, other: &Self) -> Ordering {
         let (a, b) = (self.as_f64(), other.as_f64());
-        let roughly = a.partial_cmp(&b).unwrap_or(b.is_nan().cmp(&a.is_nan()));
-        roughly.then_with(|| self.truncated().cmp(&other.truncated()))
+        let as_floats = a.partial_cmp(&b).unwrap_or(b.is_nan().cmp(&a.is_nan()));
+        as_floats.then_with(|| self.truncated().cmp(&other.truncated()))
     }
 
     /// `None` for NaN and the infinities, which JSON lacks.
@@ -83,8 +83,8 @@ impl Neg for &Number {
     fn neg(self) -> Number {
         match self {
             Number::Spelled(text) => match text.as_str().strip_prefix('-') {
-                Some(positive) => Number::spelled(positive),
-                None => Number::spelled(&format!("-{}", text.as_str())),
+                Some(positive) => Number::parse(positive),
+                None => Number::parse(&format!("-{}", text.as_str())),
             },
             _ => Number::Integer(-1).combine(self, i128::checked_mul, |a, b| a * b),
         }

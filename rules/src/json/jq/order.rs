@@ -7,15 +7,18 @@ use super::value::{Object, Value};
 
 impl Ord for Value {
     fn cmp(&self, other: &Self) -> Ordering {
-        // Sharing lets a small value unfold into more parts than could ever be compared.
-        budget::step();
+        // A small value with shared children can have more parts than could ever be compared.
+        // `Equal` also ends jaq's `range`, whatever its step.
+        if budget::step().is_err() {
+            return Ordering::Equal;
+        }
         match (self, other) {
             (Self::Bool(a), Self::Bool(b)) => a.cmp(b),
             (Self::Number(a), Self::Number(b)) => a.compare(b),
             (Self::String(a), Self::String(b)) => a.as_str().cmp(b.as_str()),
             (Self::Array(a), Self::Array(b)) => a.iter().cmp(b.iter()),
             (Self::Object(a), Self::Object(b)) => compare_objects(a, b),
-            _ => rank(self).cmp(&rank(other)),
+            _ => type_rank(self).cmp(&type_rank(other)),
         }
     }
 }
@@ -26,10 +29,10 @@ fn compare_objects(a: &Object, b: &Object) -> Ordering {
     if a.is_empty() || b.is_empty() {
         return a.len().cmp(&b.len());
     }
-    sorted(a).cmp(&sorted(b))
+    sorted_members(a).cmp(&sorted_members(b))
 }
 
-fn sorted(object: &Object) -> (Vec<&str>, Vec<&Value>) {
+fn sorted_members(object: &Object) -> (Vec<&str>, Vec<&Value>) {
     let mut members: Vec<_> = object
         .iter()
         .map(|(key, value)| (key.as_str(), value))
@@ -38,7 +41,7 @@ fn sorted(object: &Object) -> (Vec<&str>, Vec<&Value>) {
     members.into_iter().unzip()
 }
 
-fn rank(value: &Value) -> u8 {
+fn type_rank(value: &Value) -> u8 {
     match value {
         Value::Null => 0,
         Value::Bool(_) => 1,

@@ -1,23 +1,22 @@
-//! Writing values as JSON, within limits: sharing lets a small value have an endless text.
+//! Writing values as JSON, within limits: a small value with shared children can have a huge text.
 
 use std::fmt;
 
+use super::JqRunError;
+use super::budget::{self, StopError};
 use super::text::Text;
 use super::value::Value;
-use super::{budget, failed};
 use crate::json::{EditError, EditLimits, string};
 
 /// How much of a value an error message shows.
-const PREVIEW_LEN: usize = 60;
+const MAX_PREVIEW_LEN: usize = 60;
 
 impl Value {
     /// Stops the program if the value is past a limit or has no JSON form.
-    pub(super) fn to_json(&self) -> String {
+    pub(super) fn to_json(&self) -> Result<String, StopError> {
         let mut printer = Printer::new(budget::limits());
-        printer
-            .value(self, 0)
-            .unwrap_or_else(|error| budget::stop(error));
-        printer.out
+        printer.value(self, 0).map_err(budget::stop)?;
+        Ok(printer.out)
     }
 }
 
@@ -25,11 +24,11 @@ impl Value {
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut printer = Printer::new(EditLimits {
-            max_bytes: PREVIEW_LEN,
+            max_bytes: MAX_PREVIEW_LEN,
             ..EditLimits::default()
         });
         let ellipsis = printer.value(self, 0).map_or("...", |()| "");
-        write!(f, "{:.PREVIEW_LEN$}{ellipsis}", printer.out)
+        write!(f, "{:.MAX_PREVIEW_LEN$}{ellipsis}", printer.out)
     }
 }
 
@@ -52,15 +51,14 @@ impl Printer {
             Value::Bool(true) => self.out.push_str("true"),
             Value::Bool(false) => self.out.push_str("false"),
             Value::Number(number) => {
-                let not_finite =
-                    || failed("a computed number is infinite or NaN, which JSON lacks");
-                self.out.push_str(&number.to_json().ok_or_else(not_finite)?);
+                self.out
+                    .push_str(&number.to_json().ok_or(JqRunError::NotFinite)?);
             }
             Value::String(text) => self.string(text),
             Value::Array(items) => {
                 self.open('[', depth)?;
                 for item in items.iter() {
-                    self.separate();
+                    self.comma_if_needed();
                     self.value(item, depth + 1)?;
                 }
                 self.out.push(']');
@@ -68,7 +66,7 @@ impl Printer {
             Value::Object(members) => {
                 self.open('{', depth)?;
                 for (key, value) in members.iter() {
-                    self.separate();
+                    self.comma_if_needed();
                     self.string(key);
                     self.out.push(':');
                     self.value(value, depth + 1)?;
@@ -80,13 +78,13 @@ impl Printer {
     }
 
     fn open(&mut self, bracket: char, depth: usize) -> Result<(), EditError> {
-        budget::step();
+        budget::step()?;
         self.limits.check_size(self.out.len())?;
         self.out.push(bracket);
         self.limits.check_depth(depth + 1)
     }
 
-    fn separate(&mut self) {
+    fn comma_if_needed(&mut self) {
         if !self.out.ends_with(['[', '{']) {
             self.out.push(',');
         }

@@ -15,21 +15,21 @@ use super::value::{Array, Error, Value};
 use super::{Runtime, budget};
 
 const MAX_PATTERN_LEN: usize = 16 << 10;
-const MAX_CACHED: usize = 8;
+const MAX_CACHED_PATTERNS: usize = 8;
 
 /// The patterns of one run, by source and flags, so that a loop compiles each once.
 #[derive(Default)]
 pub(super) struct Cache(RefCell<HashMap<(String, String), Rc<Regex>>>);
 
-/// What a search lists: each match as an array of its groups, the text between them, or both.
+/// What a search returns: each match as an array of its groups, the text between them, or both.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Listing {
+pub(super) enum Output {
     Matches,
     Gaps,
     Both,
 }
 
-pub(super) fn search((mut context, input): Cv<Runtime>, listing: Listing) -> ValR<Value> {
+pub(super) fn search((mut context, input): Cv<Runtime>, output: Output) -> ValR<Value> {
     let flags = (context.pop_var() + "".into())?;
     let (flags, pattern, text) = (flags.as_str()?, context.pop_var(), input.as_str()?);
     let regex = context.data().regexes.get(pattern.as_str()?, flags)?;
@@ -37,18 +37,18 @@ pub(super) fn search((mut context, input): Cv<Runtime>, listing: Listing) -> Val
     let mut list = Array::default();
     let (mut end, mut chars_before) = (0, 0);
     for captures in regex.captures_iter(text) {
-        budget::step();
+        budget::step()?;
         let whole = captures.get_match();
         if whole.is_empty() && flags.contains('n') {
             continue;
         }
         let gap = &text[end..whole.start()];
         chars_before += gap.chars().count();
-        if listing != Listing::Matches {
-            list.push(gap.into());
+        if output != Output::Matches {
+            list.push(gap.into())?;
         }
-        if listing != Listing::Gaps {
-            list.push(groups(&regex, &captures, chars_before));
+        if output != Output::Gaps {
+            list.push(groups(&regex, &captures, chars_before))?;
         }
         chars_before += whole.as_str().chars().count();
         end = whole.end();
@@ -56,8 +56,8 @@ pub(super) fn search((mut context, input): Cv<Runtime>, listing: Listing) -> Val
             break;
         }
     }
-    if listing != Listing::Matches {
-        list.push(text[end..].into());
+    if output != Output::Matches {
+        list.push(text[end..].into())?;
     }
     Ok(Value::Array(list.into()))
 }
@@ -68,8 +68,8 @@ fn groups(regex: &Regex, captures: &Captures, chars_before: usize) -> Value {
     let group = |(index, name): (usize, Option<&str>)| {
         let (offset, length, string) = match captures.get(index) {
             Some(group) => {
-                let lead = &whole.as_str()[..group.start() - whole.start()];
-                let offset = chars_before + lead.chars().count();
+                let before_group = &whole.as_str()[..group.start() - whole.start()];
+                let offset = chars_before + before_group.chars().count();
                 (
                     offset.into(),
                     group.as_str().chars().count(),
@@ -106,7 +106,7 @@ impl Cache {
         if let Some(regex) = cache.get(&key) {
             return Ok(regex.clone());
         }
-        if cache.len() == MAX_CACHED {
+        if cache.len() == MAX_CACHED_PATTERNS {
             cache.clear();
         }
         let regex = Rc::new(build(pattern, flags)?);

@@ -1,19 +1,21 @@
-//! Ruling out, in a program's syntax tree, the two costs that no budget can see at run time.
+//! Checks and rewrites of a program's syntax tree, for two costs that a run's budget cannot count.
 
 use jaq_core::load::lex::StrPart;
 use jaq_core::load::parse::{BinaryOp, Def, Pattern, Term};
 use jaq_core::path::Part;
 
-/// To update `.a.b.c`, jaq holds a copy of the rest of the path for each of its parts.
-const MAX_PATH_LEN: usize = 512;
+use super::JqErrorKind;
 
-pub(super) fn restrict(program: &mut Term<&str>) -> Result<(), String> {
+/// To update `.a.b.c`, jaq keeps a copy of the rest of the path for each of its parts.
+const MAX_PATH_PARTS: usize = 512;
+
+pub(super) fn restrict(program: &mut Term<&str>) -> Result<(), JqErrorKind> {
     let mut pending = vec![program];
     while let Some(term) = pending.pop() {
         match term {
-            Term::Def(definitions, _) => definitions.iter_mut().for_each(limit_tail_calls),
-            Term::Path(_, path) if path.0.len() > MAX_PATH_LEN => {
-                return Err(format!("a path may have at most {MAX_PATH_LEN} parts"));
+            Term::Def(definitions, _) => definitions.iter_mut().for_each(prevent_tail_calls),
+            Term::Path(_, path) if path.0.len() > MAX_PATH_PARTS => {
+                return Err(JqErrorKind::PathTooLong(MAX_PATH_PARTS));
             }
             _ => {}
         }
@@ -22,9 +24,10 @@ pub(super) fn restrict(program: &mut Term<&str>) -> Result<(), String> {
     Ok(())
 }
 
-/// With tail calls, `def f(g): f(g | .)` links closures into an ever longer chain while using no
-/// stack, and dropping that chain overflows any stack. Without, the stack budget ends it first.
-fn limit_tail_calls(definition: &mut Def<&str>) {
+/// Appends `| .` to a definition that has a filter argument. With tail calls, `def f(g): f(g | .)`
+/// builds an endless chain of closures without using stack, and dropping that chain overflows any
+/// stack. Without tail calls, the stack limit stops it first.
+fn prevent_tail_calls(definition: &mut Def<&str>) {
     if definition.args.iter().any(|arg| !arg.starts_with('$')) {
         let body = std::mem::take(&mut definition.body);
         definition.body = Term::BinOp(body.into(), BinaryOp::Pipe(None), Term::Id.into());
@@ -49,12 +52,12 @@ fn push_children<'t, S>(term: &'t mut Term<S>, out: &mut Vec<&'t mut Term<S>>) {
         Term::BinOp(left, operator, right) => {
             out.extend([&mut **left, right]);
             if let BinaryOp::Pipe(Some(pattern)) = operator {
-                push_keys(pattern, out);
+                push_pattern_keys(pattern, out);
             }
         }
         Term::Fold(_, source, pattern, arguments) => {
             out.push(source);
-            push_keys(pattern, out);
+            push_pattern_keys(pattern, out);
             out.extend(arguments);
         }
         Term::TryCatch(body, handler) => {
@@ -86,14 +89,16 @@ fn push_children<'t, S>(term: &'t mut Term<S>, out: &mut Vec<&'t mut Term<S>>) {
     }
 }
 
-fn push_keys<'t, S>(pattern: &'t mut Pattern<S>, out: &mut Vec<&'t mut Term<S>>) {
+fn push_pattern_keys<'t, S>(pattern: &'t mut Pattern<S>, out: &mut Vec<&'t mut Term<S>>) {
     match pattern {
         Pattern::Var(_) => {}
-        Pattern::Arr(items) => items.iter_mut().for_each(|item| push_keys(item, out)),
+        Pattern::Arr(items) => items
+            .iter_mut()
+            .for_each(|item| push_pattern_keys(item, out)),
         Pattern::Obj(members) => {
             for (key, value) in members {
                 out.push(key);
-                push_keys(value, out);
+                push_pattern_keys(value, out);
             }
         }
     }

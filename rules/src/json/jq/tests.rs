@@ -1,12 +1,15 @@
+mod assumptions;
+mod stopping;
+
 use std::time::Duration;
 
-use crate::json::{Edit, EditError, EditLimits};
+use crate::json::{Edit, EditError, EditLimits, JqRunError};
 
 /// Time to spare, so that a busy machine cannot change which limit is met.
 const LIMITS: EditLimits = EditLimits {
     max_depth: 128,
     max_bytes: 1 << 20,
-    jq_time: Duration::from_secs(120),
+    jq_timeout: Duration::from_secs(120),
 };
 
 fn run_within(limits: &EditLimits, program: &str, body: &str) -> Result<String, EditError> {
@@ -20,7 +23,7 @@ fn run(program: &str, body: &str) -> Result<String, EditError> {
 
 fn failure(program: &str) -> String {
     match run(program, "null") {
-        Err(EditError::Failed(message)) => message,
+        Err(error @ EditError::Jq(_)) => error.to_string(),
         other => panic!("{program}: {other:?}"),
     }
 }
@@ -76,7 +79,7 @@ fn a_failure_names_its_cause_briefly() {
 }
 
 #[test]
-fn a_compile_error_has_its_place() {
+fn a_compile_error_has_its_position() {
     for (program, offset, message) in [
         (".a | lenght", 5, "there is no filter `lenght/0`"),
         (".a = $x", 5, "there is no variable `$x`"),
@@ -84,7 +87,10 @@ fn a_compile_error_has_its_place() {
         ("[1", 2, "expected closing bracket"),
     ] {
         let error = Edit::jq(program).unwrap_err();
-        assert_eq!((error.offset, error.message.as_str()), (offset, message));
+        assert_eq!(
+            (error.offset, error.to_string().as_str()),
+            (offset, message)
+        );
     }
 }
 
@@ -106,7 +112,7 @@ fn nothing_outside_the_body_can_be_reached() {
 fn an_endless_program_is_too_slow() {
     let limit = Duration::from_millis(30);
     let limits = EditLimits {
-        jq_time: limit,
+        jq_timeout: limit,
         ..EditLimits::default()
     };
     for program in [
@@ -176,7 +182,8 @@ fn endless_recursion_fails_before_the_stack_does() {
         "[def f(g): def h: f(g | .); h; f(.)]",
         "setpath([range(1000000) | 0]; 1)",
     ] {
-        let expected = EditError::Failed("jq: the program recurses too deeply".into());
+        let expected = EditError::Jq(JqRunError::RecursionTooDeep);
+        assert_eq!(expected.to_string(), "jq: the program recurses too deeply");
         assert_eq!(
             run_within(&limits, program, "null"),
             Err(expected),
@@ -197,7 +204,7 @@ fn squaring_without_end_leaves_the_range_of_numbers() {
 
 #[test]
 fn deeply_nested_program_text_cannot_overflow_the_stack() {
-    const LONGEST: usize = 16 << 10;
+    const MAX_LEN: usize = 16 << 10;
     for (open, close) in [
         ("(", ")"),
         ("[", "]"),
@@ -208,21 +215,21 @@ fn deeply_nested_program_text_cannot_overflow_the_stack() {
         ("{a:", "}"),
         ("\"\\(", ")\""),
     ] {
-        let times = (LONGEST - 1) / (open.len() + close.len());
+        let times = (MAX_LEN - 1) / (open.len() + close.len());
         let program = format!("{}1{}", open.repeat(times), close.repeat(times));
-        // Any answer will do: the alternative is that the process aborts.
+        // Any result will do: the alternative is that the process aborts.
         match Edit::jq(&program) {
             Ok(edit) => drop(edit.apply(b"1", &LIMITS)),
-            Err(error) => assert!(error.message.contains("closing bracket"), "{error}"),
+            Err(error) => assert!(error.to_string().contains("closing bracket"), "{error}"),
         }
     }
     let error = Edit::jq(&"[".repeat(1_000_000)).unwrap_err();
-    assert!(error.message.contains("at most 16384 bytes"));
+    assert!(error.to_string().contains("at most 16384 bytes"));
 }
 
 #[test]
 fn a_path_longer_than_any_document_is_deep_is_refused() {
     assert!(Edit::jq(&".a".repeat(512)).is_ok());
     let error = Edit::jq(&".a".repeat(513)).unwrap_err();
-    assert!(error.message.contains("at most 512 parts"));
+    assert!(error.to_string().contains("at most 512 parts"));
 }

@@ -1,9 +1,9 @@
-//! Strings, which remember the escapes that they came with.
+//! Strings that keep the escapes that they were written with.
 
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
-use super::budget::{self, Charge, OVERHEAD};
+use super::budget::{self, ALLOCATION_OVERHEAD, Allocation, StopError};
 use crate::json::string;
 
 #[derive(Clone)]
@@ -11,8 +11,9 @@ pub(super) struct Text(Rc<TextParts>);
 
 struct TextParts {
     content: String,
+    /// The original JSON text, if it has escapes.
     quoted: Option<Box<str>>,
-    charge: Charge,
+    allocation: Allocation,
 }
 
 impl Text {
@@ -26,12 +27,15 @@ impl Text {
     }
 
     fn with_spelling(content: String, quoted: Option<Box<str>>) -> Self {
-        budget::check_string(content.len());
-        let charge = Charge::new(OVERHEAD + content.len() + quoted.as_deref().map_or(0, str::len));
+        // jaq's conversions cannot fail. A string that is too long stops the run at its next step.
+        budget::check_string_len(content.len()).ok();
+        let allocation = Allocation::new(
+            ALLOCATION_OVERHEAD + content.len() + quoted.as_deref().map_or(0, str::len),
+        );
         Self(Rc::new(TextParts {
             content,
             quoted,
-            charge,
+            allocation,
         }))
     }
 
@@ -43,16 +47,17 @@ impl Text {
         self.0.quoted.as_deref()
     }
 
-    pub(super) fn append(&mut self, more: &str) {
-        budget::check_string(self.as_str().len() + more.len());
+    pub(super) fn append(&mut self, more: &str) -> Result<(), StopError> {
+        budget::check_string_len(self.as_str().len() + more.len())?;
         match Rc::get_mut(&mut self.0) {
             Some(parts) => {
-                parts.charge.add(more.len());
+                parts.allocation.grow(more.len())?;
                 parts.content.push_str(more);
                 parts.quoted = None;
             }
             None => *self = Self::new([self.as_str(), more].concat()),
         }
+        budget::check_running()
     }
 }
 

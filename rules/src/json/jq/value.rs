@@ -1,14 +1,15 @@
-//! The values that programs work on: exact, cheap to share, and paid for.
+//! The values that programs work on. They keep their spelling, are cheap to clone, and count
+//! against the memory limit.
 
 use std::ops::Deref;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use super::budget::{self, Charge, OVERHEAD};
+use super::budget::{self, ALLOCATION_OVERHEAD, Allocation, StopError};
 use super::number::Number;
 use super::text::Text;
-use crate::json::tree::{Shape, Tree};
+use crate::json::tree::{Content, Tree};
 
 pub(super) type Error = jaq_core::Error<Value>;
 
@@ -23,29 +24,32 @@ pub(super) enum Value {
     Object(Rc<Object>),
 }
 
-const ITEM_COST: usize = size_of::<Value>();
-const MEMBER_COST: usize = size_of::<(Text, Value, [usize; 2])>();
+const ITEM_BYTES: usize = size_of::<Value>();
+const MEMBER_BYTES: usize = size_of::<(Text, Value, [usize; 2])>();
 
 impl Value {
     pub(super) fn from_tree(tree: &Tree) -> Self {
-        match &tree.shape {
-            Shape::Null => Self::Null,
-            Shape::Bool(value) => Self::Bool(*value),
-            Shape::Number => Self::Number(Number::spelled(tree.text)),
-            Shape::String => Self::String(Text::from_quoted(tree.text)),
-            Shape::Array(items) => items.iter().map(Self::from_tree).collect(),
-            Shape::Object(members) => {
+        match &tree.content {
+            Content::Null => Self::Null,
+            Content::Bool(value) => Self::Bool(*value),
+            Content::Number => Self::Number(Number::parse(tree.text)),
+            Content::String => Self::String(Text::from_quoted(tree.text)),
+            Content::Array(items) => items.iter().map(Self::from_tree).collect(),
+            Content::Object(members) => {
                 let members = members.iter();
                 Self::object(members.map(|(k, v)| (Text::from_quoted(k), Self::from_tree(v))))
             }
         }
     }
 
+    /// Stops reading `members` when the run is stopped.
     pub(super) fn object(members: impl IntoIterator<Item = (Text, Value)>) -> Self {
         let mut object = Object::default();
-        members
-            .into_iter()
-            .for_each(|(key, value)| object.insert(key, value));
+        for (key, value) in members {
+            if object.insert(key, value).is_err() {
+                break;
+            }
+        }
         Self::Object(object.into())
     }
 
@@ -75,39 +79,48 @@ impl Value {
 pub(super) type Array = Container<Vec<Value>>;
 pub(super) type Object = Container<IndexMap<Text, Value>>;
 
-/// Read through `Deref`, and changed only by methods that keep the accounts.
+/// Read through `Deref`. It changes only through methods that check its memory and depth.
 #[derive(Clone)]
 pub(super) struct Container<T> {
-    // First, so that a clone is paid for before it is made.
-    charge: Charge,
-    /// An upper bound, since removing does not lower it. It keeps recursive drops shallow.
+    allocation: Allocation,
+    /// An upper bound, since removing a child does not lower it. Dropping recurses this deep.
     depth: usize,
     children: T,
 }
 
-impl<T> Container<T> {
-    fn admit(&mut self, child: &Value, cost: usize) {
+impl<T: Clone> Container<T> {
+    /// Like `Rc::make_mut`, but first checks that there is room for the copy.
+    pub(super) fn make_mut(this: &mut Rc<Self>) -> Result<&mut Self, StopError> {
+        if Rc::strong_count(this) > 1 {
+            budget::check_memory(this.allocation.bytes())?;
+        }
+        Ok(Rc::make_mut(this))
+    }
+
+    fn make_room_for(&mut self, child: &Value, bytes: usize) -> Result<(), StopError> {
         self.depth = self.depth.max(child.depth() + 1);
-        budget::check_depth(self.depth);
-        self.charge.add(cost);
+        budget::check_depth(self.depth)?;
+        self.allocation.grow(bytes)
     }
 }
 
 impl Array {
-    pub(super) fn push(&mut self, item: Value) {
-        self.admit(&item, ITEM_COST);
+    pub(super) fn push(&mut self, item: Value) -> Result<(), StopError> {
+        self.make_room_for(&item, ITEM_BYTES)?;
         self.children.push(item);
+        Ok(())
     }
 
-    /// Replaces or removes an element. It is moved out meanwhile, so that it can change in place.
-    pub(super) fn update<E>(
+    /// Replaces or removes an element. `change` gets the element itself and not a clone, so that
+    /// it can edit it in place.
+    pub(super) fn update<E: From<StopError>>(
         &mut self,
         index: usize,
         change: impl FnOnce(Value) -> Result<Option<Value>, E>,
     ) -> Result<(), E> {
         match change(std::mem::take(&mut self.children[index]))? {
             Some(item) => {
-                self.admit(&item, 0);
+                self.make_room_for(&item, 0)?;
                 self.children[index] = item;
             }
             None => drop(self.children.remove(index)),
@@ -117,22 +130,23 @@ impl Array {
 }
 
 impl Object {
-    pub(super) fn insert(&mut self, key: Text, value: Value) {
-        self.admit(&value, 0);
-        if self.children.insert(key, value).is_none() {
-            self.charge.add(MEMBER_COST);
+    pub(super) fn insert(&mut self, key: Text, value: Value) -> Result<(), StopError> {
+        self.make_room_for(&value, 0)?;
+        match self.children.insert(key, value) {
+            None => self.allocation.grow(MEMBER_BYTES),
+            Some(_) => Ok(()),
         }
     }
 
     /// Like [`Array::update`]. A missing member is `null`.
-    pub(super) fn update<E>(
+    pub(super) fn update<E: From<StopError>>(
         &mut self,
         key: &Text,
         change: impl FnOnce(Value) -> Result<Option<Value>, E>,
     ) -> Result<(), E> {
         let old = self.children.get_mut(key).map(std::mem::take);
         match change(old.unwrap_or_default())? {
-            Some(value) => self.insert(key.clone(), value),
+            Some(value) => self.insert(key.clone(), value)?,
             None => drop(self.children.shift_remove(key)),
         }
         Ok(())
@@ -142,7 +156,7 @@ impl Object {
 impl<T: Default> Default for Container<T> {
     fn default() -> Self {
         Self {
-            charge: Charge::new(OVERHEAD),
+            allocation: Allocation::new(ALLOCATION_OVERHEAD),
             depth: 1,
             children: T::default(),
         }
@@ -157,10 +171,15 @@ impl<T> Deref for Container<T> {
     }
 }
 
+/// Stops reading `items`, which may be endless, when the run is stopped.
 impl FromIterator<Value> for Value {
     fn from_iter<I: IntoIterator<Item = Value>>(items: I) -> Self {
         let mut array = Array::default();
-        items.into_iter().for_each(|item| array.push(item));
+        for item in items {
+            if array.push(item).is_err() {
+                break;
+            }
+        }
         Self::Array(array.into())
     }
 }

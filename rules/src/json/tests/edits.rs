@@ -108,7 +108,7 @@ fn patch_follows_each_rule_of_rfc_6902() {
 }
 
 #[test]
-fn a_patch_that_does_not_fit_names_the_operation_and_the_cause() {
+fn a_patch_that_cannot_be_applied_names_the_operation_and_the_cause() {
     for (operation, cause) in [
         (
             r#""add","path":"/x/y","value":1"#,
@@ -161,7 +161,7 @@ fn a_malformed_operation_is_refused_with_its_index() {
         let list = operations(&format!(r#"[{{"op":"remove","path":"/a"}},{operation}]"#));
         let error = Edit::patch(&list).unwrap_err();
         assert!(
-            error.index == 1 && error.message.contains(cause),
+            error.index == 1 && error.to_string().contains(cause),
             "{error:?}"
         );
     }
@@ -191,7 +191,7 @@ fn editing_one_key_leaves_the_rest_as_it_was() {
 }
 
 #[test]
-fn an_edit_of_a_duplicate_key_leaves_no_stale_twin() {
+fn an_edit_of_a_duplicate_key_leaves_no_old_value() {
     let body = r#"{"a":{"x":1},"b":0,"\u0061":{"y":1}}"#;
     for edit in edits_that_set_a() {
         assert_eq!(apply(&edit, body).unwrap(), r#"{"a":2,"b":0}"#);
@@ -208,7 +208,7 @@ fn every_edit_refuses_what_is_not_json_or_past_a_limit() {
     let limits = EditLimits {
         max_depth: 2,
         max_bytes: 12,
-        jq_time: std::time::Duration::MAX,
+        jq_timeout: std::time::Duration::MAX,
     };
     for edit in edits_that_set_a() {
         let refusal = |body: &str| edit.apply(body.as_bytes(), &limits).unwrap_err();

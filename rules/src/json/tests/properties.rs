@@ -67,7 +67,7 @@ fn value(text: &str) -> Value {
     serde_json::from_str(text).unwrap()
 }
 
-pub(super) fn seeded(cases: u32) -> Config {
+pub(in crate::json) fn seeded(cases: u32) -> Config {
     Config {
         cases,
         rng_seed: RngSeed::Fixed(7),
@@ -100,9 +100,9 @@ proptest! {
     }
 
     #[test]
-    fn differences_are_empty_exactly_when_it_holds(a in plain(), b in plain()) {
+    fn differences_are_empty_exactly_when_it_contains_the_other(a in plain(), b in plain()) {
         let (a, b) = (super::json(&a.to_string()), super::json(&b.to_string()));
-        prop_assert_eq!(a.differences(&b).is_empty(), a.holds(&b));
+        prop_assert_eq!(a.differences(&b).is_empty(), a.contains(&b));
         prop_assert!(a.differences(&a).is_empty());
     }
 
@@ -119,7 +119,7 @@ proptest! {
     }
 
     #[test]
-    fn damaged_json_is_judged_alike_by_every_reader(
+    fn damaged_json_gets_the_same_result_from_every_parser(
         text in odd(),
         at in any::<prop::sample::Index>(),
         byte in select(&b"[]{},:\"\\ 0-e.x\x0C\xFF"[..]),

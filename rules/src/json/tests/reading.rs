@@ -73,7 +73,7 @@ fn the_deepest_documents_fit_a_small_stack() {
         let nest = |leaf| format!("{}{leaf}{}", open.repeat(512), close.repeat(512));
         let (before, after) = (nest(1), nest(2));
         let (old, new) = (json(&before), json(&after));
-        assert!(old.clone() == old && !old.holds(&new) && old.differences(&new).len() == 1);
+        assert!(old.clone() == old && !old.contains(&new) && old.differences(&new).len() == 1);
         assert_eq!(serde_json::to_string(&old).unwrap(), old.to_string());
         assert!(format!("{old:?}").contains("Number"));
 
@@ -83,7 +83,7 @@ fn the_deepest_documents_fit_a_small_stack() {
 
         let limits = EditLimits {
             max_depth: 512,
-            jq_time: Duration::MAX,
+            jq_timeout: Duration::MAX,
             ..EditLimits::default()
         };
         let replace = format!(
@@ -113,7 +113,7 @@ fn the_deepest_documents_fit_a_small_stack() {
 }
 
 #[test]
-fn numbers_hold_by_exact_value() {
+fn numbers_match_by_exact_value() {
     for (a, b) in [
         ("1", "1.0"),
         ("1", "1e0"),
@@ -121,7 +121,7 @@ fn numbers_hold_by_exact_value() {
         ("-0", "0.0e9"),
         ("1e400", "10e399"),
     ] {
-        assert!(json(a).holds(&json(b)), "{a} {b}");
+        assert!(json(a).contains(&json(b)), "{a} {b}");
     }
     for (a, b) in [
         ("9007199254740993", "9007199254740992"),
@@ -129,26 +129,26 @@ fn numbers_hold_by_exact_value() {
         ("1e400", "1e401"),
         ("1", "\"1\""),
     ] {
-        assert!(!json(a).holds(&json(b)), "{a} {b}");
+        assert!(!json(a).contains(&json(b)), "{a} {b}");
     }
 }
 
 #[test]
-fn objects_hold_as_subsets_and_arrays_element_by_element() {
+fn objects_match_as_subsets_and_arrays_element_by_element() {
     let body = json(r#"{"a":[{"x":1,"y":2},3],"b":null}"#);
-    assert!(body.holds(&json(r#"{"b":null,"a":[{"y":2},3]}"#)));
+    assert!(body.contains(&json(r#"{"b":null,"a":[{"y":2},3]}"#)));
     for expected in [r#"{"a":[{}]}"#, r#"{"a":[3,{}]}"#, r#"{"c":null}"#, "[]"] {
-        assert!(!body.holds(&json(expected)), "{expected}");
+        assert!(!body.contains(&json(expected)), "{expected}");
     }
 }
 
 /// A search of the body for each name would take minutes.
 #[test]
-fn a_wide_object_holds_a_wide_subset() {
+fn a_wide_object_contains_a_wide_subset() {
     let body = json(&wide(0..100_000, "1"));
-    assert!(body.holds(&json(&wide((1..100_000).rev(), "1.0"))));
+    assert!(body.contains(&json(&wide((1..100_000).rev(), "1.0"))));
     let more = json(&wide(1..100_001, "1"));
-    assert!(!body.holds(&more));
+    assert!(!body.contains(&more));
     let paths: Vec<_> = (body.differences(&more).into_iter().map(|it| it.path)).collect();
     assert_eq!(paths, [r#".["100000"]"#]);
 }

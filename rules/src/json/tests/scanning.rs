@@ -1,4 +1,4 @@
-//! Holds the scanner to serde_json.
+//! Compares the scanner with serde_json.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -42,7 +42,7 @@ fn serde_items(array: &str) -> Vec<&str> {
     items.into_iter().map(RawValue::get).collect()
 }
 
-/// Keys and values in turn. A map would lose their order and their twins.
+/// Keys and values in turn. A map would lose their order and duplicate keys.
 fn serde_members(object: &str) -> Vec<&str> {
     let mut parts = Vec::new();
     let mut rest = object[1..].trim_start();

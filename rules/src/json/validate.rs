@@ -1,4 +1,4 @@
-//! The checks that a body passes before anything recurses into it.
+//! Validating a body's encoding, syntax and depth, before any code recurses into it.
 
 use serde::de::IgnoredAny;
 
@@ -7,7 +7,7 @@ use super::{JsonError, scanner};
 pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 /// The text of `body` without byte-order mark or surrounding space. Not yet known to be JSON.
-pub(super) fn text(body: &[u8]) -> Result<&str, JsonError> {
+pub(super) fn trimmed_text(body: &[u8]) -> Result<&str, JsonError> {
     let body = body.strip_prefix(BYTE_ORDER_MARK).unwrap_or(body);
     let text = str::from_utf8(body).map_err(not_json)?;
     Ok(text.trim_matches([' ', '\t', '\r', '\n']))
@@ -16,17 +16,18 @@ pub(super) fn text(body: &[u8]) -> Result<&str, JsonError> {
 pub(super) fn check(text: &str, max_depth: usize) -> Result<(), JsonError> {
     match scanner::depth(text, max_depth) {
         Some(_) => Ok(()),
-        None => Err(refusal(text, max_depth)),
+        None => Err(explain_error(text, max_depth)),
     }
 }
 
-/// Why the scanner refused `text`. Wrong syntax counts before depth, wherever it is.
-pub(super) fn refusal(text: &str, limit: usize) -> JsonError {
-    // Skipping a value in serde_json does not recurse, and takes any number and lone surrogates.
-    match serde_json::from_str::<IgnoredAny>(text) {
-        Ok(_) => JsonError::TooDeep { limit },
-        Err(error) => not_json(error),
+/// Why the scanner rejected `text`. A syntax error anywhere is reported before too much depth.
+pub(super) fn explain_error(text: &str, limit: usize) -> JsonError {
+    if scanner::depth(text, usize::MAX).is_some() {
+        return JsonError::TooDeep { limit };
     }
+    // serde_json is only asked for its description of the error.
+    let error = serde_json::from_str::<IgnoredAny>(text).err();
+    error.map_or_else(|| not_json("invalid syntax"), not_json)
 }
 
 /// How deeply valid JSON is nested: 0 for a scalar, 1 for `[]`.

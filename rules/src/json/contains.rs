@@ -1,13 +1,13 @@
-//! Whether a body holds the JSON that a stub expects, and where it does not.
+//! Whether a body contains the JSON that a stub expects, and where it differs.
 
 use std::collections::HashMap;
 
 use super::{Json, decimal, string};
 
-/// Searching an object for this many names is about as quick as indexing it.
-const MAX_SEARCHED: usize = 32;
+/// Up to this many look-ups, a linear search of an object is as fast as building a hash map.
+const MAX_LINEAR_LOOKUPS: usize = 32;
 
-/// A place where a document does not hold what was expected.
+/// A place where a document does not contain what was expected.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Difference<'a> {
     /// The place as a jq path, such as `.items[0].id`; `.` is the whole document.
@@ -19,34 +19,35 @@ pub struct Difference<'a> {
 }
 
 impl Json {
-    /// Whether this holds `expected`: objects as subsets, arrays element by element at the same
-    /// length, and numbers by exact value.
-    pub fn holds(&self, expected: &Json) -> bool {
+    /// Whether this contains `expected`. An object may have more members. An array must have the
+    /// same length, and is compared element by element. Numbers are compared by exact value.
+    pub fn contains(&self, expected: &Json) -> bool {
         match (self, expected) {
             (Json::Object(_), Json::Object(expected)) => {
-                let find = self.finder(expected.len());
+                let find = self.member_lookup(expected.len());
                 (expected.iter())
-                    .all(|(key, expected)| find(key).is_some_and(|value| value.holds(expected)))
+                    .all(|(key, expected)| find(key).is_some_and(|value| value.contains(expected)))
             }
             (Json::Array(items), Json::Array(expected)) => {
-                items.len() == expected.len() && items.iter().zip(expected).all(|(a, b)| a.holds(b))
+                items.len() == expected.len()
+                    && items.iter().zip(expected).all(|(a, b)| a.contains(b))
             }
             (Json::Number(a), Json::Number(b)) => decimal::equal(a, b),
             _ => self == expected,
         }
     }
 
-    /// Where [`Json::holds`] fails; empty exactly when it holds.
+    /// Where [`Json::contains`] fails. It is empty exactly when that returns `true`.
     pub fn differences<'a>(&'a self, expected: &'a Json) -> Vec<Difference<'a>> {
         let mut found = Vec::new();
-        compare(Some(self), expected, "", &mut found);
+        collect_differences(Some(self), expected, "", &mut found);
         found
     }
 
-    /// [`Json::get`] for this many names, in linear time for all of them.
-    fn finder<'a>(&'a self, names: usize) -> impl Fn(&str) -> Option<&'a Json> {
+    /// A [`Json::get`] that takes linear time in total for this many look-ups.
+    fn member_lookup<'a>(&'a self, lookups: usize) -> impl Fn(&str) -> Option<&'a Json> {
         let index: Option<HashMap<&str, &Json>> = match self {
-            Json::Object(members) if names > MAX_SEARCHED => {
+            Json::Object(members) if lookups > MAX_LINEAR_LOOKUPS => {
                 Some(members.iter().map(|(key, value)| (&**key, value)).collect())
             }
             _ => None,
@@ -58,7 +59,7 @@ impl Json {
     }
 }
 
-fn compare<'a>(
+fn collect_differences<'a>(
     actual: Option<&'a Json>,
     expected: &'a Json,
     path: &str,
@@ -66,17 +67,17 @@ fn compare<'a>(
 ) {
     match (actual, expected) {
         (Some(object @ Json::Object(_)), Json::Object(members)) => {
-            let find = object.finder(members.len());
+            let find = object.member_lookup(members.len());
             for (key, expected) in members {
-                compare(find(key), expected, &member_path(path, key), found);
+                collect_differences(find(key), expected, &member_path(path, key), found);
             }
         }
         (Some(Json::Array(items)), Json::Array(expected)) if items.len() == expected.len() => {
             for (index, (item, expected)) in items.iter().zip(expected).enumerate() {
-                compare(Some(item), expected, &format!("{path}[{index}]"), found);
+                collect_differences(Some(item), expected, &format!("{path}[{index}]"), found);
             }
         }
-        (Some(actual), _) if actual.holds(expected) => {}
+        (Some(actual), _) if actual.contains(expected) => {}
         _ => found.push(Difference {
             path: format!(".{}", path.strip_prefix('.').unwrap_or(path)),
             expected,
