@@ -51,7 +51,7 @@ test("the binary installed from a git URL mocks HTTPS", async (t) => {
   await installAndMock(t, "--git", await gitUrl(t), "mock-asap");
 });
 
-test("a crate that depends on a git URL stubs, edits and resets without the command line", async (t) => {
+test("a crate that depends on a git URL works without the command line, and without unwinding", async (t) => {
   const crate = temporaryFolder(t);
   const manifest = `
     [package]
@@ -59,13 +59,17 @@ test("a crate that depends on a git URL stubs, edits and resets without the comm
     edition = "2024"
     [dependencies]
     mock-asap = { git = "${await gitUrl(t)}", default-features = false }
+    minijinja = { version = "3", features = ["json", "loop_controls"] }
     tokio = { version = "1", features = ["macros"] }`;
   writeFileSync(join(crate, "Cargo.toml"), manifest);
   cpSync(inRepository("Cargo.lock"), join(crate, "Cargo.lock"));
   cpSync(inRepository("tests/packaging/consumer.rs"), join(crate, "src/main.rs"));
 
-  const replies = (await cargo(crate, "run", "--quiet")).split("\n").map((line) => JSON.parse(line));
-  assert.deepEqual(replies, [{ hello: "world" }, { real: true, foo: "bar" }, { real: true }]);
+  // The final crate decides what a panic does. Setting it in the profile would build every dependency again.
+  await cargo(crate, "rustc", "--quiet", "--", "-C", "panic=abort");
+  const output = await run([join(target, "debug/consumer")], { cwd: crate });
+  const responses = output.split("\n").map((line) => JSON.parse(line));
+  assert.deepEqual(responses, [{ hello: "world" }, { real: true, foo: "bar" }, { real: true }]);
   assert.doesNotMatch(await cargo(crate, "tree"), /clap/);
 });
 
