@@ -25,6 +25,7 @@ use crate::log::LogLine;
 #[must_use]
 pub struct Builder {
     config: Config,
+    log: Log,
     ports: Vec<u16>,
     ca: CaSource,
     rules: Vec<PathBuf>,
@@ -213,7 +214,7 @@ impl Builder {
 
     /// Passes each log line to `sink`, which runs on the proxy's threads and should not block.
     pub fn log(mut self, sink: impl Fn(&LogLine<'_>) + Send + Sync + 'static) -> Self {
-        self.config.log = Log::to(move |line| sink(&LogLine(line)));
+        self.log = Log::to(move |line| sink(&LogLine(line)));
         self
     }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use futures_util::future::BoxFuture;
 use mock_asap_proxy::callback::{
-    Callback, CallbackError, Chosen, EditTask, Question, Reply, Snapshot,
+    Callback, CallbackError, CallbackRequest, CallbackResponse, Decision, EditTask, RequestSnapshot,
 };
 use mock_asap_proxy::in_place_if_large;
 use mock_asap_rules::json::{to_value, write_back};
@@ -40,20 +40,20 @@ impl Callback for Closure {
     fn respond<'a>(
         &'a self,
         _name: &'a str,
-        mut callback_request: Question<'a>,
-    ) -> BoxFuture<'a, Result<Reply, CallbackError>> {
+        mut callback_request: CallbackRequest<'a>,
+    ) -> BoxFuture<'a, Result<Decision, CallbackError>> {
         Box::pin(async move {
             let Self::Responder(responder) = self else {
-                return Err(CallbackError::Lost);
+                return Err(CallbackError::NoPeer);
             };
             let body = callback_request.body().await?;
-            let request = Request::new(Snapshot {
+            let request = Request::new(RequestSnapshot {
                 body,
                 ..callback_request.head()
             });
             match responder(request).await.map_err(closure_failed)? {
-                Some(respond) => Ok(Reply::Respond(callback_response(respond)?)),
-                None => Ok(Reply::Pass),
+                Some(respond) => Ok(Decision::Respond(callback_response(respond)?)),
+                None => Ok(Decision::Pass),
             }
         })
     }
@@ -65,7 +65,7 @@ impl Callback for Closure {
     ) -> BoxFuture<'a, Result<Vec<u8>, CallbackError>> {
         Box::pin(async move {
             let Self::Editor(change) = self else {
-                return Err(CallbackError::Lost);
+                return Err(CallbackError::NoPeer);
             };
             let (original, size) = (&task.json, task.json.len());
             let changing = in_place_if_large(size, || {
@@ -86,20 +86,20 @@ impl Callback for Closure {
 
 impl From<ResponseError> for CallbackError {
     fn from(error: ResponseError) -> Self {
-        Self::Failed(error.to_string())
+        Self::Failed(error.into())
     }
 }
 
 fn closure_failed(error: BoxError) -> CallbackError {
-    CallbackError::Failed(format_error_chain(&*error))
+    CallbackError::Failed(format_error_chain(&*error).into())
 }
 
 /// Validates the response that a closure returned, and converts it for the proxy.
-pub(crate) fn callback_response(respond: Respond) -> Result<Box<Chosen>, ResponseError> {
+pub(crate) fn callback_response(respond: Respond) -> Result<Box<CallbackResponse>, ResponseError> {
     if respond.document.is_list() {
         return Err(ResponseError::Sequence);
     }
-    Ok(Box::new(Chosen {
+    Ok(Box::new(CallbackResponse {
         attachments: respond.attachments(),
         stream: (respond.stream)
             .map(|stream| stream.take().ok_or(ResponseError::StreamAlreadySent))

@@ -6,7 +6,7 @@ use std::fmt;
 use std::path::Path;
 use std::time::Duration;
 
-use mock_asap_rules::document::{Invalid, Node};
+use mock_asap_rules::document::{self, Node};
 use mock_asap_rules::json::Json;
 use mock_asap_rules::{ReadLimits, from_json_with};
 use serde::Serialize;
@@ -89,7 +89,7 @@ impl Document {
 
     pub(crate) fn read<T>(
         self,
-        read: impl FnOnce(&Node) -> Result<T, Invalid>,
+        read: impl FnOnce(&Node) -> Result<T, document::DocumentError>,
     ) -> Result<T, DocumentError> {
         from_json_with(&self.0?, read).map_err(DocumentError::Rule)
     }

@@ -1,8 +1,8 @@
 use std::fmt;
 
-use mock_asap_control::RequestToExplain;
 use mock_asap_proxy::Scope;
 use mock_asap_proxy::config::Config;
+use mock_asap_proxy::explain::RequestToExplain;
 
 use crate::Request;
 

@@ -102,5 +102,5 @@ pub use self::verify::Verify;
 pub use self::when::When;
 
 #[cfg(doctest)]
-#[doc = include_str!("../docs/rust.md")]
+#[doc = include_str!("../docs/guides/rust.md")]
 struct Guide;

@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use mock_asap_proxy::callback::Attachments;
-use mock_asap_proxy::{FileAccess, Presence, Proxy, reached_by_dialling};
+use mock_asap_proxy::{FileAccess, Proxy, ScopeGuard, connectable_ip};
 use tokio::runtime::Handle;
 
 use crate::error::{Error, ErrorKind};
@@ -32,8 +32,8 @@ pub struct Mocks<M = Async> {
 pub enum Async {}
 
 impl<M> Mocks<M> {
-    pub(crate) fn new(proxy: Arc<Proxy>, scope: Presence, runtime: Handle, port: u16) -> Self {
-        let host = reached_by_dialling(proxy.config.host);
+    pub(crate) fn new(proxy: Arc<Proxy>, scope: ScopeGuard, runtime: Handle, port: u16) -> Self {
+        let host = connectable_ip(proxy.config.host);
         let weak = Arc::downgrade(&proxy);
         Self {
             proxy,
@@ -90,12 +90,12 @@ impl<M> Mocks<M> {
     /// Adds the stubs in a rule file or a folder of rule files, or none of them if one is invalid.
     pub fn load_rules(&self, path: impl AsRef<Path>) -> Result<Vec<StubHandle<M>>, Error> {
         let config = &self.proxy.config;
-        let loaded = mock_asap_rules::load(&[path.as_ref().into()], &config.for_loading())
+        let loaded = mock_asap_rules::load(&[path.as_ref().into()], &config.load_options())
             .map_err(|error| ErrorKind::Rules.with_message(error))?;
         loaded
             .warnings
             .iter()
-            .for_each(|warning| config.log.warn(warning));
+            .for_each(|warning| self.proxy.log.warn(warning));
         self.add_compiled(loaded.stubs, &FileAccess::Anywhere.into())
     }
 

@@ -8,7 +8,7 @@ use std::fmt;
 use std::ops::Deref;
 use std::sync::Arc;
 
-use mock_asap_proxy::callback::Snapshot;
+use mock_asap_proxy::callback::RequestSnapshot;
 use mock_asap_proxy::journal::Entry;
 use mock_asap_proxy::log::Outcome;
 
@@ -32,7 +32,7 @@ impl RecordedRequest {
     pub(crate) fn new(entry: Arc<Entry>) -> Self {
         let headers = entry.request.headers();
         let content = entry.request.content(&headers);
-        let snapshot = Snapshot {
+        let snapshot = RequestSnapshot {
             method: entry.method.clone(),
             url: entry.url.clone(),
             headers,
@@ -94,7 +94,7 @@ impl RecordedRequest {
     /// The [id](crate::StubHandle::id) of the stub that matched it.
     pub fn stub_id(&self) -> Option<u64> {
         let id = self.entry.stub.as_ref()?.id;
-        self.entry.was_taken_by(id).then_some(id)
+        self.entry.was_matched_by(id).then_some(id)
     }
 
     /// The error that the proxy responded with, if any: for example, a closure failed or the

@@ -3,7 +3,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use http::{HeaderMap, Method};
-use mock_asap_proxy::callback::Snapshot;
+use mock_asap_proxy::callback::RequestSnapshot;
 use mock_asap_rules::Url;
 use serde::de::DeserializeOwned;
 
@@ -12,12 +12,12 @@ use crate::{Error, ErrorKind};
 /// A request, as passed to closures and read from the journal. It is cheap to clone.
 #[derive(Clone)]
 pub struct Request {
-    pub(crate) snapshot: Arc<Snapshot>,
+    pub(crate) snapshot: Arc<RequestSnapshot>,
     pub(crate) is_body_whole: bool,
 }
 
 impl Request {
-    pub(crate) fn new(snapshot: impl Into<Arc<Snapshot>>) -> Self {
+    pub(crate) fn new(snapshot: impl Into<Arc<RequestSnapshot>>) -> Self {
         Self {
             snapshot: snapshot.into(),
             is_body_whole: true,
@@ -142,7 +142,7 @@ fn build_request(
     body: Vec<u8>,
 ) -> Result<Request, Error> {
     let url = Url::parse(url).map_err(|error| ErrorKind::Request.with_message(error))?;
-    Ok(Request::new(Snapshot {
+    Ok(Request::new(RequestSnapshot {
         method,
         url,
         headers,

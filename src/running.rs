@@ -40,7 +40,7 @@ impl<M> Drop for Running<M> {
         // Stop serving first. Otherwise a late request would find no stubs and go to the real
         // server.
         self.runtime.stop();
-        if let Some(recorder) = &self.mocks.proxy.config.recorder {
+        if let Some(recorder) = &self.mocks.proxy.recorder {
             recorder.finish();
         }
         // Break the reference cycle of a closure that owns a handle to its own proxy.

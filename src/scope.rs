@@ -2,7 +2,7 @@ use std::fmt;
 use std::ops::Deref;
 use std::time::Duration;
 
-use mock_asap_proxy::Scopes;
+use mock_asap_proxy::open_scope;
 
 use crate::error::{Error, ErrorKind};
 use crate::mocks::{Async, Mocks};
@@ -21,7 +21,7 @@ impl<M> Scope<M> {
     pub(crate) fn open(top: &Mocks<M>) -> Result<Self, Error> {
         let runtime = &top.handle.runtime;
         let _entered = runtime.enter();
-        let scope = Scopes::create(&top.proxy, IDLE_TIMEOUT)
+        let scope = open_scope(&top.proxy, IDLE_TIMEOUT)
             .map_err(|error| ErrorKind::System.with_message(error))?;
         let port = scope.port().unwrap_or_default();
         Ok(Self(Mocks::new(

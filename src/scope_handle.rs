@@ -5,7 +5,7 @@ use std::sync::Weak;
 
 use futures_util::FutureExt;
 use futures_util::future::{Either, select};
-use mock_asap_proxy::{Presence, Proxy};
+use mock_asap_proxy::{Proxy, ScopeGuard};
 use tokio::runtime::Handle;
 use tokio_util::task::AbortOnDropHandle;
 
@@ -15,7 +15,7 @@ use crate::runtime::block_on;
 
 #[derive(Clone)]
 pub(crate) struct ScopeHandle {
-    pub(crate) scope: Presence,
+    pub(crate) scope: ScopeGuard,
     pub(crate) runtime: Handle,
     /// Weak, so that a handle does not keep a stopped proxy's resources alive.
     pub(crate) proxy: Weak<Proxy>,
@@ -62,13 +62,13 @@ impl ScopeHandle {
     /// Every request in the journal, or only those that `stub` matched.
     #[track_caller]
     pub(crate) fn requests(&self, stub: Option<u64>) -> Requests {
-        let page = self.scope.journal.page();
+        let snapshot = self.scope.journal.snapshot();
         if let Err(error) = self.ensure_running() {
             panic!("cannot list the requests: {error}");
         }
-        let entries = (page.entries.into_iter())
-            .filter(|entry| stub.is_none_or(|stub| entry.was_taken_by(stub)));
-        Requests::new(entries, page.dropped)
+        let entries = (snapshot.entries.into_iter())
+            .filter(|entry| stub.is_none_or(|stub| entry.was_matched_by(stub)));
+        Requests::new(entries, snapshot.dropped)
     }
 
     pub(crate) fn stopped_error(&self) -> Error {

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 use std::time::Duration;
 
-use mock_asap_proxy::{Label, Mounted, Usage};
+use mock_asap_proxy::{ActiveStub, StubLabel, StubState};
 
 use crate::blocking::Blocking;
 use crate::scope_handle::ScopeHandle;
@@ -18,19 +18,19 @@ use crate::{Async, Error, ErrorKind, RecordedRequest, Requests, Verify, when};
 /// as messages do.
 pub struct StubHandle<M = Async> {
     handle: ScopeHandle,
-    label: Arc<Label>,
+    label: Arc<StubLabel>,
     stub: Arc<mock_asap_rules::Stub>,
-    state: Arc<Usage>,
+    state: Arc<StubState>,
     mode: PhantomData<M>,
 }
 
 impl<M> StubHandle<M> {
-    pub(crate) fn new(handle: ScopeHandle, stub: &Mounted) -> Self {
+    pub(crate) fn new(handle: ScopeHandle, stub: &ActiveStub) -> Self {
         Self {
-            state: handle.scope.usage(stub),
+            state: handle.scope.stub_state(stub),
             handle,
             label: stub.label.clone(),
-            stub: stub.stub.clone(),
+            stub: stub.rule().clone(),
             mode: PhantomData,
         }
     }
@@ -67,12 +67,12 @@ impl<M> StubHandle<M> {
 
     async fn first_request(&self, timeout: Duration) -> Result<RecordedRequest, Error> {
         let verifying = self.verify().within(timeout).run();
-        if let Some(outcome) = self.state.while_in_force(verifying).await {
+        if let Some(outcome) = self.state.while_active(verifying).await {
             // A verification that passes has at least one request.
             return Ok(outcome?[0].clone());
         }
-        let mut entries = self.handle.scope.journal.page().entries.into_iter();
-        let matched = entries.find(|entry| entry.was_taken_by(self.id()));
+        let mut entries = self.handle.scope.journal.snapshot().entries.into_iter();
+        let matched = entries.find(|entry| entry.was_matched_by(self.id()));
         matched
             .map(RecordedRequest::new)
             .ok_or_else(|| self.removed_error())
@@ -88,7 +88,7 @@ impl<M> StubHandle<M> {
         let timed = self
             .handle
             .run(async move { tokio::time::timeout(timeout, work).await.ok() });
-        let outcome = self.state.while_in_force(timed).await;
+        let outcome = self.state.while_active(timed).await;
         outcome.unwrap_or_else(|| Err(self.removed_error()))
     }
 

@@ -88,7 +88,9 @@ impl<M> Verify<M> {
                 .ok_or_else(|| handle.stopped_error())?;
             let scope = handle.scope.clone();
             let work = async move {
-                let report = proxy.verify(&scope, &expected, &when.predicates).await;
+                let report =
+                    mock_asap_proxy::verify::verify(&proxy, &scope, &expected, &when.predicates)
+                        .await;
                 match report.passed() {
                     true => Ok(Requests::new(report.matched, report.dropped)),
                     false => {

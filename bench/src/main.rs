@@ -1,5 +1,5 @@
 //! Measures mock-asap beside a floor and its peers. `bench/run` starts it, and
-//! `docs/performance.md` gives the method.
+//! `docs/reference/performance.md` gives the method.
 
 mod contender;
 mod error;

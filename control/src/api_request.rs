@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use http::{Request, StatusCode, request};
-use mock_asap_proxy::body::{self, Body, HoldError};
+use mock_asap_proxy::body::{self, Body, BufferError};
 use mock_asap_proxy::config::ByteSize;
 use mock_asap_proxy::journal::Entry;
-use mock_asap_proxy::{Mounted, Presence, Proxy, in_place_if_large};
-use mock_asap_rules::document::{Invalid, Node};
+use mock_asap_proxy::{ActiveStub, Proxy, ScopeGuard, in_place_if_large};
+use mock_asap_rules::document::{DocumentError, Node};
 
 use crate::Settings;
 use crate::error::ApiError;
@@ -17,7 +17,7 @@ use crate::routes::RouteMatch;
 pub(crate) struct ApiRequest {
     pub(crate) settings: Arc<Settings>,
     pub(crate) proxy: Arc<Proxy>,
-    pub(crate) scope: Presence,
+    pub(crate) scope: ScopeGuard,
     pub(crate) head: request::Parts,
     /// The value of `{id}` in the route's path.
     pub(crate) id: String,
@@ -57,7 +57,7 @@ impl ApiRequest {
     /// Reads the body as one JSON or YAML document. An empty body counts as an empty map.
     pub(crate) async fn read_document<T>(
         &mut self,
-        read: impl FnOnce(&Node) -> Result<T, Invalid>,
+        read: impl FnOnce(&Node) -> Result<T, DocumentError>,
     ) -> Result<T, ApiError> {
         let text = self.body().await?;
         let limits = self.proxy.config.limits.for_rules();
@@ -67,7 +67,7 @@ impl ApiRequest {
     }
 
     /// The stub that the route's `{id}` names: the scope's own, or the top level's.
-    pub(crate) fn stub(&self) -> Result<Arc<Mounted>, ApiError> {
+    pub(crate) fn stub(&self) -> Result<Arc<ActiveStub>, ApiError> {
         self.id
             .parse()
             .ok()
@@ -87,10 +87,10 @@ impl ApiRequest {
         body::read_decoded(std::mem::take(&mut self.body), &self.head.headers, limit)
             .await
             .map_err(|error| match error {
-                HoldError::CutShort(error) | HoldError::Undecodable(error) => {
+                BufferError::Incomplete(_) | BufferError::Undecodable(_) => {
                     ApiError::bad_request(format!("the request's body cannot be read: {error}"))
                 }
-                HoldError::TooLarge | HoldError::Unwanted => ApiError::new(
+                BufferError::TooLarge | BufferError::Unwanted => ApiError::new(
                     StatusCode::PAYLOAD_TOO_LARGE,
                     format!(
                         "the request's body is past the limit of {} (--max-body-size)",

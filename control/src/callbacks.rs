@@ -3,7 +3,7 @@
 //! The test code is called the peer, and each request or edit that it is given is a call. `session`
 //! runs the socket: it reads `incoming` messages, and writes `outgoing` ones from the `outbox`.
 //! `peer` starts calls on behalf of requests, and `calls` routes each of the peer's messages to the
-//! request that waits for it. `docs/callbacks.md` describes the protocol.
+//! request that waits for it. `docs/reference/callbacks.md` describes the protocol.
 
 mod calls;
 mod error;
@@ -16,7 +16,7 @@ mod session;
 
 use http::StatusCode;
 use http::header::UPGRADE;
-use mock_asap_proxy::websocket;
+use mock_asap_proxy::protocol::websocket;
 
 use crate::api_request::ApiRequest;
 use crate::error::ApiError;
@@ -33,7 +33,7 @@ pub(crate) async fn open(request: ApiRequest) -> ApiResult {
         let mut response = ApiError::new(StatusCode::UPGRADE_REQUIRED, error.to_string())
             .with_header(UPGRADE, "websocket")
             .into_response();
-        error.advise(&mut response);
+        error.add_version_header(&mut response);
         Ok(response)
     })
 }

@@ -5,7 +5,7 @@
 mod api_request;
 mod callbacks;
 mod error;
-mod explanation;
+
 mod guard;
 mod response;
 mod routes;
@@ -21,7 +21,6 @@ use mock_asap_rules::Origin;
 
 use self::api_request::ApiRequest;
 use self::error::ApiError;
-pub use self::explanation::{ExplainResult, RequestToExplain};
 
 /// Who may use the control API, and for what.
 pub struct Settings {

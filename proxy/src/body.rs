@@ -1,10 +1,11 @@
-//! Message bodies: one streaming type, and the ways to hold, discard and resend it.
+//! Message bodies: one streaming type, and the ways to buffer, copy, discard and resend it.
 
+mod buffer;
 mod coding;
 mod decoder;
 mod discard;
-mod hold;
-mod replay;
+mod retryable;
+mod tee;
 
 use std::pin::Pin;
 use std::task::{Context, Poll};
@@ -14,12 +15,14 @@ use http_body::{Frame, SizeHint};
 use http_body_util::BodyExt;
 use http_body_util::combinators::UnsyncBoxBody;
 
-pub(crate) use self::coding::{decode_start, keep_decodable_offers};
+pub use self::buffer::{BufferError, read_decoded};
+pub(crate) use self::buffer::{buffer, buffer_while};
+pub use self::coding::CodingError;
+pub(crate) use self::coding::{decode_prefix, restrict_accept_encoding};
 pub(crate) use self::decoder::Decoder;
 pub(crate) use self::discard::discard;
-pub(crate) use self::hold::hold;
-pub use self::hold::{HoldError, read_decoded};
-pub(crate) use self::replay::Replay;
+pub(crate) use self::retryable::RetryableBody;
+pub(crate) use self::tee::{BodyState, tee};
 
 /// The body of any request or response; by default, empty.
 pub struct Body(Content);
@@ -32,22 +35,22 @@ enum Content {
 /// Why a body ended early.
 pub type BodyError = Box<dyn std::error::Error + Send + Sync>;
 
-pub(crate) type PolledFrame = Poll<Option<Result<Frame<Bytes>, BodyError>>>;
+pub(crate) type FramePoll = Poll<Option<Result<Frame<Bytes>, BodyError>>>;
 
 impl Body {
-    /// A body that is all there.
+    /// A body that is already in memory.
     pub fn whole(bytes: impl Into<Bytes>) -> Self {
         Self(Content::Whole(bytes.into()))
     }
 
-    /// A body that comes piece by piece.
+    /// A body that is streamed.
     pub fn new(
         body: impl http_body::Body<Data = Bytes, Error: Into<BodyError>> + Send + 'static,
     ) -> Self {
         Self(Content::Streamed(body.map_err(Into::into).boxed_unsync()))
     }
 
-    /// Its bytes, if they are all there.
+    /// Its bytes, unless it is streamed.
     pub(crate) fn as_whole(&self) -> Option<&Bytes> {
         match &self.0 {
             Content::Whole(bytes) => Some(bytes),
@@ -62,11 +65,17 @@ impl Default for Body {
     }
 }
 
+impl From<String> for Body {
+    fn from(text: String) -> Self {
+        Self::whole(text)
+    }
+}
+
 impl http_body::Body for Body {
     type Data = Bytes;
     type Error = BodyError;
 
-    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> PolledFrame {
+    fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> FramePoll {
         match &mut self.0 {
             Content::Whole(bytes) => {
                 Poll::Ready((!bytes.is_empty()).then(|| Ok(Frame::data(std::mem::take(bytes)))))
@@ -87,5 +96,26 @@ impl http_body::Body for Body {
             Content::Whole(bytes) => SizeHint::with_exact(bytes.len() as u64),
             Content::Streamed(body) => body.size_hint(),
         }
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use http_body_util::StreamBody;
+
+    use super::*;
+
+    /// A body of unknown length that streams these chunks. The chunk `!` is an error.
+    pub(crate) fn streamed(chunks: &[&'static str]) -> Body {
+        let frames = chunks.iter().map(|chunk| match *chunk {
+            "!" => Err(BodyError::from("the sender left")),
+            chunk => Ok(Frame::data(Bytes::from(chunk))),
+        });
+        let frames: Vec<_> = frames.collect();
+        Body::new(StreamBody::new(futures_util::stream::iter(frames)))
+    }
+
+    pub(crate) async fn read(body: Body) -> Bytes {
+        body.collect().await.unwrap().to_bytes()
     }
 }

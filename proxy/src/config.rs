@@ -1,5 +1,6 @@
-//! What a proxy is told when it starts.
+//! A proxy's settings.
 
+mod error;
 mod host_rule;
 mod limits;
 mod resolve;
@@ -11,12 +12,11 @@ use ipnet::IpNet;
 use mock_asap_rules::{LoadOptions, capture};
 use rustls::pki_types::CertificateDer;
 
+pub use self::error::ConfigError;
 pub use self::host_rule::{HostRule, parse_network};
 pub use self::limits::{ByteSize, Limits};
 pub use self::resolve::Resolve;
 pub use self::upstream_proxy::UpstreamProxy;
-use crate::log::Log;
-use crate::record::Recorder;
 
 /// A proxy's settings.
 pub struct Config {
@@ -30,16 +30,12 @@ pub struct Config {
     pub allowed_clients: Vec<IpNet>,
     /// How real servers are reached.
     pub upstream: UpstreamConfig,
-    /// The bounds on what is held and waited for.
+    /// Size limits and timeouts.
     pub limits: Limits,
     /// What stubs made from captured traffic leave out.
     pub capture: capture::Options,
-    /// Where passed-through exchanges go.
-    pub recorder: Option<Recorder>,
-    /// What delays are drawn from.
+    /// The seed for random delays.
     pub seed: u64,
-    /// Where log lines go.
-    pub log: Log,
 }
 
 impl Default for Config {
@@ -52,16 +48,15 @@ impl Default for Config {
             upstream: UpstreamConfig::default(),
             limits: Limits::default(),
             capture: capture::Options::default(),
-            recorder: None,
+
             seed: getrandom::u64().unwrap_or_default(),
-            log: Log::default(),
         }
     }
 }
 
 impl Config {
     /// How rule files are read.
-    pub fn for_loading(&self) -> LoadOptions {
+    pub fn load_options(&self) -> LoadOptions {
         LoadOptions {
             limits: self.limits.for_rules(),
             max_har_bytes: self.limits.har_size,
@@ -71,13 +66,13 @@ impl Config {
 }
 
 /// How real servers are reached and verified.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct UpstreamConfig {
     /// Certificates that are trusted besides the system's roots.
     pub extra_roots: Vec<CertificateDer<'static>>,
     /// Hosts whose certificates are not verified.
     pub insecure: Vec<HostRule>,
-    /// A further proxy to go through.
+    /// The upstream proxy to go through.
     pub proxy: Option<UpstreamProxy>,
     /// Hosts that are reached without that proxy.
     pub no_proxy: Vec<HostRule>,

@@ -1,174 +1,72 @@
-//! Which stub a request would get, and why not the others.
+//! Explains which stub a request would match. The control API and the Rust library share this.
 
-use std::fmt;
-use std::sync::Arc;
+mod comparison;
 
-use mock_asap_rules::{Check, NearMiss, Request, Verdict, closest, render_checks};
+use http::{HeaderMap, Method};
+use mock_asap_rules::{Request, Url};
 
-use crate::offload;
-use crate::scope::{Scope, Scopes};
-use crate::table::Mounted;
+pub use self::comparison::Comparison;
+pub(crate) use self::comparison::{compare, find_in_nested_scopes};
+use crate::config::Config;
+use crate::log::Outcome;
+use crate::scope::Scope;
 
-// The checks that are no field of a `when`.
-const CLOSURE: &str = "closure";
-const TIMES: &str = "times";
+const MAX_STUBS_LISTED: usize = 10;
+const PARTIAL_BODY_NOTE: &str = "\nThe journal has only a part of its body, so stubs that test the body count as not matching.\n";
 
-/// How a request stands with a scope's stubs. `Display` lists those that do not get it.
+/// A request to explain.
+pub struct RequestToExplain<'a> {
+    /// Its method.
+    pub method: &'a Method,
+    /// Its URL.
+    pub url: &'a Url,
+    /// Its headers.
+    pub headers: &'a HeaderMap,
+    /// `None` if the journal has only a part of it.
+    pub body: Option<&'a [u8]>,
+}
+
+/// What the proxy would do with a [`RequestToExplain`].
 pub struct Explanation {
-    /// The stub that would take it. One with a closure takes it only if that agrees.
-    pub winner: Option<NearMiss<Arc<Mounted>>>,
-    /// Others that match too, but have a lower precedence.
-    pub outranked: Vec<NearMiss<Arc<Mounted>>>,
-    /// The closest of those that do not match.
-    pub near_misses: Vec<NearMiss<Arc<Mounted>>>,
+    /// The winning stub, and why the others lose.
+    pub stubs: Comparison,
+    /// Stubbed, blocked or passed.
+    pub outcome: Outcome,
+    /// All of this as text.
+    pub message: String,
 }
 
-impl Scope {
-    /// Explains a request without counting a hit, with at most `keep` stubs in each list. Call it on
-    /// the proxy's runtime.
-    pub fn explain(&self, request: Request<'_>, keep: usize) -> Explanation {
-        self.explain_knowing(request, keep, &[])
-    }
-
-    /// `refused` are the stubs whose closures have said no to this request.
-    pub(crate) fn explain_knowing(
-        &self,
-        request: Request<'_>,
-        keep: usize,
-        refused: &[u64],
-    ) -> Explanation {
-        let (layers, state) = (self.layers(), self.state());
-        let request = &request.in_state(&state);
-        let mut matching = Vec::new();
-        let misses = layers.iter().filter_map(|stub| {
-            let compared = NearMiss {
-                checks: self.checks(stub, request, refused),
-                candidate: stub.clone(),
-            };
-            if !compared.checks.iter().all(|check| {
-                check.verdict == Verdict::Yes
-                    || (check.field == CLOSURE && check.verdict == Verdict::Unknown)
-            }) {
-                return Some(compared);
-            }
-            if matching.len() <= keep {
-                matching.push(compared);
-            }
-            None
-        });
-        let near_misses =
-            offload::in_place_if_large(layers.len() * offload::ONE_EXPLANATION, || {
-                closest(misses, keep)
-            });
-        let mut matching = matching.into_iter();
+impl RequestToExplain<'_> {
+    /// Does not count as a hit. Must be called on the proxy's runtime.
+    pub fn explain(&self, config: &Config, scope: &Scope) -> Explanation {
+        let Self {
+            method,
+            url,
+            headers,
+            body,
+        } = *self;
+        let mut request = Request::new(method, url, headers);
+        if let Some(body) = body {
+            request = request.with_body(body, config.limits.json_depth);
+        }
+        let stubs = compare(scope, request, MAX_STUBS_LISTED, &[]);
+        let (outcome, summary) = match &stubs.winner {
+            Some(winner) => (Outcome::Stubbed, format!("would get {}", winner.candidate)),
+            None if config.block_unmatched => (
+                Outcome::Blocked,
+                "matches no stub, and would be blocked".into(),
+            ),
+            None => (
+                Outcome::Passed,
+                "matches no stub, and would be passed through".into(),
+            ),
+        };
+        let note = body.map_or(PARTIAL_BODY_NOTE, |_| "");
+        let message = format!("{method} {url} {summary}\n{note}{stubs}");
         Explanation {
-            winner: matching.next(),
-            outranked: matching.collect(),
-            near_misses,
+            stubs,
+            outcome,
+            message: message.trim_end().into(),
         }
-    }
-
-    fn checks(&self, stub: &Mounted, request: &Request<'_>, refused: &[u64]) -> Vec<Check> {
-        let mut checks = stub.stub.when.explain(request);
-        if let Some(times) = stub
-            .stub
-            .times
-            .filter(|times| self.usage(stub).hits() >= *times)
-        {
-            let is_all_else_right = checks.iter().all(|check| check.verdict == Verdict::Yes);
-            let plural = if times == 1 { "" } else { "s" };
-            checks.push(Check {
-                hint: is_all_else_right.then(|| {
-                    format!("the stub matches, but has already taken its {times} request{plural}")
-                }),
-                ..Check::new(TIMES, format!("at most {times}"), "used up", Verdict::No)
-            });
-        }
-        if refused.contains(&stub.id()) {
-            checks.push(Check::new(CLOSURE, "true", "false", Verdict::No));
-        } else if !stub.attachments.predicates.is_empty() {
-            checks.push(Check::new(CLOSURE, "true", "not asked", Verdict::Unknown));
-        }
-        checks
-    }
-}
-
-impl Explanation {
-    /// Why no stub matches, in a part of one line.
-    pub(crate) fn summary(&self) -> String {
-        const MOST_NAMED: usize = 4;
-        let Some(miss) = self.near_misses.first() else {
-            return "there are no stubs".into();
-        };
-        let differences = miss
-            .differences()
-            .filter(|check| check.verdict == Verdict::No);
-        let mut fields: Vec<&str> = differences.map(|check| check.field.as_str()).collect();
-        fields.dedup();
-        let more = fields.split_off(fields.len().min(MOST_NAMED)).len();
-        let why = match (&fields[..], more) {
-            ([], _) => "needs a body that was not read".into(),
-            ([TIMES], _) => "is used up".into(),
-            ([CLOSURE], _) => "has a closure that said no".into(),
-            (_, 0) => format!("differs in {}", fields.join(", ")),
-            _ => format!("differs in {} and {more} more", fields.join(", ")),
-        };
-        format!("the closest, {}, {why}", miss.candidate)
-    }
-}
-
-impl Scopes {
-    /// A stub of some scope that matches a request which is in none.
-    pub(crate) fn scoped_stub_for(&self, request: &Request<'_>) -> Option<Arc<Mounted>> {
-        self.all_nested().iter().find_map(|scope| {
-            let own = scope.table.index();
-            let mut candidates = own.candidates(request);
-            candidates
-                .find(|stub| stub.stub.when.test(request) == Verdict::Yes)
-                .cloned()
-        })
-    }
-}
-
-impl fmt::Display for Explanation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.winner.is_none() && self.near_misses.is_empty() {
-            return writeln!(f, "\nThere are no stubs.");
-        }
-        if let Some(winner) = &self.winner {
-            for loser in self.outranked.iter().map(|loser| &loser.candidate) {
-                writeln!(
-                    f,
-                    "\nOutranked: {loser} matches too, but {}.",
-                    why_outranked(loser, &winner.candidate)
-                )?;
-            }
-        }
-        for (place, miss) in self.near_misses.iter().enumerate() {
-            // Tables of stubs that are far off would bury the one that matters.
-            let lead = match &self.winner {
-                None if place == 0 => "Closest",
-                None if miss.rivals(&self.near_misses[0]) => "Next",
-                Some(_) if miss.is_related() => "Does not match",
-                _ => break,
-            };
-            write!(
-                f,
-                "\n{lead}: {}\n{}",
-                miss.candidate,
-                render_checks(&miss.checks, 2)
-            )?;
-        }
-        Ok(())
-    }
-}
-
-fn why_outranked(loser: &Mounted, winner: &Mounted) -> &'static str {
-    if loser.is_top_level != winner.is_top_level {
-        "the scope's own stubs come first"
-    } else if loser.stub.priority < winner.stub.priority {
-        "has a lower priority"
-    } else {
-        "was added earlier"
     }
 }

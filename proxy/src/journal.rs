@@ -3,12 +3,11 @@
 mod entry;
 mod har;
 mod json;
-mod judge;
 mod message;
-mod recording;
-mod report;
-mod socket;
-mod verify;
+mod socket_log;
+#[cfg(test)]
+mod tests;
+mod update;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -16,49 +15,46 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use tokio::sync::broadcast;
 
-pub(crate) use self::entry::ShortUrl;
 pub use self::entry::{Entry, Response};
+pub(crate) use self::entry::{NewEntry, ShortUrl};
 pub use self::json::headers_json;
-use self::message::Flow;
+
 pub use self::message::{Content, Message};
-pub(crate) use self::recording::{Arrival, Recording};
-pub use self::report::Report;
-pub(crate) use self::socket::Transcript;
-pub use self::socket::{Direction, SocketLog, SocketMessage};
+pub use self::socket_log::{Direction, SocketLog, SocketMessage};
 use crate::config::Limits;
 
-/// A watcher that falls further behind than this is told so, and looks at the whole again.
-const CHANGES_BUFFERED: usize = 1024;
-const MOST_CALLBACK_FAILURES: usize = 10;
-/// The oldest entries of a full journal have left the CPU's cache. To wait for the memory of this
-/// many takes little longer than for one.
-const FETCHED_TOGETHER: usize = 32;
+/// A watcher that falls further behind than this is told so, and must read the whole journal again.
+const MAX_BUFFERED_CHANGES: usize = 1024;
+const MAX_CALLBACK_FAILURES: usize = 10;
+/// A full journal reuses its oldest entries, which are no longer in the CPU's cache. Loading this
+/// many at once takes little longer than loading one.
+const PREFETCH_BATCH: usize = 32;
 
 /// A scope's requests, oldest first.
 pub struct Journal {
-    book: Mutex<Book>,
-    most_entries: usize,
-    most_bytes: usize,
+    inner: Mutex<JournalInner>,
+    max_entries: usize,
+    max_bytes: usize,
     /// How much of each body is kept.
-    body_prefix: usize,
+    max_body_bytes: usize,
 }
 
 #[derive(Default)]
-struct Book {
+struct JournalInner {
     /// Their ids are consecutive. An entry is copied when it changes while a reader has it.
     entries: VecDeque<Arc<Entry>>,
     last_id: u64,
     bytes: usize,
     dropped: u64,
     epoch: u64,
-    /// Since the last verification.
+    /// The messages of the callbacks that have failed since the last verification.
     callback_failures: Vec<String>,
-    /// Made for the first watcher.
+    /// Created when the first watcher comes.
     changes: Option<broadcast::Sender<Change>>,
 }
 
 /// The journal at one moment.
-pub struct Page {
+pub struct JournalSnapshot {
     /// The entries that are kept.
     pub entries: Vec<Arc<Entry>>,
     /// How many older ones were dropped to stay within the limits.
@@ -79,128 +75,135 @@ pub enum Change {
 impl Journal {
     pub(crate) fn new(limits: &Limits) -> Self {
         Self {
-            book: Mutex::default(),
-            most_entries: limits.journal_requests,
-            most_bytes: limits.journal_size,
-            body_prefix: limits.journal_body,
+            inner: Mutex::default(),
+            max_entries: limits.journal_requests,
+            max_bytes: limits.journal_size,
+            max_body_bytes: limits.journal_body,
         }
     }
 
     /// The entries as they are now.
-    pub fn page(&self) -> Page {
-        self.book.lock().page()
+    pub fn snapshot(&self) -> JournalSnapshot {
+        self.inner.lock().snapshot()
     }
 
     /// The entries as they are now, and every change from then on.
-    pub fn watch(&self) -> (Page, broadcast::Receiver<Change>) {
-        let mut book = self.book.lock();
+    pub fn watch(&self) -> (JournalSnapshot, broadcast::Receiver<Change>) {
+        let mut inner = self.inner.lock();
         (
-            book.page(),
-            book.changes
-                .get_or_insert_with(|| broadcast::Sender::new(CHANGES_BUFFERED))
+            inner.snapshot(),
+            inner
+                .changes
+                .get_or_insert_with(|| broadcast::Sender::new(MAX_BUFFERED_CHANGES))
                 .subscribe(),
         )
     }
 
     /// One entry, unless it has been dropped or forgotten.
     pub fn get(&self, id: u64) -> Option<Arc<Entry>> {
-        self.book.lock().find(id).cloned()
+        self.inner.lock().find(id).cloned()
     }
 
-    /// Whether the entry with this id has gone to make room, rather than by a reset.
+    /// Whether the entry with this id was dropped to make room, rather than by a reset.
     pub fn has_dropped(&self, id: u64) -> bool {
-        self.book.lock().has_dropped(id)
+        self.inner.lock().has_dropped(id)
     }
 
-    /// Up to `most` of the newest entries, the newest first.
-    fn latest(&self, most: usize) -> Vec<Arc<Entry>> {
-        let book = self.book.lock();
-        book.entries.iter().rev().take(most).cloned().collect()
+    /// Up to `count` of the newest entries, the newest first.
+    pub(crate) fn latest(&self, count: usize) -> Vec<Arc<Entry>> {
+        let inner = self.inner.lock();
+        inner.entries.iter().rev().take(count).cloned().collect()
     }
 
-    /// Forgets everything, and gives the number of the epoch that begins.
+    /// Forgets everything, and returns the number of the new epoch.
     pub(crate) fn clear(&self) -> u64 {
-        let mut book = self.book.lock();
-        let next = Book {
-            last_id: book.last_id,
-            epoch: book.epoch + 1,
-            changes: book.changes.take(),
-            ..Book::default()
+        let mut inner = self.inner.lock();
+        let next = JournalInner {
+            last_id: inner.last_id,
+            epoch: inner.epoch + 1,
+            changes: inner.changes.take(),
+            ..JournalInner::default()
         };
-        let _forgotten = std::mem::replace(&mut *book, next);
-        book.announce(Change::Reset);
-        book.epoch
+        let _forgotten = std::mem::replace(&mut *inner, next);
+        inner.notify(Change::Reset);
+        inner.epoch
     }
 
-    /// Enters a request and gives its id, unless it began before the last reset.
-    fn add(&self, arrival: &Arrival<'_>, flow: Flow) -> Option<u64> {
-        let mut book = self.book.lock();
-        if book.epoch != arrival.epoch {
+    /// Adds a request and returns its id, unless it began before the last reset. `before_visible`
+    /// gets that id before any reader can see the entry.
+    pub(crate) fn add(&self, new: &NewEntry<'_>, before_visible: impl FnOnce(u64)) -> Option<u64> {
+        let mut inner = self.inner.lock();
+        if inner.epoch != new.epoch {
             return None;
         }
-        let is_full = book.entries.len() >= self.most_entries;
-        let oldest = is_full.then(|| book.drop_oldest()).flatten();
-        book.last_id += 1;
-        let id = book.last_id;
-        // Before any reader can see the request, and so try to release it.
-        if let Some(ticket) = arrival.ticket {
-            ticket.set_request(Some(id));
-        }
-        let entry = Entry::new(id, arrival, flow, oldest);
-        book.bytes += entry.weight();
-        book.entries.push_back(entry);
-        self.trim(&mut book);
-        book.announce(Change::Progressed(id));
+        let is_full = inner.entries.len() >= self.max_entries;
+        let oldest = is_full.then(|| inner.drop_oldest()).flatten();
+        inner.last_id += 1;
+        let id = inner.last_id;
+        before_visible(id);
+        let entry = Entry::new(id, new, oldest);
+        inner.bytes += entry.memory_size();
+        inner.entries.push_back(entry);
+        self.trim(&mut inner);
+        inner.notify(Change::Progressed(id));
         Some(id)
     }
 
     fn update(&self, id: u64, change: Option<Change>, edit: impl FnOnce(&mut Entry)) {
-        let mut book = self.book.lock();
-        let Some(entry) = book.find(id) else {
-            // Watchers still learn that there was something to see.
-            if let Some(change) = change.filter(|_| book.has_dropped(id)) {
-                book.announce(change);
+        let mut inner = self.inner.lock();
+        let Some(entry) = inner.find(id) else {
+            // Watchers are told even of an entry that has been dropped.
+            if let Some(change) = change.filter(|_| inner.has_dropped(id)) {
+                inner.notify(change);
             }
             return;
         };
-        // Weighed first, as a copy has less spare room than its original.
-        let before = entry.weight();
+        // Measured before `make_mut`, because a copy has less spare capacity than its original.
+        let before = entry.memory_size();
         edit(Arc::make_mut(entry));
-        let after = entry.weight();
-        book.bytes = book.bytes + after - before;
-        self.trim(&mut book);
-        change.into_iter().for_each(|change| book.announce(change));
+        let after = entry.memory_size();
+        inner.bytes = inner.bytes + after - before;
+        self.trim(&mut inner);
+        change.into_iter().for_each(|change| inner.notify(change));
     }
 
-    pub(crate) fn note_callback_failure(&self, epoch: u64, failure: String) {
-        let mut book = self.book.lock();
-        if book.epoch == epoch && book.callback_failures.len() < MOST_CALLBACK_FAILURES {
-            book.callback_failures.push(failure);
+    pub(crate) fn add_callback_failure(&self, epoch: u64, message: String) {
+        let mut inner = self.inner.lock();
+        if inner.epoch == epoch && inner.callback_failures.len() < MAX_CALLBACK_FAILURES {
+            inner.callback_failures.push(message);
         }
     }
 
-    fn trim(&self, book: &mut Book) {
-        while (book.entries.len() > self.most_entries || book.bytes > self.most_bytes)
-            && book.drop_oldest().is_some()
+    pub(crate) fn has_callback_failures(&self) -> bool {
+        !self.inner.lock().callback_failures.is_empty()
+    }
+
+    pub(crate) fn take_callback_failures(&self) -> Vec<String> {
+        std::mem::take(&mut self.inner.lock().callback_failures)
+    }
+
+    fn trim(&self, inner: &mut JournalInner) {
+        while (inner.entries.len() > self.max_entries || inner.bytes > self.max_bytes)
+            && inner.drop_oldest().is_some()
         {}
     }
 }
 
-impl Book {
-    fn page(&self) -> Page {
-        Page {
+impl JournalInner {
+    fn snapshot(&self) -> JournalSnapshot {
+        JournalSnapshot {
             entries: self.entries.iter().cloned().collect(),
             dropped: self.dropped,
         }
     }
 
     fn drop_oldest(&mut self) -> Option<Arc<Entry>> {
-        if self.dropped.is_multiple_of(FETCHED_TOGETHER as u64) {
-            let next = self.entries.iter().take(FETCHED_TOGETHER);
-            next.for_each(|entry| entry.fetch());
+        if self.dropped.is_multiple_of(PREFETCH_BATCH as u64) {
+            let next = self.entries.iter().take(PREFETCH_BATCH);
+            next.for_each(|entry| entry.prefetch());
         }
         let oldest = self.entries.pop_front()?;
-        self.bytes -= oldest.weight();
+        self.bytes -= oldest.memory_size();
         self.dropped += 1;
         Some(oldest)
     }
@@ -216,7 +219,7 @@ impl Book {
         id <= last_dropped && last_dropped - id < self.dropped
     }
 
-    fn announce(&mut self, change: Change) {
+    fn notify(&mut self, change: Change) {
         // Sending fails when the last watcher has gone.
         self.changes
             .take_if(|changes| changes.send(change).is_err());

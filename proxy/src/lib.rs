@@ -2,56 +2,62 @@
 //!
 //! This crate is a part of `mock-asap` and has no stable API of its own.
 //!
-//! Every request takes one path, whatever protocol brought it: `accept` takes the connection,
-//! `unwrap` opens tunnels and TLS, `http1` or `http2` reads requests, and `exchange` takes each
-//! through `matching` and `respond`, which may go `upstream`, then `shape`, and into the `journal` of its `scope`.
+//! The modules are layers, listed here from the top down. Each imports only from the layers below
+//! it. To follow a request, start at `server::dispatch`, and then read `pipeline::run`.
 
-mod accept;
-pub mod body;
-pub mod callback;
-pub mod config;
-mod control;
-mod exchange;
-mod explain;
-mod failure;
-mod fields;
-mod files;
-mod http1;
-mod http2;
-mod interim;
-pub mod journal;
-mod link;
-pub mod log;
-mod matching;
-mod offload;
-mod proxy;
-mod push;
-mod record;
-mod relay;
+// Accepts connections, opens tunnels and TLS, and reads requests.
+mod server;
+
+// Takes one request from its head to its response.
+mod pipeline;
+
+// What a test or a user asks of a running proxy.
+pub mod explain;
 mod reload;
-mod respond;
+pub mod verify;
+
+// What all connections share.
+mod proxy;
+
+// One test's stubs, state and journal.
 mod scope;
-mod shape;
-mod socket;
-mod stream;
-mod table;
-mod target;
-mod unwrap;
+
+// Where requests are sent, and where they are kept.
+pub mod journal;
+mod record;
 mod upstream;
-mod usage;
-pub mod websocket;
 
-pub use self::accept::{ListenError, Listener, reached_by_dialling};
-pub use self::control::{CONTROL_PREFIX, ControlService};
-pub use self::explain::Explanation;
-pub use self::files::FileAccess;
+// The active stubs, with their counters and callbacks.
+mod stubs;
 
+// Wire formats, with no knowledge of stubs or scopes. The fuzz targets call these.
+pub mod protocol;
+
+// Streaming, buffering and decoding bodies.
+pub mod body;
+
+// The proxy's own error responses.
+mod error;
+
+// These import nothing else of the crate.
+pub mod config;
+mod headers;
+pub mod log;
+mod net;
+mod offload;
+mod side;
+
+pub use self::error::ProxyError;
+pub use self::log::StubLabel;
+pub use self::net::{Endpoint, Stream, connectable_ip};
 pub use self::offload::in_place_if_large;
-pub use self::proxy::Proxy;
+
+pub use self::proxy::{ControlService, Proxy};
 pub use self::record::Recorder;
 pub use self::reload::reload_on_change;
-pub use self::scope::{Presence, Scope, ScopeError, Scopes};
-pub use self::shape::hold::{Holds, Release};
-pub use self::stream::Stream;
-pub use self::table::{Label, Mounted, Table};
-pub use self::usage::Usage;
+pub use self::scope::{Scope, ScopeGuard, Scopes};
+pub use self::server::{CONTROL_PREFIX, ListenError, Listener, ScopeError, open_scope};
+pub use self::side::Side;
+pub use self::stubs::{
+    ActiveStub, FileAccess, FileAccessError, Holds, Release, StubState, StubTable, callback,
+};

@@ -1,4 +1,7 @@
-//! What the proxy reports as it works.
+//! The request log: one line for each request, and warnings. Details for debugging go to `tracing`.
+
+mod outcome;
+mod stub_label;
 
 use std::fmt::{self, Write};
 use std::sync::Arc;
@@ -6,7 +9,8 @@ use std::time::Instant;
 
 use serde_json::json;
 
-use crate::table::Label;
+pub use self::outcome::Outcome;
+pub use self::stub_label::StubLabel;
 
 /// Where log lines go; by default, nowhere.
 #[derive(Clone, Default)]
@@ -20,7 +24,7 @@ impl Log {
         Self(Some(Arc::new(sink)))
     }
 
-    /// Reports something that the user may want to mend.
+    /// Reports something that the user may want to fix.
     pub fn warn(&self, message: impl fmt::Display) {
         self.write(&Line::Warning(&message));
     }
@@ -40,7 +44,7 @@ impl Log {
 pub enum Line<'a> {
     /// A request was answered, or a tunnel opened.
     Request(RequestLine<'a>),
-    /// Something that the user may want to mend.
+    /// Something that the user may want to fix.
     Warning(&'a dyn fmt::Display),
     /// Something else that has happened.
     Note(&'a dyn fmt::Display),
@@ -52,54 +56,10 @@ pub struct RequestLine<'a> {
     pub(crate) url: &'a str,
     pub(crate) status: Option<u16>,
     pub(crate) outcome: Outcome,
-    pub(crate) stub: Option<&'a Label>,
+    pub(crate) stub: Option<&'a StubLabel>,
     pub(crate) scope: Option<&'a str>,
     pub(crate) error: Option<&'a str>,
     pub(crate) started: Instant,
-}
-
-/// Who answered a request.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    /// A stub, locally or by way of the real server.
-    Stubbed,
-    /// The proxy, allowing a browser to send a request that a stub will answer.
-    Preflight,
-    /// The real server, as no stub matched.
-    Passed,
-    /// The real server, in bytes that the proxy did not read.
-    Tunnelled,
-    /// Nobody, as no stub matched and unmatched requests are blocked.
-    Blocked,
-    /// The proxy, with an error of its own.
-    Failed,
-    /// Nobody, as the client left first.
-    Abandoned,
-    /// Nobody yet.
-    Pending,
-}
-
-impl Outcome {
-    /// The outcome's name in logs.
-    pub fn as_str(self) -> &'static str {
-        match self {
-            Self::Stubbed => "stubbed",
-            Self::Preflight => "preflight",
-            Self::Passed => "passed",
-            Self::Tunnelled => "tunnelled",
-            Self::Blocked => "blocked",
-            Self::Failed => "failed",
-            Self::Abandoned => "abandoned",
-            Self::Pending => "pending",
-        }
-    }
-
-    /// `stubbed by stub 3`.
-    pub(crate) fn describe(self, stub: Option<&Label>, out: &mut impl Write) -> fmt::Result {
-        out.write_str(self.as_str())?;
-        let joint = if self == Self::Stubbed { "by" } else { "for" };
-        stub.map_or(Ok(()), |stub| write!(out, " {joint} {stub}"))
-    }
 }
 
 impl Line<'_> {

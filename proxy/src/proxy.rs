@@ -1,34 +1,49 @@
 //! All that one proxy's connections share.
 
+use std::convert::Infallible;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
+use http::{Request, Response};
 use mock_asap_certs::Authority;
 use tokio::sync::Semaphore;
+use tower::util::BoxCloneSyncService;
 
-use crate::accept::OwnAddresses;
+use crate::body::Body;
 use crate::config::Config;
-use crate::control::ControlService;
+use crate::log::Log;
+use crate::net::OwnAddresses;
+use crate::protocol::tls;
+use crate::record::Recorder;
 use crate::scope::Scopes;
-use crate::unwrap::Terminator;
 use crate::upstream::Upstream;
 
-/// Each run has a thread, and may fill the body limit.
-const JQ_RUNS_AT_ONCE: usize = 16;
+/// Each run has a thread, and may use as much memory as the body limit.
+const MAX_CONCURRENT_JQ_RUNS: usize = 16;
+
+/// The control API. Each request has a `Host`. Its extensions have the `Arc<Proxy>`, and the
+/// [`ScopeGuard`](crate::ScopeGuard) of the scope whose port it was sent to.
+pub type ControlService = BoxCloneSyncService<Request<Body>, Response<Body>, Infallible>;
 
 /// One proxy. It serves once a [`Listener`](crate::Listener) is opened for it, and until its
 /// runtime stops.
 pub struct Proxy {
     /// Its settings.
     pub config: Config,
+    /// Where its log lines go.
+    pub log: Log,
+    /// Where passed-through exchanges are recorded, with `--record`.
+    pub recorder: Option<Recorder>,
     /// The authority that signs its certificates.
     pub authority: Authority,
     /// Its stubs and journals.
     pub scopes: Scopes,
     pub(crate) control: ControlService,
-    pub(crate) own_addresses: OwnAddresses,
-    pub(crate) terminator: Terminator,
+    pub(crate) own_addresses: Arc<OwnAddresses>,
+    pub(crate) tls_config: rustls::ServerConfig,
     pub(crate) upstream: Upstream,
-    pub(crate) jq_turns: Semaphore,
+    pub(crate) jq_permits: Semaphore,
+    pub(crate) last_connection_id: AtomicU64,
 }
 
 impl Proxy {
@@ -36,18 +51,25 @@ impl Proxy {
     /// runtime that will serve.
     pub fn new(
         config: Config,
+        log: Log,
+        recorder: Option<Recorder>,
         authority: Authority,
         control: ControlService,
     ) -> Result<Arc<Self>, rustls::Error> {
-        // Passed explicitly everywhere: a library user's build may enable a second provider.
+        // Passed explicitly everywhere, because a library user's build may enable a second provider.
         let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
+        let own_addresses = Arc::<OwnAddresses>::default();
+        let (settings, limits) = (config.upstream.clone(), config.limits.clone());
         Ok(Arc::new(Self {
             scopes: Scopes::new(&config.limits),
-            own_addresses: OwnAddresses::default(),
-            terminator: Terminator::new(provider.clone())?,
-            upstream: Upstream::new(provider),
-            jq_turns: Semaphore::new(JQ_RUNS_AT_ONCE),
+            tls_config: tls::server_config(provider.clone())?,
+            upstream: Upstream::new(settings, limits, own_addresses.clone(), provider),
+            jq_permits: Semaphore::new(MAX_CONCURRENT_JQ_RUNS),
+            last_connection_id: AtomicU64::new(0),
+            own_addresses,
             config,
+            log,
+            recorder,
             authority,
             control,
         }))

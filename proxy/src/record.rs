@@ -1,18 +1,17 @@
 //! `--record`: passed-through exchanges, written as rule files.
 //!
-//! A `tap` copies an exchange into a bounded `queue`, and never waits. All else happens on the
-//! `writer`'s thread: the pieces are gathered in a `take`, which goes into its host's `volume`,
-//! which is saved in the `folder`.
+//! A `tap` copies an exchange into a bounded `queue`, and never waits. The rest happens on the
+//! `writer`'s thread. It gathers the pieces in a `pending_exchange`, adds that to its
+//! `host_recording`, and saves that in the `folder`.
 
+mod file_names;
 mod folder;
-mod frames;
-mod names;
+mod host_recording;
+mod pending_exchange;
 mod queue;
 mod socket_tap;
 mod spool;
-mod take;
 mod tap;
-mod volume;
 mod writer;
 
 use std::io;
@@ -27,6 +26,7 @@ use self::queue::Queue;
 pub(crate) use self::tap::Tap;
 use self::writer::Writer;
 use crate::config::Config;
+use crate::log::Log;
 
 /// Rendering recurses as deep as recorded JSON goes.
 const STACK_SIZE: usize = 4 << 20;
@@ -39,15 +39,15 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    /// Makes `dir` if need be. `served` are the proxy's rule files and folders. This blocks.
-    pub fn start(dir: &Path, served: &[PathBuf], config: &Config) -> io::Result<Self> {
+    /// Creates `dir` if it is missing. `served` are the proxy's rule files and folders. This blocks.
+    pub fn start(dir: &Path, served: &[PathBuf], config: &Config, log: Log) -> io::Result<Self> {
         let folder = Arc::new(Folder::open(dir, served)?);
-        let (queue, inbox) = queue::open();
-        let writer = Writer::new(folder.clone(), config);
+        let (queue, receiver) = queue::open();
+        let writer = Writer::new(folder.clone(), config, log);
         let writer = thread::Builder::new()
             .name("mock-asap-record".into())
             .stack_size(STACK_SIZE)
-            .spawn(move || writer.run(&inbox))?;
+            .spawn(move || writer.run(&receiver))?;
         Ok(Self {
             queue,
             folder,

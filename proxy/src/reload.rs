@@ -1,50 +1,52 @@
-//! Reads the rule files again when they change.
+//! Hot reload: reads the rule files again when they change.
 
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use mock_asap_rules::{Loaded, Sources};
+use mock_asap_rules::{Loaded, WatchedFiles};
 use tokio::task::block_in_place;
 use tokio::time::sleep;
 
 use crate::proxy::Proxy;
 
-const LOOK_EVERY: Duration = Duration::from_millis(200);
-/// An editor may empty a file before it writes it, and an empty file is valid.
-const SETTLING: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(200);
+/// A change must last this long before it is loaded. An editor may empty a file before it writes
+/// it, and an empty file is valid.
+const DEBOUNCE: Duration = Duration::from_millis(100);
 
-/// Keeps the proxy's rule files in force for ever. `loaded` is their stamp from before they were read.
-pub async fn reload_on_change(proxy: Arc<Proxy>, mut sources: Sources, mut loaded: u64) {
+/// Watches the proxy's rule files, and never returns. `loaded` is their fingerprint from before they were
+/// last read.
+pub async fn reload_on_change(proxy: Arc<Proxy>, mut files: WatchedFiles, mut loaded: u64) {
     let mut last_seen = loaded;
     loop {
         sleep(if last_seen == loaded {
-            LOOK_EVERY
+            POLL_INTERVAL
         } else {
-            SETTLING
+            DEBOUNCE
         })
         .await;
         block_in_place(|| {
-            let stamp = sources.stamp_without(|file| is_just_recorded(&proxy, file));
-            if std::mem::replace(&mut last_seen, stamp) == stamp
-                && stamp != loaded
-                && reload(&proxy, &mut sources, stamp)
+            let fingerprint = files.fingerprint_without(|file| is_just_recorded(&proxy, file));
+            if std::mem::replace(&mut last_seen, fingerprint) == fingerprint
+                && fingerprint != loaded
+                && reload(&proxy, &mut files, fingerprint)
             {
-                loaded = stamp;
+                loaded = fingerprint;
             }
         });
     }
 }
 
 /// False if the files changed again while they were read.
-fn reload(proxy: &Proxy, sources: &mut Sources, stamp: u64) -> bool {
-    let result = mock_asap_rules::load(sources.paths(), &proxy.config.for_loading())
+fn reload(proxy: &Proxy, files: &mut WatchedFiles, fingerprint: u64) -> bool {
+    let result = mock_asap_rules::load(files.paths(), &proxy.config.load_options())
         .map(|loaded| without_just_recorded(proxy, loaded));
-    if sources.stamp_without(|file| is_just_recorded(proxy, file)) != stamp {
+    if files.fingerprint_without(|file| is_just_recorded(proxy, file)) != fingerprint {
         return false;
     }
-    let log = &proxy.config.log;
+    let log = &proxy.log;
     match result {
         Ok(loaded) => {
             let count = loaded.stubs.len();
@@ -73,17 +75,18 @@ fn reload(proxy: &Proxy, sources: &mut Sources, stamp: u64) -> bool {
     true
 }
 
-/// If these answered, a repeated request would never reach the server to become a sequence.
+/// Such files are not loaded. If their stubs answered, a repeated request would never reach the
+/// server, and so would not be recorded as a sequence.
 fn is_just_recorded(proxy: &Proxy, file: &Path) -> bool {
-    (proxy.config.recorder.as_ref()).is_some_and(|recorder| recorder.owns(file))
+    (proxy.recorder.as_ref()).is_some_and(|recorder| recorder.owns(file))
 }
 
 fn without_just_recorded(proxy: &Proxy, mut loaded: Loaded) -> Loaded {
-    let mut verdicts = HashMap::new();
+    let mut by_file = HashMap::new();
     loaded.stubs.retain(|stub| {
         !stub.place.as_ref().is_some_and(|place| {
-            let verdict = verdicts.entry(place.file.clone());
-            *verdict.or_insert_with(|| is_just_recorded(proxy, Path::new(&*place.file)))
+            let known = by_file.entry(place.file.clone());
+            *known.or_insert_with(|| is_just_recorded(proxy, Path::new(&*place.file)))
         })
     });
     loaded

@@ -1,36 +1,37 @@
 //! Scopes: each has its own stubs, counters and journal, so that tests can share one proxy.
 //!
-//! The proxy's top level is a scope too, whose stubs show through under those of all others.
+//! The proxy's top level is a scope too. Every other scope is nested in it, and falls back on its
+//! stubs.
 
-mod entrance;
+mod entry_handle;
 mod epoch;
-mod layers;
-mod presence;
+mod guard;
 mod registry;
+mod visible_stubs;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use arc_swap::ArcSwap;
 use mock_asap_rules::State;
 use parking_lot::Mutex;
 use tokio_util::sync::CancellationToken;
 
-pub(crate) use self::entrance::{enter, enter_as};
+pub(crate) use self::entry_handle::EntryHandle;
 pub(crate) use self::epoch::Epoch;
-pub(crate) use self::layers::Layers;
-use self::presence::Activity;
-pub use self::presence::Presence;
-pub use self::registry::{ScopeError, Scopes};
-use crate::callback::{Callback, Peers};
+use self::guard::Activity;
+pub use self::guard::ScopeGuard;
+pub use self::registry::Scopes;
+pub(crate) use self::visible_stubs::VisibleStubs;
 use crate::config::Limits;
 use crate::journal::Journal;
-use crate::table::{Mounted, Table};
-use crate::usage::Usage;
+use crate::stubs::callback::{Callback, Peers};
+use crate::stubs::{ActiveStub, StubState, StubTable};
 
-/// A set of stubs, and all that their traffic leaves behind.
+/// A set of stubs, with the state and the journal of their traffic.
 pub struct Scope {
     /// Its own stubs.
-    pub table: Table,
+    pub table: StubTable,
     /// Its requests.
     pub journal: Journal,
     /// The test code that serves its callbacks.
@@ -51,10 +52,10 @@ struct Nested {
 
 impl Scope {
     pub(crate) fn top(limits: &Limits) -> Self {
-        Self::new(Table::default(), None, limits)
+        Self::new(StubTable::default(), None, limits)
     }
 
-    fn new(table: Table, nested: Option<Nested>, limits: &Limits) -> Self {
+    fn new(table: StubTable, nested: Option<Nested>, limits: &Limits) -> Self {
         Self {
             table,
             journal: Journal::new(limits),
@@ -76,7 +77,8 @@ impl Scope {
         self.nested.as_ref().map(|nested| nested.port)
     }
 
-    /// Forgets its stubs, state, counters and journal; with `keep_files`, the rule files' stubs start anew.
+    /// Forgets its stubs, state, counters and journal. With `keep_files`, the rule files' stubs are
+    /// added again.
     pub fn reset(&self, keep_files: bool) {
         let _one_at_a_time = self.resetting.lock();
         self.table.clear(keep_files);
@@ -87,6 +89,18 @@ impl Scope {
     /// Completes once the scope has been deleted, or has expired.
     pub async fn ended(&self) {
         self.ended.cancelled().await;
+    }
+
+    pub(crate) fn has_ended(&self) -> bool {
+        self.ended.is_cancelled()
+    }
+
+    /// Completes once it has been unused for `time`. The top level never is.
+    pub(crate) async fn idle_for(&self, time: Duration) {
+        match &self.nested {
+            Some(nested) => nested.activity.idle_for(time).await,
+            None => std::future::pending().await,
+        }
     }
 
     /// Its state as it is now.
@@ -100,21 +114,21 @@ impl Scope {
     }
 
     /// One of its own stubs, or one of the top level's.
-    pub fn stub(&self, id: u64) -> Option<Arc<Mounted>> {
+    pub fn stub(&self, id: u64) -> Option<Arc<ActiveStub>> {
         self.table
             .get(id)
             .or_else(|| self.nested.as_ref()?.top.table.get(id))
     }
 
-    /// What this scope's traffic has done with `stub`.
-    pub fn usage(&self, stub: &Mounted) -> Arc<Usage> {
-        self.usage_in(&self.epoch.load(), stub)
+    /// The hit count and other state that `stub` has in this scope.
+    pub fn stub_state(&self, stub: &ActiveStub) -> Arc<StubState> {
+        self.stub_state_in(&self.epoch.load(), stub)
     }
 
-    pub(crate) fn usage_in(&self, epoch: &Epoch, stub: &Mounted) -> Arc<Usage> {
+    pub(crate) fn stub_state_in(&self, epoch: &Epoch, stub: &ActiveStub) -> Arc<StubState> {
         match self.nested.is_some() && stub.is_top_level {
-            true => epoch.usage_of_inherited(stub),
-            false => stub.usage.clone(),
+            true => epoch.inherited_stub_state(stub),
+            false => stub.state.clone(),
         }
     }
 
@@ -122,8 +136,8 @@ impl Scope {
         self.epoch.load_full()
     }
 
-    pub(crate) fn layers(&self) -> Layers {
-        Layers::new(
+    pub(crate) fn visible_stubs(&self) -> VisibleStubs {
+        VisibleStubs::new(
             &self.table,
             self.nested.as_ref().map(|nested| &nested.top.table),
         )

@@ -6,8 +6,8 @@
 mod convert;
 mod duplicates;
 pub(crate) mod encoding;
+mod error;
 mod fields;
-mod invalid;
 pub(crate) mod jsonc;
 mod number;
 pub(crate) mod yaml;
@@ -16,17 +16,17 @@ use std::fmt::Display;
 use std::ops::{Range, RangeInclusive};
 use std::str::FromStr;
 
+pub use error::DocumentError;
 pub use fields::Fields;
-pub use invalid::Invalid;
 
-/// A value and its place.
+/// A value and its position in the document.
 #[derive(Clone, Debug)]
 pub struct Node {
-    /// What was written.
+    /// The value.
     pub(crate) value: Value,
-    /// Where, in bytes of the decoded text.
+    /// Its byte range in the decoded text.
     pub(crate) span: Range<usize>,
-    /// YAML also has `True` and `TRUE`, which differ where they stand for text.
+    /// How a YAML boolean was written, such as `True`. It matters when the value is used as text.
     spelling: Option<&'static str>,
 }
 
@@ -37,7 +37,7 @@ pub(crate) enum Value {
     Null,
     /// `true` or `false`.
     Bool(bool),
-    /// A number as it was written, which in YAML may be no JSON number (`0x1F`, `007`).
+    /// A number as it was written. In YAML it may not be valid JSON (`0x1F`, `007`).
     Number(Box<str>),
     /// A string.
     String(String),
@@ -47,12 +47,12 @@ pub(crate) enum Value {
     Map(Vec<(Key, Node)>),
 }
 
-/// A map's key and its place.
+/// A map's key and its position in the document.
 #[derive(Clone, Debug)]
 pub struct Key {
     /// The key as text.
     pub name: String,
-    /// Where, in bytes of the decoded text.
+    /// Its byte range in the decoded text.
     pub(crate) span: Range<usize>,
 }
 
@@ -72,7 +72,7 @@ impl Node {
     }
 
     /// A string, or a number or boolean as it was written.
-    pub fn text(&self) -> Result<&str, Invalid> {
+    pub fn text(&self) -> Result<&str, DocumentError> {
         match &self.value {
             Value::String(text) => Ok(text),
             Value::Number(text) => Ok(text),
@@ -88,7 +88,7 @@ impl Node {
     }
 
     /// `true` or `false`.
-    pub fn boolean(&self) -> Result<bool, Invalid> {
+    pub fn boolean(&self) -> Result<bool, DocumentError> {
         match self.value {
             Value::Bool(value) => Ok(value),
             _ => Err(self.expected("`true` or `false`")),
@@ -96,11 +96,11 @@ impl Node {
     }
 
     /// A whole number in decimal, quoted or not, within `range`.
-    pub fn integer<T>(&self, range: RangeInclusive<T>) -> Result<T, Invalid>
+    pub fn integer<T>(&self, range: RangeInclusive<T>) -> Result<T, DocumentError>
     where
         T: FromStr + PartialOrd + Display,
     {
-        // Some languages write every number with a point.
+        // Some languages serialize every number with a decimal point.
         let digits = self
             .text()
             .ok()
@@ -115,12 +115,12 @@ impl Node {
     }
 
     /// A time such as `250ms`, or a bare number of milliseconds.
-    pub fn duration(&self) -> Result<std::time::Duration, Invalid> {
-        crate::parse_duration(self.text()?).map_err(|message| self.invalid(message))
+    pub fn duration(&self) -> Result<std::time::Duration, DocumentError> {
+        crate::parse_duration(self.text()?).map_err(|error| self.invalid(error))
     }
 
     /// The items of a list.
-    pub fn list(&self) -> Result<&[Node], Invalid> {
+    pub fn list(&self) -> Result<&[Node], DocumentError> {
         match &self.value {
             Value::List(items) => Ok(items),
             _ => Err(self.expected("a list")),
@@ -136,7 +136,7 @@ impl Node {
     }
 
     /// The entries of a map whose keys the user chooses.
-    pub fn map(&self) -> Result<&[(Key, Node)], Invalid> {
+    pub fn map(&self) -> Result<&[(Key, Node)], DocumentError> {
         match &self.value {
             Value::Map(entries) => Ok(entries),
             _ => Err(self.expected("a map")),
@@ -144,17 +144,17 @@ impl Node {
     }
 
     /// The entries of a map that may have only the `known` keys.
-    pub fn fields(&self, known: &[&str]) -> Result<Fields<'_>, Invalid> {
+    pub fn fields(&self, known: &[&str]) -> Result<Fields<'_>, DocumentError> {
         Fields::read(self, known)
     }
 
     /// An error at this value.
-    pub fn invalid(&self, message: impl Into<String>) -> Invalid {
-        Invalid::new(self.span.clone(), message)
+    pub fn invalid(&self, message: impl Display) -> DocumentError {
+        DocumentError::new(self.span.clone(), message)
     }
 
-    /// An error at this value that says what should be here, and what is.
-    pub fn expected(&self, what: &str) -> Invalid {
+    /// An error at this value: "expected `what`, found ...".
+    pub fn expected(&self, what: &str) -> DocumentError {
         let found = match &self.value {
             Value::Null => "nothing".to_owned(),
             Value::Bool(value) => format!("`{value}`"),
@@ -169,12 +169,12 @@ impl Node {
 
 impl Key {
     /// An error at this key.
-    pub fn invalid(&self, message: impl Into<String>) -> Invalid {
-        Invalid::new(self.span.clone(), message)
+    pub fn invalid(&self, message: impl Display) -> DocumentError {
+        DocumentError::new(self.span.clone(), message)
     }
 }
 
-/// What word processors and chat tools make of straight quotes.
+/// Word processors and chat tools replace straight quotes with these.
 pub(crate) const CURLY_QUOTES: [char; 5] = ['“', '”', '„', '‘', '’'];
 
 /// The user's text in backticks, cut to a length that suits a message.

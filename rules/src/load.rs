@@ -1,38 +1,40 @@
-//! Rule files and folders.
+//! Loads rule files and folders.
 
+mod fingerprint;
 mod folder;
-mod stamp;
+mod har;
 #[cfg(test)]
 mod tests;
 mod warnings;
 
 use std::path::{Path, PathBuf};
 
-pub use self::stamp::Sources;
+pub use self::fingerprint::WatchedFiles;
+pub use self::warnings::{LoadWarning, PathError};
 use crate::file::{read_at_most, unreadable};
 use crate::limits::too_large;
 use crate::read::{Format, Text};
-use crate::{ReadLimits, RuleError, Stub, capture, har};
+use crate::{ReadLimits, RuleError, Stub, capture};
 
 /// The rules in some files and folders.
 #[derive(Debug, Default)]
 pub struct Loaded {
     /// The stubs, in the order written.
     pub stubs: Vec<Stub>,
-    /// What is allowed but likely a mistake. Each is one line that starts with its place.
-    pub warnings: Vec<String>,
-    /// The real paths of the bodies that a HAR file names.
+    /// What is allowed but probably a mistake.
+    pub warnings: Vec<LoadWarning>,
+    /// The canonical paths of the files that a HAR file names as bodies.
     pub(crate) side_files: Vec<PathBuf>,
 }
 
-/// How files become stubs.
+/// Options for turning files into stubs.
 #[derive(Clone, Debug)]
 pub struct LoadOptions {
-    /// The bounds on a YAML or JSON file.
+    /// The limits on a YAML or JSON file.
     pub limits: ReadLimits,
-    /// The most bytes in a HAR file and its side files together.
+    /// The maximum size of a HAR file and its side files together.
     pub max_har_bytes: usize,
-    /// What the stubs of a HAR file disregard. They keep its credentials, whatever this says.
+    /// What the stubs of a HAR file ignore. Credentials are always kept, whatever this says.
     pub capture: capture::Options,
 }
 
@@ -69,7 +71,7 @@ impl Loaded {
 }
 
 fn load_file(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
-    if har::is_named_so(path) {
+    if crate::har::has_har_extension(path) {
         return har::load(path, options);
     }
     let limits = &options.limits;
@@ -78,7 +80,7 @@ fn load_file(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
     let documents = text.documents(format_of(path), limits)?;
     let stubs = text.stubs(&documents, path.parent().unwrap_or(Path::new("")))?;
     let mut warnings = Vec::from_iter(warnings::curly_quotes(&documents, &text));
-    warnings.extend(stubs.iter().flat_map(warnings::missing_paths));
+    warnings.extend(stubs.iter().flat_map(warnings::unusable_paths));
     Ok(Loaded {
         stubs,
         warnings,

@@ -1,20 +1,21 @@
-//! From one document, as text or as JSON, to stubs.
+//! Reads stubs from one document, given as text or as JSON.
 
-mod shape;
 #[cfg(test)]
 mod tests;
 mod text;
+mod top_level;
 
 use std::path::Path;
 
 pub(crate) use self::text::{Format, Text};
-use crate::document::{Invalid, Node, Value};
+use crate::document::{DocumentError, Node, Value};
 use crate::json::Json;
 use crate::{ReadLimits, RuleError, Stub};
 
-/// Reads rules that are not in a file: as JSON if they open with a quoted key, else as YAML.
+/// Parses rules that are not in a file: as JSON if they start with a quoted key, and otherwise as
+/// YAML.
 ///
-/// Errors and places call the text `name`. Relative paths start at `base`.
+/// Errors and places use `name` as the file name. Relative paths start at `base`.
 pub fn parse(
     bytes: &[u8],
     name: &str,
@@ -27,22 +28,23 @@ pub fn parse(
 
 /// Reads a document that a program built. An error names the field, as in `stubs[2].when.url`.
 ///
-/// Relative paths start at `base`. Nesting is held to the default [`ReadLimits`].
+/// Relative paths start at `base`. The depth limit is that of the default [`ReadLimits`].
 pub fn from_json(document: &Json, base: &Path) -> Result<Vec<Stub>, RuleError> {
     from_json_with(document, |root| {
-        shape::stubs(root)?
+        top_level::stubs(root)?
             .iter()
             .map(|node| Stub::read(node, base))
             .collect()
     })
 }
 
-/// Like [`parse`], for one document of another shape, which `read` knows. Empty text is `{}`.
+/// Like [`parse`], but for a single document of another kind, which `read` interprets. Empty text
+/// counts as `{}`.
 pub fn parse_with<T>(
     bytes: &[u8],
     name: &str,
     limits: &ReadLimits,
-    read: impl FnOnce(&Node) -> Result<T, Invalid>,
+    read: impl FnOnce(&Node) -> Result<T, DocumentError>,
 ) -> Result<T, RuleError> {
     let text = Text::decode(bytes, name, limits)?;
     let read = match &text.documents(None, limits)?[..] {
@@ -50,28 +52,22 @@ pub fn parse_with<T>(
         [document] => read(document),
         [_, second, ..] => Err(second.invalid("expected one document, found another")),
     };
-    read.map_err(|invalid| text.error(invalid))
+    read.map_err(|error| text.error(error))
 }
 
-/// Like [`from_json`], for a document of another shape, which `read` knows.
+/// Like [`from_json`], but for a document of another kind, which `read` interprets.
 pub fn from_json_with<T>(
     document: &Json,
-    read: impl FnOnce(&Node) -> Result<T, Invalid>,
+    read: impl FnOnce(&Node) -> Result<T, DocumentError>,
 ) -> Result<T, RuleError> {
     let limits = ReadLimits::default();
     if is_deeper(document, limits.depth()) {
         return Err(RuleError::new(&limits.too_deep(0..0).message));
     }
     let root = Node::from_json(document);
-    root.refuse_duplicates()
+    root.check_duplicate_keys()
         .and_then(|()| read(&root))
-        .map_err(|invalid| {
-            let error = match root.path_to(invalid.span.start) {
-                path if path.is_empty() => RuleError::new(&invalid.message),
-                path => RuleError::new(&format!("{path}: {}", invalid.message)),
-            };
-            error.with_hint(invalid.hint.as_deref())
-        })
+        .map_err(|error| RuleError::at_path(&error, &root.path_to(error.span.start)))
 }
 
 fn is_deeper(json: &Json, levels: usize) -> bool {

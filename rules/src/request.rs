@@ -16,11 +16,14 @@ pub(crate) use self::pairs::Pairs;
 use crate::json::{Json, JsonError};
 use crate::state::State;
 use crate::url::{self, Url};
+use crate::utf8_or_latin1;
 
-/// Applies to JSON in the query string, until a body brings the configured limit.
-const DEFAULT_JSON_DEPTH: usize = 128;
+/// The depth limit for JSON in the query string. [`Request::with_body`] replaces it with the
+/// configured limit.
+const DEFAULT_MAX_JSON_DEPTH: usize = 128;
 
-/// A borrowed view of a request, free to make. Its parts are decoded when first tested, and once.
+/// A borrowed view of a request that is cheap to create. Each part is decoded once, when it is
+/// first tested.
 ///
 /// Inside the crate, an accessor returns `None` for what is not known.
 #[derive(Debug)]
@@ -28,8 +31,8 @@ pub struct Request<'a> {
     method: &'a Method,
     url: &'a Url,
     headers: &'a HeaderMap,
-    /// The headers are those of a preflight, not of the request itself.
-    announced: bool,
+    /// Whether the headers are those of a CORS preflight, and not of the request itself.
+    is_preflight: bool,
     body: Option<&'a [u8]>,
     state: Option<&'a State>,
     max_json_depth: usize,
@@ -40,7 +43,7 @@ pub struct Request<'a> {
 
 #[derive(Debug, Default)]
 struct Decoded {
-    normal_url: OnceCell<Option<Url>>,
+    normalized_url: OnceCell<Option<Url>>,
     query: OnceCell<Pairs>,
     cookies: OnceCell<Pairs>,
     form: OnceCell<Pairs>,
@@ -55,22 +58,28 @@ impl<'a> Request<'a> {
             method,
             url,
             headers,
-            announced: false,
+            is_preflight: false,
             body: None,
             state: None,
-            max_json_depth: DEFAULT_JSON_DEPTH,
+            max_json_depth: DEFAULT_MAX_JSON_DEPTH,
             json_too_deep: Cell::new(false),
             text: OnceCell::new(),
             decoded: Decoded::default(),
         }
     }
 
-    /// The request that a CORS preflight announces, where `method` is the announced one.
+    /// The request that a CORS preflight asks permission for. `method` is the preflight's
+    /// `Access-Control-Request-Method`.
     ///
-    /// Its body and cookies are unknown, and so is any header that it could carry but `Origin`.
-    pub fn announced(method: &'a Method, url: &'a Url, preflight_headers: &'a HeaderMap) -> Self {
+    /// Its body and cookies are unknown. So is every header that it could have, except `Origin` and
+    /// `Host`.
+    pub fn from_preflight(
+        method: &'a Method,
+        url: &'a Url,
+        preflight_headers: &'a HeaderMap,
+    ) -> Self {
         Self {
-            announced: true,
+            is_preflight: true,
             ..Self::new(method, url, preflight_headers)
         }
     }
@@ -79,7 +88,7 @@ impl<'a> Request<'a> {
     #[must_use]
     pub fn with_body(self, decoded: &'a [u8], max_json_depth: usize) -> Self {
         Self {
-            announced: self.announced,
+            is_preflight: self.is_preflight,
             body: Some(decoded),
             state: self.state,
             max_json_depth,
@@ -92,13 +101,13 @@ impl<'a> Request<'a> {
     where
         'a: 'b,
     {
-        // A cell cannot shorten the lifetime of what it holds, so the text moves to a new one.
+        // `OnceCell` is invariant in its lifetime, so the text moves to a new cell.
         let text: Option<Cow<'b, str>> = self.text.into_inner();
         Request {
             method: self.method,
             url: self.url,
             headers: self.headers,
-            announced: self.announced,
+            is_preflight: self.is_preflight,
             body: self.body,
             state: Some(state),
             max_json_depth: self.max_json_depth,
@@ -112,7 +121,7 @@ impl<'a> Request<'a> {
         self.state
     }
 
-    /// Whether a matcher wanted JSON that is nested past the limit, and took it for no JSON.
+    /// Whether a matcher needed JSON that is nested past the limit, and so treated it as invalid.
     pub fn json_too_deep(&self) -> bool {
         self.json_too_deep.get()
     }
@@ -132,10 +141,10 @@ impl<'a> Request<'a> {
         url::without_final_dot(self.url.host())
     }
 
-    /// The URL in its normal spelling, then as it was sent if that differs.
-    pub(crate) fn spellings(&self) -> impl Iterator<Item = &Url> {
+    /// The normalized URL, then the URL as it was sent if that differs.
+    pub(crate) fn url_variants(&self) -> impl Iterator<Item = &Url> {
         let sent = self.url;
-        let normal = self.decoded.normal_url.get_or_init(|| {
+        let normal = self.decoded.normalized_url.get_or_init(|| {
             let Cow::Owned(target) = url::normalize(sent.target()) else {
                 return None;
             };
@@ -151,14 +160,15 @@ impl<'a> Request<'a> {
     }
 
     pub(crate) fn cookies(&self) -> Option<&Pairs> {
-        let fields = self.headers.get_all(http::header::COOKIE);
-        (!self.announced).then(|| self.decoded.cookies.get_or_init(|| Pairs::cookies(fields)))
+        let values = self.headers.get_all(http::header::COOKIE);
+        (!self.is_preflight).then(|| self.decoded.cookies.get_or_init(|| Pairs::cookies(values)))
     }
 
-    /// The fields of a form. The content type can tell that there are none without the body.
+    /// The form's fields. If the content type is not a form's there are none, even if the body has
+    /// not been read.
     pub(crate) fn form(&self) -> Option<&Pairs> {
         let form = &self.decoded.form;
-        if self.announced {
+        if self.is_preflight {
             None
         } else if self.has_media_type("application/x-www-form-urlencoded") {
             let body = self.body?;
@@ -173,7 +183,7 @@ impl<'a> Request<'a> {
 
     pub(crate) fn body_text(&self) -> Option<&str> {
         let body = self.body?;
-        Some(self.text.get_or_init(|| text(body)))
+        Some(self.text.get_or_init(|| utf8_or_latin1(body)))
     }
 
     /// The body as JSON, whatever its content type says.
@@ -189,19 +199,6 @@ impl<'a> Request<'a> {
         }
         parsed
     }
-}
-
-/// Reads UTF-8, and any other byte as Latin-1, which is what old clients put in headers.
-pub(crate) fn text(bytes: &[u8]) -> Cow<'_, str> {
-    if let Ok(text) = str::from_utf8(bytes) {
-        return Cow::Borrowed(text);
-    }
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().copied().map(char::from));
-    }
-    Cow::Owned(text)
 }
 
 #[cfg(test)]

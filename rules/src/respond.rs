@@ -1,4 +1,4 @@
-//! What a stub answers with: one source, and modifiers.
+//! How a stub responds: one source, and any modifiers.
 
 mod backdoor;
 mod callback;
@@ -33,7 +33,7 @@ pub use self::static_dir::StaticDir;
 pub use self::template::{Rendered, Templates};
 pub use self::transform::Transform;
 pub use self::websocket::WebSocket;
-use crate::document::{Fields, Invalid, Node};
+use crate::document::{DocumentError, Fields, Node};
 
 pub(crate) const FIELDS: &[&str] = &[
     "text",
@@ -60,7 +60,7 @@ pub(crate) const FIELDS: &[&str] = &[
     "cors",
 ];
 
-/// A stub's answer. The default is an empty 200.
+/// A stub's response. The default is an empty 200.
 #[derive(Debug)]
 pub struct Respond {
     /// Where the response comes from.
@@ -71,9 +71,9 @@ pub struct Respond {
     pub headers: HeaderEdits,
     /// Whether cross-origin requests are allowed automatically.
     pub cors: bool,
-    /// What is filled in for each request, if anything.
+    /// The templates that are rendered for each request, if any.
     pub templates: Option<Box<Templates>>,
-    /// When and how it is sent, if not at once and whole.
+    /// Delays, faults and other changes to how it is sent, if any.
     pub shape: Option<Box<Shape>>,
 }
 
@@ -92,9 +92,9 @@ pub enum Source {
     Sse(Sse),
     /// A scripted socket.
     WebSocket(Arc<WebSocket>),
-    /// The test code that serves this name.
+    /// A callback in the test code, by its name.
     Callback(String),
-    /// A canned answer for a cheat code, and else a real server.
+    /// A canned response for a cheat code. Other requests go to the real server.
     Backdoor(Box<Backdoor>),
 }
 
@@ -112,12 +112,18 @@ impl Default for Respond {
 }
 
 impl Respond {
-    /// The file or folder that it reads itself.
+    /// The file or folder that its own source reads.
     pub(crate) fn path(&self) -> Option<&Path> {
+        // No wildcard arm: a source that is missed here would read files without being confined.
         match &self.source {
             Source::File(file) => Some(file),
             Source::Static(folder) => Some(&folder.dir),
-            _ => None,
+            Source::Inline(_)
+            | Source::Forward(_)
+            | Source::Sse(_)
+            | Source::WebSocket(_)
+            | Source::Callback(_)
+            | Source::Backdoor(_) => None,
         }
     }
 
@@ -126,17 +132,24 @@ impl Respond {
         self.with_nested().filter_map(Self::path)
     }
 
-    /// Itself, and the answers of its backdoor.
+    /// This response, and those nested in its backdoor.
     pub fn with_nested(&self) -> impl Iterator<Item = &Self> {
+        // No wildcard arm: the files of a nested response must be confined too.
         let nested = match &self.source {
             Source::Backdoor(backdoor) => Some([&backdoor.resolved, &backdoor.rejected]),
-            _ => None,
+            Source::Inline(_)
+            | Source::File(_)
+            | Source::Static(_)
+            | Source::Forward(_)
+            | Source::Sse(_)
+            | Source::WebSocket(_)
+            | Source::Callback(_) => None,
         };
         std::iter::once(self).chain(nested.into_iter().flatten())
     }
 
     /// Reads one `respond`. Relative paths start at `base`.
-    pub fn read(node: &Node, base: &Path) -> Result<Self, Invalid> {
+    pub fn read(node: &Node, base: &Path) -> Result<Self, DocumentError> {
         let fields = node.fields(FIELDS)?;
         let source = Source::read(fields, base)?;
         Ok(Self {
@@ -153,7 +166,7 @@ impl Respond {
 }
 
 impl Source {
-    fn read(fields: Fields<'_>, base: &Path) -> Result<Self, Invalid> {
+    fn read(fields: Fields<'_>, base: &Path) -> Result<Self, DocumentError> {
         let mut chosen: Option<(&str, Self)> = None;
         for (key, node) in fields.iter() {
             let source = match &*key.name {
@@ -196,12 +209,12 @@ impl Source {
     }
 }
 
-fn status(node: &Node, source: &Source) -> Result<StatusCode, Invalid> {
+fn status(node: &Node, source: &Source) -> Result<StatusCode, DocumentError> {
     let code = node.integer(200..=999)?;
     if matches!(code, 204 | 304) && source.has_own_body() {
         return Err(node
             .invalid(format!("a response with status {code} cannot have a body"))
             .hint("remove the body, or choose another status"));
     }
-    StatusCode::from_u16(code).map_err(|error| node.invalid(error.to_string()))
+    StatusCode::from_u16(code).map_err(|error| node.invalid(error))
 }

@@ -1,9 +1,9 @@
-//! Named values that stubs set and test, so that one request can change the answer to another.
+//! Named values that stubs set and test, so that one request can change the response to another.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::json::Json;
 
 /// A scope's state. A name that is not in it is unset.
@@ -16,7 +16,7 @@ pub struct StateChange(Vec<(String, Json)>);
 
 impl State {
     /// Reads a map of names to values.
-    pub fn read(node: &Node) -> Result<Self, Invalid> {
+    pub fn read(node: &Node) -> Result<Self, DocumentError> {
         let mut state = Self::default();
         state.apply(&StateChange::read(node)?);
         Ok(state)
@@ -37,7 +37,7 @@ impl State {
         Json::Object(self.0.clone().into_iter().collect())
     }
 
-    /// What tests see: a string itself, and any other value as its JSON.
+    /// The text that a `state` test compares: a string as it is, and any other value as JSON.
     pub(crate) fn text(&self, name: &str) -> Option<Cow<'_, str>> {
         self.0.get(name).map(|value| {
             value
@@ -49,7 +49,7 @@ impl State {
 
 impl StateChange {
     /// Reads a map of names to values.
-    pub fn read(node: &Node) -> Result<Self, Invalid> {
+    pub fn read(node: &Node) -> Result<Self, DocumentError> {
         let entries = node
             .map()?
             .iter()

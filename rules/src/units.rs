@@ -1,6 +1,7 @@
 //! Durations and sizes as people write them.
 //!
-//! Parsed here because the two share one small grammar, with exact fractions and a bare number.
+//! They are parsed here because the two share one small grammar, with exact fractions and an
+//! optional unit.
 
 use std::time::Duration;
 
@@ -10,10 +11,32 @@ const MILLISECOND: u64 = 1_000_000;
 const SECOND: u64 = 1000 * MILLISECOND;
 const HOUR: u64 = 3600 * SECOND;
 /// Short enough that adding it to an `Instant` cannot overflow.
-const LONGEST: u64 = 365 * 24 * HOUR;
+const MAX_DURATION_NANOS: u64 = 365 * 24 * HOUR;
 
-/// Reads `250ms`, `1.5s`, `2m`, `1h` or a bare number of milliseconds, up to a year.
-pub fn parse_duration(text: &str) -> Result<Duration, String> {
+/// Why a text is not a duration. Each variant carries the text.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum DurationError {
+    /// It is not a number with a known unit.
+    #[error("expected a duration such as `250ms`, `1.5s` or `2m`, found {}", quote(.0))]
+    Malformed(String),
+    /// It is longer than a year.
+    #[error("{} is longer than the limit of a year", quote(.0))]
+    TooLong(String),
+}
+
+/// Why a text is not a size. Each variant carries the text.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum SizeError {
+    /// It is not a number with a known unit.
+    #[error("expected a size such as `512`, `64KB` or `1.5MiB`, found {}", quote(.0))]
+    Malformed(String),
+    /// The number of bytes overflows.
+    #[error("{} is too large a size", quote(.0))]
+    TooLarge(String),
+}
+
+/// Parses `250ms`, `1.5s`, `2m`, `1h` or a bare number of milliseconds, up to a year.
+pub fn parse_duration(text: &str) -> Result<Duration, DurationError> {
     let units = [
         ("", MILLISECOND),
         ("ms", MILLISECOND),
@@ -22,20 +45,15 @@ pub fn parse_duration(text: &str) -> Result<Duration, String> {
         ("h", HOUR),
     ];
     match quantity(text, &units).map(u64::try_from) {
-        Some(Ok(nanos)) if nanos <= LONGEST => Ok(Duration::from_nanos(nanos)),
-        Some(_) => Err(format!(
-            "{} is longer than the limit of a year",
-            quote(text)
-        )),
-        None => Err(format!(
-            "expected a duration such as `250ms`, `1.5s` or `2m`, found {}",
-            quote(text)
-        )),
+        Some(Ok(nanos)) if nanos <= MAX_DURATION_NANOS => Ok(Duration::from_nanos(nanos)),
+        Some(_) => Err(DurationError::TooLong(text.into())),
+        None => Err(DurationError::Malformed(text.into())),
     }
 }
 
-/// Reads `64KB` (of 1000 bytes), `64KiB` (of 1024), the same with `M` and `G`, or bare bytes.
-pub fn parse_size(text: &str) -> Result<u64, String> {
+/// Parses `64KB` (units of 1000 bytes), `64KiB` (of 1024), the same with `M` and `G`, or a bare
+/// number of bytes.
+pub fn parse_size(text: &str) -> Result<u64, SizeError> {
     let units = [
         ("", 1),
         ("B", 1),
@@ -48,15 +66,13 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
     ];
     match quantity(text, &units).map(u64::try_from) {
         Some(Ok(bytes)) => Ok(bytes),
-        Some(Err(_)) => Err(format!("{} is too large a size", quote(text))),
-        None => Err(format!(
-            "expected a size such as `512`, `64KB` or `1.5MiB`, found {}",
-            quote(text)
-        )),
+        Some(Err(_)) => Err(SizeError::TooLarge(text.into())),
+        None => Err(SizeError::Malformed(text.into())),
     }
 }
 
-/// A decimal number times its unit, rounded down. It saturates, for the callers to refuse.
+/// A decimal number times its unit, rounded down. On overflow it saturates, and the callers reject
+/// that.
 fn quantity(text: &str, units: &[(&str, u64)]) -> Option<u128> {
     let text = text.trim();
     let end = text
@@ -105,13 +121,14 @@ mod tests {
     }
 
     #[test]
-    fn what_is_no_duration_is_refused() {
+    fn what_is_no_duration_is_rejected() {
         for text in [
             "", "s", ".", "-1s", "1.2.3s", "1,5s", "2 weeks", "1e3", "NaN", "٣s",
         ] {
             assert!(
                 parse_duration(text)
                     .unwrap_err()
+                    .to_string()
                     .contains("expected a duration"),
                 "{text}"
             );
@@ -123,7 +140,10 @@ mod tests {
         assert!(parse_duration("8760h").is_ok());
         for text in ["8761h", &"9".repeat(100)] {
             assert!(
-                parse_duration(text).unwrap_err().contains("a year"),
+                parse_duration(text)
+                    .unwrap_err()
+                    .to_string()
+                    .contains("a year"),
                 "{text}"
             );
         }
@@ -141,10 +161,16 @@ mod tests {
         ] {
             assert_eq!(parse_size(text), Ok(bytes), "{text}");
         }
-        assert!(parse_size("64K").unwrap_err().contains("expected a size"));
+        assert!(
+            parse_size("64K")
+                .unwrap_err()
+                .to_string()
+                .contains("expected a size")
+        );
         assert!(
             parse_size("99999999999GiB")
                 .unwrap_err()
+                .to_string()
                 .contains("too large")
         );
     }

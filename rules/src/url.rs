@@ -1,19 +1,20 @@
-//! The address of a request.
+//! A request's URL.
 //!
 //! The `url` crate is not used, because it rewrites paths and queries, and a proxy must keep them
 //! as they were sent.
 
+mod error;
 mod host;
 mod origin;
-mod spelling;
+mod percent;
 
 use std::fmt;
 
+pub use self::error::{HostError, UrlError};
 pub use self::host::HostPattern;
-
 pub(crate) use self::host::{Hosts, without_final_dot};
 pub use self::origin::{Origin, Scheme};
-pub(crate) use self::spelling::normalize;
+pub(crate) use self::percent::normalize;
 
 /// An absolute `http` or `https` URL. The host is in lower case, and the target is as it was sent.
 #[derive(PartialEq, Eq, Hash)]
@@ -70,12 +71,12 @@ impl Url {
         }
     }
 
-    /// Reads an absolute URL. A fragment is dropped, as a client would drop it.
-    pub fn parse(text: &str) -> Result<Self, String> {
+    /// Parses an absolute URL. A fragment is dropped, as a client would drop it.
+    pub fn parse(text: &str) -> Result<Self, UrlError> {
         let (origin, rest) = Origin::split_off(text)?;
         let target = rest.split_once('#').map_or(rest, |(target, _)| target);
         if target.contains(|c: char| c.is_ascii_control()) {
-            return Err(format!("{text:?} holds a control character"));
+            return Err(UrlError::ControlCharacter(text.into()));
         }
         Ok(Self::new(origin.scheme, &origin.host, origin.port, target))
     }
@@ -130,7 +131,7 @@ impl Clone for Url {
         Self { text, ..*self }
     }
 
-    /// Keeps its memory, if that is not much too large.
+    /// Reuses the allocation, unless it is much too large.
     fn clone_from(&mut self, source: &Self) {
         let mut text = std::mem::take(&mut self.text);
         text.clone_from(&source.text);

@@ -3,19 +3,20 @@
 use std::fmt;
 use std::time::Duration;
 
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::when::{MessageTest, When};
 
 const FIELDS: &[&str] = &["when", "stub", "message", "count", "within"];
 
-/// An expectation of the journal.
+/// An expectation about the requests in the journal.
 #[derive(Debug, Default)]
 pub struct Verification {
     /// The requests that count.
     pub when: When,
-    /// If given, only those count that this stub took.
+    /// If given, only requests that this stub responded to count.
     pub stub: Option<u64>,
-    /// If given, only those count that opened a socket on which the client sent such a message.
+    /// If given, a request counts only if it opened a WebSocket on which the client sent a matching
+    /// message.
     pub message: Option<MessageTest>,
     /// How many there must be.
     pub count: Count,
@@ -26,15 +27,15 @@ pub struct Verification {
 /// A range of numbers of requests; by default, at least one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Count {
-    /// The fewest.
+    /// The minimum.
     pub min: usize,
-    /// The most, if there is a most.
+    /// The maximum, if there is one.
     pub max: Option<usize>,
 }
 
 impl Verification {
     /// Reads the body of `POST /verify`.
-    pub fn read(node: &Node) -> Result<Self, Invalid> {
+    pub fn read(node: &Node) -> Result<Self, DocumentError> {
         let fields = node.fields(FIELDS)?;
         Ok(Self {
             when: fields.read_with("when", read_when)?.unwrap_or_default(),
@@ -48,7 +49,7 @@ impl Verification {
     }
 }
 
-fn read_when(node: &Node) -> Result<When, Invalid> {
+fn read_when(node: &Node) -> Result<When, DocumentError> {
     match When::read(node)? {
         when if when.reads_state() => Err(node
             .invalid("`state` cannot be verified: the journal does not keep it")
@@ -58,7 +59,7 @@ fn read_when(node: &Node) -> Result<When, Invalid> {
 }
 
 impl Count {
-    fn read(node: &Node) -> Result<Self, Invalid> {
+    fn read(node: &Node) -> Result<Self, DocumentError> {
         let number = |node: &Node| node.integer(0..=u32::MAX as usize);
         if node.map().is_err() {
             return number(node).map(|count| Self {
@@ -82,7 +83,7 @@ impl Count {
         }
     }
 
-    /// Whether `count` is more than the most.
+    /// Whether `count` is above the maximum.
     pub fn is_exceeded_by(self, count: usize) -> bool {
         self.max.is_some_and(|max| count > max)
     }
@@ -94,7 +95,7 @@ impl Default for Count {
     }
 }
 
-/// With its noun: `at least 1 request`.
+/// Displays with the noun, as in `at least 1 request`.
 impl fmt::Display for Count {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match (self.min, self.max) {

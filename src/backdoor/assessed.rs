@@ -1,7 +1,7 @@
 //! A backdoor whose response is chosen by a closure.
 
 use futures_util::future::BoxFuture;
-use mock_asap_proxy::callback::{Callback, CallbackError, EditTask, Question, Reply};
+use mock_asap_proxy::callback::{Callback, CallbackError, CallbackRequest, Decision, EditTask};
 use mock_asap_proxy::in_place_if_large;
 use mock_asap_rules::Request;
 
@@ -19,15 +19,20 @@ pub(super) struct Assessed {
 
 impl Assessed {
     /// Reads the body only if the input is in it, so that other uploads still stream.
-    async fn input(&self, request: &mut Question<'_>) -> Result<Option<String>, CallbackError> {
+    async fn input(
+        &self,
+        request: &mut CallbackRequest<'_>,
+    ) -> Result<Option<String>, CallbackError> {
         let input = &self.rule.input;
         let body = match input.is_in_body() {
             true => request.body().await?,
             false => bytes::Bytes::new(),
         };
-        let (head, depth) = (request.head(), request.limits().json_depth);
+        let (head, depth) = (request.head(), request.limits.json_depth);
         Ok(in_place_if_large(body.len(), || {
-            input.of(&Request::new(&head.method, &head.url, &head.headers).with_body(&body, depth))
+            input.value_in(
+                &Request::new(&head.method, &head.url, &head.headers).with_body(&body, depth),
+            )
         }))
     }
 
@@ -48,15 +53,15 @@ impl Callback for Assessed {
     fn respond<'a>(
         &'a self,
         _name: &'a str,
-        mut request: Question<'a>,
-    ) -> BoxFuture<'a, Result<Reply, CallbackError>> {
+        mut request: CallbackRequest<'a>,
+    ) -> BoxFuture<'a, Result<Decision, CallbackError>> {
         Box::pin(async move {
             let verdict = match self.input(&mut request).await? {
                 Some(input) => (self.assessor)(input).await,
                 None => Verdict::RealServer,
             };
             let respond = self.choose_response(verdict).await;
-            Ok(Reply::Respond(callback_response(respond)?))
+            Ok(Decision::Respond(callback_response(respond)?))
         })
     }
 
@@ -65,7 +70,7 @@ impl Callback for Assessed {
         _name: &'a str,
         _task: EditTask<'a>,
     ) -> BoxFuture<'a, Result<Vec<u8>, CallbackError>> {
-        Box::pin(async { Err(CallbackError::Lost) })
+        Box::pin(async { Err(CallbackError::NoPeer) })
     }
 
     fn is_closure(&self) -> bool {

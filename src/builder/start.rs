@@ -1,10 +1,8 @@
 //! Starts a proxy from a builder's settings.
 
-use std::path::Path;
-
 use mock_asap_certs::Authority;
 use mock_asap_proxy::{Listener, Proxy, Recorder, reload_on_change};
-use mock_asap_rules::Sources;
+use mock_asap_rules::WatchedFiles;
 
 use super::roots::read_roots;
 use super::{Builder, CaSource};
@@ -43,12 +41,12 @@ impl Builder {
 
     fn set_up(mut self) -> Result<Started, Error> {
         // This comes first because it creates a folder that may also be a rules folder.
-        self.config.recorder = self.recorder()?;
-        let load_options = self.config.for_loading();
+        let recorder = self.recorder()?;
+        let load_options = self.config.load_options();
         // Note the files' state before reading them, so that an edit in between is not missed.
         let watched = (self.reloads_rules && !self.rules.is_empty()).then(|| {
-            let mut sources = Sources::new(self.rules.clone(), &load_options);
-            (sources.stamp(), sources)
+            let mut files = WatchedFiles::new(self.rules.clone(), &load_options);
+            (files.fingerprint(), files)
         });
         let loaded = mock_asap_rules::load(&self.rules, &load_options)
             .map_err(|error| ErrorKind::Rules.with_message(error))?;
@@ -64,11 +62,12 @@ impl Builder {
         let settings = self.control_settings()?;
         let token = settings.token.clone();
 
-        let proxy = Proxy::new(self.config, authority, mock_asap_control::service(settings))
+        let control = mock_asap_control::service(settings);
+        let proxy = Proxy::new(self.config, self.log, recorder, authority, control)
             .map_err(|error| ErrorKind::System.with_message(error))?;
         proxy.scopes.top().table.load_files(loaded.stubs);
-        if let Some((stamp, sources)) = watched {
-            tokio::spawn(reload_on_change(proxy.clone(), sources, stamp));
+        if let Some((fingerprint, files)) = watched {
+            tokio::spawn(reload_on_change(proxy.clone(), files, fingerprint));
         }
         if self.ports.is_empty() {
             self.ports.push(0);
@@ -83,11 +82,11 @@ impl Builder {
         for listener in listeners {
             tokio::spawn(listener.serve());
         }
-        loaded
-            .warnings
-            .iter()
-            .filter(|warning| !is_about(self.record_dir.as_deref(), warning))
-            .for_each(|warning| proxy.config.log.warn(warning));
+        // A recording begins with an empty folder, so that is no cause for a warning.
+        let record_dir = self.record_dir.as_deref();
+        (loaded.warnings.iter())
+            .filter(|warning| !record_dir.is_some_and(|dir| warning.is_empty_folder(dir)))
+            .for_each(|warning| proxy.log.warn(warning));
         Ok(Started {
             proxy,
             runtime: tokio::runtime::Handle::current(),
@@ -106,16 +105,12 @@ impl Builder {
                  through; remove --record to replay, or --unmatched block to record",
             ));
         }
-        let recorder = Recorder::start(dir, &self.rules, &self.config).map_err(|error| {
-            let dir = dir.display();
-            ErrorKind::Setting
-                .with_message(format_args!("--record: cannot write to {dir}: {error}"))
-        });
+        let recorder =
+            Recorder::start(dir, &self.rules, &self.config, self.log.clone()).map_err(|error| {
+                let dir = dir.display();
+                ErrorKind::Setting
+                    .with_message(format_args!("--record: cannot write to {dir}: {error}"))
+            });
         recorder.map(Some)
     }
-}
-
-/// The one warning about a folder is that it has no rules, which is how a recording begins.
-fn is_about(folder: Option<&Path>, warning: &str) -> bool {
-    (warning.split_once(": ")).is_some_and(|(place, _)| folder == Some(Path::new(place)))
 }

@@ -21,7 +21,7 @@ pub(crate) fn check(options: &CheckCommand) -> Result<(), ExitError> {
         capture: options.ignored.for_capture(),
     };
     let loaded = mock_asap_rules::load(&options.rules, &load_options).map_err(ExitError::usage)?;
-    let mut warnings = loaded.warnings;
+    let mut warnings: Vec<String> = loaded.warnings.iter().map(ToString::to_string).collect();
     for (loser, winner) in shadowed(&loaded.stubs) {
         let reason = if winner.priority > loser.priority {
             "has a higher priority"

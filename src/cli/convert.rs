@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use bytes::Bytes;
-use mock_asap_rules::capture::{Book, Options, file_stem};
+use mock_asap_rules::capture::{Options, StubSetBuilder, file_stem};
 use mock_asap_rules::{LoadOptions, har};
 
 use crate::args::ConvertCommand;
@@ -61,7 +61,7 @@ fn read(command: &ConvertCommand) -> Result<(Files, Files), ExitError> {
     let max_bytes = command.limit.bytes();
     let warning = har::read(&command.har, max_bytes, |captured| {
         let builder = (builders.entry(file_stem(&captured.url)))
-            .or_insert_with(|| Book::new(options.clone(), BODIES_FOLDER));
+            .or_insert_with(|| StubSetBuilder::new(options.clone(), BODIES_FOLDER));
         let body = builder.add(captured)?;
         bodies.extend(body.map(|body| (command.out.join(body.path), body.bytes)));
         Ok(())

@@ -31,7 +31,7 @@ impl<M> StubHandle<M> {
     async fn push_when_open(&self, script: Script, timeout: Duration) -> Result<usize, Error> {
         let push = Arc::new(self.read_push(script)?);
         let (state, awaited) = (self.state.clone(), push.clone());
-        let opening = async move { state.stream_for(&awaited).await };
+        let opening = async move { state.wait_for_stream(&awaited).await };
         self.wait_for(timeout, opening).await?;
         self.ensure_active()?;
         match self.state.push(&push) {

@@ -12,7 +12,7 @@ import { read } from "./manual.js";
 import { codeOf, linksOf, rowsOf, sectionOf } from "./page.js";
 
 // The binary serves no list of its error types, so they are read from this table in its source.
-const ERROR_TYPES_SOURCE = "proxy/src/failure.rs";
+const ERROR_TYPES_SOURCE = "proxy/src/error.rs";
 
 const reference = (name) => read(`docs/reference/${name}.md`);
 const commandLine = reference("command-line");

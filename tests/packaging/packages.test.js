@@ -29,7 +29,7 @@ test("the packages build, are lean, and install a binary that mocks HTTPS", asyn
     const archive = join(target, "package", `${folderOf(crate)}.crate`);
     const listed = await run(["tar", "--extract", "--verbose", "--file", archive, "--directory", folder]);
     for (const file of listed.split("\n")) {
-      assert.match(file, /^[^/]+\/((src|inspector)\/.*|docs\/rust\.md|Cargo\..*|\.cargo_vcs_info\.json|LICENSE|README\.md)$/);
+      assert.match(file, /^[^/]+\/((src|inspector)\/.*|docs\/guides\/rust\.md|Cargo\..*|\.cargo_vcs_info\.json|LICENSE|README\.md)$/);
     }
     for (const file of ["LICENSE", "README.md"]) {
       assert.equal(readFileSync(join(folder, folderOf(crate), file), "utf8"), readFileSync(inRepository(file), "utf8"));
@@ -37,7 +37,7 @@ test("the packages build, are lean, and install a binary that mocks HTTPS", asyn
   }
 
   const main = join(folder, folderOf(published.find(({ name }) => name === "mock-asap")));
-  assert.ok(existsSync(join(main, "docs/rust.md")), "the doc tests include the guide");
+  assert.ok(existsSync(join(main, "docs/guides/rust.md")), "the doc tests include the guide");
   // The unpacked inner crates stand in for a registry's.
   const inner = published.filter(({ name }) => name !== "mock-asap");
   const patches = inner.map((crate) => `${crate.name}.path = "${folderOf(crate)}"`);
@@ -51,7 +51,7 @@ test("the binary installed from a git URL mocks HTTPS", async (t) => {
   await installAndMock(t, "--git", await gitUrl(t), "mock-asap");
 });
 
-test("a crate that depends on a git URL stubs, edits and resets without the command line", async (t) => {
+test("a crate that depends on a git URL works without the command line, and without unwinding", async (t) => {
   const crate = temporaryFolder(t);
   const manifest = `
     [package]
@@ -59,13 +59,17 @@ test("a crate that depends on a git URL stubs, edits and resets without the comm
     edition = "2024"
     [dependencies]
     mock-asap = { git = "${await gitUrl(t)}", default-features = false }
+    minijinja = { version = "3", features = ["json", "loop_controls"] }
     tokio = { version = "1", features = ["macros"] }`;
   writeFileSync(join(crate, "Cargo.toml"), manifest);
   cpSync(inRepository("Cargo.lock"), join(crate, "Cargo.lock"));
   cpSync(inRepository("tests/packaging/consumer.rs"), join(crate, "src/main.rs"));
 
-  const replies = (await cargo(crate, "run", "--quiet")).split("\n").map((line) => JSON.parse(line));
-  assert.deepEqual(replies, [{ hello: "world" }, { real: true, foo: "bar" }, { real: true }]);
+  // The final crate decides what a panic does. Setting it in the profile would build every dependency again.
+  await cargo(crate, "rustc", "--quiet", "--", "-C", "panic=abort");
+  const output = await run([join(target, "debug/consumer")], { cwd: crate });
+  const responses = output.split("\n").map((line) => JSON.parse(line));
+  assert.deepEqual(responses, [{ hello: "world" }, { real: true, foo: "bar" }, { real: true }]);
   assert.doesNotMatch(await cargo(crate, "tree"), /clap/);
 });
 

@@ -89,7 +89,7 @@ impl Calls {
         let queued = self.outbox.reserve(first_message(id)).await?;
         let mut table = self.table.lock();
         if table.is_closed {
-            return Err(CallbackError::Lost);
+            return Err(CallbackError::NoPeer);
         }
         table.open.insert(id, OpenCall { stage, slot });
         self.outbox.enqueue(queued);
@@ -219,7 +219,7 @@ impl CallGuard {
     /// Ends the call because of `error`.
     pub(super) fn abort(&self, error: &CallbackError) {
         self.calls.end(self.id, |_| match error {
-            CallbackError::Silent => DoneReason::Timeout,
+            CallbackError::Timeout => DoneReason::Timeout,
             _ => DoneReason::Failed,
         });
     }

@@ -51,7 +51,7 @@ pub(super) enum CallError {
 
 impl From<CallError> for CallbackError {
     fn from(error: CallError) -> Self {
-        Self::Failed(error.to_string())
+        Self::Failed(error.into())
     }
 }
 

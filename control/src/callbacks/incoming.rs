@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
 use mock_asap_proxy::config::{ByteSize, Limits};
 use mock_asap_proxy::{Proxy, in_place_if_large};
-use mock_asap_rules::document::{Fields, Invalid, Node};
+use mock_asap_rules::document::{DocumentError, Fields, Node};
 use mock_asap_rules::json::Json;
 use mock_asap_rules::{ReadLimits, Respond, Source, callback_name, parse_with};
 use serde::Deserialize;
@@ -81,7 +81,7 @@ impl Incoming {
         })
     }
 
-    fn read(node: &Node, settings: &Settings, proxy: &Proxy) -> Result<Self, Invalid> {
+    fn read(node: &Node, settings: &Settings, proxy: &Proxy) -> Result<Self, DocumentError> {
         let (kind, fields) = type_and_fields(node)?;
         let flag = |name| Ok(fields.read_with(name, Node::boolean)?.unwrap_or(false));
         let name = || callback_name(fields.require("name")?);
@@ -113,7 +113,7 @@ impl Incoming {
     }
 }
 
-fn type_and_fields(node: &Node) -> Result<(&'static str, Fields<'_>), Invalid> {
+fn type_and_fields(node: &Node) -> Result<(&'static str, Fields<'_>), DocumentError> {
     let given = node.map()?.iter().find(|(key, _)| key.name == "type");
     let (_, given) = given.ok_or_else(|| node.invalid("missing field `type`"))?;
     match TYPES.iter().find(|(kind, _)| given.text() == Ok(kind)) {
@@ -130,7 +130,7 @@ fn respond(
     stream: bool,
     settings: &Settings,
     proxy: &Proxy,
-) -> Result<Respond, Invalid> {
+) -> Result<Respond, DocumentError> {
     let respond = Respond::read(node, &settings.base_dir)?;
     match &respond.source {
         Source::Callback(_) => return Err(node.invalid("a callback cannot answer with another")),
@@ -149,7 +149,7 @@ fn respond(
     Ok(respond)
 }
 
-fn chunk(node: &Node, fields: Fields<'_>) -> Result<Vec<u8>, Invalid> {
+fn chunk(node: &Node, fields: Fields<'_>) -> Result<Vec<u8>, DocumentError> {
     match (fields.get("text"), fields.get("base64")) {
         (Some(text), None) => Ok(text.text()?.into()),
         (None, Some(encoded)) => STANDARD_PAD_INDIFFERENT
@@ -159,7 +159,7 @@ fn chunk(node: &Node, fields: Fields<'_>) -> Result<Vec<u8>, Invalid> {
     }
 }
 
-fn edited(node: &Node, limits: &Limits) -> Result<String, Invalid> {
+fn edited(node: &Node, limits: &Limits) -> Result<String, DocumentError> {
     let text = node
         .text()
         .map_err(|_| node.expected("the edited JSON as a string"))?;

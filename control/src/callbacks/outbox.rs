@@ -35,7 +35,7 @@ impl Outbox {
         let permit = self.capacity.clone().acquire_many_owned(permits).await;
         Ok(QueuedMessage(
             text,
-            permit.map_err(|_| CallbackError::Lost)?,
+            permit.map_err(|_| CallbackError::NoPeer)?,
         ))
     }
 

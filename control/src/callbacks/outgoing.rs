@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use mock_asap_proxy::callback::Snapshot;
+use mock_asap_proxy::callback::RequestSnapshot;
 use mock_asap_proxy::journal::headers_json;
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -85,8 +85,8 @@ impl Outgoing<'_> {
     }
 }
 
-impl<'a> From<&'a Snapshot> for Head<'a> {
-    fn from(request: &'a Snapshot) -> Self {
+impl<'a> From<&'a RequestSnapshot> for Head<'a> {
+    fn from(request: &'a RequestSnapshot) -> Self {
         let params = request.params.iter().cloned();
         Self {
             method: request.method.as_str(),

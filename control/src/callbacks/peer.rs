@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
 use mock_asap_proxy::callback::{
-    Attachments, Callback, CallbackError, Chosen, EditTask, Question, Reply,
+    Attachments, Callback, CallbackError, CallbackRequest, CallbackResponse, Decision, EditTask,
 };
 use mock_asap_proxy::{FileAccess, in_place_if_large};
 use mock_asap_rules::json::{EditError, Json};
@@ -37,8 +37,8 @@ impl Callback for Peer {
     fn respond<'a>(
         &'a self,
         name: &'a str,
-        request: Question<'a>,
-    ) -> BoxFuture<'a, Result<Reply, CallbackError>> {
+        request: CallbackRequest<'a>,
+    ) -> BoxFuture<'a, Result<Decision, CallbackError>> {
         Box::pin(self.request_response(name, request))
     }
 
@@ -50,7 +50,7 @@ impl Callback for Peer {
         Box::pin(edit(&self.calls, None, name, task))
     }
 
-    fn screens_preflights(&self, name: &str) -> bool {
+    fn handles_preflights(&self, name: &str) -> bool {
         self.names.read().get(name) == Some(&true)
     }
 }
@@ -59,8 +59,8 @@ impl Callback for FollowUpEditor {
     fn respond<'a>(
         &'a self,
         _: &'a str,
-        _: Question<'a>,
-    ) -> BoxFuture<'a, Result<Reply, CallbackError>> {
+        _: CallbackRequest<'a>,
+    ) -> BoxFuture<'a, Result<Decision, CallbackError>> {
         Box::pin(async { Err(CallError::EditOnly.into()) })
     }
 
@@ -77,17 +77,14 @@ impl Peer {
     async fn request_response(
         &self,
         name: &str,
-        mut request: Question<'_>,
-    ) -> Result<Reply, CallbackError> {
-        let timeout = request.limits().callback_timeout;
+        mut request: CallbackRequest<'_>,
+    ) -> Result<Decision, CallbackError> {
+        let timeout = request.limits.callback_timeout;
         let mut deadline = Instant::now() + timeout;
         let ((read, wants_body), (sender, receiver)) = (oneshot::channel(), oneshot::channel());
-        let (head, scope) = (request.head(), request.scope_id().map(str::to_owned));
-        let (stub, has_body, preflight) = (
-            request.stub_id(),
-            request.has_body(),
-            request.is_preflight(),
-        );
+        let (head, scope) = (request.head(), request.scope_id.map(str::to_owned));
+        let (stub, has_body, preflight) =
+            (request.stub_id, request.has_body(), request.is_preflight());
         let request_message = |id| {
             let (stub, scope, head) = (stub.to_string(), scope.as_deref(), (&head).into());
             Outgoing::Request {
@@ -120,14 +117,16 @@ impl Peer {
         let response = awaiting_response
             .await
             .inspect_err(|error| guard.abort(error))?;
-        Ok(response.map_or(Reply::Pass, |response| self.build_response(response, guard)))
+        Ok(response.map_or(Decision::Pass, |response| {
+            self.build_response(response, guard)
+        }))
     }
 
     fn build_response(
         &self,
         PeerResponse { respond, stream }: PeerResponse,
         guard: CallGuard,
-    ) -> Reply {
+    ) -> Decision {
         let mut attachments = Attachments::from(self.files.clone());
         let stream = match stream {
             Some(pipe) => Some(pipe.into_body(guard)),
@@ -141,7 +140,7 @@ impl Peer {
                 None
             }
         };
-        Reply::Respond(Box::new(Chosen {
+        Decision::Respond(Box::new(CallbackResponse {
             respond: *respond,
             attachments,
             stream,
@@ -150,11 +149,14 @@ impl Peer {
 }
 
 /// Reads the request's body, and builds the `body` message.
-async fn read_body(guard: &CallGuard, request: &mut Question<'_>) -> Result<String, CallbackError> {
+async fn read_body(
+    guard: &CallGuard,
+    request: &mut CallbackRequest<'_>,
+) -> Result<String, CallbackError> {
     let body = tokio::select! {
         biased;
         body = request.body() => body?,
-        () = guard.calls.outbox.closed() => return Err(CallbackError::Lost),
+        () = guard.calls.outbox.closed() => return Err(CallbackError::NoPeer),
     };
     Ok(in_place_if_large(body.len(), || {
         Outgoing::Body {
@@ -186,7 +188,7 @@ async fn edit(
         in_place_if_large(task.json.len(), || json_text(&task)).map_err(CallbackError::Json)?;
     let deadline = Instant::now() + task.limits.callback_timeout;
     let first_message = |id| {
-        let (message, head) = (task.message, task.request.into());
+        let (message, head) = (task.side.as_str(), task.request.into());
         let edit = Outgoing::Edit {
             id,
             name,
@@ -217,7 +219,7 @@ fn json_text<'a>(task: &'a EditTask<'_>) -> Result<&'a str, EditError> {
 }
 
 async fn receive<T>(receiver: ResultReceiver<T>) -> Result<Option<T>, CallbackError> {
-    Ok(receiver.await.map_err(|_| CallbackError::Lost)??)
+    Ok(receiver.await.map_err(|_| CallbackError::NoPeer)??)
 }
 
 async fn with_deadline<T>(
@@ -226,5 +228,5 @@ async fn with_deadline<T>(
 ) -> Result<T, CallbackError> {
     timeout_at(deadline, work)
         .await
-        .unwrap_or(Err(CallbackError::Silent))
+        .unwrap_or(Err(CallbackError::Timeout))
 }

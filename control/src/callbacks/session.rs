@@ -6,8 +6,8 @@ use std::time::Duration;
 use futures_util::stream::SplitStream;
 use futures_util::{SinkExt, StreamExt};
 use mock_asap_proxy::callback::Callback;
-use mock_asap_proxy::websocket::{self, WebSocket};
-use mock_asap_proxy::{Presence, Proxy, in_place_if_large};
+use mock_asap_proxy::protocol::websocket::{self, WebSocket};
+use mock_asap_proxy::{Proxy, ScopeGuard, in_place_if_large};
 use tokio_tungstenite::tungstenite::protocol::CloseFrame;
 use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCode;
 use tokio_tungstenite::tungstenite::{Error, Message};
@@ -28,7 +28,7 @@ struct Session {
     settings: Arc<Settings>,
     proxy: Arc<Proxy>,
     /// Keeps the scope from expiring.
-    scope: Presence,
+    scope: ScopeGuard,
     peer: Arc<Peer>,
 }
 
@@ -36,7 +36,7 @@ pub(super) async fn run(
     socket: WebSocket,
     settings: Arc<Settings>,
     proxy: Arc<Proxy>,
-    scope: Presence,
+    scope: ScopeGuard,
 ) {
     let (outbox, writer) = Outbox::new();
     let peer = Arc::new(Peer {
@@ -72,7 +72,7 @@ pub(super) async fn run(
         socket.flush().await
     };
     let _ = tokio::time::timeout(CLOSE_TIMEOUT, closing).await;
-    websocket::hang_up(socket).await;
+    websocket::close_connection(socket).await;
 }
 
 impl Session {

@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use bytes::Bytes;
 use http::{HeaderMap, Method, StatusCode};
-use mock_asap_proxy::Mounted;
-use mock_asap_rules::document::{Invalid, Node};
+use mock_asap_proxy::ActiveStub;
+use mock_asap_proxy::explain::{Explanation, RequestToExplain};
+use mock_asap_rules::document::{DocumentError, Node};
 use mock_asap_rules::{Check, HeaderEdits, NearMiss, Url, Verdict};
 use serde_json::{Value, json};
 
 use crate::api_request::ApiRequest;
 use crate::error::ApiError;
 use crate::response::{self, ApiResult};
-use crate::{ExplainResult, RequestToExplain};
 
 enum ExplainInput {
     RequestParts(Box<RequestParts>),
@@ -59,7 +59,7 @@ fn from_journal(request: &ApiRequest, id: &str) -> Result<RequestParts, ApiError
     })
 }
 
-fn read(node: &Node) -> Result<ExplainInput, Invalid> {
+fn read(node: &Node) -> Result<ExplainInput, DocumentError> {
     let fields = node.fields(&["method", "url", "headers", "body", "json", "request"])?;
     if let Some(id) = fields.get("request") {
         return match fields.iter().count() {
@@ -100,7 +100,7 @@ fn read(node: &Node) -> Result<ExplainInput, Invalid> {
     })))
 }
 
-fn result_json(explained: &ExplainResult) -> Value {
+fn result_json(explained: &Explanation) -> Value {
     let stubs = &explained.stubs;
     let groups = [
         (stubs.winner.as_slice(), "wins"),
@@ -112,13 +112,13 @@ fn result_json(explained: &ExplainResult) -> Value {
         .flat_map(|(group, result)| group.iter().map(move |stub| candidate(stub, result)));
     json!({
         "stub": stubs.winner.as_ref().map(|winner| winner.candidate.id().to_string()),
-        "outcome": explained.outcome,
+        "outcome": explained.outcome.as_str(),
         "candidates": candidates.collect::<Vec<_>>(),
         "message": explained.message,
     })
 }
 
-fn candidate(compared: &NearMiss<Arc<Mounted>>, result: &str) -> Value {
+fn candidate(compared: &NearMiss<Arc<ActiveStub>>, result: &str) -> Value {
     let label = &compared.candidate.label;
     json!({
         "id": label.id.to_string(),

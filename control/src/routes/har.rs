@@ -8,13 +8,13 @@ use crate::api_request::ApiRequest;
 use crate::response::{self, ApiResult};
 
 pub(super) async fn export(request: ApiRequest) -> ApiResult {
-    let page = request.scope.journal.page();
+    let snapshot = request.scope.journal.snapshot();
     let creator = json!({ "name": "mock-asap", "version": env!("CARGO_PKG_VERSION") });
     let start = format!(
         r#"{{"log":{{"version":"1.2","creator":{creator},"_dropped":{},"entries":["#,
-        page.dropped
+        snapshot.dropped
     );
-    let entries = (page.entries.into_iter().enumerate())
+    let entries = (snapshot.entries.into_iter().enumerate())
         .map(|(index, entry)| format!("{}\n{}", if index == 0 { "" } else { "," }, text(&entry)));
     let chunks = [start].into_iter().chain(entries).chain(["\n]}}\n".into()]);
     Ok(response::with_body(

@@ -250,7 +250,7 @@ paths:
       operationId: serveCallbacks
       summary: Opens a WebSocket on which test code serves `callback` stubs
       responses:
-        "101": { description: The WebSocket is open. `docs/callbacks.md` has its messages. }
+        "101": { description: The WebSocket is open. `docs/reference/callbacks.md` has its messages. }
 
   /scopes:
     get:

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use http::StatusCode;
 use mock_asap_proxy::Release;
-use mock_asap_rules::document::{Invalid, Node};
+use mock_asap_rules::document::{DocumentError, Node};
 use serde_json::json;
 
 use crate::api_request::ApiRequest;
@@ -12,16 +12,15 @@ use crate::response::{self, ApiResult};
 
 pub(super) async fn release(mut request: ApiRequest) -> ApiResult {
     let (which, within) = request.read_document(read).await?;
-    let state = request.scope.usage(&*request.stub()?);
-    let _ =
-        tokio::time::timeout(within, state.while_in_force(state.holds().available(which))).await;
+    let state = request.scope.stub_state(&*request.stub()?);
+    let _ = tokio::time::timeout(within, state.while_active(state.holds().available(which))).await;
     response::json(
         StatusCode::OK,
         &json!({ "released": state.holds().release(which) }),
     )
 }
 
-fn read(node: &Node) -> Result<(Release, Duration), Invalid> {
+fn read(node: &Node) -> Result<(Release, Duration), DocumentError> {
     let fields = node.fields(&["count", "request", "within"])?;
     let which = match (fields.get("count"), fields.get("request")) {
         (None, None) => Release::All,

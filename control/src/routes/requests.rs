@@ -9,7 +9,7 @@ use futures_util::stream;
 use http::StatusCode;
 use http_body::Frame;
 use http_body_util::StreamBody;
-use mock_asap_proxy::Presence;
+use mock_asap_proxy::ScopeGuard;
 use mock_asap_proxy::body::Body;
 use mock_asap_proxy::journal::{Change, Entry};
 use tokio::sync::broadcast::Receiver;
@@ -26,17 +26,17 @@ const LAGGED_EVENT: &str = "event: lagged\ndata: {}\n\n";
 
 pub(super) async fn list(request: ApiRequest) -> ApiResult {
     let brief = request.query_flag("brief")?;
-    let mut page = request.scope.journal.page();
+    let mut snapshot = request.scope.journal.snapshot();
     if let Some(stub) = request.query_parameter("stub") {
         let id = stub
             .parse()
             .map_err(|_| ApiError::bad_request(format!("{stub:?} is not a stub's id")))?;
-        page.entries.retain(|entry| entry.was_taken_by(id));
+        snapshot.entries.retain(|entry| entry.was_matched_by(id));
     }
-    let dropped = format!("\"dropped\":{}", page.dropped);
+    let dropped = format!("\"dropped\":{}", snapshot.dropped);
     Ok(response::with_body(
         "application/json",
-        listing(&dropped, page.entries, brief),
+        listing(&dropped, snapshot.entries, brief),
     ))
 }
 
@@ -103,7 +103,7 @@ pub(super) async fn events(request: ApiRequest) -> ApiResult {
 }
 
 struct Watcher {
-    scope: Presence,
+    scope: ScopeGuard,
     changes: Receiver<Change>,
     updates: bool,
     brief: bool,

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use http::StatusCode;
 use http::header::HOST;
-use mock_asap_proxy::Scopes;
-use mock_asap_rules::document::{Invalid, Node};
+use mock_asap_proxy::open_scope;
+use mock_asap_rules::document::{DocumentError, Node};
 use mock_asap_rules::{Origin, Scheme};
 use serde_json::{Value, json};
 
@@ -18,7 +18,7 @@ pub(super) async fn create(mut request: ApiRequest) -> ApiResult {
         .read_document(read_timeout)
         .await?
         .unwrap_or(request.proxy.config.limits.scope_timeout);
-    let scope = Scopes::create(&request.proxy, timeout)
+    let scope = open_scope(&request.proxy, timeout)
         .map_err(|error| ApiError::new(StatusCode::SERVICE_UNAVAILABLE, error.to_string()))?;
     response::json(
         StatusCode::CREATED,
@@ -55,7 +55,7 @@ pub(super) async fn end(request: ApiRequest) -> ApiResult {
     Ok(response::no_content())
 }
 
-fn read_timeout(node: &Node) -> Result<Option<Duration>, Invalid> {
+fn read_timeout(node: &Node) -> Result<Option<Duration>, DocumentError> {
     node.fields(&["timeout"])?
         .read_with("timeout", |node| match node.duration()? {
             Duration::ZERO => Err(node.invalid("a time-out of zero would end the scope at once")),

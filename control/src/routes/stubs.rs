@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use http::StatusCode;
-use mock_asap_proxy::Mounted;
+use mock_asap_proxy::ActiveStub;
 use mock_asap_rules::Stub;
 use mock_asap_rules::json::Json;
 use serde_json::json;
@@ -85,22 +85,22 @@ fn read(request: &ApiRequest, document: &[u8]) -> Result<Vec<Stub>, ApiError> {
             .settings
             .files
             .check(path, &request.proxy.authority)
-            .map_err(ApiError::forbidden)?;
+            .map_err(|error| ApiError::forbidden(error.to_string()))?;
     }
     Ok(stubs)
 }
 
-fn ids(status: StatusCode, stubs: &[Arc<Mounted>]) -> ApiResult {
+fn ids(status: StatusCode, stubs: &[Arc<ActiveStub>]) -> ApiResult {
     let ids: Vec<_> = stubs.iter().map(|stub| stub.id().to_string()).collect();
     response::json(status, &json!({ "ids": ids }))
 }
 
-fn describe(request: &ApiRequest, stub: &Mounted) -> Json {
+fn describe(request: &ApiRequest, stub: &ActiveStub) -> Json {
     let mut members = vec![
         ("id".into(), Json::String(stub.id().to_string())),
         (
             "hits".into(),
-            Json::Number(request.scope.usage(stub).hits().to_string().into()),
+            Json::Number(request.scope.stub_state(stub).hits().to_string().into()),
         ),
     ];
     members.extend(
@@ -110,13 +110,13 @@ fn describe(request: &ApiRequest, stub: &Mounted) -> Json {
     );
     let held: Vec<_> = request
         .scope
-        .usage(stub)
+        .stub_state(stub)
         .held()
         .iter()
         .map(|id| Json::Number(id.to_string().into()))
         .collect();
     members.extend((!held.is_empty()).then(|| ("held".into(), Json::Array(held))));
-    if let Json::Object(definition) = &stub.stub.definition {
+    if let Json::Object(definition) = &stub.definition {
         members.extend_from_slice(definition);
     }
     Json::Object(members)

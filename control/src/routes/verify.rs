@@ -15,7 +15,7 @@ pub(super) async fn verify(mut request: ApiRequest) -> ApiResult {
     let report = tokio::select! {
         biased;
         () = request.scope.ended() => return Err(ApiError::not_found("the scope ended while the verification waited")),
-        report = request.proxy.verify(&request.scope, &expected, &[]) => report,
+        report = mock_asap_proxy::verify::verify(&request.proxy,&request.scope, &expected, &[]) => report,
     };
     let count = report.matched.len();
     if report.passed() {

@@ -1,4 +1,4 @@
-//! Content codings.
+//! `Content-Encoding`: decompresses gzip, deflate, Brotli and Zstandard.
 
 use std::io;
 use std::pin::Pin;
@@ -11,11 +11,11 @@ use http::header::{ACCEPT_ENCODING, CONTENT_ENCODING};
 use http::{HeaderMap, HeaderValue};
 use tokio::io::{AsyncBufRead, AsyncBufReadExt, AsyncRead, AsyncReadExt, BufReader};
 
-use crate::fields;
+use crate::headers;
 
 /// Real bodies have one coding, rarely two, and each costs a decoder's memory.
-const MOST_LAYERS: usize = 3;
-const STEP: usize = 32 * 1024;
+const MAX_CODINGS: usize = 3;
+const BUFFER_SIZE: usize = 32 * 1024;
 
 pub(super) type Reader<'a> = Pin<Box<dyn AsyncBufRead + Send + 'a>>;
 
@@ -27,17 +27,29 @@ pub(super) enum Coding {
     Zstd,
 }
 
+/// Why a body cannot be decompressed.
+#[derive(Debug, thiserror::Error)]
+pub enum CodingError {
+    /// `Content-Encoding` names a coding that the proxy lacks.
+    #[error("its content coding {0:?} is not known")]
+    Unknown(String),
+    /// `Content-Encoding` lists too many codings.
+    #[error("it has more than {MAX_CODINGS} content codings")]
+    TooMany,
+    /// The bytes are not valid in their coding.
+    #[error("its content coding is damaged ({0})")]
+    Corrupt(io::Error),
+}
+
 impl Coding {
-    /// A message's codings in the order they were applied, or why they cannot be removed.
-    pub(super) fn of(headers: &HeaderMap) -> Result<Vec<Self>, String> {
-        let codings = fields::list(headers, &CONTENT_ENCODING)
+    /// A message's codings, in the order in which they were applied.
+    pub(super) fn of(headers: &HeaderMap) -> Result<Vec<Self>, CodingError> {
+        let codings = headers::list(headers, &CONTENT_ENCODING)
             .filter(|name| !name.eq_ignore_ascii_case("identity"))
-            .map(|name| {
-                Self::named(name).ok_or_else(|| format!("its content coding {name:?} is not known"))
-            })
+            .map(|name| Self::named(name).ok_or_else(|| CodingError::Unknown(name.into())))
             .collect::<Result<Vec<_>, _>>()?;
-        if codings.len() > MOST_LAYERS {
-            return Err(format!("it has more than {MOST_LAYERS} content codings"));
+        if codings.len() > MAX_CODINGS {
+            return Err(CodingError::TooMany);
         }
         Ok(codings)
     }
@@ -75,8 +87,8 @@ impl Coding {
     }
 }
 
-/// Reads through all the `codings`, the last applied first.
-pub(super) async fn without<'a>(
+/// Wraps `reader` in a decoder for each of the `codings`, starting with the last one applied.
+pub(super) async fn decoding_reader<'a>(
     codings: &[Coding],
     mut reader: Reader<'a>,
 ) -> io::Result<Reader<'a>> {
@@ -87,19 +99,19 @@ pub(super) async fn without<'a>(
 }
 
 fn buffered<'a>(decoder: impl AsyncRead + Send + 'a) -> Reader<'a> {
-    Box::pin(BufReader::with_capacity(STEP, decoder))
+    Box::pin(BufReader::with_capacity(BUFFER_SIZE, decoder))
 }
 
-/// Cuts `Accept-Encoding` down to the codings that can be removed here.
-pub(crate) fn keep_decodable_offers(headers: &mut HeaderMap) {
+/// Removes from `Accept-Encoding` the codings that the proxy cannot decode.
+pub(crate) fn restrict_accept_encoding(headers: &mut HeaderMap) {
     let decodable = |offer: &&str| {
         let name = offer.split(';').next().unwrap_or_default().trim();
         name.eq_ignore_ascii_case("identity") || Coding::named(name).is_some()
     };
-    if fields::list(headers, &ACCEPT_ENCODING).all(|offer| decodable(&offer)) {
+    if headers::list(headers, &ACCEPT_ENCODING).all(|offer| decodable(&offer)) {
         return;
     }
-    let offers = fields::list(headers, &ACCEPT_ENCODING)
+    let offers = headers::list(headers, &ACCEPT_ENCODING)
         .filter(decodable)
         .collect::<Vec<_>>()
         .join(", ");
@@ -112,9 +124,9 @@ pub(crate) fn keep_decodable_offers(headers: &mut HeaderMap) {
     );
 }
 
-/// As much of the start of a coded body as can be decoded, up to `limit` bytes, and whether that is
-/// all of it. `None` if it has no coding, or nothing comes of it.
-pub(crate) fn decode_start(
+/// Decodes as much as it can of a body that may be truncated, up to `limit` bytes. Also says whether
+/// the result is the whole body. `None` if the body has no coding, or no byte could be decoded.
+pub(crate) fn decode_prefix(
     coded: &[u8],
     headers: &HeaderMap,
     limit: usize,
@@ -124,11 +136,11 @@ pub(crate) fn decode_start(
         .filter(|codings| !codings.is_empty())?;
     let mut decoded = Vec::new();
     let decoding = async {
-        let reader = without(&codings, Box::pin(coded)).await?;
+        let reader = decoding_reader(&codings, Box::pin(coded)).await?;
         reader.take(limit as u64).read_to_end(&mut decoded).await
     };
     // Reading from a slice never waits.
-    let is_sound = decoding.now_or_never()?.is_ok();
-    let is_all = is_sound && decoded.len() < limit;
-    (is_sound || !decoded.is_empty()).then_some((decoded, is_all))
+    let is_valid = decoding.now_or_never()?.is_ok();
+    let is_whole = is_valid && decoded.len() < limit;
+    (is_valid || !decoded.is_empty()).then_some((decoded, is_whole))
 }

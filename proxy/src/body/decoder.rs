@@ -1,4 +1,4 @@
-//! Removes content codings from bytes that are handed over piece by piece. It needs no runtime.
+//! Decompresses a body that is pushed in chunk by chunk. It needs no async runtime.
 
 use std::io;
 
@@ -9,28 +9,29 @@ use http::HeaderMap;
 use tokio::sync::mpsc;
 use tokio_util::io::{ReaderStream, StreamReader};
 
-use super::coding::{self, Coding};
+use super::coding::{self, Coding, CodingError};
 
-const STEP: usize = 64 << 10;
+const CHUNK_SIZE: usize = 64 << 10;
 
-/// Give it a piece, then take all that it has before giving the next.
+/// After each `push`, call `next` until it gives `None`. That keeps the queue to one chunk.
 pub(crate) struct Decoder {
     input: Option<mpsc::UnboundedSender<Bytes>>,
     output: BoxStream<'static, io::Result<Bytes>>,
 }
 
 impl Decoder {
-    /// For the body of a message with these headers, or why it cannot be decoded.
-    pub(crate) fn new(headers: &HeaderMap) -> Result<Self, String> {
+    /// A decoder for the body of a message with these headers.
+    pub(crate) fn new(headers: &HeaderMap) -> Result<Self, CodingError> {
         let codings = Coding::of(headers)?;
-        let (input, mut pieces) = mpsc::unbounded_channel();
-        let coded = stream::poll_fn(move |cx| pieces.poll_recv(cx)).map(io::Result::Ok);
+        let (input, mut chunks) = mpsc::unbounded_channel();
+        let coded = stream::poll_fn(move |cx| chunks.poll_recv(cx)).map(io::Result::Ok);
         let output = if codings.is_empty() {
             coded.boxed()
         } else {
             let decoded = async move {
-                let reader = coding::without(&codings, Box::pin(StreamReader::new(coded))).await?;
-                Ok(ReaderStream::with_capacity(reader, STEP))
+                let reader =
+                    coding::decoding_reader(&codings, Box::pin(StreamReader::new(coded))).await?;
+                Ok(ReaderStream::with_capacity(reader, CHUNK_SIZE))
             };
             decoded.try_flatten_stream().fuse().boxed()
         };
@@ -41,15 +42,16 @@ impl Decoder {
     }
 
     /// `None` is the end of the body.
-    pub(crate) fn give(&mut self, piece: Option<Bytes>) {
-        match (&self.input, piece) {
-            (Some(input), Some(piece)) => _ = input.send(piece),
+    pub(crate) fn push(&mut self, chunk: Option<Bytes>) {
+        match (&self.input, chunk) {
+            (Some(input), Some(chunk)) => _ = input.send(chunk),
             _ => self.input = None,
         }
     }
 
-    /// The next decoded piece, if there is one yet.
-    pub(crate) fn take(&mut self) -> Option<io::Result<Bytes>> {
-        self.output.next().now_or_never()?
+    /// The next decoded chunk, if there is one yet.
+    pub(crate) fn next(&mut self) -> Option<Result<Bytes, CodingError>> {
+        let decoded = self.output.next().now_or_never()??;
+        Some(decoded.map_err(CodingError::Corrupt))
     }
 }

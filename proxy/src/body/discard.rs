@@ -6,16 +6,15 @@ use tokio::time::timeout;
 
 use super::Body;
 
-/// How long an upload may pause before it is taken for a stream that waits for the response.
-const PATIENCE: Duration = Duration::from_secs(1);
+/// A client that pauses for this long is probably streaming, and waits for the response.
+const PAUSE_TIMEOUT: Duration = Duration::from_secs(1);
 
-/// Reads an upload that nobody wants, so that its connection stays usable and a client that writes
-/// before it reads is not stuck. One that pauses, or passes `wait_for` bytes, is finished in the
-/// background.
+/// Reads and drops a request body. That keeps the connection usable, and unblocks a client that
+/// writes all before it reads. After a pause, or `wait_for` bytes, the rest is read in the background.
 pub(crate) async fn discard(mut body: Body, wait_for: usize) {
     let mut seen = 0;
     while !body.is_end_stream() {
-        match timeout(PATIENCE, body.frame()).await {
+        match timeout(PAUSE_TIMEOUT, body.frame()).await {
             Ok(Some(Ok(frame))) if seen < wait_for => {
                 seen += frame.data_ref().map_or(0, |data| data.len())
             }

@@ -4,6 +4,8 @@ use std::str::FromStr;
 use ipnet::IpNet;
 use mock_asap_rules::HostPattern;
 
+use super::ConfigError;
+
 /// The hosts that a flag such as `--tunnel` names: `example.com`, `*.example.com`, `.example.com`
 /// (the domain and all under it), `*`, an address or a range, each with an optional `:port`.
 #[derive(Clone)]
@@ -33,9 +35,9 @@ impl HostRule {
 }
 
 impl FromStr for HostRule {
-    type Err = String;
+    type Err = ConfigError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ConfigError> {
         let text = text.trim();
         if let Ok(range) = parse_network(text) {
             return Ok(Self {
@@ -44,17 +46,12 @@ impl FromStr for HostRule {
             });
         }
         if text.contains("://") {
-            return Err(format!(
-                "{text:?} is a URL; give the host alone, as in example.com or example.com:8443"
-            ));
+            return Err(ConfigError::UrlForHost(text.into()));
         }
         let (host, port) = match text.rsplit_once(':').filter(|_| !text.ends_with(']')) {
             Some((host, port)) => (
                 host,
-                Some(
-                    port.parse()
-                        .map_err(|_| format!("{port:?} is not a port"))?,
-                ),
+                Some(port.parse().map_err(|_| ConfigError::Port(port.into()))?),
             ),
             None => (text, None),
         };
@@ -70,11 +67,11 @@ impl FromStr for HostRule {
     }
 }
 
-/// Reads a range such as `203.0.113.0/24`, or a single address.
-pub fn parse_network(text: &str) -> Result<IpNet, String> {
+/// Parses a range such as `203.0.113.0/24`, or a single address.
+pub fn parse_network(text: &str) -> Result<IpNet, ConfigError> {
     text.parse()
         .or_else(|_| text.parse::<IpAddr>().map(IpNet::from))
-        .map_err(|_| format!("{text:?} is neither an address nor a range such as 203.0.113.0/24"))
+        .map_err(|_| ConfigError::Network(text.into()))
 }
 
 #[cfg(test)]
@@ -112,12 +109,12 @@ mod tests {
         assert!(
             "https://a.test"
                 .parse::<HostRule>()
-                .is_err_and(|error| error.contains("is a URL"))
+                .is_err_and(|error| error.to_string().contains("is a URL"))
         );
         assert!(
             "a.test:x"
                 .parse::<HostRule>()
-                .is_err_and(|error| error.contains("not a port"))
+                .is_err_and(|error| error.to_string().contains("not a port"))
         );
     }
 }

@@ -4,12 +4,14 @@ use std::time::Duration;
 use mock_asap_rules::json::EditLimits;
 use mock_asap_rules::{LoadOptions, ReadLimits};
 
-/// The bounds on what the proxy holds in memory and waits for.
+use super::ConfigError;
+
+/// The proxy's size limits and timeouts. Each size or number is a maximum.
 #[derive(Clone, Debug)]
 pub struct Limits {
-    /// The size of one message's start line and header fields.
+    /// The size of one message's start line and headers.
     pub header_size: usize,
-    /// The number of header fields in one message.
+    /// The number of headers in one message.
     pub header_fields: usize,
     /// The decoded size of a body that is matched or edited, a rule file or a control request.
     pub body_size: usize,
@@ -17,13 +19,13 @@ pub struct Limits {
     pub har_size: usize,
     /// The nesting of JSON and YAML.
     pub json_depth: usize,
-    /// How long a client may take over a request head, or a handshake before it.
+    /// How long a client may take to send a request head, or to finish a TLS or SOCKS5 handshake.
     pub head_timeout: Duration,
     /// How long reaching a real server may take, from DNS to the end of the TLS handshake.
     pub connect_timeout: Duration,
     /// How long one run of a jq program may take.
     pub jq_timeout: Duration,
-    /// How long a peer of the control API may take over a callback.
+    /// How long a peer of the control API may take to answer a callback.
     pub callback_timeout: Duration,
     /// The requests in one scope's journal.
     pub journal_requests: usize,
@@ -60,7 +62,7 @@ impl Default for Limits {
 
 impl Limits {
     /// Refuses values that the proxy could not honour.
-    pub fn check(&self) -> Result<(), String> {
+    pub fn check(&self) -> Result<(), ConfigError> {
         // `HeaderMap` holds at most 24,576 names, and deeper JSON would not fit a thread's stack.
         let ranges = [
             ("--max-header-size", self.header_size, 1024, 64 << 20),
@@ -68,25 +70,26 @@ impl Limits {
             ("--max-body-size", self.body_size, 1, usize::MAX / 4),
             ("--max-json-depth", self.json_depth, 8, 255),
         ];
-        for (flag, value, least, most) in ranges {
-            if !(least..=most).contains(&value) {
-                return Err(format!(
-                    "{flag} must be from {least} to {most}, not {value}"
-                ));
+        for (flag, value, min, max) in ranges {
+            if !(min..=max).contains(&value) {
+                return Err(ConfigError::LimitOutOfRange {
+                    flag,
+                    value,
+                    min,
+                    max,
+                });
             }
         }
-        let times = [
+        let timeouts = [
             ("--head-timeout", self.head_timeout),
             ("--connect-timeout", self.connect_timeout),
             ("--jq-timeout", self.jq_timeout),
             ("--callback-timeout", self.callback_timeout),
             ("--scope-timeout", self.scope_timeout),
         ];
-        for (flag, time) in times {
-            if time.is_zero() || time > Duration::from_secs(86_400) {
-                return Err(format!(
-                    "{flag} must be more than zero and at most a day, not {time:?}"
-                ));
+        for (flag, value) in timeouts {
+            if value.is_zero() || value > Duration::from_secs(86_400) {
+                return Err(ConfigError::TimeoutOutOfRange { flag, value });
             }
         }
         Ok(())
@@ -104,7 +107,7 @@ impl Limits {
         EditLimits {
             max_depth: self.json_depth,
             max_bytes: self.body_size,
-            jq_time: self.jq_timeout,
+            jq_timeout: self.jq_timeout,
         }
     }
 }

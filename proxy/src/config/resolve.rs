@@ -1,7 +1,7 @@
 use std::net::{IpAddr, SocketAddr};
 use std::str::FromStr;
 
-use super::HostRule;
+use super::{ConfigError, HostRule};
 
 /// One `--resolve HOST:PORT:ADDR`, as in curl. `PORT` may be `*`; `ADDR` may carry a port of its own.
 #[derive(Clone)]
@@ -12,7 +12,7 @@ pub struct Resolve {
 }
 
 impl Resolve {
-    /// The address that the last of `rules` to name this host gives it.
+    /// The address that `rules` give this host. If several match, the last one wins.
     pub(crate) fn find(rules: &[Self], host: &str, port: u16) -> Option<SocketAddr> {
         let rule = rules.iter().rfind(|rule| rule.hosts.matches(host, port))?;
         Some(SocketAddr::new(rule.ip, rule.port.unwrap_or(port)))
@@ -20,14 +20,11 @@ impl Resolve {
 }
 
 impl FromStr for Resolve {
-    type Err = String;
+    type Err = ConfigError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
-        let Some((host, port, address)) = split(text) else {
-            return Err(format!(
-                "{text:?} is not HOST:PORT:ADDR, as in example.com:443:127.0.0.1"
-            ));
-        };
+    fn from_str(text: &str) -> Result<Self, ConfigError> {
+        let (host, port, address) =
+            split(text).ok_or_else(|| ConfigError::ResolveSyntax(text.into()))?;
         let hosts = match port {
             "*" => host.parse()?,
             port => format!("{host}:{port}").parse()?,
@@ -48,14 +45,14 @@ fn split(text: &str) -> Option<(&str, &str, &str)> {
     Some((host, port, address))
 }
 
-fn parse_address(text: &str) -> Result<(IpAddr, Option<u16>), String> {
+fn parse_address(text: &str) -> Result<(IpAddr, Option<u16>), ConfigError> {
     if let Ok(address) = text.parse::<SocketAddr>() {
         return Ok((address.ip(), Some(address.port())));
     }
     let ip = text
         .trim_matches(['[', ']'])
         .parse()
-        .map_err(|_| format!("{text:?} is not an IP address"))?;
+        .map_err(|_| ConfigError::IpAddress(text.into()))?;
     Ok((ip, None))
 }
 
@@ -82,7 +79,7 @@ mod tests {
         for rule in ["[::1]:443", "[::1:443:127.0.0.1", "[::1]443:127.0.0.1"] {
             let parsed = rule.parse::<Resolve>();
             assert!(
-                parsed.is_err_and(|why| why.contains("HOST:PORT:ADDR")),
+                parsed.is_err_and(|why| why.to_string().contains("HOST:PORT:ADDR")),
                 "{rule}"
             );
         }

@@ -6,7 +6,10 @@ use http::HeaderValue;
 use mock_asap_rules::Origin;
 use percent_encoding::percent_decode_str;
 
-/// A further HTTP proxy: `http://HOST:PORT` or `https://HOST:PORT`, with an optional `user:password@`.
+use super::ConfigError;
+
+/// The next proxy in a chain: `http://HOST:PORT` or `https://HOST:PORT`, with an optional
+/// `user:password@`.
 #[derive(Clone)]
 pub struct UpstreamProxy {
     pub(crate) origin: Origin,
@@ -14,9 +17,9 @@ pub struct UpstreamProxy {
 }
 
 impl FromStr for UpstreamProxy {
-    type Err = String;
+    type Err = ConfigError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, ConfigError> {
         let (scheme, rest) = text.split_once("://").unwrap_or(("http", text));
         let (credentials, authority) = match rest.rsplit_once('@') {
             Some((credentials, authority)) => (Some(credentials), authority),
@@ -26,12 +29,12 @@ impl FromStr for UpstreamProxy {
         let origin = Origin::parse(&format!("{scheme}://{authority}"))?;
         Ok(Self {
             origin,
-            authorization: credentials.and_then(basic),
+            authorization: credentials.and_then(basic_authorization),
         })
     }
 }
 
-fn basic(credentials: &str) -> Option<HeaderValue> {
+fn basic_authorization(credentials: &str) -> Option<HeaderValue> {
     let mut pair: Vec<u8> = percent_decode_str(credentials).collect();
     if !credentials.contains(':') {
         pair.push(b':');

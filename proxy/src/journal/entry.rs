@@ -3,15 +3,13 @@ use std::hint::black_box;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use http::{Method, StatusCode, Version};
+use http::{Method, StatusCode, Version, request};
 use mock_asap_rules::Url;
 
-use super::message::Flow;
-use super::{Arrival, Message, SocketLog};
-use crate::callback::Snapshot;
-use crate::log::Outcome;
-use crate::matching::Match;
-use crate::table::Label;
+use super::{Message, SocketLog};
+use crate::body::BodyState;
+use crate::log::{Outcome, StubLabel};
+use crate::stubs::callback::RequestSnapshot;
 
 /// One request, and as much of its response as there is yet.
 #[derive(Clone)]
@@ -26,20 +24,20 @@ pub struct Entry {
     pub url: Url,
     /// Its HTTP version.
     pub version: Version,
-    /// Its header fields and body.
+    /// Its headers and body.
     pub request: Message,
-    /// The stub that took it.
-    pub stub: Option<Arc<Label>>,
-    /// The stub did not take it, but would take the request that it announces.
+    /// The stub that matched it.
+    pub stub: Option<Arc<StubLabel>>,
+    /// It is a CORS preflight, and `stub` would match the request that it asks about.
     pub(super) is_preflight: bool,
-    /// Who answered it.
+    /// What became of it.
     pub outcome: Outcome,
     /// The proxy's own error, if that is what it got.
     pub error: Option<Box<str>>,
     /// Its response, from when that has a head.
     pub response: Option<Response>,
-    /// Memory for the response, until there is one.
-    pub(super) spare: Vec<u8>,
+    /// A recycled buffer for the response, until there is one.
+    pub(super) spare_buffer: Vec<u8>,
     /// The messages of the mocked socket that it opened.
     pub socket: Option<Box<SocketLog>>,
 }
@@ -49,7 +47,7 @@ pub struct Entry {
 pub struct Response {
     /// Its status.
     pub status: StatusCode,
-    /// Its header fields and body.
+    /// Its headers and body.
     pub message: Message,
     /// From the request's head to the response's.
     pub waited: Duration,
@@ -57,36 +55,44 @@ pub struct Response {
     pub took: Option<Duration>,
 }
 
+/// A request that has been matched, and is about to be added to the journal.
+pub(crate) struct NewEntry<'a> {
+    /// The number of the scope's epoch in which it arrived.
+    pub(crate) epoch: u64,
+    pub(crate) time: SystemTime,
+    pub(crate) head: &'a request::Parts,
+    pub(crate) url: &'a Url,
+    pub(crate) body_state: BodyState,
+    pub(crate) stub: Option<&'a Arc<StubLabel>>,
+    pub(crate) is_preflight: bool,
+}
+
 impl Entry {
-    /// It takes the place in memory of an entry that was `dropped`, unless a reader still has that.
-    /// Freeing such old memory would hand it to other requests, which would all wait for it.
-    pub(super) fn new(
-        id: u64,
-        arrival: &Arrival<'_>,
-        flow: Flow,
-        dropped: Option<Arc<Self>>,
-    ) -> Arc<Self> {
+    /// Recycles the memory of the `dropped` entry, unless a reader still has that. If it were freed,
+    /// the allocator would hand out memory that has left the CPU's cache, which makes each request
+    /// a tenth slower.
+    pub(super) fn new(id: u64, new: &NewEntry<'_>, dropped: Option<Arc<Self>>) -> Arc<Self> {
         let mut shared = dropped
             .filter(|dropped| Arc::strong_count(dropped) == 1)
-            .unwrap_or_else(|| Arc::new(Self::blank(arrival.url.clone())));
-        let (entry, head) = (Arc::make_mut(&mut shared), arrival.head);
+            .unwrap_or_else(|| Arc::new(Self::blank(new.url.clone())));
+        let (entry, head) = (Arc::make_mut(&mut shared), new.head);
         entry.id = id;
-        entry.started = arrival.time;
+        entry.started = new.time;
         entry.method = head.method.clone();
-        entry.url.clone_from(arrival.url);
+        entry.url.clone_from(new.url);
         entry.version = head.version;
-        entry.request = Message::new(&head.headers, flow, entry.request.take_memory());
-        entry.stub = arrival.matched.stub().map(|stub| stub.label.clone());
-        entry.is_preflight = matches!(arrival.matched, Match::Preflight(_));
+        entry.request = Message::new(&head.headers, new.body_state, entry.request.take_buffer());
+        entry.stub = new.stub.cloned();
+        entry.is_preflight = new.is_preflight;
         entry.outcome = Outcome::Pending;
         entry.error = None;
-        entry.spare =
-            (entry.response.take()).map_or_else(Vec::new, |mut old| old.message.take_memory());
+        entry.spare_buffer =
+            (entry.response.take()).map_or_else(Vec::new, |mut old| old.message.take_buffer());
         entry.socket = None;
         shared
     }
 
-    /// [`Self::new`] must set each of these.
+    /// [`Self::new`] must overwrite every field, as it also starts from recycled entries.
     fn blank(url: Url) -> Self {
         Self {
             id: 0,
@@ -100,29 +106,29 @@ impl Entry {
             outcome: Outcome::Pending,
             error: None,
             response: None,
-            spare: Vec::new(),
+            spare_buffer: Vec::new(),
             socket: None,
         }
     }
 
-    /// Brings its memory into the CPU's cache.
-    pub(super) fn fetch(&self) {
+    /// Loads its memory into the CPU's cache, by reading one byte of each cache line.
+    pub(super) fn prefetch(&self) {
         const CACHE_LINE: usize = 64;
-        let response = (self.response.as_ref()).map(|response| response.message.own_bytes());
+        let response = (self.response.as_ref()).map(|response| response.message.buffer());
         let url = self.url.as_str().as_bytes();
-        for bytes in [url, self.request.own_bytes(), response.unwrap_or_default()] {
+        for bytes in [url, self.request.buffer(), response.unwrap_or_default()] {
             for line in bytes.chunks(CACHE_LINE).take(32) {
                 black_box(line.last().copied());
             }
         }
-        black_box((self.id, self.weight()));
+        black_box((self.id, self.memory_size()));
     }
 
     /// The request, with as much of its body as is kept.
-    pub fn snapshot(&self) -> Snapshot {
+    pub fn snapshot(&self) -> RequestSnapshot {
         let headers = self.request.headers();
         let body = self.request.content(&headers).bytes;
-        Snapshot {
+        RequestSnapshot {
             method: self.method.clone(),
             url: self.url.clone(),
             headers,
@@ -132,13 +138,13 @@ impl Entry {
     }
 
     /// Whether it is one of this stub's hits.
-    pub fn was_taken_by(&self, stub: u64) -> bool {
+    pub fn was_matched_by(&self, stub: u64) -> bool {
         self.stub.as_ref().is_some_and(|label| label.id == stub) && !self.is_preflight
     }
 
-    /// Whether its one line says the same as the other's, but for the id.
-    pub(super) fn reads_like(&self, other: &Self) -> bool {
-        let gist = |entry: &Self| {
+    /// Whether both display as the same line, apart from their ids.
+    pub(crate) fn displays_like(&self, other: &Self) -> bool {
+        let result = |entry: &Self| {
             let status = entry.response.as_ref().map(|response| response.status);
             (
                 status,
@@ -148,21 +154,24 @@ impl Entry {
         };
         self.method == other.method
             && self.url.as_str() == other.url.as_str()
-            && gist(self) == gist(other)
+            && result(self) == result(other)
     }
 
     /// The memory that it takes, roughly.
-    pub(super) fn weight(&self) -> usize {
+    pub(super) fn memory_size(&self) -> usize {
         let response = self
             .response
             .as_ref()
-            .map_or(0, |response| response.message.weight());
+            .map_or(0, |response| response.message.memory_size());
         size_of::<Self>()
             + self.url.as_str().len()
-            + self.request.weight()
-            + self.spare.capacity()
+            + self.request.memory_size()
+            + self.spare_buffer.capacity()
             + response
-            + self.socket.as_ref().map_or(0, |socket| socket.weight())
+            + self
+                .socket
+                .as_ref()
+                .map_or(0, |socket| socket.memory_size())
             + self.error.as_ref().map_or(0, |error| error.len())
     }
 }
@@ -189,9 +198,9 @@ pub(crate) struct ShortUrl<'a>(pub(crate) &'a Url);
 
 impl fmt::Display for ShortUrl<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const LONGEST: usize = 160;
+        const MAX_SHOWN_BYTES: usize = 160;
         let url = self.0.as_str();
-        let shown = &url[..url.floor_char_boundary(LONGEST)];
+        let shown = &url[..url.floor_char_boundary(MAX_SHOWN_BYTES)];
         write!(f, "{shown}{}", if shown == url { "" } else { "..." })
     }
 }

@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use super::json::{header_text, milliseconds, timestamp};
 use super::{Direction, Entry, Message, SocketMessage};
 
-/// What clients send bare, though a URI may not hold it (RFC 3986).
+/// The characters that clients send unencoded, although a URI may not contain them (RFC 3986).
 const NOT_IN_A_URI: &AsciiSet = &CONTROLS
     .add(b' ')
     .add(b'"')
@@ -62,7 +62,7 @@ impl Entry {
             .map(|(name, value)| pair(&name, &value))
             .collect();
         let cookies: Vec<String> = headers.get_all(COOKIE).iter().map(header_text).collect();
-        let cookies: Value = (cookies.iter().flat_map(|field| field.split(';')))
+        let cookies: Value = (cookies.iter().flat_map(|line| line.split(';')))
             .filter_map(cookie)
             .collect();
         let mut request = json!({
@@ -70,7 +70,7 @@ impl Entry {
             "url": format!("{}://{}{target}", url.scheme().as_str(), url.authority()),
             "httpVersion": format!("{:?}", self.version),
             "cookies": cookies,
-            "headers": fields(&headers),
+            "headers": header_list(&headers),
             "queryString": query,
             "headersSize": -1,
             "bodySize": self.request.size(),
@@ -91,26 +91,26 @@ impl Entry {
         );
         content["size"] = size.into();
         let cookies: Value = (headers.get_all(SET_COOKIE).iter())
-            .filter_map(|field| cookie(header_text(field).split(';').next()?))
+            .filter_map(|line| cookie(header_text(line).split(';').next()?))
             .collect();
         json!({
             "status": response.map_or(0, |r| r.status.as_u16()),
             "statusText": response.and_then(|r| r.status.canonical_reason()).unwrap_or_default(),
             "httpVersion": format!("{:?}", self.version),
             "cookies": cookies,
-            "headers": fields(&headers),
+            "headers": header_list(&headers),
             "content": content,
-            "redirectURL": field(&headers, LOCATION),
+            "redirectURL": header(&headers, LOCATION),
             "headersSize": -1,
             "bodySize": response.map_or(0, |r| r.message.size()),
         })
     }
 }
 
-/// What `postData` and `content` share, and the size of the body as far as it is known.
+/// The fields that `postData` and `content` share, and the size of the body as far as it is known.
 fn body(message: &Message, headers: &HeaderMap, encoding_field: &str) -> (Value, u64) {
     let content = message.content(headers);
-    let mut body = json!({ "mimeType": field(headers, CONTENT_TYPE) });
+    let mut body = json!({ "mimeType": header(headers, CONTENT_TYPE) });
     match str::from_utf8(&content.bytes) {
         Ok(text) => body["text"] = text.into(),
         Err(_) => {
@@ -126,7 +126,7 @@ fn body(message: &Message, headers: &HeaderMap, encoding_field: &str) -> (Value,
     (body, kept.max(message.size()))
 }
 
-/// As Chromium writes it, which leaves out a close.
+/// A socket's message as Chromium writes it. Chromium leaves out close frames.
 fn message(message: &SocketMessage) -> Option<Value> {
     let (opcode, data) = match &message.payload {
         Payload::Text(text) => (1, text.to_string()),
@@ -145,13 +145,13 @@ fn message(message: &SocketMessage) -> Option<Value> {
     Some(json)
 }
 
-fn fields(headers: &HeaderMap) -> Value {
+fn header_list(headers: &HeaderMap) -> Value {
     (headers.iter())
         .map(|(name, value)| pair(name.as_str(), &header_text(value)))
         .collect()
 }
 
-fn field(headers: &HeaderMap, name: HeaderName) -> String {
+fn header(headers: &HeaderMap, name: HeaderName) -> String {
     headers.get(name).map(header_text).unwrap_or_default()
 }
 

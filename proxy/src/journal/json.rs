@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime};
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use http::{HeaderMap, HeaderValue};
-use mock_asap_rules::Payload;
+use mock_asap_rules::{Payload, utf8_or_latin1};
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
@@ -61,7 +61,7 @@ struct ContentJson {
 }
 
 impl Entry {
-    /// The entry for serde; in brief, without header fields, bodies and messages.
+    /// The entry for serde. With `brief`, it has no headers, bodies or socket messages.
     pub fn to_json(&self, brief: bool) -> impl Serialize + '_ {
         let message = |message: &Message| MessageJson {
             content: (!brief).then(|| content(message)),
@@ -122,7 +122,7 @@ fn content(message: &Message) -> ContentJson {
     let content = message.content(&headers);
     let text = match str::from_utf8(&content.bytes) {
         Ok(text) => Some(text),
-        // Only its last character is cut.
+        // Truncation has split the last character, and the rest is text.
         Err(error) if !content.is_whole && error.error_len().is_none() => {
             str::from_utf8(&content.bytes[..error.valid_up_to()]).ok()
         }
@@ -138,11 +138,11 @@ fn content(message: &Message) -> ContentJson {
     }
 }
 
-/// Header fields as rules write them: a name in lower case, and a text, or a list if it is repeated.
+/// Headers as rules write them. A name is in lower case, and a repeated header has a list of values.
 pub fn headers_json(headers: &HeaderMap) -> Map<String, Value> {
     let member = |name: &http::HeaderName| {
         let mut values: Vec<String> = headers.get_all(name).iter().map(header_text).collect();
-        // HTTP/2 sends each cookie as a field of its own.
+        // HTTP/2 sends each cookie as a header of its own.
         if name == http::header::COOKIE {
             values = vec![values.join("; ")];
         }
@@ -158,10 +158,7 @@ pub fn headers_json(headers: &HeaderMap) -> Map<String, Value> {
     headers.keys().map(member).collect()
 }
 
-/// Bytes that are not UTF-8 are read as Latin-1, as the matchers do.
+/// The value as the matchers read it.
 pub(super) fn header_text(value: &HeaderValue) -> String {
-    match str::from_utf8(value.as_bytes()) {
-        Ok(text) => text.to_owned(),
-        Err(_) => value.as_bytes().iter().copied().map(char::from).collect(),
-    }
+    utf8_or_latin1(value.as_bytes()).into_owned()
 }

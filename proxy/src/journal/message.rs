@@ -1,35 +1,27 @@
 use bytes::Bytes;
 use http::{HeaderMap, HeaderName, HeaderValue};
 
-use crate::body;
+use crate::body::{self, BodyState};
 
 /// How much of a kept body is decoded when it is looked at.
-const MOST_DECODED: usize = 16 << 20;
+const MAX_DECODED_BYTES: usize = 16 << 20;
 
 /// A whole body of up to this size is copied, which costs less than sharing it.
 const SMALL_BODY: usize = 2048;
 
-/// The header fields of a request or response, and the start of its body.
+/// The headers of a request or response, and the start of its body.
 ///
 /// Both are copies, as a slice of what was read would keep the connection's whole buffer alive.
 #[derive(Clone, Default)]
 pub struct Message {
-    /// `name:value` lines, and then what is kept of the body, unless that is `shared`.
+    /// `name:value` lines, and then what is kept of the body, unless that is in `shared`.
     bytes: Vec<u8>,
-    fields_end: usize,
-    /// A large body that was whole in memory of its own, as a stub's is.
+    headers_end: usize,
+    /// A large body that already had an allocation of its own, as a stub's body does.
     shared: Option<Box<Bytes>>,
-    /// The bytes of the body as sent, so far.
+    /// How many bytes of the body have been sent so far.
     size: u64,
-    pub(super) flow: Flow,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Flow {
-    Open,
-    #[default]
-    Ended,
-    BrokenOff,
+    pub(super) state: BodyState,
 }
 
 /// A body as far as the journal has it, without content coding.
@@ -41,34 +33,39 @@ pub struct Content {
 }
 
 impl Message {
-    /// `spare` is memory that it may use.
-    pub(super) fn new(headers: &HeaderMap, flow: Flow, spare: Vec<u8>) -> Self {
+    /// A message with no body bytes yet. `spare` is a buffer that it may reuse.
+    pub(super) fn new(headers: &HeaderMap, state: BodyState, spare: Vec<u8>) -> Self {
         Self {
-            flow,
+            state,
             ..Self::with_room_for(0, headers, spare)
         }
     }
 
-    /// A message whose body is all there, of which it keeps `prefix` bytes.
-    pub(super) fn whole(headers: &HeaderMap, body: &Bytes, prefix: usize, spare: Vec<u8>) -> Self {
-        if (SMALL_BODY + 1..=prefix).contains(&body.len()) {
+    /// A message whose body is complete. It keeps up to `max_bytes` of that.
+    pub(super) fn whole(
+        headers: &HeaderMap,
+        body: &Bytes,
+        max_bytes: usize,
+        spare: Vec<u8>,
+    ) -> Self {
+        if (SMALL_BODY + 1..=max_bytes).contains(&body.len()) {
             return Self {
                 shared: Some(Box::new(body.clone())),
                 size: body.len() as u64,
                 ..Self::with_room_for(0, headers, spare)
             };
         }
-        let mut message = Self::with_room_for(body.len().min(prefix), headers, spare);
-        message.append(body, prefix);
+        let mut message = Self::with_room_for(body.len().min(max_bytes), headers, spare);
+        message.append(body, max_bytes);
         message
     }
 
     fn with_room_for(body: usize, headers: &HeaderMap, mut bytes: Vec<u8>) -> Self {
-        let fields_end = headers
+        let headers_end = headers
             .iter()
             .map(|(name, value)| name.as_str().len() + value.len() + 2)
             .sum();
-        let length = fields_end + body;
+        let length = headers_end + body;
         if !(length..=2 * length).contains(&bytes.capacity()) {
             bytes = Vec::with_capacity(length);
         }
@@ -81,45 +78,45 @@ impl Message {
         }
         Self {
             bytes,
-            fields_end,
+            headers_end,
             ..Self::default()
         }
     }
 
-    /// Empties it, and gives its memory for another.
-    pub(super) fn take_memory(&mut self) -> Vec<u8> {
+    /// Empties it, and returns its buffer for reuse.
+    pub(super) fn take_buffer(&mut self) -> Vec<u8> {
         std::mem::take(self).bytes
     }
 
-    pub(super) fn own_bytes(&self) -> &[u8] {
+    pub(super) fn buffer(&self) -> &[u8] {
         &self.bytes
     }
 
-    /// Its header fields.
+    /// Its headers.
     pub fn headers(&self) -> HeaderMap {
-        let field = |line: &[u8]| {
+        let header = |line: &[u8]| {
             let (name, value) = line.split_at(memchr::memchr(b':', line)?);
             Some((
                 HeaderName::from_bytes(name).ok()?,
                 HeaderValue::from_bytes(&value[1..]).ok()?,
             ))
         };
-        self.bytes[..self.fields_end]
+        self.bytes[..self.headers_end]
             .split(|byte| *byte == b'\n')
-            .filter_map(field)
+            .filter_map(header)
             .collect()
     }
 
-    /// Its body. `headers` are its own. What cannot be decoded is given as it was sent.
+    /// Its body, given its own `headers`. A body that cannot be decoded is returned as it was sent.
     pub fn content(&self, headers: &HeaderMap) -> Content {
         let raw = match self.shared.as_deref() {
             Some(bytes) => bytes.clone(),
             None => Bytes::copy_from_slice(self.kept()),
         };
-        let is_whole = self.has_ended() && !self.is_cut();
-        match body::decode_start(&raw, headers, MOST_DECODED) {
-            Some((decoded, is_all)) => Content {
-                is_whole: is_whole && is_all,
+        let is_whole = self.is_complete() && !self.is_truncated();
+        match body::decode_prefix(&raw, headers, MAX_DECODED_BYTES) {
+            Some((decoded, is_all_decoded)) => Content {
+                is_whole: is_whole && is_all_decoded,
                 bytes: decoded.into(),
             },
             None => Content {
@@ -136,33 +133,33 @@ impl Message {
 
     /// Whether more of its body may come.
     pub fn is_open(&self) -> bool {
-        self.flow == Flow::Open
+        self.state == BodyState::Open
     }
 
-    pub(super) fn has_ended(&self) -> bool {
-        self.flow == Flow::Ended
+    pub(crate) fn is_complete(&self) -> bool {
+        self.state == BodyState::Complete
     }
 
-    /// Whether its body went past what the journal keeps.
-    pub(super) fn is_cut(&self) -> bool {
+    /// Whether its body is longer than what the journal keeps.
+    pub(crate) fn is_truncated(&self) -> bool {
         self.size > self.kept().len() as u64
     }
 
-    pub(super) fn append(&mut self, data: &[u8], prefix: usize) {
+    pub(super) fn append(&mut self, data: &[u8], max_bytes: usize) {
         self.size += data.len() as u64;
         let kept = self.kept().len();
-        let data = &data[..data.len().min(prefix - kept)];
+        let data = &data[..data.len().min(max_bytes - kept)];
         if self.bytes.capacity() - self.bytes.len() < data.len() {
-            (self.bytes).reserve_exact(data.len().max(kept).min(prefix - kept));
+            (self.bytes).reserve_exact(data.len().max(kept).min(max_bytes - kept));
         }
         self.bytes.extend_from_slice(data);
     }
 
-    pub(super) fn weight(&self) -> usize {
+    pub(super) fn memory_size(&self) -> usize {
         self.bytes.capacity() + self.shared.as_ref().map_or(0, |bytes| bytes.len())
     }
 
     fn kept(&self) -> &[u8] {
-        (self.shared.as_deref()).map_or(&self.bytes[self.fields_end..], |bytes| bytes)
+        (self.shared.as_deref()).map_or(&self.bytes[self.headers_end..], |bytes| bytes)
     }
 }

@@ -1,4 +1,4 @@
-//! The recording's folder. A file appears whole, and only this run's own are ever replaced.
+//! The recording's folder. Files are written atomically, and only those of this run are replaced.
 
 use std::collections::HashMap;
 use std::fs;
@@ -11,11 +11,11 @@ use mock_asap_rules::capture::SideFile;
 use parking_lot::Mutex;
 use tempfile::NamedTempFile;
 
-use super::names;
+use super::file_names;
 
 pub(super) struct Folder {
     path: PathBuf,
-    /// Whether the proxy serves rules from it, so that only what they lack is recorded.
+    /// Whether the proxy also loads rules from it. Then only what they do not match is recorded.
     is_served: bool,
     /// The rule files of this run, by name. Locked while one is replaced.
     written: Mutex<HashMap<String, Written>>,
@@ -32,7 +32,7 @@ impl Folder {
     pub(super) fn open(path: &Path, served: &[PathBuf]) -> io::Result<Self> {
         fs::create_dir_all(path)?;
         let path = path.canonicalize()?;
-        // Better to fail now than after the visit.
+        // This fails now if the folder is read-only, rather than after the traffic has passed.
         tempfile::tempfile_in(&path)?;
         let is_served = (served.iter().filter_map(|rules| rules.canonicalize().ok()))
             .any(|rules| rules == path || (rules.is_file() && rules.parent() == Some(&path)));
@@ -61,30 +61,30 @@ impl Folder {
             && (fs::metadata(&own).is_ok_and(is_untouched) || written.is_in(&own).unwrap_or(false))
     }
 
-    /// Saves a host's rules under a name that is free, and gives that name.
+    /// Saves a host's rules under a name that is free, and returns that name.
     pub(super) fn create(&self, stem: &str, rules: &str) -> io::Result<String> {
-        let (mut hidden, new) = self.draft(rules)?;
+        let (mut temp, new) = self.draft(rules)?;
         let mut written = self.written.lock();
-        let (mut ranks, mut is_sequel) = (Vec::new(), self.is_served);
+        let (mut ranks, mut is_addition) = (Vec::new(), self.is_served);
         for entry in fs::read_dir(&self.path)? {
             let name = entry?.file_name().to_string_lossy().into_owned();
-            if let Some(rank) = names::rank(stem, &name) {
+            if let Some(rank) = file_names::rank(stem, &name) {
                 ranks.push(rank);
-                is_sequel |= written.contains_key(&name);
+                is_addition |= written.contains_key(&name);
             }
         }
-        // A new recording wins over older ones. What only adds to one must not hide its stubs.
-        let (mut rank, step) = match is_sequel {
+        // A new recording ranks above older ones. An addition ranks below, so that it hides no stub.
+        let (mut rank, step) = match is_addition {
             true => (ranks.iter().min().map_or(0, |rank| rank - 1), -1),
             false => (ranks.iter().max().map_or(0, |rank| rank + 1), 1),
         };
-        while let Some(name) = names::name(stem, rank) {
-            match hidden.persist_noclobber(self.path.join(&name)) {
+        while let Some(name) = file_names::name(stem, rank) {
+            match temp.persist_noclobber(self.path.join(&name)) {
                 Ok(_) => {
                     written.insert(name.clone(), new);
                     return Ok(name);
                 }
-                Err(taken) if taken.error.kind() == ErrorKind::AlreadyExists => hidden = taken.file,
+                Err(taken) if taken.error.kind() == ErrorKind::AlreadyExists => temp = taken.file,
                 Err(failed) => return Err(failed.error),
             }
             rank += step;
@@ -96,17 +96,19 @@ impl Folder {
 
     /// False, with nothing done, if the file has been edited or removed.
     pub(super) fn replace(&self, name: &str, rules: &str) -> io::Result<bool> {
-        let ((hidden, new), path) = (self.draft(rules)?, self.path.join(name));
-        let mut written = self.written.lock();
-        let Some(old) = written.get_mut(name) else {
+        let Some(old) = self.written.lock().get(name).copied() else {
             return Ok(false);
         };
+        let is_changed = old.hash != hash(rules.as_bytes());
+        let draft = is_changed.then(|| self.draft(rules)).transpose()?;
+        // The file is compared last, to leave an editor the least time to save in between.
+        let (path, mut written) = (self.path.join(name), self.written.lock());
         if !old.is_in(&path)? {
             return Ok(false);
         }
-        if old.hash != new.hash {
-            hidden.persist(path)?;
-            *old = new;
+        if let Some((temp, new)) = draft {
+            temp.persist(path)?;
+            written.insert(name.to_owned(), new);
         }
         Ok(true)
     }
@@ -115,23 +117,23 @@ impl Folder {
         if self.path.join(&file.path).exists() {
             return Ok(());
         }
-        let mut hidden = self.hidden_file()?;
-        hidden.write_all(&file.bytes)?;
-        self.keep_side_file(hidden, &file.path)
+        let mut temp = self.temp_file()?;
+        temp.write_all(&file.bytes)?;
+        self.keep_side_file(temp, &file.path)
     }
 
     /// A side file is named by its content, so one that is there already stays.
-    pub(super) fn keep_side_file(&self, hidden: NamedTempFile, name: &str) -> io::Result<()> {
+    pub(super) fn keep_side_file(&self, temp: NamedTempFile, name: &str) -> io::Result<()> {
         let path = self.path.join(name);
         fs::create_dir_all(path.parent().unwrap_or(&self.path))?;
-        match hidden.persist_noclobber(path) {
+        match temp.persist_noclobber(path) {
             Err(failed) if failed.error.kind() != ErrorKind::AlreadyExists => Err(failed.error),
             _ => Ok(()),
         }
     }
 
-    /// Loading passes over it, and it is removed when dropped.
-    pub(super) fn hidden_file(&self) -> io::Result<NamedTempFile> {
+    /// The loader skips it because of its name, and it is removed when dropped.
+    pub(super) fn temp_file(&self) -> io::Result<NamedTempFile> {
         fs::create_dir_all(&self.path)?;
         let mut builder = tempfile::Builder::new();
         // As for any new file, the umask decides who may read it.
@@ -141,18 +143,19 @@ impl Folder {
     }
 
     fn draft(&self, rules: &str) -> io::Result<(NamedTempFile, Written)> {
-        let mut hidden = self.hidden_file()?;
-        hidden.write_all(rules.as_bytes())?;
+        let mut temp = self.temp_file()?;
+        temp.write_all(rules.as_bytes())?;
         let written = Written {
             length: rules.len() as u64,
-            modified: hidden.as_file().metadata()?.modified().ok(),
+            modified: temp.as_file().metadata()?.modified().ok(),
             hash: hash(rules.as_bytes()),
         };
-        Ok((hidden, written))
+        Ok((temp, written))
     }
 }
 
 impl Written {
+    /// Whether the file still has the content that was written.
     fn is_in(&self, path: &Path) -> io::Result<bool> {
         let before = match fs::metadata(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
@@ -169,4 +172,37 @@ fn hash(bytes: &[u8]) -> u64 {
     let mut hasher = DefaultHasher::new();
     hasher.write(bytes);
     hasher.finish()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_untouched_file_is_replaced() {
+        let dir = tempfile::tempdir().unwrap();
+        let folder = Folder::open(dir.path(), &[]).unwrap();
+        let name = folder.create("a.test", "one").unwrap();
+        let path = dir.path().join(&name);
+        assert!(folder.replace(&name, "two").unwrap() && folder.owns(&path));
+
+        fs::write(&path, "edited").unwrap();
+        assert!(!folder.replace(&name, "three").unwrap() && !folder.owns(&path));
+        assert_eq!(fs::read_to_string(&path).unwrap(), "edited");
+    }
+
+    #[test]
+    fn unchanged_rules_write_no_temporary_file() {
+        let dir = tempfile::tempdir().unwrap();
+        let folder = Folder::open(dir.path(), &[]).unwrap();
+        let name = folder.create("a.test", "one").unwrap();
+        // A folder's time changes whenever a file is created or removed in it.
+        let handle = fs::File::open(dir.path()).unwrap();
+        handle.set_modified(SystemTime::UNIX_EPOCH).unwrap();
+        assert!(folder.replace(&name, "one").unwrap());
+        assert_eq!(
+            handle.metadata().unwrap().modified().unwrap(),
+            SystemTime::UNIX_EPOCH
+        );
+    }
 }

@@ -1,4 +1,4 @@
-//! From the taps to the writer. It is bounded in bytes, and refuses rather than waits.
+//! The queue from the taps to the writer. It is bounded in bytes, and refuses events when it is full.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -9,7 +9,9 @@ use bytes::Bytes;
 use http::{HeaderMap, Method, StatusCode};
 use mock_asap_rules::Url;
 
-const MOST_BYTES: usize = 64 << 20;
+use crate::side::Side;
+
+const MAX_BYTES: usize = 64 << 20;
 
 /// One thing that happened in an exchange.
 pub(super) enum Event {
@@ -21,18 +23,12 @@ pub(super) enum Event {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Side {
-    Client,
-    Server,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
     Whole,
     /// Either end left, or the proxy stopped.
     CutShort,
     /// The queue had no room for a piece.
-    Overrun,
+    QueueFull,
 }
 
 #[derive(Clone)]
@@ -41,7 +37,7 @@ pub(super) struct Queue {
     counts: Arc<Counts>,
 }
 
-pub(super) struct Inbox {
+pub(super) struct QueueReceiver {
     receiver: Receiver<Option<(u64, Event)>>,
     counts: Arc<Counts>,
 }
@@ -53,32 +49,32 @@ struct Counts {
     refused_requests: AtomicU64,
 }
 
-pub(super) fn open() -> (Queue, Inbox) {
+pub(super) fn open() -> (Queue, QueueReceiver) {
     let ((sender, receiver), counts) = (mpsc::channel(), Arc::<Counts>::default());
     let queue = Queue {
         sender,
         counts: counts.clone(),
     };
-    (queue, Inbox { receiver, counts })
+    (queue, QueueReceiver { receiver, counts })
 }
 
 impl Queue {
     /// Gives the exchange its id, which is greater than those of earlier requests.
     pub(super) fn begin(&self, request: (Method, Url, HeaderMap)) -> Option<u64> {
         let id = self.counts.last_id.fetch_add(1, Relaxed);
-        let is_queued = self.offer(id, Event::Request(request.into()));
+        let is_queued = self.try_send(id, Event::Request(request.into()));
         if !is_queued {
             self.counts.refused_requests.fetch_add(1, Relaxed);
         }
         is_queued.then_some(id)
     }
 
-    /// False if there is no room. There always is for an end, as an exchange has only two.
-    pub(super) fn offer(&self, id: u64, event: Event) -> bool {
-        if self.counts.bytes.load(Relaxed) > MOST_BYTES && !matches!(event, Event::End(..)) {
+    /// False if there is no room. An `End` is always accepted, as an exchange has only two.
+    pub(super) fn try_send(&self, id: u64, event: Event) -> bool {
+        if self.counts.bytes.load(Relaxed) > MAX_BYTES && !matches!(event, Event::End(..)) {
             return false;
         }
-        self.counts.bytes.fetch_add(event.weight(), Relaxed);
+        self.counts.bytes.fetch_add(event.memory_size(), Relaxed);
         self.sender.send(Some((id, event))).is_ok()
     }
 
@@ -87,11 +83,11 @@ impl Queue {
     }
 }
 
-impl Inbox {
-    pub(super) fn next(&self, patience: Duration) -> Result<(u64, Event), RecvTimeoutError> {
-        let next = self.receiver.recv_timeout(patience)?;
+impl QueueReceiver {
+    pub(super) fn next(&self, timeout: Duration) -> Result<(u64, Event), RecvTimeoutError> {
+        let next = self.receiver.recv_timeout(timeout)?;
         let (id, event) = next.ok_or(RecvTimeoutError::Disconnected)?;
-        self.counts.bytes.fetch_sub(event.weight(), Relaxed);
+        self.counts.bytes.fetch_sub(event.memory_size(), Relaxed);
         Ok((id, event))
     }
 
@@ -102,11 +98,11 @@ impl Inbox {
 }
 
 impl Event {
-    fn weight(&self) -> usize {
+    fn memory_size(&self) -> usize {
         size_of::<Self>()
             + match self {
-                Self::Request(request) => request.1.as_str().len() + weight_of(&request.2),
-                Self::Response(_, headers) => weight_of(headers),
+                Self::Request(request) => request.1.as_str().len() + head_memory_size(&request.2),
+                Self::Response(_, headers) => head_memory_size(headers),
                 Self::Data(_, bytes) => bytes.len(),
                 Self::End(..) => 0,
             }
@@ -114,9 +110,8 @@ impl Event {
 }
 
 /// Roughly the memory that a head takes.
-pub(super) fn weight_of(headers: &HeaderMap) -> usize {
-    let fields = headers.iter();
-    fields.fold(512, |sum, (name, value)| {
+pub(super) fn head_memory_size(headers: &HeaderMap) -> usize {
+    headers.iter().fold(512, |sum, (name, value)| {
         sum + 128 + name.as_str().len() + value.len()
     })
 }
@@ -127,17 +122,17 @@ mod tests {
 
     #[test]
     fn a_full_queue_takes_only_ends_until_it_is_read() {
-        let (queue, inbox) = open();
+        let (queue, receiver) = open();
         let url = Url::parse("http://a.test/").unwrap();
         let request = || (Method::GET, url.clone(), HeaderMap::new());
         let piece = Bytes::from(vec![0; 1 << 20]);
-        let offer = |_: &u32| queue.offer(0, Event::Data(Side::Server, piece.clone()));
-        assert_eq!((0..100).take_while(offer).count(), MOST_BYTES >> 20);
+        let offer = |_: &u32| queue.try_send(0, Event::Data(Side::Response, piece.clone()));
+        assert_eq!((0..100).take_while(offer).count(), MAX_BYTES >> 20);
         assert_eq!(queue.begin(request()), None);
-        assert_eq!(inbox.take_refused(), 1);
-        assert!(queue.offer(0, Event::End(Side::Server, Ending::Overrun)));
+        assert_eq!(receiver.take_refused(), 1);
+        assert!(queue.try_send(0, Event::End(Side::Response, Ending::QueueFull)));
 
-        assert!(inbox.next(Duration::ZERO).is_ok());
+        assert!(receiver.next(Duration::ZERO).is_ok());
         assert!(queue.begin(request()).is_some());
     }
 }

@@ -7,8 +7,9 @@ use std::task::{Context, Poll, ready};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 use super::Tap;
-use super::queue::Side;
-use crate::stream::Stream;
+
+use crate::net::Stream;
+use crate::side::Side;
 
 struct Tapped {
     server: Stream,
@@ -17,7 +18,7 @@ struct Tapped {
 
 impl Tap {
     /// Wraps the connection to the server.
-    pub(crate) fn socket(self, server: Stream) -> Stream {
+    pub(crate) fn copy_socket(self, server: Stream) -> Stream {
         Stream::new(Tapped { server, tap: self })
     }
 }
@@ -30,7 +31,7 @@ impl AsyncRead for Tapped {
     ) -> Poll<io::Result<()>> {
         let before = buf.filled().len();
         ready!(Pin::new(&mut self.server).poll_read(cx, buf))?;
-        self.tap.copy(Side::Server, &buf.filled()[before..]);
+        self.tap.copy(Side::Response, &buf.filled()[before..]);
         Poll::Ready(Ok(()))
     }
 }
@@ -42,7 +43,7 @@ impl AsyncWrite for Tapped {
         buf: &[u8],
     ) -> Poll<io::Result<usize>> {
         let count = ready!(Pin::new(&mut self.server).poll_write(cx, buf))?;
-        self.tap.copy(Side::Client, &buf[..count]);
+        self.tap.copy(Side::Request, &buf[..count]);
         Poll::Ready(Ok(count))
     }
 

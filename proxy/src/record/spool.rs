@@ -8,9 +8,9 @@ use tempfile::{NamedTempFile, SpooledTempFile};
 
 use super::folder::Folder;
 
-const IN_MEMORY: usize = 256 << 10;
-/// A longer body is never held whole, and so is not searched for credentials.
-pub(super) const LONGEST_SEARCHED: u64 = 16 << 20;
+const MAX_MEMORY_BYTES: usize = 256 << 10;
+/// A longer body is never buffered whole, and so is not searched for credentials.
+pub(super) const MAX_SEARCHED_BYTES: u64 = 16 << 20;
 
 pub(super) struct Spool {
     store: Store,
@@ -19,7 +19,7 @@ pub(super) struct Spool {
 }
 
 enum Store {
-    /// In memory, then in a file without a name, so that a kill leaves no credential behind.
+    /// In memory, then in a file without a name, so that a killed proxy leaves no credential on disk.
     Unnamed(SpooledTempFile),
     SideFile(NamedTempFile),
 }
@@ -27,7 +27,10 @@ enum Store {
 impl Spool {
     pub(super) fn new(folder: &Folder) -> Self {
         Self {
-            store: Store::Unnamed(tempfile::spooled_tempfile_in(IN_MEMORY, folder.path())),
+            store: Store::Unnamed(tempfile::spooled_tempfile_in(
+                MAX_MEMORY_BYTES,
+                folder.path(),
+            )),
             length: 0,
             checksum: crc32fast::Hasher::new(),
         }
@@ -37,9 +40,9 @@ impl Spool {
         self.length += piece.len() as u64;
         self.checksum.update(piece);
         if let Store::Unnamed(start) = &mut self.store
-            && self.length > LONGEST_SEARCHED
+            && self.length > MAX_SEARCHED_BYTES
         {
-            let mut file = folder.hidden_file()?;
+            let mut file = folder.temp_file()?;
             start.rewind()?;
             io::copy(start, &mut file)?;
             self.store = Store::SideFile(file);
@@ -58,12 +61,12 @@ impl Spool {
                 file.read_to_end(&mut bytes)?;
                 Ok(Content::Body(bytes.into()))
             }
-            Store::SideFile(hidden) => {
-                // Named by content, so that a repeat is the same answer. A stronger hash would
-                // fall behind a fast download.
+            Store::SideFile(temp) => {
+                // Named by content, so that a repeated response is recognised as the same. A
+                // stronger hash could not keep up with a fast download.
                 let (host, checksum) = (file_stem(url), self.checksum.finalize());
                 let file = format!("{host}/{checksum:08x}-{}.{}", self.length, extension(url));
-                folder.keep_side_file(hidden, &file)?;
+                folder.keep_side_file(temp, &file)?;
                 Ok(Content::Stored { file })
             }
         }

@@ -4,11 +4,10 @@ use std::sync::Arc;
 use mock_asap_rules::State;
 use parking_lot::Mutex;
 
-use crate::table::Mounted;
-use crate::usage::Usage;
+use crate::stubs::{ActiveStub, StubState};
 
-/// A scope's time between two resets. A request stays with the one that it began in, so it leaves
-/// no trace after a reset.
+/// A scope's time between two resets. A request keeps the epoch in which it arrived, so that it
+/// changes nothing after a reset.
 #[derive(Default)]
 pub(crate) struct Epoch {
     pub(crate) number: u64,
@@ -17,11 +16,11 @@ pub(crate) struct Epoch {
     inherited: Mutex<Inherited>,
 }
 
-/// This scope's own counters for the top level's stubs.
+/// This scope's own state for each of the top level's stubs.
 #[derive(Default)]
 struct Inherited {
-    by_stub: HashMap<u64, Arc<Usage>>,
-    is_over: bool,
+    by_stub: HashMap<u64, Arc<StubState>>,
+    has_ended: bool,
 }
 
 impl Epoch {
@@ -32,26 +31,26 @@ impl Epoch {
         }
     }
 
-    pub(super) fn usage_of_inherited(&self, stub: &Mounted) -> Arc<Usage> {
-        let Inherited { by_stub, is_over } = &mut *self.inherited.lock();
+    pub(super) fn inherited_stub_state(&self, stub: &ActiveStub) -> Arc<StubState> {
+        let Inherited { by_stub, has_ended } = &mut *self.inherited.lock();
         if by_stub.len() == by_stub.capacity() && !by_stub.contains_key(&stub.id()) {
-            by_stub.retain(|_, usage| !usage.over.is_cancelled());
+            by_stub.retain(|_, stub_state| !stub_state.ended.is_cancelled());
         }
-        let usage = by_stub
+        let stub_state = by_stub
             .entry(stub.id())
-            .or_insert_with(|| Arc::new(stub.usage.within()));
-        if *is_over {
-            usage.over.cancel();
+            .or_insert_with(|| Arc::new(stub.state.child()));
+        if *has_ended {
+            stub_state.ended.cancel();
         }
-        usage.clone()
+        stub_state.clone()
     }
 
     pub(super) fn end(&self) {
         let mut inherited = self.inherited.lock();
-        inherited.is_over = true;
+        inherited.has_ended = true;
         inherited
             .by_stub
             .values()
-            .for_each(|usage| usage.over.cancel());
+            .for_each(|stub_state| stub_state.ended.cancel());
     }
 }

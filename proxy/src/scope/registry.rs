@@ -1,15 +1,13 @@
 use std::collections::HashMap;
 use std::sync::Arc;
-use std::time::Duration;
 
 use parking_lot::RwLock;
-use tokio_util::sync::CancellationToken;
+use tokio_util::sync::{CancellationToken, DropGuard};
 
-use super::presence::{Activity, Presence};
+use super::guard::{Activity, ScopeGuard};
 use super::{Nested, Scope};
-use crate::accept::{ListenError, Listener};
+
 use crate::config::Limits;
-use crate::proxy::Proxy;
 
 /// A proxy's scopes.
 pub struct Scopes {
@@ -23,22 +21,6 @@ struct Registered {
     closed: CancellationToken,
 }
 
-/// Why no scope was made.
-#[derive(Debug, thiserror::Error)]
-pub enum ScopeError {
-    /// There are as many as the limit allows.
-    #[error(
-        "there are {0} scopes already, which is the limit (--max-scopes); delete those that are done"
-    )]
-    TooMany(usize),
-    /// No port could be opened for it.
-    #[error(transparent)]
-    Listen(#[from] ListenError),
-    /// No id could be made for it.
-    #[error("cannot make a scope's id: {0}")]
-    Random(getrandom::Error),
-}
-
 impl Scopes {
     pub(crate) fn new(limits: &Limits) -> Self {
         Self {
@@ -48,19 +30,19 @@ impl Scopes {
     }
 
     /// The top level.
-    pub fn top(&self) -> Presence {
-        Presence::new(self.top.clone())
+    pub fn top(&self) -> ScopeGuard {
+        ScopeGuard::new(self.top.clone())
     }
 
     /// The scope with this id.
-    pub fn get(&self, id: &str) -> Option<Presence> {
+    pub fn get(&self, id: &str) -> Option<ScopeGuard> {
         self.nested
             .read()
             .get(id)
-            .map(|registered| Presence::new(registered.scope.clone()))
+            .map(|registered| ScopeGuard::new(registered.scope.clone()))
     }
 
-    /// The id and port of each scope, which does not count as using it.
+    /// The id and port of each scope. Listing a scope does not keep it from expiring.
     pub fn list(&self) -> Vec<(String, u16)> {
         let nested = self.nested.read();
         let mut all: Vec<_> = nested
@@ -71,7 +53,7 @@ impl Scopes {
         all
     }
 
-    /// Every scope but the top level, to look at without using it.
+    /// Every scope but the top level. These do not keep a scope from expiring.
     pub(crate) fn all_nested(&self) -> Vec<Arc<Scope>> {
         let nested = self.nested.read();
         nested
@@ -80,62 +62,40 @@ impl Scopes {
             .collect()
     }
 
-    pub(crate) fn on_port(&self, port: u16) -> Option<Presence> {
+    pub(crate) fn on_port(&self, port: u16) -> Option<ScopeGuard> {
         let nested = self.nested.read();
         nested
             .values()
             .find(|registered| registered.scope.port() == Some(port))
-            .map(|registered| Presence::new(registered.scope.clone()))
+            .map(|registered| ScopeGuard::new(registered.scope.clone()))
     }
 
-    /// Makes a scope with a port of its own, which ends when it has not been used for `idle`.
-    /// Call it on the proxy's runtime.
-    pub fn create(proxy: &Arc<Proxy>, idle: Duration) -> Result<Presence, ScopeError> {
-        // Random, so that a test never enters another's scope by an id from an earlier run.
-        let id = format!("{:016x}", getrandom::u64().map_err(ScopeError::Random)?);
-        let listener = Listener::open(proxy.clone(), 0)?;
-        let (scopes, limits) = (&proxy.scopes, &proxy.config.limits);
+    /// Adds a scope, unless there are as many as `limits` allow. The caller drops the second value
+    /// once it has closed the scope's port.
+    pub(crate) fn add(
+        &self,
+        id: &str,
+        port: u16,
+        limits: &Limits,
+    ) -> Option<(ScopeGuard, DropGuard)> {
+        let mut all = self.nested.write();
+        if all.len() >= limits.scopes {
+            return None;
+        }
         let nested = Nested {
-            id: id.clone(),
-            port: listener.address().port(),
-            top: scopes.top.clone(),
+            id: id.to_owned(),
+            port,
+            top: self.top.clone(),
             activity: Activity::new(),
         };
-        let presence = Presence::new(Arc::new(Scope::new(
-            scopes.top.table.overlay(),
-            Some(nested),
-            limits,
-        )));
-        let (scope, closed) = (presence.scope().clone(), CancellationToken::new());
-
-        let mut registered = scopes.nested.write();
-        if registered.len() >= limits.scopes {
-            return Err(ScopeError::TooMany(limits.scopes));
-        }
-        registered.insert(
-            id.clone(),
-            Registered {
-                scope: scope.clone(),
-                closed: closed.clone(),
-            },
-        );
-        let (proxy, closing) = (proxy.clone(), closed.drop_guard());
-        tokio::spawn(async move {
-            let _closing = closing;
-            let Some(nested) = &scope.nested else { return };
-            tokio::select! {
-                () = listener.serve_scope(Some(scope.clone())) => {}
-                () = scope.ended() => {}
-                () = nested.activity.idle_for(idle) => {
-                    proxy.config.log.warn(format_args!("the scope {id} has expired, unused for {idle:?} (--scope-timeout)"));
-                    proxy.scopes.end(&id);
-                }
-            }
-        });
-        Ok(presence)
+        let scope = Arc::new(Scope::new(self.top.table.overlay(), Some(nested), limits));
+        let closed = CancellationToken::new();
+        let guards = (ScopeGuard::new(scope.clone()), closed.clone().drop_guard());
+        all.insert(id.to_owned(), Registered { scope, closed });
+        Some(guards)
     }
 
-    /// Ends a scope at once, and gives a future that completes when its port is closed too.
+    /// Ends a scope at once, and returns a future that completes when its port is closed too.
     pub fn end(&self, id: &str) -> Option<impl Future<Output = ()> + use<>> {
         let Registered { scope, closed } = self.nested.write().remove(id)?;
         scope.ended.cancel();
@@ -150,5 +110,46 @@ impl Scopes {
         }
         self.top.ended.cancel();
         self.top.reset(false);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::stubs::{FileAccess, parse_stubs};
+
+    #[test]
+    fn a_scope_counts_its_own_hits_of_a_top_level_stub_until_it_is_reset() {
+        let (limits, attachments) = (Limits::default(), FileAccess::Anywhere.into());
+        let scopes = Scopes::new(&limits);
+        let stub = &scopes
+            .top()
+            .table
+            .add(parse_stubs("respond: {}"), &attachments)[0];
+        let (scope, _port) = scopes.add("a", 1, &limits).unwrap();
+
+        let before_reset = scope.stub_state(stub);
+        before_reset.try_hit(None);
+        assert_eq!(scope.stub_state(stub).hits(), 1);
+        assert_eq!(scopes.top().stub_state(stub).hits(), 0);
+
+        scope.reset(false);
+        assert!(before_reset.ended.is_cancelled() && !stub.state.ended.is_cancelled());
+        assert_eq!(scope.stub_state(stub).hits(), 0);
+    }
+
+    #[test]
+    fn an_ended_scope_makes_room_for_another() {
+        let limits = Limits {
+            scopes: 1,
+            ..Limits::default()
+        };
+        let scopes = Scopes::new(&limits);
+        let (first, _port) = scopes.add("a", 1, &limits).unwrap();
+        assert!(scopes.add("b", 2, &limits).is_none());
+
+        scopes.end("a");
+        assert!(first.has_ended() && scopes.get("a").is_none());
+        assert!(scopes.add("b", 2, &limits).is_some());
     }
 }

@@ -5,122 +5,135 @@ use std::borrow::Cow;
 use http::{Response, StatusCode};
 
 use super::pool::Connection;
-use super::{Outbound, Reached, SendError, dial, tls, via_proxy};
+use super::{SendError, Upstream, UpstreamRequest, http1, http2, proxy_chain};
 use crate::body::Body;
-use crate::failure::{Cause, Failure};
-use crate::proxy::Proxy;
-use crate::{http1, http2};
+use crate::error::{ErrorKind, ProxyError};
 
 pub(super) struct Attempt<'a> {
-    pub(super) proxy: &'a Proxy,
-    pub(super) outbound: &'a Outbound,
-    pub(super) may_reuse: bool,
-    pub(super) reused: bool,
-    pub(super) sent: bool,
+    upstream: &'a Upstream,
+    request: &'a UpstreamRequest,
+    may_reuse: bool,
+    was_reused: bool,
+    was_sent: bool,
 }
 
-impl Attempt<'_> {
-    pub(super) async fn run(&mut self) -> Result<Response<Body>, SendError> {
-        let connection = match self.pooled() {
-            Some(connection) => connection,
-            None => Box::pin(self.wait_or_connect())
-                .await
-                .map_err(|failure| SendError {
-                    failure,
-                    reached: Reached::Nothing,
-                })?,
-        };
-        self.sent = true;
-        match connection {
-            Connection::Http1(connection) => self.over_http1(connection).await,
-            Connection::Http2(connection) => Box::pin(self.over_http2(connection)).await,
+impl<'a> Attempt<'a> {
+    /// `may_reuse` says whether it may take a connection from the pool.
+    pub(super) fn new(
+        upstream: &'a Upstream,
+        request: &'a UpstreamRequest,
+        may_reuse: bool,
+    ) -> Self {
+        Self {
+            upstream,
+            request,
+            may_reuse,
+            was_reused: false,
+            was_sent: false,
         }
     }
 
-    async fn over_http1(
-        &self,
-        mut connection: Box<http1::client::Connection>,
-    ) -> Result<Response<Body>, SendError> {
-        let (config, outbound) = (&self.proxy.config, self.outbound);
-        let destination = &outbound.destination;
-        let mut head = Cow::Borrowed(&outbound.head);
-        let via = via_proxy::for_plain_requests(&config.upstream, destination);
-        if let Some(via) = via {
-            via_proxy::address(head.to_mut(), via, destination);
+    pub(super) fn was_reused(&self) -> bool {
+        self.was_reused
+    }
+
+    pub(super) async fn run(&mut self) -> Result<Response<Body>, SendError> {
+        let Some(limit) = self.request.timeout else {
+            return self.send().await;
+        };
+        let result = tokio::time::timeout(limit, Box::pin(self.send())).await;
+        let was_sent = self.was_sent;
+        result.unwrap_or(Err(SendError::Timeout { limit, was_sent }))
+    }
+
+    async fn send(&mut self) -> Result<Response<Body>, SendError> {
+        let connection = match self.take_pooled() {
+            Some(connection) => connection,
+            None => (Box::pin(self.wait_or_connect()).await).map_err(SendError::Connect)?,
+        };
+        self.was_sent = true;
+        match connection {
+            Connection::Http1(connection) => self.send_http1(connection).await,
+            Connection::Http2(connection) => Box::pin(self.send_http2(connection)).await,
         }
-        let (original, body) = (outbound.original.as_ref(), outbound.body.restart());
+    }
+
+    async fn send_http1(
+        &self,
+        mut connection: Box<http1::Connection>,
+    ) -> Result<Response<Body>, SendError> {
+        let (upstream, request) = (self.upstream, self.request);
+        let destination = &request.destination;
+        let mut head = Cow::Borrowed(&request.head);
+        let via = proxy_chain::proxy_without_tunnel(&upstream.config, destination);
+        if let Some(via) = via {
+            proxy_chain::to_absolute_form(head.to_mut(), via, destination);
+        }
+        let (raw_head, body) = (request.raw_head.as_ref(), request.body.restart());
         let response = connection
-            .send(&head, original, body, &outbound.interim, &config.limits)
-            .await
-            .map_err(|error| self.name_server(error))?;
+            .send(&head, raw_head, body, &request.interim, &upstream.limits)
+            .await?;
         match via {
             Some(via) if response.status() == StatusCode::PROXY_AUTHENTICATION_REQUIRED => {
-                Err(SendError {
-                    failure: via_proxy::refusal(response.status(), via, destination),
-                    reached: Reached::Answered,
-                })
+                let error = proxy_chain::refused(response.status(), via, destination);
+                Err(SendError::ProxyAuthentication(error))
             }
-            _ => Ok((self.proxy.upstream.pool).lend(destination, connection, response)),
+            _ => Ok(upstream.pool.attach_body(destination, connection, response)),
         }
     }
 
-    async fn over_http2(
-        &self,
-        connection: http2::client::Connection,
-    ) -> Result<Response<Body>, SendError> {
-        let (outbound, limits) = (self.outbound, &self.proxy.config.limits);
-        let (head, body) = (outbound.head.clone(), outbound.body.restart());
-        let scheme = outbound.destination.uri_scheme();
-        let sending = connection.send(head, scheme, body, &outbound.interim, limits);
-        sending.await.map_err(|error| self.name_server(error))
+    async fn send_http2(&self, connection: http2::Connection) -> Result<Response<Body>, SendError> {
+        let (request, limits) = (self.request, &self.upstream.limits);
+        let (head, body) = (request.head.clone(), request.body.restart());
+        let scheme = request.destination.uri_scheme();
+        connection
+            .send(head, scheme, body, &request.interim, limits)
+            .await
     }
 
-    fn name_server(&self, mut error: SendError) -> SendError {
-        let destination = &self.outbound.destination;
-        (error.failure.message).insert_str(0, &format!("{destination} "));
-        tls::explain_late_alert(&mut error.failure, destination);
-        error
-    }
-
-    fn pooled(&mut self) -> Option<Connection> {
+    fn take_pooled(&mut self) -> Option<Connection> {
         if !self.may_reuse {
             return None;
         }
-        let can_repeat = self.outbound.head.method.is_idempotent();
-        let connection = (self.proxy.upstream.pool).take(&self.outbound.destination, can_repeat)?;
-        self.reused = true;
+        let is_idempotent = self.request.head.method.is_idempotent();
+        let connection = self
+            .upstream
+            .pool
+            .take(&self.request.destination, is_idempotent)?;
+        self.was_reused = true;
         Some(connection)
     }
 
     /// Another request may be opening a connection that both can share, or finishing with one.
-    async fn wait_or_connect(&mut self) -> Result<Connection, Failure> {
-        let (proxy, destination) = (self.proxy, &self.outbound.destination);
-        if self.may_reuse && destination.owner.is_some() {
-            proxy.upstream.pool.wait_for_own(destination).await;
-            if let Some(connection) = self.pooled() {
+    async fn wait_or_connect(&mut self) -> Result<Connection, ProxyError> {
+        let (upstream, destination) = (self.upstream, &self.request.destination);
+        if self.may_reuse && destination.pinned_to.is_some() {
+            upstream.pool.wait_for_pinned(destination).await;
+            if let Some(connection) = self.take_pooled() {
                 return Ok(connection);
             }
         }
-        let mut _scout = None;
+        let mut _pending = None;
         if self.may_reuse && destination.may_speak_http2() {
-            _scout = proxy.upstream.scouts.lead_or_wait(destination).await;
-            if let Some(connection) = self.pooled() {
+            _pending = upstream.pending_connects.start_or_wait(destination).await;
+            if let Some(connection) = self.take_pooled() {
                 return Ok(connection);
             }
         }
-        let dialled = dial(proxy, destination).await?;
-        if !dialled.speaks_http2 {
-            let connection = http1::client::Connection::new(dialled.stream, dialled.reset);
+        tracing::debug!(server = %destination, "no connection in the pool can be used; connecting");
+        let connected = upstream.connect(destination).await?;
+        if !connected.is_http2 {
+            let connection = http1::Connection::new(connected.stream, connected.reset);
             return Ok(Connection::Http1(connection));
         }
-        let connection = http2::client::Connection::open(dialled.stream, &proxy.config.limits)
+        let connection = http2::Connection::open(connected.stream, &upstream.limits)
             .await
             .map_err(|error| {
-                Cause::Terminated.because(format!(
+                ErrorKind::ConnectionClosed.with_message(format!(
                     "{destination} closed the connection at once: {error}"
                 ))
             })?;
-        proxy.upstream.pool.share(destination, connection.clone());
+        upstream.pool.share(destination, connection.clone());
         Ok(Connection::Http2(connection))
     }
 }

@@ -1,66 +1,65 @@
 use std::fmt;
 
-use crate::link::{Endpoint, Link, write_endpoint};
+use http::uri::Scheme;
 
-/// Where a connection goes and how it is made. Requests share connections when all this is equal.
+use crate::net::{ConnectionInfo, Endpoint};
+
+/// Where a connection goes and how it is made. This is the pool's key.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Destination {
-    pub(crate) host: String,
-    pub(crate) port: u16,
-    /// The name to ask for and verify, if the connection is to be encrypted.
+    pub(crate) endpoint: Endpoint,
+    /// The name to send with SNI and to verify, if the connection is encrypted.
     pub(crate) tls_name: Option<String>,
-    pub(crate) offer: Offer,
-    /// A client on another machine chose it, so it must not be private to this one.
-    pub(crate) chosen_remotely: bool,
-    /// The one client connection that may use it.
-    pub(crate) owner: Option<u64>,
+    pub(crate) protocols: Protocols,
+    /// A client on another machine chose it, so it must not be a loopback or link-local address.
+    pub(crate) is_for_remote_client: bool,
+    /// The id of the only client connection that may use it.
+    pub(crate) pinned_to: Option<u64>,
 }
 
-/// What is to be spoken.
+/// Which protocols a connection may speak.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Offer {
-    /// HTTP/1.1, which keeps the case of an HTTP/1 client's fields; HTTP/2 if the server has no other.
+pub(crate) enum Protocols {
+    /// HTTP/1.1, which keeps the case of header names. HTTP/2 only if the server refuses that.
     Http1,
-    /// HTTP/1.1, to be upgraded.
+    /// HTTP/1.1 only, for a request with `Upgrade`.
     Upgrade,
-    /// HTTP/2 if the server agrees to it in the TLS handshake.
-    Either,
-    /// HTTP/2 without asking, as gRPC does without TLS.
+    /// HTTP/2 if the server chooses it with ALPN, and else HTTP/1.1.
+    Negotiated,
+    /// HTTP/2 with prior knowledge, as gRPC uses without TLS.
     Http2,
     /// Bytes that the proxy does not read.
     Opaque,
 }
 
 impl Destination {
-    pub(crate) fn for_tunnel(link: &Link, endpoint: &Endpoint) -> Self {
+    /// For relaying a client's tunnel to `endpoint`.
+    pub(crate) fn for_tunnel(client: &ConnectionInfo, endpoint: &Endpoint) -> Self {
+        let tls = client.tls.as_ref();
         Self {
-            host: endpoint.host.clone(),
-            port: endpoint.port,
-            tls_name: link
-                .tls
-                .as_ref()
-                .map(|tls| tls.server_name.as_ref().unwrap_or(&endpoint.host).clone()),
-            offer: Offer::Opaque,
-            chosen_remotely: link.is_from_another_machine(),
-            owner: None,
+            endpoint: endpoint.clone(),
+            tls_name: tls.map(|tls| tls.server_name.as_ref().unwrap_or(&endpoint.host).clone()),
+            protocols: Protocols::Opaque,
+            is_for_remote_client: client.is_remote(),
+            pinned_to: None,
         }
     }
 
     pub(super) fn may_speak_http2(&self) -> bool {
-        self.offer == Offer::Http2 || (self.offer == Offer::Either && self.tls_name.is_some())
+        self.protocols == Protocols::Http2
+            || (self.protocols == Protocols::Negotiated && self.tls_name.is_some())
     }
 
-    pub(super) fn uri_scheme(&self) -> http::uri::Scheme {
-        if self.tls_name.is_some() {
-            http::uri::Scheme::HTTPS
-        } else {
-            http::uri::Scheme::HTTP
+    pub(super) fn uri_scheme(&self) -> Scheme {
+        match self.tls_name {
+            Some(_) => Scheme::HTTPS,
+            None => Scheme::HTTP,
         }
     }
 }
 
 impl fmt::Display for Destination {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_endpoint(f, &self.host, self.port)
+        self.endpoint.fmt(f)
     }
 }

@@ -1,8 +1,8 @@
-//! Keeps connections to real servers for the next request.
+//! The connection pool: keeps connections to real servers open for later requests.
 //!
 //! hyper-util's pool is keyed by URI alone, and hides the connection that a request went on.
 
-mod lent;
+mod pooled_body;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -11,99 +11,106 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use tokio::sync::{Notify, oneshot};
+use tracing::debug;
 
-use super::Destination;
-use crate::{http1, http2};
+use super::{Destination, http1, http2};
 
-const MOST_KEPT: usize = 512;
-const LONGEST_IDLE: Duration = Duration::from_secs(60);
-/// A request that cannot be repeated avoids a connection that the server may be closing just now.
+const MAX_CONNECTIONS: usize = 512;
+const IDLE_TIMEOUT: Duration = Duration::from_secs(60);
+/// A request that cannot be retried avoids a connection that the server may be about to close.
 /// The shortest common keep-alive time is gunicorn's two seconds.
-const LONGEST_IDLE_FOR_UNREPEATABLE: Duration = Duration::from_millis(1500);
-const SWEEP_EVERY: Duration = Duration::from_secs(10);
-const LONGEST_WAIT_FOR_UPLOAD: Duration = Duration::from_secs(2);
+const MAX_IDLE_IF_NOT_IDEMPOTENT: Duration = Duration::from_millis(1500);
+const SWEEP_INTERVAL: Duration = Duration::from_secs(10);
+const UPLOAD_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub(super) enum Connection {
-    Http1(Box<http1::client::Connection>),
-    Http2(http2::client::Connection),
+    Http1(Box<http1::Connection>),
+    Http2(http2::Connection),
 }
 
-pub(super) struct Pool(Mutex<Shelves>);
+pub(super) struct Pool(Mutex<PoolInner>);
 
-struct Shelves {
-    by_destination: HashMap<Destination, Vec<Kept>>,
+struct PoolInner {
+    by_destination: HashMap<Destination, Vec<Idle>>,
     count: usize,
-    /// For connections with an owner that will come back once their upload has ended.
+    /// The pinned connections that will come back once their upload has ended.
     returning: HashMap<Destination, oneshot::Receiver<()>>,
-    /// Nothing else reads an idle HTTP/1 connection, so this hears of its close.
+    /// Woken when a server closes an idle HTTP/1 connection, which no task is reading.
     sweeper: Waker,
 }
 
-struct Kept {
+struct Idle {
     connection: Connection,
     last_used: Instant,
 }
 
 impl Pool {
     pub(super) fn start() -> Arc<Self> {
-        let alarm = Arc::new(Alarm::default());
-        let pool = Arc::new(Self(Mutex::new(Shelves {
+        let waker = Arc::new(SweepWaker::default());
+        let pool = Arc::new(Self(Mutex::new(PoolInner {
             by_destination: HashMap::new(),
             count: 0,
             returning: HashMap::new(),
-            sweeper: alarm.clone().into(),
+            sweeper: waker.clone().into(),
         })));
         let weak = Arc::downgrade(&pool);
         tokio::spawn(async move {
             loop {
-                _ = tokio::time::timeout(SWEEP_EVERY, alarm.0.notified()).await;
+                _ = tokio::time::timeout(SWEEP_INTERVAL, waker.0.notified()).await;
                 let Some(pool) = weak.upgrade() else { return };
-                let sweep = async { pool.0.lock().sweep(LONGEST_IDLE) };
-                // A look at a socket that is put off for want of budget would sound the alarm again.
+                let sweep = async { pool.0.lock().sweep(IDLE_TIMEOUT) };
+                // Tokio's cooperative budget would make a socket's poll wake the sweeper again.
                 tokio::task::coop::unconstrained(sweep).await;
             }
         });
         pool
     }
 
-    pub(super) fn take(&self, destination: &Destination, can_repeat: bool) -> Option<Connection> {
-        self.0.lock().take(destination, can_repeat)
+    pub(super) fn take(
+        &self,
+        destination: &Destination,
+        is_idempotent: bool,
+    ) -> Option<Connection> {
+        let connection = self.0.lock().take(destination, is_idempotent)?;
+        debug!(server = %destination, "reusing a connection from the pool");
+        Some(connection)
     }
 
-    /// A client's next request can overtake the end of its upload, and needs the same connection if
-    /// it is logging in on that.
-    pub(super) async fn wait_for_own(&self, destination: &Destination) {
+    /// With NTLM a client's next request needs the same connection, yet can arrive before the
+    /// previous upload has ended.
+    pub(super) async fn wait_for_pinned(&self, destination: &Destination) {
         let returning = self.0.lock().returning.remove(destination);
         if let Some(returned) = returning {
-            _ = tokio::time::timeout(LONGEST_WAIT_FOR_UPLOAD, returned).await;
+            _ = tokio::time::timeout(UPLOAD_TIMEOUT, returned).await;
         }
     }
 
-    pub(super) fn share(&self, destination: &Destination, connection: http2::client::Connection) {
+    pub(super) fn share(&self, destination: &Destination, connection: http2::Connection) {
         self.0
             .lock()
             .put(destination, Connection::Http2(connection));
     }
 
-    /// Takes a connection whose response has been read.
-    fn take_back(
+    /// Returns a connection to the pool, once its response has been read.
+    fn give_back(
         self: &Arc<Self>,
         destination: &Destination,
-        mut connection: Box<http1::client::Connection>,
+        mut connection: Box<http1::Connection>,
     ) {
+        debug!(server = %destination, "the connection is free, and goes to the pool if it stays open");
         if !connection.is_uploading() {
             return (self.0.lock()).put(destination, Connection::Http1(connection));
         }
         let (pool, destination) = (self.clone(), destination.clone());
         let (done, returned) = oneshot::channel();
-        if destination.owner.is_some() {
+        if destination.pinned_to.is_some() {
             (self.0.lock().returning).insert(destination.clone(), returned);
         }
         tokio::spawn(async move {
             connection.finish_upload().await;
-            let mut shelves = pool.0.lock();
-            shelves.put(&destination, Connection::Http1(connection));
-            shelves.returning.remove(&destination);
+            let mut inner = pool.0.lock();
+            inner.put(&destination, Connection::Http1(connection));
+            inner.returning.remove(&destination);
             _ = done.send(());
         });
     }
@@ -113,61 +120,61 @@ impl Pool {
     }
 }
 
-impl Shelves {
-    fn take(&mut self, destination: &Destination, can_repeat: bool) -> Option<Connection> {
-        let shelf = self.by_destination.get_mut(destination)?;
-        // A login is lost with its connection, so no other would do.
-        let takes_any_age = can_repeat || destination.owner.is_some();
-        let at = shelf.iter_mut().rposition(|kept| {
-            let suits = match &kept.connection {
+impl PoolInner {
+    fn take(&mut self, destination: &Destination, is_idempotent: bool) -> Option<Connection> {
+        let connections = self.by_destination.get_mut(destination)?;
+        // Authentication is lost with its connection, so no other connection would do.
+        let takes_any_age = is_idempotent || destination.pinned_to.is_some();
+        let at = connections.iter_mut().rposition(|idle| {
+            let suits = match &idle.connection {
                 Connection::Http1(_) => {
-                    takes_any_age || kept.last_used.elapsed() < LONGEST_IDLE_FOR_UNREPEATABLE
+                    takes_any_age || idle.last_used.elapsed() < MAX_IDLE_IF_NOT_IDEMPOTENT
                 }
                 Connection::Http2(connection) => connection.has_room(),
             };
-            suits && kept.connection.is_usable(&self.sweeper)
+            suits && idle.connection.is_usable(&self.sweeper)
         })?;
-        if let Kept {
+        if let Idle {
             connection: Connection::Http2(connection),
             last_used,
-        } = &mut shelf[at]
+        } = &mut connections[at]
         {
             *last_used = Instant::now();
             return Some(Connection::Http2(connection.clone()));
         }
         self.count -= 1;
-        Some(shelf.remove(at).connection)
+        Some(connections.remove(at).connection)
     }
 
     fn put(&mut self, destination: &Destination, mut connection: Connection) {
         if !connection.is_usable(&self.sweeper) {
             return;
         }
-        if self.count >= MOST_KEPT || self.by_destination.len() >= 2 * MOST_KEPT {
-            self.sweep(LONGEST_IDLE_FOR_UNREPEATABLE);
+        if self.count >= MAX_CONNECTIONS || self.by_destination.len() >= 2 * MAX_CONNECTIONS {
+            self.sweep(MAX_IDLE_IF_NOT_IDEMPOTENT);
         }
-        if self.count >= MOST_KEPT {
+        if self.count >= MAX_CONNECTIONS {
             return;
         }
         self.count += 1;
-        let kept = Kept {
+        let idle = Idle {
             connection,
             last_used: Instant::now(),
         };
         match self.by_destination.get_mut(destination) {
-            Some(shelf) => shelf.push(kept),
-            None => _ = self.by_destination.insert(destination.clone(), vec![kept]),
+            Some(connections) => connections.push(idle),
+            None => _ = self.by_destination.insert(destination.clone(), vec![idle]),
         }
     }
 
-    /// Lets go of what is closed, or has not been used for `longest`. Requests under way go on.
-    fn sweep(&mut self, longest: Duration) {
+    /// Drops the connections that are closed, or have been idle for `max_idle`. Open requests continue.
+    fn sweep(&mut self, max_idle: Duration) {
         let now = Instant::now();
-        self.by_destination.retain(|_, shelf| {
-            shelf.retain_mut(|kept| {
-                now - kept.last_used < longest && kept.connection.is_usable(&self.sweeper)
+        self.by_destination.retain(|_, connections| {
+            connections.retain_mut(|idle| {
+                now - idle.last_used < max_idle && idle.connection.is_usable(&self.sweeper)
             });
-            !shelf.is_empty()
+            !connections.is_empty()
         });
         self.count = self.by_destination.values().map(Vec::len).sum();
     }
@@ -184,9 +191,9 @@ impl Connection {
 }
 
 #[derive(Default)]
-struct Alarm(Notify);
+struct SweepWaker(Notify);
 
-impl Wake for Alarm {
+impl Wake for SweepWaker {
     fn wake(self: Arc<Self>) {
         self.0.notify_one();
     }

@@ -10,32 +10,34 @@ use rustls::pki_types::ServerName;
 use rustls::{AlertDescription, CertificateError, ClientConfig, InvalidMessage};
 use tokio::sync::OnceCell;
 use tokio_rustls::TlsConnector;
+use tracing::debug;
 
 use self::verifier::{NoRoots, Verifier};
-use super::{Destination, descriptors};
+use super::file_descriptors;
 use crate::config::{HostRule, UpstreamConfig};
-use crate::failure::{Cause, Failure};
-use crate::stream::Stream;
+use crate::error::{ErrorKind, ProxyError};
+use crate::net::Stream;
+use crate::protocol::tls::{rustls_error, trace_handshake};
 
 /// Each configuration is made on first use: reading the system's roots would slow the start, and a
 /// proxy that only mocks never needs them.
 pub(super) struct Connector {
     provider: Arc<CryptoProvider>,
     verifying: OnceCell<TlsConnector>,
-    trusting: OnceCell<TlsConnector>,
+    insecure: OnceCell<TlsConnector>,
 }
 
 pub(super) struct HandshakeError {
-    pub(super) failure: Failure,
-    /// The server speaks none of the protocols that were offered.
-    pub(super) refused_protocols: bool,
+    pub(super) error: ProxyError,
+    /// The server speaks none of the protocols that were offered with ALPN.
+    pub(super) is_alpn_refused: bool,
 }
 
-impl From<Failure> for HandshakeError {
-    fn from(failure: Failure) -> Self {
+impl From<ProxyError> for HandshakeError {
+    fn from(error: ProxyError) -> Self {
         Self {
-            failure,
-            refused_protocols: false,
+            error,
+            is_alpn_refused: false,
         }
     }
 }
@@ -45,7 +47,7 @@ impl Connector {
         Self {
             provider,
             verifying: OnceCell::new(),
-            trusting: OnceCell::new(),
+            insecure: OnceCell::new(),
         }
     }
 
@@ -59,7 +61,7 @@ impl Connector {
         stream: Stream,
     ) -> Result<(Stream, bool), HandshakeError> {
         let server_name = ServerName::try_from(name.to_owned()).map_err(|_| {
-            Cause::Tls.because(format!("{name:?} is not a name that TLS can ask for"))
+            ErrorKind::Tls.with_message(format!("{name:?} is not a name that TLS can ask for"))
         })?;
         let connector = self
             .connector(config, HostRule::any_matches(&config.insecure, name, port))
@@ -67,31 +69,36 @@ impl Connector {
         let connecting = connector
             .with_alpn(protocols.iter().map(|protocol| protocol.to_vec()).collect())
             .connect(server_name, stream);
-        let tls = connecting.await.map_err(|error| explain(name, &error))?;
-        let speaks_http2 = tls.get_ref().1.alpn_protocol() == Some(b"h2");
-        Ok((Stream::new(tls), speaks_http2))
+        let tls = connecting.await.map_err(|error| {
+            debug!(name, %error, "the TLS handshake with the server failed");
+            explain(name, &error)
+        })?;
+        let session = tls.get_ref().1;
+        trace_handshake("the server", name, session);
+        let is_http2 = session.alpn_protocol() == Some(b"h2");
+        Ok((Stream::new(tls), is_http2))
     }
 
     async fn connector(
         &self,
         config: &UpstreamConfig,
         insecure: bool,
-    ) -> Result<&TlsConnector, Failure> {
+    ) -> Result<&TlsConnector, ProxyError> {
         let unusable = |error: &dyn std::fmt::Display| {
-            Cause::Internal.because(format!("cannot set up TLS: {error}"))
+            ErrorKind::Internal.with_message(format!("cannot set up TLS: {error}"))
         };
         let cell = if insecure {
-            &self.trusting
+            &self.insecure
         } else {
             &self.verifying
         };
         cell.get_or_try_init(|| async move {
             let (provider, extra_roots) = (self.provider.clone(), config.extra_roots.clone());
             let verifier = match insecure {
-                true => Verifier::trusting_all(provider),
+                true => Verifier::insecure(provider),
                 false => {
-                    // Roots that could not be opened just now would be missing for good.
-                    descriptors::check_spare()?;
+                    // The roots are loaded only once, so any that could not be opened would stay missing.
+                    file_descriptors::check_spare()?;
                     tokio::task::spawn_blocking(|| Verifier::new(provider, extra_roots))
                         .await
                         .map_err(|error| unusable(&error))?
@@ -110,30 +117,28 @@ impl Connector {
 }
 
 fn explain(name: &str, error: &io::Error) -> HandshakeError {
-    let tls_error = error
-        .get_ref()
-        .and_then(|inner| inner.downcast_ref::<rustls::Error>());
-    let failure = match tls_error {
-        Some(rustls::Error::InvalidCertificate(why)) => distrust(name, why),
-        Some(rustls::Error::InvalidMessage(InvalidMessage::InvalidContentType)) => Cause::Tls.because(format!(
+    let tls_error = rustls_error(error);
+    let error = match tls_error {
+        Some(rustls::Error::InvalidCertificate(why)) => untrusted_certificate(name, why),
+        Some(rustls::Error::InvalidMessage(InvalidMessage::InvalidContentType)) => ErrorKind::Tls.with_message(format!(
             "the TLS handshake with {name} failed: its answer is not TLS\n\n\
              If it speaks plain HTTP on this port, use http:// in the URL or in forward.to"
         )),
-        _ => Cause::Tls.because(format!(
+        _ => ErrorKind::Tls.with_message(format!(
             "the TLS handshake with {name} failed: {error}\n\n\
              If the server wants a client certificate or TLS older than 1.2, leave it to the client with --tunnel {name}"
         )),
     };
     HandshakeError {
-        failure,
-        refused_protocols: tls_error
+        error,
+        is_alpn_refused: tls_error
             == Some(&rustls::Error::AlertReceived(
                 AlertDescription::NoApplicationProtocol,
             )),
     }
 }
 
-fn distrust(name: &str, why: &CertificateError) -> Failure {
+fn untrusted_certificate(name: &str, why: &CertificateError) -> ProxyError {
     const TRUST: &str = "Trust its issuer with --upstream-ca FILE";
     let (why, help) = match why {
         CertificateError::UnknownIssuer => ("its issuer is unknown".to_owned(), TRUST),
@@ -141,7 +146,9 @@ fn distrust(name: &str, why: &CertificateError) -> Failure {
             other.to_string(),
             "Install the system's CA certificates, trust its issuer with --upstream-ca FILE",
         ),
-        CertificateError::Other(other) if other.to_string().contains("CaUsedAsEndEntity") => {
+        CertificateError::Other(other)
+            if other.0.downcast_ref() == Some(&webpki::Error::CaUsedAsEndEntity) =>
+        {
             ("it is self-signed".to_owned(), TRUST)
         }
         CertificateError::Expired | CertificateError::ExpiredContext { .. } => {
@@ -156,19 +163,15 @@ fn distrust(name: &str, why: &CertificateError) -> Failure {
         }
         other => (other.to_string(), TRUST),
     };
-    Cause::Certificate.because(format!(
+    ErrorKind::Certificate.with_message(format!(
         "the certificate of {name} is not trusted: {why}\n\n{help}, or skip the check with --insecure-upstream {name}"
     ))
 }
 
-/// In TLS 1.3 a server asks for a client certificate in vain only after the client's handshake is
-/// over. By then the alert has come through hyper or h2, and the latter keeps only its words.
-pub(super) fn explain_late_alert(failure: &mut Failure, destination: &Destination) {
-    let alert = rustls::Error::AlertReceived(AlertDescription::CertificateRequired);
-    if failure.message.contains(&alert.to_string()) {
-        *failure = Cause::Tls.because(format!(
-            "{destination} wants a client certificate\n\nLeave the handshake to the client with --tunnel {}",
-            destination.host
-        ));
-    }
+/// Whether a read failed because the server refuses a client with no certificate.
+pub(super) fn is_certificate_required(error: &io::Error) -> bool {
+    rustls_error(error)
+        == Some(&rustls::Error::AlertReceived(
+            AlertDescription::CertificateRequired,
+        ))
 }

@@ -1,22 +1,22 @@
-//! JSON as readable YAML.
+//! Writes JSON as readable YAML.
 //!
-//! The libraries write numbers from their values, which would turn `1.10` into `1.1`.
+//! YAML libraries format numbers from their values, which would turn `1.10` into `1.1`.
 
 use std::fmt::Write;
 
 use crate::json::Json;
 
 /// A map or a list goes on one line if it is no longer than this.
-const WIDTH: usize = 88;
+const MAX_FLOW_WIDTH: usize = 88;
 /// YAML allows 1,024 characters in a key that has no `?` before it.
-const LONGEST_KEY: usize = 1000;
+const MAX_KEY_BYTES: usize = 1000;
 
-/// A document that reads back as exactly `json`.
+/// Writes a YAML document that parses back to exactly `json`.
 pub fn to_yaml(json: &Json) -> String {
     let mut out = String::new();
     match json {
-        Json::Object(members) if !members.is_empty() => map(&mut out, members, 0),
-        Json::Array(items) if !items.is_empty() => list(&mut out, items, 0),
+        Json::Object(members) if !members.is_empty() => write_map(&mut out, members, 0),
+        Json::Array(items) if !items.is_empty() => write_list(&mut out, items, 0),
         other => _ = writeln!(out, "{}", flow(other, usize::MAX).unwrap_or_default()),
     }
     out
@@ -26,58 +26,61 @@ pub fn to_yaml(json: &Json) -> String {
 pub(super) fn item(json: Json) -> String {
     let mut out = String::from("  - ");
     match &json {
-        Json::Object(members) if !members.is_empty() => map(&mut out, members, 4),
+        Json::Object(members) if !members.is_empty() => write_map(&mut out, members, 4),
         other => _ = writeln!(out, "{}", flow(other, usize::MAX).unwrap_or_default()),
     }
     out
 }
 
-/// The first line's indentation is written already, here and in `list`.
-fn map(out: &mut String, members: &[(String, Json)], indent: usize) {
+/// The caller has already indented the first line. The same goes for `write_list`.
+fn write_map(out: &mut String, members: &[(String, Json)], indent: usize) {
     for (at, (key, json)) in members.iter().enumerate() {
         pad(out, if at == 0 { 0 } else { indent });
         let key = scalar(key);
-        if key.len() > LONGEST_KEY {
+        if key.len() > MAX_KEY_BYTES {
             _ = writeln!(out, "? {key}");
             pad(out, indent);
         } else {
             out.push_str(&key);
         }
         out.push(':');
-        value(out, json, indent + 2, true);
+        write_value(out, json, indent + 2, true);
     }
 }
 
-fn list(out: &mut String, items: &[Json], indent: usize) {
+fn write_list(out: &mut String, items: &[Json], indent: usize) {
     for (at, json) in items.iter().enumerate() {
         pad(out, if at == 0 { 0 } else { indent });
         out.push('-');
-        value(out, json, indent + 2, false);
+        write_value(out, json, indent + 2, false);
     }
 }
 
-fn value(out: &mut String, json: &Json, indent: usize, follows_key: bool) {
+fn write_value(out: &mut String, json: &Json, indent: usize, follows_key: bool) {
     let begin_block = |out: &mut String| {
         out.push(if follows_key { '\n' } else { ' ' });
         pad(out, if follows_key { indent } else { 0 });
     };
-    match (json, flow(json, WIDTH)) {
+    match (json, flow(json, MAX_FLOW_WIDTH)) {
         (_, Some(line)) => _ = writeln!(out, " {line}"),
-        (Json::String(text), _) if suits_a_block(text) => block(out, text, indent),
+        (Json::String(text), _) if suits_block_scalar(text) => {
+            write_block_scalar(out, text, indent)
+        }
         (Json::Object(members), _) => {
             begin_block(out);
-            map(out, members, indent);
+            write_map(out, members, indent);
         }
         (Json::Array(items), _) => {
             begin_block(out);
-            list(out, items, indent);
+            write_list(out, items, indent);
         }
         (Json::String(text), _) => _ = writeln!(out, " {}", scalar(text)),
         (other, _) => _ = writeln!(out, " {other}"),
     }
 }
 
-/// `json` on one line, if it fits in `room` and has no text that reads better as a block.
+/// Formats `json` on one line, unless it is longer than `room` or has text that reads better as a
+/// block scalar.
 fn flow(json: &Json, room: usize) -> Option<String> {
     let mut line = String::new();
     let mut push = |key: Option<&str>, json| {
@@ -89,7 +92,9 @@ fn flow(json: &Json, room: usize) -> Option<String> {
         Some(())
     };
     let line = match json {
-        Json::String(text) if room != usize::MAX && (text.len() > room || suits_a_block(text)) => {
+        Json::String(text)
+            if room != usize::MAX && (text.len() > room || suits_block_scalar(text)) =>
+        {
             return None;
         }
         Json::String(text) => scalar(text),
@@ -106,8 +111,9 @@ fn flow(json: &Json, room: usize) -> Option<String> {
     (line.len() <= room).then_some(line)
 }
 
-/// Lines that need no escapes, and that an editor which trims spaces would leave alone.
-fn suits_a_block(text: &str) -> bool {
+/// Whether `text` has several lines that need no escapes, and that an editor which trims trailing
+/// spaces would not change.
+fn suits_block_scalar(text: &str) -> bool {
     text.trim_end().contains('\n')
         && !text.starts_with(char::is_whitespace)
         && !text.ends_with("\n\n")
@@ -115,7 +121,7 @@ fn suits_a_block(text: &str) -> bool {
         && !text.lines().any(|line| line.ends_with([' ', '\t']))
 }
 
-fn block(out: &mut String, text: &str, indent: usize) {
+fn write_block_scalar(out: &mut String, text: &str, indent: usize) {
     out.push_str(if text.ends_with('\n') {
         " |\n"
     } else {
@@ -145,7 +151,7 @@ fn scalar(text: &str) -> String {
     quoted + "\""
 }
 
-/// Text that any YAML reader takes for text, also inside `{ }`.
+/// Whether every YAML parser reads `text` as a string without quotes, even inside `{ }`.
 fn is_plain(text: &str) -> bool {
     let words = ["null", "true", "false", "yes", "no", "on", "off", "y", "n"];
     text.starts_with(|c: char| c.is_alphabetic() || matches!(c, '/' | '_'))

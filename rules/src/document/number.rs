@@ -1,16 +1,27 @@
 //! The numbers of YAML's core schema, and their JSON spellings.
 
-/// Whether YAML 1.2 reads this unquoted text as a number.
-pub(super) fn is_number(text: &str) -> bool {
-    Decimal::parse(text).is_some() || prefixed(text).is_some() || is_not_finite(text)
+/// Why a YAML number cannot be written in JSON.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum NumberError {
+    #[error("it is too large to convert")]
+    TooLarge,
+    #[error("JSON has only finite numbers")]
+    NotFinite,
+    #[error("it has a leading zero")]
+    LeadingZero,
 }
 
-/// The same number in JSON, changed no more than JSON requires; or why there is none.
-pub(super) fn to_json(text: &str) -> Result<String, &'static str> {
-    if let Some((digits, radix)) = prefixed(text) {
+/// Whether YAML 1.2 reads this unquoted text as a number.
+pub(super) fn is_number(text: &str) -> bool {
+    Decimal::parse(text).is_some() || split_radix(text).is_some() || is_not_finite(text)
+}
+
+/// Rewrites a YAML number as JSON, changing as little as possible.
+pub(super) fn to_json(text: &str) -> Result<String, NumberError> {
+    if let Some((digits, radix)) = split_radix(text) {
         return u128::from_str_radix(digits, radix)
             .map(|number| number.to_string())
-            .map_err(|_| "it is too large to convert");
+            .map_err(|_| NumberError::TooLarge);
     }
     let Some(Decimal {
         negative,
@@ -19,11 +30,12 @@ pub(super) fn to_json(text: &str) -> Result<String, &'static str> {
         exponent,
     }) = Decimal::parse(text)
     else {
-        return Err("JSON has only finite numbers");
+        return Err(NumberError::NotFinite);
     };
-    // `010` is ten, or eight to older YAML, and most often a postcode.
+    // `010` is ten in YAML 1.2 and eight in YAML 1.1, and was most likely meant as text, such as a
+    // postcode.
     if whole.len() > 1 && whole.starts_with('0') {
-        return Err("it has a leading zero");
+        return Err(NumberError::LeadingZero);
     }
     let mut json = String::from(if negative { "-" } else { "" });
     json.push_str(if whole.is_empty() { "0" } else { whole });
@@ -45,7 +57,7 @@ struct Decimal<'a> {
 
 impl<'a> Decimal<'a> {
     fn parse(text: &'a str) -> Option<Self> {
-        let (whole, mut rest) = split_digits(unsigned(text));
+        let (whole, mut rest) = split_digits(strip_sign(text));
         let mut fraction = None;
         if let Some(after_point) = rest.strip_prefix('.') {
             let (digits, after_digits) = split_digits(after_point);
@@ -55,7 +67,7 @@ impl<'a> Decimal<'a> {
             return None;
         }
         if !rest.is_empty() {
-            let (digits, junk) = split_digits(unsigned(rest.strip_prefix(['e', 'E'])?));
+            let (digits, junk) = split_digits(strip_sign(rest.strip_prefix(['e', 'E'])?));
             if digits.is_empty() || !junk.is_empty() {
                 return None;
             }
@@ -70,7 +82,7 @@ impl<'a> Decimal<'a> {
 }
 
 /// The digits and radix of `0x1F` or `0o17`.
-fn prefixed(text: &str) -> Option<(&str, u32)> {
+fn split_radix(text: &str) -> Option<(&str, u32)> {
     let (digits, radix) = match text.split_at_checked(2)? {
         ("0x", digits) => (digits, 16),
         ("0o", digits) => (digits, 8),
@@ -80,10 +92,10 @@ fn prefixed(text: &str) -> Option<(&str, u32)> {
 }
 
 fn is_not_finite(text: &str) -> bool {
-    matches!(unsigned(text), ".inf" | ".Inf" | ".INF") || matches!(text, ".nan" | ".NaN" | ".NAN")
+    matches!(strip_sign(text), ".inf" | ".Inf" | ".INF") || matches!(text, ".nan" | ".NaN" | ".NAN")
 }
 
-fn unsigned(text: &str) -> &str {
+fn strip_sign(text: &str) -> &str {
     text.strip_prefix(['-', '+']).unwrap_or(text)
 }
 

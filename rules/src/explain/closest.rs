@@ -1,12 +1,13 @@
-//! Ranks candidates by how near they come to matching.
+//! Ranks candidates by how close they come to matching.
 
-use super::{ABSENT, Check};
+use super::{Check, Expectation, Subject};
 use crate::when::Verdict;
 
-/// Texts that are less alike than this have nothing in common.
-const RELATED: f32 = 0.5;
-/// A little less than the cost of one more header field that differs.
-const RIVAL_MARGIN: i32 = 750;
+/// Texts with a lower similarity than this count as unrelated.
+const MIN_RELATED_SIMILARITY: f32 = 0.5;
+/// How much more a candidate may cost than the closest, and still be shown. It is a little less
+/// than the cost of one more header that differs.
+const MAX_EXTRA_COST: i32 = 750;
 
 /// A stub or a request, and its checks.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,15 +19,15 @@ pub struct NearMiss<T> {
 }
 
 impl<T> NearMiss<T> {
-    /// Whether it has anything in common with the other side.
+    /// Whether the stub and the request have anything significant in common.
     pub fn is_related(&self) -> bool {
         !distance(&self.checks).unrelated
     }
 
-    /// Whether it is near enough to the closest to be worth reading beside it.
-    pub fn rivals(&self, closest: &Self) -> bool {
+    /// Whether it is close enough to the closest candidate to be worth showing too.
+    pub fn is_nearly_as_close_as(&self, closest: &Self) -> bool {
         let (own, best) = (distance(&self.checks), distance(&closest.checks));
-        !own.unrelated && own.cost <= best.cost + RIVAL_MARGIN
+        !own.unrelated && own.cost <= best.cost + MAX_EXTRA_COST
     }
 
     /// The checks that it does not pass.
@@ -35,16 +36,16 @@ impl<T> NearMiss<T> {
     }
 }
 
-/// The `keep` closest candidates, the best first; of equals, the earlier.
+/// The `keep` closest candidates, best first. In a tie the earlier one comes first.
 ///
-/// Those that have nothing in common with the other side are left out, unless all are so.
+/// Unrelated candidates are left out, unless all of them are unrelated.
 pub fn closest<T>(candidates: impl Iterator<Item = NearMiss<T>>, keep: usize) -> Vec<NearMiss<T>> {
     let best = rank(candidates, keep, |_, _| false);
     best.into_iter().map(|(candidate, _)| candidate).collect()
 }
 
-/// As [`closest`], but of candidates that differ in the same way only the first is kept, with the
-/// number of the others.
+/// Like [`closest`], but keeps only the first of candidates that differ in the same way, and pairs
+/// it with the number of others.
 pub fn closest_distinct<T>(
     candidates: impl Iterator<Item = NearMiss<T>>,
     keep: usize,
@@ -60,23 +61,26 @@ fn rank<T>(
     let mut best: Vec<(Distance, NearMiss<T>, usize)> = Vec::new();
     for candidate in candidates {
         let distance = distance(&candidate.checks);
-        let place = best.partition_point(|(other, ..)| *other <= distance);
-        let twin = (best.iter_mut())
+        let position = best.partition_point(|(other, ..)| *other <= distance);
+        let duplicate = (best.iter_mut())
             .find(|(other, kept, _)| *other == distance && are_alike(kept, &candidate));
-        if let Some((.., alike)) = twin {
-            *alike += 1;
-        } else if place < keep {
+        if let Some((.., duplicates)) = duplicate {
+            *duplicates += 1;
+        } else if position < keep {
             best.truncate(keep - 1);
-            best.insert(place, (distance, candidate, 0));
+            best.insert(position, (distance, candidate, 0));
         }
     }
     if best.iter().any(|(distance, ..)| !distance.unrelated) {
         best.retain(|(distance, ..)| !distance.unrelated);
     }
-    (best.into_iter().map(|(_, kept, alike)| (kept, alike))).collect()
+    (best
+        .into_iter()
+        .map(|(_, kept, duplicates)| (kept, duplicates)))
+    .collect()
 }
 
-/// The lesser is the closer.
+/// How far a candidate is from matching. Smaller is closer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Distance {
     differs: bool,
@@ -84,34 +88,34 @@ pub(crate) struct Distance {
     cost: i32,
 }
 
-/// A field that differs costs its weight, less for a like text. One that holds earns some back.
+/// A failed check adds its weight to the cost, or less if the texts are similar. A passed check
+/// lowers the cost.
 pub(crate) fn distance(checks: &[Check]) -> Distance {
     let (mut differs, mut related, mut cost) = (false, false, 0.0);
     for check in checks {
-        let field = top_field(check);
-        let weight = match field {
-            "url" | "target" | "path" => 3.0,
-            "host" => 2.0,
-            // No JSON at all, or of another shape, is further off than one member of it.
-            "json" if check.field == "json" && check.verdict == Verdict::No => 2.0,
-            _ => 1.0,
-        };
-        // Most requests share a method, scheme and port, and lack any given thing.
-        let is_telling = !matches!(field, "method" | "scheme" | "port")
-            && !check.expected.starts_with("not ")
-            && check.expected != ABSENT;
+        let weight = weight(check);
+        // Most requests share a method, scheme and port, and pass any negative test, so these
+        // say little about whether the two sides belong together.
+        let is_significant = !matches!(
+            check.subject,
+            Subject::Method | Subject::Scheme | Subject::Port
+        ) && check.expectation != Expectation::Negative;
         match check.verdict {
-            Verdict::Yes if is_telling => {
+            Verdict::Yes if is_significant => {
                 related = true;
                 cost -= weight / 3.0;
             }
             Verdict::Yes => cost -= 0.05,
             Verdict::Unknown => {}
             Verdict::No => {
-                let likeness = if is_telling { likeness(check) } else { 0.0 };
+                let similarity = if is_significant {
+                    similarity(check)
+                } else {
+                    0.0
+                };
                 differs = true;
-                related |= likeness >= RELATED;
-                cost += weight * (1.0 - 0.8 * likeness * likeness);
+                related |= similarity >= MIN_RELATED_SIMILARITY;
+                cost += weight * (1.0 - 0.8 * similarity * similarity);
             }
         }
     }
@@ -122,29 +126,36 @@ pub(crate) fn distance(checks: &[Check]) -> Distance {
     }
 }
 
-/// `headers` for `any[1].headers.accept`.
-fn top_field(check: &Check) -> &str {
-    let mut steps = check.field.split('.');
-    let step = steps
-        .find(|step| !step.starts_with("any["))
-        .unwrap_or_default();
-    step.split('[').next().unwrap_or_default()
+/// How much a check counts in the distance.
+fn weight(check: &Check) -> f32 {
+    match check.subject {
+        Subject::Url | Subject::Target | Subject::Path => 3.0,
+        Subject::Host => 2.0,
+        // A body that is not JSON, or has another shape, is further off than one wrong value.
+        Subject::Json
+            if check.verdict == Verdict::No && !check.is_part && !check.is_alternative =>
+        {
+            2.0
+        }
+        _ => 1.0,
+    }
 }
 
-/// From 0 to 1, by the pairs of adjacent letters that both texts have, and by their shared start.
-fn likeness(check: &Check) -> f32 {
+/// How similar the expected and actual texts are, from 0 to 1, by their shared pairs of adjacent
+/// letters and their common prefix.
+fn similarity(check: &Check) -> f32 {
     if check.hint.is_some() {
         return 0.98;
     }
-    if check.actual == ABSENT {
+    if check.is_absent {
         return 0.0;
     }
     let (expected, actual) = (unquoted(&check.expected), unquoted(&check.actual));
-    let (wanted, found) = (Bigrams::of(expected), Bigrams::of(actual));
+    let (wanted, found) = (Bigrams::new(expected), Bigrams::new(actual));
     let shared = wanted.shared_with(&found);
     let both_ways = 2.0 * shared / (wanted.count() + found.count()).max(1.0);
-    if check.expected.starts_with(char::is_alphabetic) {
-        // `contains` and its like do not mind what else the value has.
+    if check.expectation == Expectation::Partial {
+        // Tests such as `contains` allow extra text in the value, so that counts for little.
         return 0.85 * shared / wanted.count().max(1.0) + 0.1 * both_ways;
     }
     let start = expected
@@ -161,11 +172,12 @@ fn unquoted(shown: &str) -> &str {
     inner.map_or(shown, |(inner, _)| inner)
 }
 
-/// A set of hashes, which is compared in constant time.
+/// The pairs of adjacent letters in a text, as a bit set of hashes that is compared in constant
+/// time.
 struct Bigrams([u64; 32]);
 
 impl Bigrams {
-    fn of(text: &str) -> Self {
+    fn new(text: &str) -> Self {
         let mut bits = [0; 32];
         for pair in text.as_bytes().windows(2) {
             let [a, b] = [pair[0], pair[1]].map(|byte| usize::from(byte.to_ascii_lowercase()));

@@ -1,39 +1,37 @@
-//! One entry as an exchange.
+//! Turns one HAR entry into a captured exchange.
 
 use std::collections::HashSet;
 
 use http::header::{CONTENT_TYPE, LOCATION};
 use http::{HeaderMap, HeaderName, HeaderValue, Method, StatusCode};
 
-use super::body;
 use super::format::{Entry, Part, parse};
 use super::side_file::SideFiles;
+use super::{EntryError, body};
 use crate::capture::{Captured, Content, SocketMessage};
 use crate::json::Json;
 use crate::{Payload, Url};
 
-/// Why an entry cannot be replayed.
-pub(super) type Reason = &'static str;
-
-pub(super) struct Reader {
+pub(super) struct EntryReader {
     pub(super) side_files: SideFiles,
-    answered: HashSet<Url>,
+    /// The URLs that have had a 200 response to a GET.
+    urls_with_200: HashSet<Url>,
 }
 
-impl Reader {
+impl EntryReader {
     pub(super) fn new(side_files: SideFiles) -> Self {
         Self {
             side_files,
-            answered: HashSet::new(),
+            urls_with_200: HashSet::new(),
         }
     }
 
-    pub(super) fn read(&mut self, entry: &Entry) -> Result<Captured, Reason> {
+    pub(super) fn read(&mut self, entry: &Entry) -> Result<Captured, EntryError> {
         let (request, response) = (parse(entry.request), parse(entry.response));
         let (request, response) = (Part(&request), Part(&response));
-        let (posted, content) = (request.part("postData"), response.part("content"));
-        self.side_files.note(posted.text("_file"));
-        self.side_files.note(content.text("_file"));
+        let (post_data, content) = (request.part("postData"), response.part("content"));
+        self.side_files.register(post_data.text("_file"));
+        self.side_files.register(content.text("_file"));
 
         let mut captured = Captured {
             url: url(request.text("url"))?,
@@ -45,62 +43,68 @@ impl Reader {
             content: Content::Body(Default::default()),
         };
         if matches!(parse(entry.outcome).as_str(), Some("blocked" | "failed")) {
-            return Err("the proxy's own error");
+            return Err(EntryError::ProxyError);
         }
         let headers = &mut captured.response_headers;
-        fill_in(headers, LOCATION, response.text("redirectURL"));
+        insert_if_missing(headers, LOCATION, response.text("redirectURL"));
         if content.text("mimeType").contains('/') {
-            fill_in(headers, CONTENT_TYPE, content.text("mimeType"));
+            insert_if_missing(headers, CONTENT_TYPE, content.text("mimeType"));
         }
-        let asked = &mut captured.request_headers;
-        fill_in(asked, CONTENT_TYPE, posted.text("mimeType"));
-        captured.request_body = body::of_request(posted, asked, &mut self.side_files)?;
+        let request_headers = &mut captured.request_headers;
+        insert_if_missing(request_headers, CONTENT_TYPE, post_data.text("mimeType"));
+        if post_data.is_set("_truncated") {
+            captured.mark_request_body_unknown();
+        } else {
+            captured.request_body =
+                body::request_body(post_data, request_headers, &mut self.side_files)?;
+        }
         captured.content = match captured.status {
-            StatusCode::SWITCHING_PROTOCOLS => socket(&parse(entry.messages))?,
-            _ => body::of_response(content, &mut captured, &mut self.side_files)?,
+            StatusCode::SWITCHING_PROTOCOLS => websocket_messages(&parse(entry.messages))?,
+            _ => body::response_content(content, &mut captured, &mut self.side_files)?,
         };
 
-        // Browsers save the cached body with a 304, which serves if there is nothing better.
+        // Browsers save the cached body with a 304. It is replayed as a 200 if the URL has had no
+        // 200 yet.
         if captured.status == StatusCode::NOT_MODIFIED
             && matches!(&captured.content, Content::Body(body) if !body.is_empty())
-            && !self.answered.contains(&captured.url)
+            && !self.urls_with_200.contains(&captured.url)
         {
             captured.status = StatusCode::OK;
         }
         if captured.status == StatusCode::OK && captured.method == Method::GET {
-            self.answered.insert(captured.url.clone());
+            self.urls_with_200.insert(captured.url.clone());
         }
         Ok(captured)
     }
 }
 
-fn url(text: &str) -> Result<Url, Reason> {
-    let (scheme, rest) = text.split_once(':').ok_or("no valid URL")?;
+fn url(text: &str) -> Result<Url, EntryError> {
+    let (scheme, rest) = text.split_once(':').ok_or(EntryError::InvalidUrl)?;
     let scheme = match &*scheme.to_ascii_lowercase() {
         "http" | "ws" => "http",
         "https" | "wss" => "https",
-        _ => return Err("not HTTP, such as a data: URL"),
+        _ => return Err(EntryError::NotHttp),
     };
-    // A user and password are not sent in the URL.
-    let rest = rest.strip_prefix("//").ok_or("no valid URL")?;
+    // Clients do not send the user name and password as part of the URL.
+    let rest = rest.strip_prefix("//").ok_or(EntryError::InvalidUrl)?;
     let authority = rest.split(['/', '?', '#']).next().unwrap_or_default();
     let rest = &rest[authority.rfind('@').map_or(0, |at| at + 1)..];
-    Url::parse(&format!("{scheme}://{rest}")).map_err(|_| "no valid URL")
+    Url::parse(&format!("{scheme}://{rest}")).map_err(|_| EntryError::InvalidUrl)
 }
 
-fn method(text: &str) -> Result<Method, Reason> {
+fn method(text: &str) -> Result<Method, EntryError> {
     match text {
         "" => Ok(Method::GET),
-        _ => (text.to_ascii_uppercase().parse()).map_err(|_| "no valid method"),
+        _ => (text.to_ascii_uppercase().parse()).map_err(|_| EntryError::InvalidMethod),
     }
 }
 
-/// A request that failed or was cancelled has 0 or -1.
-fn status(response: Part) -> Result<StatusCode, Reason> {
-    response.text("status").parse().map_err(|_| "no response")
+/// A request that failed or was cancelled has the status 0 or -1.
+fn status(response: Part) -> Result<StatusCode, EntryError> {
+    (response.text("status").parse()).map_err(|_| EntryError::NoResponse)
 }
 
-fn fill_in(headers: &mut HeaderMap, name: HeaderName, value: &str) {
+fn insert_if_missing(headers: &mut HeaderMap, name: HeaderName, value: &str) {
     if let Ok(value) = HeaderValue::from_str(value)
         && !value.is_empty()
     {
@@ -108,15 +112,15 @@ fn fill_in(headers: &mut HeaderMap, name: HeaderName, value: &str) {
     }
 }
 
-/// The messages as Chromium and mitmproxy write them.
-fn socket(messages: &Json) -> Result<Content, Reason> {
+/// Reads WebSocket messages in the format that Chromium and mitmproxy write.
+fn websocket_messages(messages: &Json) -> Result<Content, EntryError> {
     if !matches!(messages, Json::Array(_)) {
-        return Err("WebSocket whose messages were not saved");
+        return Err(EntryError::MessagesNotSaved);
     }
     let mut read = Vec::new();
     for message in Part(messages).items() {
         let payload = match message.number("opcode") {
-            _ if message.is_set("_truncated") => return Err(body::CUT_SHORT),
+            _ if message.is_set("_truncated") => return Err(EntryError::BodyTruncated),
             Some(1) | None => Payload::Text(message.text("data").into()),
             Some(2) => Payload::Binary(body::base64(message.text("data"))?),
             Some(_) => continue,

@@ -1,4 +1,5 @@
-//! Bodies that an entry names with `_file`. A HAR file may come from anyone.
+//! Reads the bodies that entries name with `_file`. The HAR file is not trusted, so the paths are
+//! confined to its folder.
 
 use std::fs;
 use std::path::{Component, Path, PathBuf};
@@ -6,60 +7,59 @@ use std::path::{Component, Path, PathBuf};
 use bytes::Bytes;
 use memchr::memmem;
 
-use super::entry::Reason;
+use super::EntryError;
 use crate::file::read_at_most;
 
 pub(super) struct SideFiles {
     folder: PathBuf,
     /// How many more bytes may be read.
-    room: usize,
-    /// Every one that is named, so that none is taken for a rule file.
+    remaining_bytes: usize,
+    /// Every side file that an entry names, so that none is loaded as a rule file.
     pub(super) named: Vec<PathBuf>,
 }
 
 impl SideFiles {
-    pub(super) fn beside(har: &Path, room: usize) -> Self {
+    pub(super) fn beside(har: &Path, remaining_bytes: usize) -> Self {
         let folder = Path::new(".").join(har.parent().unwrap_or(Path::new("")));
         Self {
             folder: fs::canonicalize(&folder).unwrap_or(folder),
-            room,
+            remaining_bytes,
             named: Vec::new(),
         }
     }
 
-    pub(super) fn note(&mut self, name: &str) {
+    pub(super) fn register(&mut self, name: &str) {
         if !name.is_empty() {
-            self.named.extend(self.find(name).ok());
+            self.named.extend(self.resolve(name).ok());
         }
     }
 
-    pub(super) fn read(&mut self, name: &str) -> Result<Bytes, Reason> {
-        let bytes = read_at_most(&self.find(name)?, self.room)
-            .map_err(|_| "a side file cannot be read")?
-            .ok_or("a side file is past --max-har-size")?;
-        self.room -= bytes.len();
-        // The CA's folder may lie below the HAR file's.
+    pub(super) fn read(&mut self, name: &str) -> Result<Bytes, EntryError> {
+        let bytes = read_at_most(&self.resolve(name)?, self.remaining_bytes)
+            .map_err(|_| EntryError::SideFileUnreadable)?
+            .ok_or(EntryError::SideFileTooLarge)?;
+        self.remaining_bytes -= bytes.len();
+        // The CA folder may be inside the HAR file's folder, and its key must never be served.
         if memmem::find(&bytes, b"PRIVATE KEY-----\n").is_some()
             || memmem::find(&bytes, b"PRIVATE KEY-----\r").is_some()
         {
-            return Err("a side file holds a private key");
+            return Err(EntryError::SideFileHasPrivateKey);
         }
         Ok(bytes.into())
     }
 
-    fn find(&self, name: &str) -> Result<PathBuf, Reason> {
-        const OUTSIDE: Reason = "a side file is hidden, or outside the HAR file's folder";
+    fn resolve(&self, name: &str) -> Result<PathBuf, EntryError> {
         let is_plain = |step| match step {
             Component::Normal(name) => !name.as_encoded_bytes().starts_with(b"."),
             step => step == Component::CurDir,
         };
         if !Path::new(name).components().all(is_plain) {
-            return Err(OUTSIDE);
+            return Err(EntryError::SideFileForbidden);
         }
         match fs::canonicalize(self.folder.join(name)) {
-            Ok(real) if !real.starts_with(&self.folder) => Err(OUTSIDE),
+            Ok(real) if !real.starts_with(&self.folder) => Err(EntryError::SideFileForbidden),
             Ok(real) if real.is_file() => Ok(real),
-            _ => Err("a side file is missing"),
+            _ => Err(EntryError::SideFileMissing),
         }
     }
 }

@@ -1,12 +1,12 @@
-//! The texts that stubs are filed under, and the choice among them.
+//! The keys that stubs are indexed by, and how one is chosen for each stub.
 
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use crate::when::Address;
+use crate::when::UrlPart;
 
-/// A longer part is filed under one piece of this length, which keeps the automata small.
-const MAX_PART: usize = 48;
+/// A longer substring is indexed by one piece of this length, which keeps the automata small.
+const MAX_SUBSTRING_BYTES: usize = 48;
 
 /// Keys of which a request must have at least one.
 pub(crate) type Requirement<'a> = Vec<Key<'a>>;
@@ -15,16 +15,18 @@ pub(crate) type Requirement<'a> = Vec<Key<'a>>;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Key<'a> {
     pub(super) field: Field,
-    /// For a whole value, the name that it goes by, which may be empty. `None` for a part.
+    /// For a whole value, the name of its header, cookie or parameter, or else empty. `None` for a
+    /// substring.
     pub(super) name: Option<&'a str>,
     pub(crate) text: &'a [u8],
 }
 
-/// The body is not here: it is still unread when the index is asked.
+/// The parts of a request that are indexed. The body is not one, because it has not been read at
+/// lookup time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Field {
     Host,
-    Address(Address),
+    Url(UrlPart),
     Query,
     Header,
     Cookie,
@@ -39,7 +41,7 @@ impl<'a> Key<'a> {
         }
     }
 
-    pub(crate) fn part(field: Field, text: &'a str) -> Self {
+    pub(crate) fn substring(field: Field, text: &'a str) -> Self {
         Self {
             field,
             name: None,
@@ -55,24 +57,26 @@ impl<'a> Key<'a> {
         })
     }
 
-    fn is_part(&self) -> bool {
+    fn is_substring(&self) -> bool {
         self.name.is_none()
     }
 }
 
-/// The requirements of alternatives: one from each of them, joined.
+/// Combines the requirements of the alternatives of an `any`. Each result is the union of one
+/// requirement from every alternative.
 ///
-/// They are paired in order, so alternatives of the same shape give one for each of their fields.
-pub(crate) fn either(alternatives: Vec<Vec<Requirement>>) -> Vec<Requirement> {
-    let most = alternatives.iter().map(Vec::len).max().unwrap_or(0);
-    let joined = |turn: usize| {
+/// They are paired by position, so alternatives with the same fields give one requirement per
+/// field.
+pub(crate) fn union_of_alternatives(alternatives: Vec<Vec<Requirement>>) -> Vec<Requirement> {
+    let max_len = alternatives.iter().map(Vec::len).max().unwrap_or(0);
+    let joined = |position: usize| {
         let mut keys = Vec::new();
         for requirements in &alternatives {
-            keys.extend(requirements.get(turn).or(requirements.last())?);
+            keys.extend(requirements.get(position).or(requirements.last())?);
         }
         Some(keys)
     };
-    (0..most.min(8)).filter_map(joined).collect()
+    (0..max_len.min(8)).filter_map(joined).collect()
 }
 
 /// For each stub, the requirement that the fewest others share, if it has any.
@@ -86,13 +90,14 @@ pub(super) fn choose<'a>(
     }
     let cost = |keys: &Requirement| {
         let shared: usize = keys.iter().filter_map(|key| uses.get(&key.hash())).sum();
-        // Of equally rare keys, the cheapest to look up, then the least likely to occur by chance.
+        // Among equally rare keys, prefer the cheapest to look up, then the least likely to occur
+        // by chance.
         let decodes = keys.iter().any(|key| key.field >= Field::Query);
         let shortest = keys.iter().map(|key| key.text.len()).min();
         (
             shared,
             decodes,
-            keys.iter().any(Key::is_part),
+            keys.iter().any(Key::is_substring),
             Reverse(shortest),
         )
     };
@@ -100,25 +105,30 @@ pub(super) fn choose<'a>(
     stubs.into_iter().map(cheapest).collect()
 }
 
-/// Drops what every request has, and cuts long parts into pieces that are each required.
+/// Drops requirements that every request meets, and splits a long substring into pieces that are
+/// each required.
 fn usable(requirements: Vec<Requirement>) -> Vec<Requirement> {
     let mut usable = Vec::with_capacity(requirements.len());
     for mut keys in requirements {
-        if keys.iter().any(|key| key.is_part() && key.text.is_empty()) {
+        if keys
+            .iter()
+            .any(|key| key.is_substring() && key.text.is_empty())
+        {
             continue;
         }
         if let [key] = keys[..]
-            && key.is_part()
+            && key.is_substring()
         {
-            let starts = (0..key.text.len().saturating_sub(MAX_PART)).step_by(MAX_PART);
+            let starts = (0..key.text.len().saturating_sub(MAX_SUBSTRING_BYTES))
+                .step_by(MAX_SUBSTRING_BYTES);
             let piece = |start: usize| Key {
-                text: &key.text[start..start + MAX_PART],
+                text: &key.text[start..start + MAX_SUBSTRING_BYTES],
                 ..key
             };
             usable.extend(starts.map(|start| vec![piece(start)]));
         }
-        for key in keys.iter_mut().filter(|key| key.is_part()) {
-            key.text = &key.text[key.text.len().saturating_sub(MAX_PART)..];
+        for key in keys.iter_mut().filter(|key| key.is_substring()) {
+            key.text = &key.text[key.text.len().saturating_sub(MAX_SUBSTRING_BYTES)..];
         }
         usable.push(keys);
     }

@@ -1,17 +1,18 @@
 //! The fields of a `multipart/form-data` body (RFC 7578).
 //!
-//! The crates for this are built on streams, and here the body is already whole.
+//! The multipart crates are built on streams, and here the body is already buffered.
 
 use std::borrow::Cow;
 
 use memchr::memmem;
 
-use super::{Pairs, text};
+use super::Pairs;
+use crate::utf8_or_latin1;
 
 /// Every complete part that has a name. The value of a file is its content.
 pub(super) fn fields(content_type: &[u8], body: &[u8]) -> Pairs {
     let mut fields = Pairs::default();
-    let content_type = text(content_type);
+    let content_type = utf8_or_latin1(content_type);
     let Some(boundary) = parameter(&content_type, "boundary") else {
         return fields;
     };
@@ -40,7 +41,7 @@ fn push_part(fields: &mut Pairs, part: &[u8]) {
     let Some(head_end) = memmem::find(part, b"\r\n\r\n") else {
         return;
     };
-    let head = text(&part[..head_end]);
+    let head = utf8_or_latin1(&part[..head_end]);
     let name = head
         .lines()
         .filter_map(|line| line.split_once(':'))
@@ -55,13 +56,13 @@ fn push_part(fields: &mut Pairs, part: &[u8]) {
 
 /// The value of `wanted` in `kind; a=1; b="2; 3"`.
 fn parameter<'a>(header: &'a str, wanted: &str) -> Option<Cow<'a, str>> {
-    // Some clients write `\"` for a quote. Browsers leave a backslash as it is, also before the
-    // closing quote, which shows in that the quotes would not pair up.
-    let mut trial = Quotes::new(true);
-    header.chars().for_each(|c| trial.pass(c));
-    let mut quotes = Quotes::new(!trial.is_open);
+    // Some clients write `\"` for a quote. Browsers do not escape a backslash, even before the
+    // closing quote. So a backslash is an escape only if the quotes then pair up.
+    let mut trial = QuoteTracker::new(true);
+    header.chars().for_each(|c| trial.advance(c));
+    let mut quotes = QuoteTracker::new(!trial.is_open);
     let is_separator = |c| {
-        quotes.pass(c);
+        quotes.advance(c);
         c == ';' && !quotes.is_open
     };
     let (_, value) = header
@@ -73,13 +74,14 @@ fn parameter<'a>(header: &'a str, wanted: &str) -> Option<Cow<'a, str>> {
     Some(inner.map_or(value.into(), |inner| inner.replace("\\\"", "\"").into()))
 }
 
-struct Quotes {
+/// Tracks whether a scan of a header value is inside a quoted string.
+struct QuoteTracker {
     has_escapes: bool,
     is_open: bool,
     is_escaped: bool,
 }
 
-impl Quotes {
+impl QuoteTracker {
     fn new(has_escapes: bool) -> Self {
         Self {
             has_escapes,
@@ -88,7 +90,7 @@ impl Quotes {
         }
     }
 
-    fn pass(&mut self, c: char) {
+    fn advance(&mut self, c: char) {
         self.is_open ^= c == '"' && !self.is_escaped;
         self.is_escaped = self.has_escapes && self.is_open && !self.is_escaped && c == '\\';
     }

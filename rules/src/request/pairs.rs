@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use http::HeaderValue;
 use percent_encoding::percent_decode;
 
-use super::text;
+use crate::utf8_or_latin1;
 
-/// Decoded names and values, in the order sent. One buffer holds them, however many they are.
+/// Decoded names and values, in the order sent. They share one buffer, to save allocations.
 #[derive(Debug, Default)]
 pub(crate) struct Pairs {
     text: String,
@@ -16,7 +16,7 @@ pub(crate) struct Pairs {
 }
 
 impl Pairs {
-    /// Reads `a=1&b=2`. A `+` is a space, and a name alone has an empty value.
+    /// Parses `a=1&b=2`. A `+` is a space, and a name without `=` has an empty value.
     pub(super) fn urlencoded(encoded: &[u8]) -> Self {
         let mut pairs = Self::default();
         for pair in encoded.split(|byte| *byte == b'&') {
@@ -28,15 +28,15 @@ impl Pairs {
         pairs
     }
 
-    /// Reads `Cookie` fields, of which HTTP/2 may send several.
+    /// Parses `Cookie` headers, of which HTTP/2 may send several.
     ///
     /// No standard says how a value is encoded, so one that has quotes around it or
     /// percent-escapes is listed both decoded and as sent.
-    pub(super) fn cookies<'a>(fields: impl IntoIterator<Item = &'a HeaderValue>) -> Self {
+    pub(super) fn cookies<'a>(headers: impl IntoIterator<Item = &'a HeaderValue>) -> Self {
         let mut pairs = Self::default();
-        let cookies = fields
+        let cookies = headers
             .into_iter()
-            .flat_map(|field| field.as_bytes().split(|byte| *byte == b';'))
+            .flat_map(|header| header.as_bytes().split(|byte| *byte == b';'))
             .filter(|cookie| !cookie.trim_ascii().is_empty());
         for cookie in cookies {
             let (name, value) = split_pair(cookie);
@@ -54,9 +54,9 @@ impl Pairs {
     }
 
     pub(super) fn push(&mut self, name: &[u8], value: &[u8]) {
-        self.text.push_str(&text(name));
+        self.text.push_str(&utf8_or_latin1(name));
         let name_end = self.text.len();
-        self.text.push_str(&text(value));
+        self.text.push_str(&utf8_or_latin1(value));
         self.ends.push((name_end, self.text.len()));
     }
 

@@ -3,37 +3,37 @@ use base64::engine::general_purpose::{STANDARD_PAD_INDIFFERENT, URL_SAFE_PAD_IND
 use bytes::Bytes;
 use http::HeaderValue;
 
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 
 /// A body written in the stub: `text`, `html`, `json`, `base64`, or none.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Inline {
-    /// Its type, unless the stub gives no body.
+    /// Its content type, or `None` if the stub has no body.
     pub content_type: Option<HeaderValue>,
     /// The bytes to send.
     pub body: Bytes,
 }
 
 impl Inline {
-    pub(super) fn text(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn text(node: &Node) -> Result<Self, DocumentError> {
         Ok(Self::new(
             "text/plain; charset=utf-8",
             node.text()?.to_owned(),
         ))
     }
 
-    pub(super) fn html(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn html(node: &Node) -> Result<Self, DocumentError> {
         Ok(Self::new(
             "text/html; charset=utf-8",
             node.text()?.to_owned(),
         ))
     }
 
-    pub(super) fn json(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn json(node: &Node) -> Result<Self, DocumentError> {
         Ok(Self::new("application/json", node.to_json()?.to_string()))
     }
 
-    pub(crate) fn base64(node: &Node) -> Result<Self, Invalid> {
+    pub(crate) fn base64(node: &Node) -> Result<Self, DocumentError> {
         // Tools wrap their output, and YAML folds long lines with spaces.
         let text: String = node.text()?.split_ascii_whitespace().collect();
         let engine = if text.contains(['-', '_']) {

@@ -2,17 +2,18 @@
 
 use std::path::{self, Path, PathBuf};
 
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 
-/// The absolute path. Links are left alone, as they may point elsewhere by the time of a request.
-pub(super) fn read(node: &Node, base: &Path) -> Result<PathBuf, Invalid> {
+/// Reads a path and makes it absolute. Symlinks are not resolved, because they may point elsewhere
+/// by the time of a request.
+pub(super) fn read(node: &Node, base: &Path) -> Result<PathBuf, DocumentError> {
     let text = node.text()?;
     if text.is_empty() {
         return Err(node.invalid("the path is empty"));
     }
     if text.contains(char::is_control) {
         return Err(node
-            .invalid("the path holds a control character")
+            .invalid("the path contains a control character")
             .hint("inside double quotes a backslash starts an escape: write `/` instead"));
     }
     path::absolute(base.join(text))

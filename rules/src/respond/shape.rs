@@ -4,17 +4,17 @@ use std::num::NonZeroU64;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use crate::document::{Fields, Invalid, Node};
+use crate::document::{DocumentError, Fields, Node};
 use crate::parse_size;
 
 /// `delay`, `throttle`, `fault`, `hold` and `concurrency`.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Shape {
-    /// How long the response is kept back.
+    /// How long the response is delayed.
     pub delay: Option<Delay>,
-    /// The bytes of body to send in a second.
+    /// The body's transfer rate, in bytes per second.
     pub throttle: Option<NonZeroU64>,
-    /// How the response goes wrong.
+    /// The fault to inject.
     pub fault: Option<Fault>,
     /// Whether the response waits until the test releases it.
     pub hold: bool,
@@ -22,25 +22,25 @@ pub struct Shape {
     pub concurrency: Option<usize>,
 }
 
-/// A time, or a range to draw one from.
+/// A range to pick a random delay from. For a fixed delay, both ends are equal.
 pub type Delay = RangeInclusive<Duration>;
 
-/// A way for a response to go wrong.
+/// A failure to inject into a response.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// A reset in place of the response.
+    /// Resets the connection instead of responding.
     Reset,
-    /// A clean close in place of the response.
+    /// Closes the connection cleanly instead of responding.
     Close,
-    /// No response at all.
+    /// Never responds.
     Hang,
-    /// The head, and half of the body.
+    /// Sends the head and only half of the body.
     Truncate,
 }
 
 impl Shape {
-    /// `None` if the response is not shaped at all, which then costs nothing.
-    pub(super) fn read(fields: Fields<'_>) -> Result<Option<Box<Self>>, Invalid> {
+    /// Returns `None` if no modifier is set, so that an ordinary response pays nothing for them.
+    pub(super) fn read(fields: Fields<'_>) -> Result<Option<Box<Self>>, DocumentError> {
         let shape = Self {
             delay: fields.read_with("delay", delay)?,
             throttle: fields.read_with("throttle", throttle)?,
@@ -52,7 +52,7 @@ impl Shape {
     }
 }
 
-pub(super) fn delay(node: &Node) -> Result<Delay, Invalid> {
+pub(super) fn delay(node: &Node) -> Result<Delay, DocumentError> {
     if node.map().is_err() {
         return time(node).map(|time| time..=time);
     }
@@ -69,24 +69,26 @@ pub(super) fn delay(node: &Node) -> Result<Delay, Invalid> {
     Ok(min..=max)
 }
 
-fn time(node: &Node) -> Result<Duration, Invalid> {
+fn time(node: &Node) -> Result<Duration, DocumentError> {
     match node.text()?.starts_with('-') {
         true => Err(node.invalid("a delay cannot be negative")),
         false => node.duration(),
     }
 }
 
-fn throttle(node: &Node) -> Result<NonZeroU64, Invalid> {
+fn throttle(node: &Node) -> Result<NonZeroU64, DocumentError> {
     let text = node.text()?;
-    let rate = parse_size(text.strip_suffix("/s").unwrap_or(text))
-        .map_err(|message| node.invalid(message).hint("a throttle is bytes a second"))?;
+    let rate = parse_size(text.strip_suffix("/s").unwrap_or(text)).map_err(|error| {
+        node.invalid(error)
+            .hint("a throttle is in bytes per second")
+    })?;
     NonZeroU64::new(rate).ok_or_else(|| {
         node.invalid("a throttle of zero would send nothing")
-            .hint("for no answer at all, write `fault: hang`")
+            .hint("for no response at all, write `fault: hang`")
     })
 }
 
-fn fault(node: &Node) -> Result<Fault, Invalid> {
+fn fault(node: &Node) -> Result<Fault, DocumentError> {
     match node.text()? {
         "reset" => Ok(Fault::Reset),
         "close" => Ok(Fault::Close),

@@ -1,6 +1,6 @@
 //! The edits of a `transform`.
 
-use crate::document::{Invalid, Node};
+use crate::document::{DocumentError, Node};
 use crate::json::Edit;
 
 pub(super) const FIELDS: &[&str] = &["request", "response"];
@@ -9,13 +9,13 @@ const EDIT_FIELDS: &[&str] = &["merge", "patch", "jq", "callback"];
 /// How one message's JSON is changed.
 #[derive(Debug)]
 pub enum Transform {
-    /// As the stub says.
+    /// By an edit that is written in the stub.
     Declared(Edit),
-    /// By the test code that serves this name.
+    /// By a callback in the test code, which has this name.
     Callback(String),
 }
 
-pub(super) fn edit(node: &Node) -> Result<Transform, Invalid> {
+pub(super) fn edit(node: &Node) -> Result<Transform, DocumentError> {
     let mut given = node.fields(EDIT_FIELDS)?.iter();
     let Some((key, value)) = given.next() else {
         return Err(node.invalid("an edit needs one of `merge`, `patch`, `jq` and `callback`"));
@@ -37,7 +37,7 @@ pub(super) fn edit(node: &Node) -> Result<Transform, Invalid> {
     }
 }
 
-fn patch(node: &Node) -> Result<Edit, Invalid> {
+fn patch(node: &Node) -> Result<Edit, DocumentError> {
     let nodes = node.list()?;
     let operations = nodes
         .iter()
@@ -45,18 +45,19 @@ fn patch(node: &Node) -> Result<Edit, Invalid> {
         .collect::<Result<Vec<_>, _>>()?;
     Edit::patch(&operations).map_err(|error| {
         let operation = nodes.get(error.index).unwrap_or(node);
-        operation.invalid(format!("invalid patch operation: {}", error.message))
+        operation.invalid(format!("invalid patch operation: {}", error.kind))
     })
 }
 
-fn jq(node: &Node) -> Result<Edit, Invalid> {
+fn jq(node: &Node) -> Result<Edit, DocumentError> {
     let program = node.text()?;
-    // Quotes, escapes and folding keep an offset in the program from being one in the file.
+    // Quotes, escapes and line folding mean that an offset in the program is not an offset in the
+    // file, so the hint quotes the program.
     Edit::jq(program).map_err(|error| {
-        let invalid = node.invalid(format!("invalid jq program: {}", error.message));
+        let invalid = node.invalid(format!("invalid jq program: {}", error.kind));
         match program.get(error.offset..).map(str::trim_end) {
             Some("") | None => invalid,
-            Some(rest) => invalid.hint(format!("the fault is at {}", crate::document::quote(rest))),
+            Some(rest) => invalid.hint(format!("the error is at {}", crate::document::quote(rest))),
         }
     })
 }

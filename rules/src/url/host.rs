@@ -4,9 +4,11 @@ use std::fmt;
 use std::net::Ipv6Addr;
 use std::str::FromStr;
 
+use super::HostError;
+
 /// A set of hosts: `example.com`, an IP address, `*.example.com`, or `*` for all.
 ///
-/// `*.example.com` takes subdomains at any depth, but not `example.com` itself.
+/// `*.example.com` matches subdomains at any depth, but not `example.com` itself.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct HostPattern(pub(crate) Hosts);
 
@@ -15,7 +17,7 @@ pub(crate) enum Hosts {
     All,
     One(Box<str>),
     /// The domain, with a dot in front.
-    Below(Box<str>),
+    Subdomains(Box<str>),
 }
 
 impl HostPattern {
@@ -28,7 +30,7 @@ impl HostPattern {
                 parse_ipv6(host).is_some_and(|host| Some(host) == parse_ipv6(address))
             }
             Hosts::One(name) => host.eq_ignore_ascii_case(name),
-            Hosts::Below(domain) => host
+            Hosts::Subdomains(domain) => host
                 .len()
                 .checked_sub(domain.len())
                 .and_then(|start| host.get(start..))
@@ -38,40 +40,37 @@ impl HostPattern {
 }
 
 impl FromStr for HostPattern {
-    type Err = String;
+    type Err = HostError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, HostError> {
         if text == "*" {
             return Ok(Self(Hosts::All));
         }
         if text.contains("://") {
-            return Err(format!("{text:?} has a scheme; give the host alone"));
+            return Err(HostError::HasScheme(text.into()));
         }
         if text.contains('/') {
-            return Err(format!("{text:?} has a path; give the host alone"));
+            return Err(HostError::HasPath(text.into()));
         }
         let has_port = text
             .rsplit_once(':')
             .is_some_and(|(host, _)| host.ends_with(']') || !host.contains(':'));
         if has_port {
-            return Err(format!("{text:?} has a port; give the host alone"));
+            return Err(HostError::HasPort(text.into()));
         }
 
         let domain = text.strip_prefix("*.");
         let name = domain.unwrap_or(text);
         if name.contains('*') {
-            return Err(format!(
-                "{text:?} has a misplaced `*`; it stands alone or first, as in \"*.example.com\""
-            ));
+            return Err(HostError::MisplacedWildcard(text.into()));
         }
         if let Some(domain) = name.strip_prefix('.') {
-            return Err(format!(
-                "{text:?} starts with a dot; for subdomains write \"*.{domain}\""
-            ));
+            let (pattern, domain) = (text.into(), domain.into());
+            return Err(HostError::LeadingDot { pattern, domain });
         }
         let name = parse(without_final_dot(name))?;
         Ok(Self(match domain {
-            Some(_) => Hosts::Below(format!(".{name}").into()),
+            Some(_) => Hosts::Subdomains(format!(".{name}").into()),
             None => Hosts::One(name.into()),
         }))
     }
@@ -82,28 +81,29 @@ impl fmt::Display for HostPattern {
         match &self.0 {
             Hosts::All => f.write_str("*"),
             Hosts::One(name) => f.write_str(name),
-            Hosts::Below(domain) => write!(f, "*{domain}"),
+            Hosts::Subdomains(domain) => write!(f, "*{domain}"),
         }
     }
 }
 
-/// Checks a host that a person wrote, and returns its canonical spelling.
-pub(super) fn parse(host: &str) -> Result<String, String> {
+/// Validates a host that a person wrote, and returns its canonical form.
+pub(super) fn parse(host: &str) -> Result<String, HostError> {
     if host.contains([':', '[']) {
         return parse_ipv6(host)
             .map(|address| address.to_string())
-            .ok_or_else(|| format!("{host:?} is not an IPv6 address"));
+            .ok_or_else(|| HostError::InvalidIpv6(host.into()));
     }
     match host
         .chars()
         .find(|c| !c.is_ascii_alphanumeric() && !"-._~".contains(*c))
     {
-        None if host.is_empty() => Err("the host is empty".to_owned()),
+        None if host.is_empty() => Err(HostError::Empty),
         None => Ok(host.to_ascii_lowercase()),
-        Some(c) if c.is_ascii() => Err(format!("the host {host:?} cannot hold {c:?}")),
-        Some(_) => Err(format!(
-            "clients send the host {host:?} in its ASCII form; write that form (xn--...)"
-        )),
+        Some(character) if character.is_ascii() => Err(HostError::InvalidCharacter {
+            host: host.into(),
+            character,
+        }),
+        Some(_) => Err(HostError::NotAscii(host.into())),
     }
 }
 
@@ -130,7 +130,7 @@ fn without_brackets(host: &str) -> &str {
 
 /// `example.com.` and `example.com` are the same host.
 pub(crate) fn without_final_dot(host: &str) -> &str {
-    // All of them, so that a host which passes here twice ends the same.
+    // Every trailing dot is removed, so that doing this twice gives the same result.
     host.trim_end_matches('.')
 }
 
@@ -143,7 +143,7 @@ mod tests {
     }
 
     #[test]
-    fn a_wildcard_takes_subdomains_at_any_depth_but_not_the_apex() {
+    fn a_wildcard_matches_subdomains_at_any_depth_but_not_the_apex() {
         assert!(matches("*.example.com", "a.example.com"));
         assert!(matches("*.example.com", "a.b.EXAMPLE.com"));
         assert!(!matches("*.example.com", "example.com"));
@@ -161,7 +161,7 @@ mod tests {
     }
 
     #[test]
-    fn a_pattern_that_no_host_could_match_is_refused_with_the_cause() {
+    fn a_pattern_that_no_host_could_match_is_rejected_with_the_cause() {
         for (text, cause) in [
             ("https://a.test", "has a scheme"),
             ("a.test:8080", "has a port"),
@@ -172,7 +172,7 @@ mod tests {
             ("bücher.test", "xn--"),
             ("", "empty"),
         ] {
-            let error = text.parse::<HostPattern>().unwrap_err();
+            let error = text.parse::<HostPattern>().unwrap_err().to_string();
             assert!(error.contains(cause), "{text}: {error}");
         }
     }

@@ -1,17 +1,17 @@
 //! `body`.
 
-use super::text::{Kind, TextTest, Written};
+use super::text::{Kind, TextSpec, TextTest};
 use super::{Condition, Verdict};
-use crate::document::{Invalid, Node, Value};
-use crate::explain::Check;
+use crate::document::{DocumentError, Node, Value};
+use crate::explain::{Check, Subject};
 use crate::request::Request;
 
 #[derive(Clone, Debug)]
 pub(super) struct BodyTest(pub(super) TextTest);
 
 impl BodyTest {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
-        let written = Written::read(node, Kind::Contains).map_err(|error| match &node.value {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
+        let spec = TextSpec::read(node, Kind::Contains).map_err(|error| match &node.value {
             Value::Map(entries)
                 if !entries
                     .iter()
@@ -24,7 +24,7 @@ impl BodyTest {
             }
             _ => error,
         })?;
-        Ok(Self(written.compile()?))
+        Ok(Self(spec.compile()?))
     }
 }
 
@@ -40,7 +40,10 @@ impl Condition for BodyTest {
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let body = request.body_text().filter(|body| !body.is_empty());
-        checks.push(self.0.check("body", body.as_slice(), self.test(request)));
+        checks.push(
+            self.0
+                .check(Subject::Body, body.as_slice(), self.test(request)),
+        );
     }
 
     fn reads_body(&self) -> bool {

@@ -1,16 +1,16 @@
 //! `graphql`.
 
-use super::text::{Kind, TextTest, Written};
+use super::text::{Kind, TextSpec, TextTest};
 use super::{Condition, Verdict, json};
-use crate::document::{Invalid, Node};
-use crate::explain::{self, Check};
+use crate::document::{DocumentError, Node};
+use crate::explain::{self, Check, Subject};
 use crate::json::Json;
 use crate::request::{Operation, Request};
 
-/// An explanation looks for the closest among no more operations of a batch than this.
+/// An explanation compares at most this many operations of a batch to find the closest.
 const MAX_COMPARED: usize = 16;
 
-/// In a batch, one and the same operation must pass both tests.
+/// In a batch, a single operation must pass both tests.
 #[derive(Clone, Debug)]
 pub(super) struct GraphqlTest {
     pub(super) operation: Option<TextTest>,
@@ -18,9 +18,9 @@ pub(super) struct GraphqlTest {
 }
 
 impl GraphqlTest {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
         let fields = node.fields(&["operation", "variables"])?;
-        let operation = |node| Written::read(node, Kind::Equals)?.compile();
+        let operation = |node| TextSpec::read(node, Kind::Equals)?.compile();
         let variables = |node: &Node| node.map().and_then(|_| node.to_json());
         Ok(Self {
             operation: fields.get("operation").map(operation).transpose()?,
@@ -29,19 +29,26 @@ impl GraphqlTest {
     }
 
     fn matches(&self, operation: &Operation) -> bool {
-        (self.operation.as_ref()).is_none_or(|test| test.accepts(operation.name.iter()))
-            && (self.variables.as_ref()).is_none_or(|expected| operation.variables.holds(expected))
+        (self.operation.as_ref()).is_none_or(|test| test.matches_values(operation.name.iter()))
+            && (self.variables.as_ref())
+                .is_none_or(|expected| operation.variables.contains(expected))
     }
 
     fn compare(&self, operation: &Operation) -> Vec<Check> {
         let mut checks = Vec::new();
         if let Some(test) = &self.operation {
             let name = operation.name.as_slice();
-            checks.push(test.check("graphql.operation", name, test.accepts(name.iter()).into()));
+            let check = test.check(
+                Subject::Graphql,
+                name,
+                test.matches_values(name.iter()).into(),
+            );
+            checks.push(check.at(".operation"));
         }
         if let Some(expected) = &self.variables {
             json::compare(
-                "graphql.variables",
+                Subject::Graphql,
+                ".variables",
                 &operation.variables,
                 expected,
                 &mut checks,
@@ -49,7 +56,7 @@ impl GraphqlTest {
         }
         if checks.is_empty() {
             checks.push(Check::new(
-                "graphql",
+                Subject::Graphql,
                 self.expected(),
                 "an operation",
                 Verdict::Yes,
@@ -74,7 +81,7 @@ impl Condition for GraphqlTest {
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let Some(batch) = request.operations() else {
-            return checks.push(Check::unknown("graphql", self.expected()));
+            return checks.push(Check::unknown(Subject::Graphql, self.expected()));
         };
         let closest = match batch.iter().find(|operation| self.matches(operation)) {
             Some(operation) => Some(self.compare(operation)),
@@ -82,14 +89,14 @@ impl Condition for GraphqlTest {
                 .map(|operation| self.compare(operation))
                 .min_by_key(|checks| explain::distance(checks)),
         };
-        checks.extend(closest.unwrap_or_else(|| {
-            vec![Check::new(
-                "graphql",
+        let absent = || {
+            vec![Check::absent(
+                Subject::Graphql,
                 self.expected(),
-                explain::ABSENT,
                 Verdict::No,
             )]
-        }));
+        };
+        checks.extend(closest.unwrap_or_else(absent));
     }
 
     fn reads_body(&self) -> bool {

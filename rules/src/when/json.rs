@@ -1,8 +1,8 @@
 //! `json`.
 
 use super::{Condition, Verdict};
-use crate::document::{Invalid, Node};
-use crate::explain::{self, Check};
+use crate::document::{DocumentError, Node};
+use crate::explain::{self, Check, Expectation, Subject};
 use crate::json::{Difference, Json};
 use crate::request::Request;
 
@@ -13,29 +13,30 @@ const MAX_LISTED: usize = 5;
 pub(super) struct JsonTest(pub(super) Json);
 
 impl JsonTest {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
         node.to_json().map(Self)
     }
 }
 
 impl Condition for JsonTest {
     fn test(&self, request: &Request) -> Verdict {
-        let holds = |json: &Result<Json, _>| json.as_ref().is_ok_and(|json| json.holds(&self.0));
-        request.json().map(holds).into()
+        let matches =
+            |json: &Result<Json, _>| json.as_ref().is_ok_and(|json| json.contains(&self.0));
+        request.json().map(matches).into()
     }
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
-        let expected = || holding(&self.0);
+        let expected = || describe_expected(&self.0);
         match (request.json(), request.body_text()) {
-            (Some(Ok(json)), _) => compare("json", json, &self.0, checks),
+            (Some(Ok(json)), _) => compare(Subject::Json, "", json, &self.0, checks),
             (Some(Err(_)), Some("")) => {
-                checks.push(Check::new("json", expected(), explain::ABSENT, Verdict::No));
+                checks.push(Check::absent(Subject::Json, expected(), Verdict::No));
             }
             (Some(Err(error)), Some(body)) => {
                 let actual = format!("{} ({})", explain::quoted(body), explain::printable(error));
-                checks.push(Check::new("json", expected(), actual, Verdict::No));
+                checks.push(Check::new(Subject::Json, expected(), actual, Verdict::No));
             }
-            _ => checks.push(Check::unknown("json", expected())),
+            _ => checks.push(Check::unknown(Subject::Json, expected())),
         }
     }
 
@@ -44,16 +45,25 @@ impl Condition for JsonTest {
     }
 }
 
-pub(super) fn holding(expected: &Json) -> String {
+pub(super) fn describe_expected(expected: &Json) -> String {
     format!("holds {}", explain::printable(expected))
 }
 
-/// Adds a check for each place that differs, or one for the whole if none does.
-pub(super) fn compare(field: &str, actual: &Json, expected: &Json, checks: &mut Vec<Check>) {
+/// Adds a check for each value that differs, or a single passing check if none does.
+///
+/// `root` is the path from the subject to the JSON, such as `.variables`.
+pub(super) fn compare(
+    subject: Subject,
+    root: &str,
+    actual: &Json,
+    expected: &Json,
+    checks: &mut Vec<Check>,
+) {
     let differences = actual.differences(expected);
     if differences.is_empty() {
         let actual = explain::printable(actual);
-        checks.push(Check::new(field, holding(expected), actual, Verdict::Yes));
+        checks
+            .push(Check::new(subject, describe_expected(expected), actual, Verdict::Yes).at(root));
     }
     for difference in differences.iter().take(MAX_LISTED) {
         let path = difference.path.as_str();
@@ -62,18 +72,17 @@ pub(super) fn compare(field: &str, actual: &Json, expected: &Json, checks: &mut 
         } else {
             path
         };
-        let mut check = Check::new(
-            format!("{field}{}", explain::printable(path)),
-            explain::printable(difference.expected),
-            (difference.actual).map_or_else(|| explain::ABSENT.into(), explain::printable),
-            Verdict::No,
-        );
-        check.hint = hint(difference, actual);
-        checks.push(check);
+        let expected = explain::printable(difference.expected);
+        let check = match difference.actual {
+            Some(value) => Check::new(subject, expected, explain::printable(value), Verdict::No),
+            None => Check::absent(subject, expected, Verdict::No),
+        };
+        let check = check.at(root).at(&explain::printable(path));
+        checks.push((check.expecting(Expectation::Exact)).with_hint(hint(difference, actual)));
     }
     if differences.len() > MAX_LISTED {
         let more = format!("{} more differences", differences.len() - MAX_LISTED);
-        checks.push(Check::new(field, "...", more, Verdict::No));
+        checks.push(Check::new(subject, "...", more, Verdict::No).at(root));
     }
 }
 
@@ -114,7 +123,8 @@ fn kind(json: &Json) -> &'static str {
     }
 }
 
-/// Looks beside a missing key for one like it. A path with a quoted key is not followed.
+/// Looks for a key similar to the missing one in the same object. A path with a quoted key is not
+/// followed.
 fn similar_key(path: &str, document: &Json) -> Option<String> {
     let (parents, key) = path.rsplit_once('.').filter(|_| !path.contains('"'))?;
     let mut steps = parents

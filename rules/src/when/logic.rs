@@ -1,18 +1,19 @@
 //! `all`, `any` and `not`.
 
 use super::{Condition, Matcher, Verdict, When};
-use crate::document::{Invalid, Node};
-use crate::explain::{self, Check};
+use crate::document::{DocumentError, Node};
+use crate::explain::{self, Check, Expectation, Subject};
 use crate::index::{self, Requirement};
 use crate::request::Request;
 
-/// The fields of a `when` must all hold anyway, so those under `all` simply join them.
-pub(super) fn read_all(node: &Node) -> Result<Vec<Matcher>, Invalid> {
+/// A request must match every field of a `when` anyway, so the conditions under `all` are simply
+/// added to them.
+pub(super) fn read_all(node: &Node) -> Result<Vec<Matcher>, DocumentError> {
     let whens = read_list(node)?;
     Ok(whens.into_iter().flat_map(|when| when.matchers).collect())
 }
 
-fn read_list(node: &Node) -> Result<Vec<When>, Invalid> {
+fn read_list(node: &Node) -> Result<Vec<When>, DocumentError> {
     let hint = "each item is a `when`, as in `[{method: GET}, {path: /a}]`";
     let items = node.list().map_err(|error| error.hint(hint))?;
     items.iter().map(When::read).collect()
@@ -22,7 +23,7 @@ fn read_list(node: &Node) -> Result<Vec<When>, Invalid> {
 pub(super) struct Any(Vec<When>);
 
 impl Any {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
         let branches = read_list(node)?;
         if branches.is_empty() {
             return Err(node
@@ -42,7 +43,7 @@ impl Condition for Any {
         Verdict::any(self.branches().map(|when| when.test(request)))
     }
 
-    /// Shows the alternative that decides, or else the one that comes closest.
+    /// Shows only one alternative: the closest of those that have the overall verdict.
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let verdict = self.test(request);
         let (position, mut closest) = (self.branches().enumerate())
@@ -54,18 +55,17 @@ impl Condition for Any {
             check.field = format!("any[{position}].{}", check.field);
         }
         if closest.is_empty() {
-            closest.push(Check::new(
-                format!("any[{position}]"),
-                "anything",
-                "",
-                verdict,
-            ));
+            let check = Check::new(Subject::Any, "anything", "", verdict);
+            closest.push(check.at(&format!("[{position}]")));
         }
-        checks.append(&mut closest);
+        checks.extend(closest.into_iter().map(|check| Check {
+            is_alternative: true,
+            ..check
+        }));
     }
 
     fn require<'a>(&'a self, requirements: &mut Vec<Requirement<'a>>) {
-        requirements.extend(index::either(
+        requirements.extend(index::union_of_alternatives(
             self.branches().map(When::requirements).collect(),
         ));
     }
@@ -79,7 +79,7 @@ impl Condition for Any {
 pub(super) struct Not(pub(super) When);
 
 impl Not {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
         let when = When::read(node)?;
         if when.matchers.is_empty() {
             return Err(node
@@ -95,7 +95,7 @@ impl Condition for Not {
         !self.0.test(request)
     }
 
-    /// Shows the checks that decide, turned around.
+    /// Shows the inner checks that decide the verdict, negated.
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let inner = self.0.explain(request);
         let verdict = Verdict::all(inner.iter().map(|check| check.verdict));
@@ -104,6 +104,7 @@ impl Condition for Not {
         let deciding = inner.into_iter().filter(|check| check.verdict == verdict);
         checks.extend(deciding.map(|check| Check {
             expected: format!("not {}", check.expected),
+            expectation: Expectation::Negative,
             verdict: !verdict,
             hint: hint.take(),
             ..check

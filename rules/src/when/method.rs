@@ -2,28 +2,29 @@
 
 use http::Method;
 
-use super::text::{Kind, TextTest, Written};
+use super::text::{Kind, TextSpec, TextTest};
 use super::{Condition, Verdict};
-use crate::document::{Invalid, Node, quote};
-use crate::explain::Check;
+use crate::document::{DocumentError, Node, quote};
+use crate::explain::{Check, Subject};
 use crate::request::Request;
 
 #[derive(Clone, Debug)]
 pub(super) struct MethodTest(pub(super) TextTest);
 
 impl MethodTest {
-    pub(super) fn read(node: &Node) -> Result<Self, Invalid> {
-        let written = Written::read(node, Kind::Equals)?.always_present("method")?;
-        if written.kind == Kind::Equals && written.text.parse::<Method>().is_err() {
-            return Err(written
-                .invalid(format!("{} is not a method", quote(written.text)))
+    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
+        let spec = TextSpec::read(node, Kind::Equals)?.reject_absent("method")?;
+        if spec.kind == Kind::Equals && spec.text.parse::<Method>().is_err() {
+            return Err(spec
+                .invalid(format!("{} is not a method", quote(spec.text)))
                 .hint("for several methods write `any: [{method: GET}, {method: POST}]`"));
         }
-        Ok(Self(written.in_any_case().compile()?))
+        Ok(Self(spec.ignoring_case().compile()?))
     }
 
-    /// A test that takes any method, such as the regex `.*`, names none.
-    pub(super) fn names(&self, method: &Method) -> bool {
+    /// Whether it matches this method in particular. A test that matches any method, such as the
+    /// regex `.*`, does not count.
+    pub(super) fn specifies(&self, method: &Method) -> bool {
         self.0.matches(method.as_str()) && !self.0.matches("XYZZY")
     }
 }
@@ -35,6 +36,6 @@ impl Condition for MethodTest {
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
         let method = request.method().as_str();
-        checks.push(self.0.check("method", &[method], self.test(request)));
+        checks.push(self.0.check(Subject::Method, &[method], self.test(request)));
     }
 }

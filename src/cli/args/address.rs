@@ -1,7 +1,7 @@
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
 use clap::Args;
-use mock_asap_proxy::reached_by_dialling;
+use mock_asap_proxy::connectable_ip;
 
 use super::error::ValueError;
 
@@ -33,7 +33,7 @@ impl AddressOptions {
 
     /// The address at which this machine can connect to a proxy that has these options.
     pub(crate) fn connect_address(&self) -> SocketAddr {
-        SocketAddr::new(reached_by_dialling(self.host), self.ports(DEFAULT_PORT)[0])
+        SocketAddr::new(connectable_ip(self.host), self.ports(DEFAULT_PORT)[0])
     }
 }
 

@@ -6,7 +6,7 @@ use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
 use rustls::{CertificateError, DigitallySignedStruct, Error, OtherError, SignatureScheme};
 
-/// The platform's verifier, with the cases that it has no answer for.
+/// The platform's verifier, plus `--insecure-upstream` and trusted self-signed certificates.
 #[derive(Debug)]
 pub(super) struct Verifier {
     provider: Arc<CryptoProvider>,
@@ -41,7 +41,7 @@ impl Verifier {
         }
     }
 
-    pub(super) fn trusting_all(provider: Arc<CryptoProvider>) -> Self {
+    pub(super) fn insecure(provider: Arc<CryptoProvider>) -> Self {
         Self {
             provider,
             trust: Trust::All,

@@ -1,18 +1,18 @@
-//! Looking for fixed text in a value.
+//! Searches for fixed text in a value.
 
 use std::borrow::Cow;
 
 /// Where in a value the text must be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::when) enum Place {
+pub(in crate::when) enum Anchor {
     Whole,
     Start,
     End,
     Anywhere,
 }
 
-impl Place {
-    pub(super) fn has(self, value: &str, text: &str, case: Case) -> bool {
+impl Anchor {
+    pub(super) fn matches(self, value: &str, text: &str, case: Case) -> bool {
         let Some(spare) = value.len().checked_sub(text.len()) else {
             return false;
         };
@@ -21,7 +21,7 @@ impl Place {
             Self::Whole => spare == 0 && is_at(0),
             Self::Start => is_at(0),
             Self::End => is_at(spare),
-            // A part of a URL is most often its end.
+            // A fast path: the text that a rule looks for in a URL is most often at its end.
             Self::Anywhere if is_at(spare) => true,
             Self::Anywhere if case == Case::Ascii => case.find(value, text).is_some(),
             Self::Anywhere => value.contains(text),
@@ -33,9 +33,9 @@ impl Place {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Case {
     Exact,
-    /// Ignored, and the text is ASCII, so nothing needs to be copied.
+    /// Case is ignored, and the text is ASCII, so nothing needs to be copied.
     Ascii,
-    /// Ignored, by lowering both sides.
+    /// Case is ignored, by lowercasing both sides.
     Folded,
 }
 

@@ -1,16 +1,16 @@
-//! The fixed text that every match of a regex has in it.
+//! Extracts the fixed text ("needles") that every match of a regex must contain.
 //!
-//! regex-syntax can extract prefixes and suffixes only, and what tells one stub from another is
-//! often in the middle.
+//! regex-syntax can extract only prefixes and suffixes, and the text that tells one stub from
+//! another is often in the middle.
 
 use std::mem;
 
 use regex_syntax::hir::{Class, Hir, HirKind};
 
-/// A match has in it one text from each list, when the case of ASCII letters is ignored.
+/// Every match contains at least one text from each list, ignoring ASCII case.
 pub(super) type Needles = Vec<Vec<String>>;
 
-pub(super) fn of(hir: &Hir) -> Needles {
+pub(super) fn extract(hir: &Hir) -> Needles {
     let mut finder = Finder::default();
     finder.visit(hir);
     finder.end_run();
@@ -21,7 +21,7 @@ pub(super) fn of(hir: &Hir) -> Needles {
 #[derive(Default)]
 struct Finder {
     needles: Needles,
-    /// The fixed text just before the place that is being visited.
+    /// The run of fixed text that ends at the node being visited.
     run: String,
 }
 
@@ -42,7 +42,7 @@ impl Finder {
             HirKind::Repetition(repetition) => {
                 self.end_run();
                 if repetition.min > 0 {
-                    self.needles.extend(of(&repetition.sub));
+                    self.needles.extend(extract(&repetition.sub));
                 }
             }
             HirKind::Alternation(branches) => {
@@ -61,7 +61,7 @@ impl Finder {
 }
 
 fn longest(hir: &Hir) -> Option<Vec<String>> {
-    let lists = of(hir).into_iter();
+    let lists = extract(hir).into_iter();
     lists.max_by_key(|any_of| any_of.iter().map(String::len).min())
 }
 

@@ -7,12 +7,13 @@ use regex_automata::nfa::thompson::WhichCaptures;
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::Hir;
 
-use super::glob::{self, Syntax};
+use super::glob::{self, GlobError, Syntax};
 use super::literal::Case;
 use super::needles::{self, Needles};
 
-/// An automaton takes kilobytes, so for a pattern that is too small to fail to compile, one is
-/// built only when a value first comes close. Most of a large table is then never built.
+/// A regex that is compiled lazily. An automaton takes kilobytes, so it is built only when a value
+/// first contains the needles, and most stubs of a large set never need one. A pattern so large
+/// that it might fail to compile is built at once, to report the error.
 #[derive(Debug)]
 pub(super) struct Pattern {
     regex: Box<str>,
@@ -21,13 +22,29 @@ pub(super) struct Pattern {
     automaton: OnceLock<Option<Regex>>,
 }
 
-/// In the units of [`size`]. A unit takes under 100 bytes, and the compiler allows 10 MiB.
-const SURELY_COMPILES: usize = 20_000;
+/// Why a regex or a glob cannot be compiled.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum PatternError {
+    #[error(transparent)]
+    Glob(#[from] GlobError),
+    /// The regex parser's own message.
+    #[error("{0}")]
+    Syntax(String),
+    #[error("it compiles to more than {} MiB", .max_bytes >> 20)]
+    TooLarge { max_bytes: usize },
+    /// The regex compiler's own message.
+    #[error("{0}")]
+    Compile(String),
+}
+
+/// The largest [`estimated_states`] that is sure to compile. A state takes under 100 bytes, and the
+/// compiler allows 10 MiB.
+const MAX_LAZY_STATES: usize = 20_000;
 
 impl Pattern {
-    pub(super) fn regex(regex: &str, ignore_case: bool) -> Result<Self, String> {
+    pub(super) fn regex(regex: &str, ignore_case: bool) -> Result<Self, PatternError> {
         let hir = parse(regex, ignore_case)?;
-        let automaton = if size(&hir) <= SURELY_COMPILES {
+        let automaton = if estimated_states(&hir) <= MAX_LAZY_STATES {
             OnceLock::new()
         } else {
             OnceLock::from(Some(build(&hir)?))
@@ -35,12 +52,16 @@ impl Pattern {
         Ok(Self {
             regex: regex.into(),
             ignore_case,
-            needles: needles::of(&hir),
+            needles: needles::extract(&hir),
             automaton,
         })
     }
 
-    pub(super) fn glob(glob: &str, syntax: Syntax, ignore_case: bool) -> Result<Self, String> {
+    pub(super) fn glob(
+        glob: &str,
+        syntax: Syntax,
+        ignore_case: bool,
+    ) -> Result<Self, PatternError> {
         Self::regex(&glob::to_regex(glob, syntax)?, ignore_case)
     }
 
@@ -67,29 +88,31 @@ impl Pattern {
     }
 }
 
-fn parse(regex: &str, ignore_case: bool) -> Result<Hir, String> {
+fn parse(regex: &str, ignore_case: bool) -> Result<Hir, PatternError> {
     let mut parser = ParserBuilder::new().case_insensitive(ignore_case).build();
-    parser.parse(regex).map_err(|error| match error {
-        regex_syntax::Error::Parse(error) => error.kind().to_string(),
-        regex_syntax::Error::Translate(error) => error.kind().to_string(),
-        other => other.to_string(),
+    parser.parse(regex).map_err(|error| {
+        PatternError::Syntax(match error {
+            regex_syntax::Error::Parse(error) => error.kind().to_string(),
+            regex_syntax::Error::Translate(error) => error.kind().to_string(),
+            other => other.to_string(),
+        })
     })
 }
 
-fn build(hir: &Hir) -> Result<Regex, String> {
+fn build(hir: &Hir) -> Result<Regex, PatternError> {
     let config = Regex::config().which_captures(WhichCaptures::Implicit);
     let built = Regex::builder().configure(config).build_from_hir(hir);
     built.map_err(|error| match error.size_limit() {
-        Some(limit) => format!("it compiles to more than {} MiB", limit >> 20),
-        None => error.to_string(),
+        Some(max_bytes) => PatternError::TooLarge { max_bytes },
+        None => PatternError::Compile(error.to_string()),
     })
 }
 
-/// About how many states the automaton has, erring on the high side.
-fn size(hir: &Hir) -> usize {
+/// An overestimate of how many states the automaton has.
+fn estimated_states(hir: &Hir) -> usize {
     use regex_syntax::hir::{Class, HirKind};
 
-    let inner = (hir.kind().subs().iter().map(size)).fold(2, usize::saturating_add);
+    let inner = (hir.kind().subs().iter().map(estimated_states)).fold(2, usize::saturating_add);
     match hir.kind() {
         HirKind::Literal(literal) => literal.0.len(),
         HirKind::Class(Class::Unicode(class)) => {

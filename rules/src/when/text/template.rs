@@ -1,4 +1,4 @@
-//! A path with `{name}` in it.
+//! Path templates, such as `/users/{id}`.
 
 use std::collections::HashSet;
 use std::iter;
@@ -9,34 +9,48 @@ use crate::url::normalize;
 
 /// Each `{name}` stands for one or more characters within a segment.
 #[derive(Clone, Debug)]
-pub(in crate::when) struct Template {
+pub(in crate::when) struct PathTemplate {
     start: Box<str>,
     /// Each name, and the fixed text after it.
     params: Vec<(Box<str>, Box<str>)>,
 }
 
-impl Template {
-    /// Gives `None` for a path without names. A brace that cannot be meant as one is plain text.
-    pub(in crate::when) fn parse(path: &str) -> Result<Option<Self>, String> {
+/// Why a path with `{name}` in it is not valid.
+#[derive(Debug, thiserror::Error)]
+pub(in crate::when) enum PathTemplateError {
+    #[error("a `{{` is never closed")]
+    UnclosedBrace,
+    /// Carries the name with its braces.
+    #[error("{} is not a name of letters, digits, `_` and `-`", quote(.0))]
+    InvalidName(String),
+    #[error("the name {} is used twice", quote(.0))]
+    DuplicateName(String),
+    #[error("two names need some text between them")]
+    AdjacentNames,
+}
+
+impl PathTemplate {
+    /// Returns `None` for a path without a `{name}`. A brace that cannot start a name is plain
+    /// text.
+    pub(in crate::when) fn parse(path: &str) -> Result<Option<Self>, PathTemplateError> {
         let (start, mut rest) = split_at_name(path);
         let mut params: Vec<(Box<str>, Box<str>)> = Vec::new();
         let mut names = HashSet::new();
         while let Some(opened) = rest.strip_prefix('{') {
-            let (name, after) = opened.split_once('}').ok_or("a `{` is never closed")?;
+            let (name, after) = opened
+                .split_once('}')
+                .ok_or(PathTemplateError::UnclosedBrace)?;
             let is_plain = |c: char| c.is_alphanumeric() || c == '_' || c == '-';
             if name.is_empty() || !name.chars().all(is_plain) {
-                let written = quote(&format!("{{{name}}}"));
-                return Err(format!(
-                    "{written} is not a name of letters, digits, `_` and `-`"
-                ));
+                return Err(PathTemplateError::InvalidName(format!("{{{name}}}")));
             }
             if !names.insert(name) {
-                return Err(format!("the name {} is used twice", quote(name)));
+                return Err(PathTemplateError::DuplicateName(name.into()));
             }
             let literal;
             (literal, rest) = split_at_name(after);
             if literal.is_empty() && !rest.is_empty() {
-                return Err("two names need some text between them".to_owned());
+                return Err(PathTemplateError::AdjacentNames);
             }
             params.push((name.into(), normalize(literal).into()));
         }
@@ -56,8 +70,8 @@ impl Template {
         }
     }
 
-    /// Whether `path` matches. On the way, `capture` is told what each name stands for.
-    pub(super) fn walk<'t>(
+    /// Whether `path` matches. Calls `capture` with each name and its value along the way.
+    pub(super) fn match_path<'t>(
         &'t self,
         path: &str,
         case: Case,
@@ -81,8 +95,9 @@ impl Template {
     }
 }
 
-/// Text that ends a segment has one possible place. Other text is taken where it first appears,
-/// but never from the digits of a percent-escape.
+/// How much of `rest` a `{name}` captures, given the fixed text after it. Text that ends the
+/// segment has only one possible position. Other text is matched where it first appears, but never
+/// inside a percent-escape.
 fn capture_length(rest: &str, literal: &str, is_last: bool, case: Case) -> Option<usize> {
     let segment = &rest[..rest.find('/').unwrap_or(rest.len())];
     match literal.find('/').or(is_last.then_some(literal.len())) {

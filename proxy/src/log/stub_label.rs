@@ -1,0 +1,33 @@
+use std::fmt;
+
+use mock_asap_rules::Place;
+
+/// How logs, messages and the journal name a stub: `stub 3 "logo" (shop.yaml:12)`.
+#[derive(Debug)]
+pub struct StubLabel {
+    /// Its id, which is never used again.
+    pub id: u64,
+    /// The name that it was given.
+    pub name: Option<String>,
+    pub(crate) place: Option<Place>,
+}
+
+impl StubLabel {
+    /// The file and line where the stub was written.
+    pub fn source(&self) -> Option<String> {
+        let place = self.place.as_ref()?;
+        Some(format!("{}:{}", place.file, place.line))
+    }
+}
+
+impl fmt::Display for StubLabel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "stub {}", self.id)?;
+        if let Some(name) = &self.name {
+            write!(f, " {name:?}")?;
+        }
+        self.place.as_ref().map_or(Ok(()), |place| {
+            write!(f, " ({}:{})", place.file, place.line)
+        })
+    }
+}

@@ -1,0 +1,60 @@
+//! One request's path, from its head to the head of its response. [`run`] has the phases.
+
+mod admission;
+mod connection;
+mod cors;
+mod exchange;
+mod matched;
+mod matching;
+mod plan;
+mod respond;
+mod shape;
+#[cfg(test)]
+mod tests;
+
+use futures_util::future::BoxFuture;
+use http::Response;
+
+use self::admission::Admission;
+pub(crate) use self::connection::ClientConnection;
+pub(crate) use self::exchange::Exchange;
+use crate::body::Body;
+use crate::error::{Disconnect, ProxyError};
+
+/// A response, or the error that the client gets in its place.
+type ResponseResult = Result<Response<Body>, ProxyError>;
+
+/// Answers a request. If the future is dropped first, the request is reported as abandoned.
+pub(crate) fn run(
+    mut exchange: Box<Exchange>,
+) -> BoxFuture<'static, Result<Response<Body>, Disconnect>> {
+    Box::pin(async move {
+        let matched = matching::find_stub(&mut exchange).await;
+        let admission = Admission::reserve(&matched);
+        exchange.add_to_journal(&matched, admission.hold_ticket());
+        let result = respond::respond(&mut exchange, &matched, admission).await;
+        finish(&mut exchange, result).await
+    })
+}
+
+/// Turns an error into a response or a disconnect, and reports to the journal and the log.
+async fn finish(
+    exchange: &mut Exchange,
+    result: ResponseResult,
+) -> Result<Response<Body>, Disconnect> {
+    let (mut response, error) = match result {
+        Ok(response) => (response, None),
+        Err(error) => match error.disconnect() {
+            None => (
+                Box::pin(respond::error_response(exchange, &error)).await,
+                Some(error),
+            ),
+            Some(disconnect) => {
+                exchange.report(None, Some(&error));
+                return Err(disconnect);
+            }
+        },
+    };
+    exchange.report(Some(&mut response), error.as_ref());
+    Ok(response)
+}

@@ -1,0 +1,97 @@
+//! Automatic CORS: lets pages read the responses that the proxy makes in a server's place.
+
+use http::header::*;
+use http::{Method, Response, StatusCode};
+use mock_asap_rules::Origin;
+
+use super::Exchange;
+use crate::body::Body;
+use crate::{headers, upstream};
+
+/// The method that a preflight asks about, if this request is one from a page that is allowed.
+pub(super) fn requested_method(exchange: &Exchange) -> Option<Method> {
+    if exchange.method() != Method::OPTIONS {
+        return None;
+    }
+    allowed_origin(exchange)?;
+    Method::from_bytes(
+        exchange
+            .headers()
+            .get(ACCESS_CONTROL_REQUEST_METHOD)?
+            .as_bytes(),
+    )
+    .ok()
+}
+
+pub(super) fn preflight_response(exchange: &Exchange) -> Response<Body> {
+    let mut response = Response::new(Body::default());
+    *response.status_mut() = StatusCode::NO_CONTENT;
+    headers::forbid_caching(response.headers_mut());
+    add_headers(exchange, &mut response);
+    let grants = [
+        (ACCESS_CONTROL_REQUEST_METHOD, ACCESS_CONTROL_ALLOW_METHODS),
+        (ACCESS_CONTROL_REQUEST_HEADERS, ACCESS_CONTROL_ALLOW_HEADERS),
+        (
+            HeaderName::from_static("access-control-request-private-network"),
+            HeaderName::from_static("access-control-allow-private-network"),
+        ),
+    ];
+    let headers = response.headers_mut();
+    for (asked, granted) in grants {
+        for value in exchange.headers().get_all(asked) {
+            headers.append(&granted, value.clone());
+        }
+    }
+    // Browsers keep a preflight's answer for five seconds otherwise, which would outlast a reset.
+    headers.insert(ACCESS_CONTROL_MAX_AGE, HeaderValue::from_static("0"));
+    response
+}
+
+pub(super) fn add_headers(exchange: &Exchange, response: &mut Response<Body>) {
+    let Some(origin) = allowed_origin(exchange) else {
+        return;
+    };
+    let headers = response.headers_mut();
+    // With credentials `*` is no wildcard, so the headers are named.
+    let exposed: Vec<&str> = headers
+        .keys()
+        .filter(|name| needs_exposing(name))
+        .map(HeaderName::as_str)
+        .collect();
+    if let Some(exposed) = HeaderValue::try_from(exposed.join(", "))
+        .ok()
+        .filter(|value| !value.is_empty())
+    {
+        headers.insert(ACCESS_CONTROL_EXPOSE_HEADERS, exposed);
+    }
+    headers.insert(ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
+    headers.insert(
+        ACCESS_CONTROL_ALLOW_CREDENTIALS,
+        HeaderValue::from_static("true"),
+    );
+    if !headers::has_token(headers, &VARY, "origin") {
+        headers.append(VARY, HeaderValue::from_static("Origin"));
+    }
+}
+
+fn needs_exposing(name: &HeaderName) -> bool {
+    !matches!(
+        *name,
+        CACHE_CONTROL | CONTENT_LENGTH | CONTENT_TYPE | SET_COOKIE
+    ) && !name.as_str().starts_with("access-control-")
+}
+
+/// Any web page can make a browser send a request directly to the proxy. For such a request, only
+/// pages on loopback are allowed.
+fn allowed_origin(exchange: &Exchange) -> Option<&HeaderValue> {
+    let origin = exchange.headers().get(ORIGIN)?;
+    let is_loopback = || {
+        let host = Origin::parse(origin.to_str().ok()?).ok()?.host;
+        Some(
+            upstream::addresses_without_dns(&host, 0)?
+                .iter()
+                .all(|address| address.ip().is_loopback()),
+        )
+    };
+    (!exchange.request().target().is_direct || is_loopback() == Some(true)).then_some(origin)
+}

@@ -1,0 +1,36 @@
+//! The result of matching a request against the stubs.
+
+use std::sync::Arc;
+
+use mock_asap_rules::State;
+
+use crate::error::ProxyError;
+use crate::stubs::{ActiveStub, StubState};
+
+pub(super) enum Match {
+    Stub(Hit),
+    /// The request is a CORS preflight, and this stub would match the request that it asks about.
+    Preflight(Hit),
+    Nothing,
+    /// The body could not be read, or a closure failed.
+    Failed(ProxyError),
+}
+
+/// One request that a stub has matched.
+pub(super) struct Hit {
+    pub(super) stub: Arc<ActiveStub>,
+    pub(super) stub_state: Arc<StubState>,
+    /// How many hits the stub had before this one.
+    pub(super) number: u64,
+    /// The scope's state after this hit, if matching read it.
+    pub(super) state: Option<Arc<State>>,
+}
+
+impl Match {
+    pub(super) fn stub(&self) -> Option<&ActiveStub> {
+        match self {
+            Self::Stub(hit) | Self::Preflight(hit) => Some(&hit.stub),
+            Self::Nothing | Self::Failed(_) => None,
+        }
+    }
+}

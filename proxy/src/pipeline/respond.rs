@@ -1,0 +1,216 @@
+//! Makes the response: one module for each source.
+
+mod backdoor;
+mod blocked;
+mod callback;
+mod feed;
+mod file;
+mod forward;
+mod inline;
+mod script_player;
+mod sse;
+mod static_dir;
+mod template;
+mod transform;
+mod websocket;
+
+use futures_util::future::BoxFuture;
+use http::header::{CONTENT_LENGTH, ORIGIN, TRANSFER_ENCODING};
+use http::{Method, Response, StatusCode};
+use http_body::Body as _;
+use mock_asap_rules::{Rendered, Respond, Source};
+
+use super::admission::Admission;
+use super::matched::Match;
+use super::plan::Plan;
+use super::{Exchange, ResponseResult, cors, shape};
+use crate::body::Body;
+use crate::error::{ErrorKind, ProxyError};
+use crate::headers;
+use crate::protocol::interim::expects_continue;
+use crate::protocol::websocket::add_upgrade_headers;
+use crate::stubs::callback::Attachments;
+use crate::stubs::push::PushReceiver;
+
+/// A callback may choose a backdoor, whose response may be a callback again.
+const MAX_NESTING: u8 = 4;
+
+// The futures of rarer paths are boxed here, so that the future of a plain stub stays small.
+pub(super) async fn respond(
+    exchange: &mut Exchange,
+    matched: &Match,
+    admission: Admission,
+) -> ResponseResult {
+    match matched {
+        Match::Stub(hit) => follow(exchange, &Plan::of(hit), admission, None).await,
+        Match::Preflight(hit) => Box::pin(preflight(exchange, &Plan::of(hit))).await,
+        Match::Nothing => unmatched(exchange).await,
+        Match::Failed(error) => Err(error.clone()),
+    }
+}
+
+/// The response for one of the proxy's own errors.
+pub(super) async fn error_response(exchange: &mut Exchange, error: &ProxyError) -> Response<Body> {
+    // Reading the body would ask a client that expects `100 Continue` to send it for nothing.
+    if !expects_continue(exchange.headers()) {
+        let wait_for = exchange.limits().journal_body;
+        exchange.request_mut().discard_body(wait_for).await;
+    }
+    let mut response = error.response();
+    if error.kind == ErrorKind::UpgradeRequired {
+        add_upgrade_headers(exchange.head().version, response.headers_mut());
+    }
+    if exchange.allows_cors() {
+        cors::add_headers(exchange, &mut response);
+    }
+    response
+}
+
+async fn unmatched(exchange: &mut Exchange) -> ResponseResult {
+    match exchange.proxy().config.block_unmatched {
+        true => Err(Box::pin(blocked::explain(exchange)).await),
+        false => Box::pin(forward::respond(exchange, None)).await,
+    }
+}
+
+async fn preflight(exchange: &mut Exchange, plan: &Plan<'_>) -> ResponseResult {
+    match &plan.respond.source {
+        Source::Forward(rule) => forward::respond(exchange, Some(rule)).await,
+        Source::Callback(name) => callback::preflight(exchange, plan, name).await,
+        _ => Ok(cors::preflight_response(exchange)),
+    }
+}
+
+/// Waits for the request's turn, makes the response, and shapes it. `stream` replaces an inline body.
+async fn follow(
+    exchange: &mut Exchange,
+    plan: &Plan<'_>,
+    mut admission: Admission,
+    stream: Option<Body>,
+) -> ResponseResult {
+    let pushes = admission.take_pushes();
+    let Some(shape) = &plan.respond.shape else {
+        return make(exchange, plan, stream, pushes).await;
+    };
+    Box::pin(async {
+        let admitted = admission.wait(exchange, plan, shape).await?;
+        match make(exchange, plan, stream, pushes).await {
+            // The 404 for a missing file is the stub's own response, so it is shaped like any other.
+            Err(error) if error.kind != ErrorKind::MissingFile => Err(error),
+            result => shape::apply(exchange, plan, shape, admitted, result).await,
+        }
+    })
+    .await
+}
+
+/// Follows the `respond` that a callback or a backdoor chose. The stub's own modifiers then apply too.
+fn follow_nested<'a>(
+    exchange: &'a mut Exchange,
+    outer: &Plan<'a>,
+    respond: &'a Respond,
+    attachments: &'a Attachments,
+    stream: Option<Body>,
+) -> BoxFuture<'a, ResponseResult> {
+    let plan = Plan {
+        respond,
+        attachments,
+        depth: outer.depth + 1,
+        cors: outer.cors && respond.cors,
+        ..*outer
+    };
+    Box::pin(async move {
+        if plan.depth > MAX_NESTING {
+            return Err(ErrorKind::CallbackFailed.with_message(format!(
+                "the callbacks of {} keep handing the request to one another",
+                plan.stub
+            )));
+        }
+        follow(exchange, &plan, Admission::default(), stream).await
+    })
+}
+
+/// Gets the response from its source, and applies `status`, `headers` and CORS.
+async fn make(
+    exchange: &mut Exchange,
+    plan: &Plan<'_>,
+    stream: Option<Body>,
+    pushes: Option<PushReceiver>,
+) -> ResponseResult {
+    let respond = plan.respond;
+    let is_local = is_local(&respond.source);
+    exchange.set_allows_cors(plan.cors);
+    let rendered = match &respond.templates {
+        Some(templates) => Box::pin(template::render(exchange, plan, templates)).await?,
+        None => Rendered::default(),
+    };
+    let stream = stream.or_else(|| rendered.body.map(Body::whole));
+    if is_local {
+        let wait_for = exchange.limits().body_size;
+        exchange.request_mut().discard_body(wait_for).await;
+    }
+    let mut response = match &respond.source {
+        Source::Inline(inline) => inline::respond(inline).map(|body| stream.unwrap_or(body)),
+        Source::File(path) => Box::pin(file::respond(exchange, plan, path.clone())).await?,
+        Source::Static(folder) => Box::pin(static_dir::respond(exchange, plan, folder)).await?,
+        Source::Forward(rule) => Box::pin(transform::respond(exchange, plan, rule)).await?,
+        Source::Sse(rule) => sse::respond(exchange, plan, rule, pushes),
+        Source::WebSocket(rule) => websocket::respond(exchange, plan, rule, pushes)?,
+        Source::Backdoor(rule) => Box::pin(backdoor::respond(exchange, plan, rule)).await?,
+        Source::Callback(name) => Box::pin(callback::respond(exchange, plan, name)).await?,
+    };
+    if is_local {
+        set_content_length(&mut response);
+        headers::forbid_caching(response.headers_mut());
+    }
+    override_status(exchange, respond, &mut response);
+    let set_headers = |response: &mut Response<Body>| {
+        headers::apply_edits(&respond.headers, response.headers_mut());
+        headers::apply_edits(&rendered.headers, response.headers_mut());
+    };
+    set_headers(&mut response);
+    if is_local && plan.cors && exchange.headers().contains_key(ORIGIN) {
+        cors::add_headers(exchange, &mut response);
+        // CORS headers that the stub sets itself win over the automatic ones.
+        set_headers(&mut response);
+    }
+    Ok(response)
+}
+
+/// Whether the proxy makes the whole response itself. Such a response gets a `Content-Length`,
+/// `no-store` and automatic CORS. There is no wildcard arm, so a new source has to choose.
+fn is_local(source: &Source) -> bool {
+    match source {
+        Source::Inline(_) | Source::File(_) | Source::Static(_) | Source::Sse(_) => true,
+        // These lead to a real server, or to another `respond`.
+        Source::Forward(_) | Source::Callback(_) | Source::Backdoor(_) => false,
+        // A handshake has no body, and neither caching nor CORS applies to it.
+        Source::WebSocket(_) => false,
+    }
+}
+
+fn set_content_length(response: &mut Response<Body>) {
+    if let Some(length) = response.body().size_hint().exact() {
+        response.headers_mut().insert(CONTENT_LENGTH, length.into());
+    }
+}
+
+fn override_status(exchange: &Exchange, respond: &Respond, response: &mut Response<Body>) {
+    let was = response.status();
+    let Some(status) = respond
+        .status
+        .filter(|status| *status != was && was != StatusCode::SWITCHING_PROTOCOLS)
+    else {
+        return;
+    };
+    *response.status_mut() = status;
+    response
+        .extensions_mut()
+        .remove::<hyper::ext::ReasonPhrase>();
+    let has_no_body = |status| matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED);
+    if has_no_body(status) || (has_no_body(was) && exchange.method() != Method::HEAD) {
+        *response.body_mut() = Body::default();
+        headers::remove_where(response.headers_mut(), |name| {
+            name == CONTENT_LENGTH || name == TRANSFER_ENCODING
+        });
+    }
+}

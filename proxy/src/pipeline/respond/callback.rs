@@ -1,0 +1,81 @@
+//! `callback`: whatever test code decides.
+
+mod streamed_body;
+
+use http::Method;
+use mock_asap_rules::{Respond, Source};
+
+use super::{Plan, ResponseResult, cors, forward};
+use crate::error::ProxyError;
+use crate::pipeline::exchange::Exchange;
+use crate::stubs::callback::{CallbackError, CallbackResponse, Decision, catch_panic};
+
+pub(super) async fn respond(
+    exchange: &mut Exchange,
+    plan: &Plan<'_>,
+    name: &str,
+) -> ResponseResult {
+    let Some(mut chosen) = call(exchange, plan, name, None).await? else {
+        exchange.mark_passed();
+        return super::unmatched(exchange).await;
+    };
+    let stream = chosen
+        .stream
+        .take()
+        .map(|body| streamed_body::watch(body, exchange, plan, name));
+    super::follow_nested(exchange, plan, &chosen.respond, &chosen.attachments, stream).await
+}
+
+/// Answers a preflight according to the response that the actual request would get.
+pub(super) async fn preflight(
+    exchange: &mut Exchange,
+    plan: &Plan<'_>,
+    name: &str,
+) -> ResponseResult {
+    if !plan
+        .find_callback(exchange, name)
+        .is_some_and(|callback| callback.handles_preflights(name))
+    {
+        return Ok(cors::preflight_response(exchange));
+    }
+    let requested_method = cors::requested_method(exchange);
+    match call(exchange, plan, name, requested_method)
+        .await?
+        .map(|chosen| chosen.respond)
+    {
+        Some(Respond {
+            source: Source::Forward(rule),
+            ..
+        }) => forward::respond(exchange, Some(&rule)).await,
+        Some(respond) if respond.cors => Ok(cors::preflight_response(exchange)),
+        _ => {
+            exchange.mark_passed();
+            super::unmatched(exchange).await
+        }
+    }
+}
+
+/// `None` if the callback passes the request on.
+async fn call(
+    exchange: &mut Exchange,
+    plan: &Plan<'_>,
+    name: &str,
+    requested_method: Option<Method>,
+) -> Result<Option<Box<CallbackResponse>>, ProxyError> {
+    let decision = match plan.find_callback(exchange, name) {
+        None => Err(CallbackError::NoPeer),
+        Some(callback) => {
+            let request = exchange.for_callback(plan.stub, requested_method);
+            plan.while_stub_is_active(catch_panic(|| callback.respond(name, request)))
+                .await?
+        }
+    };
+    let chosen = decision.and_then(|decision| match decision {
+        Decision::Pass => Ok(None),
+        Decision::Respond(chosen) if matches!(chosen.respond.source, Source::Callback(_)) => {
+            Err(CallbackError::Nested)
+        }
+        Decision::Respond(chosen) => Ok(Some(chosen)),
+    });
+    chosen.map_err(|error| error.into_proxy_error(&plan.describe_callback(name), exchange.limits()))
+}

@@ -1,0 +1,102 @@
+//! `transform`: the real exchange, with its JSON edited on the way.
+
+mod detect_json;
+mod editor;
+
+use http::header::{CONTENT_LENGTH, EXPECT};
+use http::{Method, Response, StatusCode};
+
+use mock_asap_rules::Forward;
+
+use self::detect_json::is_labelled_json;
+use self::editor::{Edited, Editor, Skipped};
+use super::{Plan, ResponseResult, forward};
+use crate::body;
+use crate::headers;
+use crate::pipeline::exchange::Exchange;
+use crate::side::Side;
+
+/// With these the server could answer 304 or with a part, and there would be nothing to edit.
+const CONDITIONAL_HEADERS: [&str; 6] = [
+    "if-none-match",
+    "if-modified-since",
+    "if-match",
+    "if-unmodified-since",
+    "if-range",
+    "range",
+];
+/// These describe the original bytes, and would be wrong for the edited ones.
+const OUTDATED_HEADERS: [&str; 11] = [
+    "content-encoding",
+    "transfer-encoding",
+    "trailer",
+    "etag",
+    "last-modified",
+    "accept-ranges",
+    "content-range",
+    "content-md5",
+    "digest",
+    "content-digest",
+    "repr-digest",
+];
+
+pub(super) async fn respond(
+    exchange: &mut Exchange,
+    plan: &Plan<'_>,
+    rule: &Forward,
+) -> ResponseResult {
+    let mut head = forward::upstream_head(exchange, Some(rule))?;
+    let proxy = exchange.proxy().clone();
+    let stub = plan.stub;
+
+    if let Some(edit) = &rule.request_edit
+        && exchange.request().has_unsent_body()
+    {
+        let editor = Editor::new(exchange, plan, &proxy, Side::Request, edit);
+        if let Edited::No(why) = editor
+            .edit(&mut head.headers, exchange.request_mut().body_mut())
+            .await?
+        {
+            exchange.warn(format_args!("{stub} left the request as it is: {why}"));
+        }
+        // Reading the body has already sent the client its `100 Continue`.
+        headers::remove_where(&mut head.headers, |name| name == EXPECT);
+    }
+    if rule.response_edit.is_some() {
+        headers::remove_where(&mut head.headers, |name| {
+            CONDITIONAL_HEADERS.contains(&name.as_str())
+        });
+        body::restrict_accept_encoding(&mut head.headers);
+    }
+
+    let (mut head, mut body) = forward::send(exchange, Some(rule), head)
+        .await?
+        .into_parts();
+    let mut is_changed = rule.request_edit.is_some();
+    if let Some(edit) = &rule.response_edit {
+        let edited = match head.status {
+            _ if exchange.method() == Method::HEAD && is_labelled_json(&head.headers) => {
+                headers::remove_where(&mut head.headers, |name| {
+                    name == CONTENT_LENGTH || OUTDATED_HEADERS.contains(&name.as_str())
+                });
+                Edited::Yes
+            }
+            StatusCode::PARTIAL_CONTENT => Edited::No(Skipped::PartialContent),
+            _ => {
+                let editor = Editor::new(exchange, plan, &proxy, Side::Response, edit);
+                editor.edit(&mut head.headers, &mut body).await?
+            }
+        };
+        match edited {
+            Edited::Yes => is_changed = true,
+            Edited::No(why) => {
+                exchange.warn(format_args!("{stub} left the response as it is: {why}"))
+            }
+        }
+    }
+    let mut response = Response::from_parts(head, body);
+    if is_changed {
+        headers::forbid_caching(response.headers_mut());
+    }
+    Ok(response)
+}

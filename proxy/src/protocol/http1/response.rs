@@ -1,0 +1,180 @@
+//! Reads the head of a response from a real server or an upstream proxy.
+
+use std::io;
+use std::task::{Context, Poll, ready};
+
+use bytes::Bytes;
+use http::header::{CONNECTION, CONTENT_LENGTH, TRANSFER_ENCODING};
+use http::{Method, Response, StatusCode, Version};
+use hyper::ext::ReasonPhrase;
+
+use super::head::{HeadScanner, Scan};
+use super::{BodyDecoder, RawHead, header_block};
+use crate::config::Limits;
+use crate::headers;
+use crate::net::Stream;
+
+/// A read of this size usually brings a small body together with its head.
+pub(crate) const MIN_READ_SIZE: usize = 8 * 1024;
+
+/// Why there is no usable response head.
+#[derive(Debug, thiserror::Error)]
+#[expect(missing_docs, reason = "each message says what its variant means")]
+pub enum ResponseError {
+    #[error("the connection closed")]
+    Closed,
+    #[error("the response's head is incomplete")]
+    ClosedInHead,
+    #[error(transparent)]
+    Io(io::Error),
+    #[error("its head is past the limits (--max-header-size, --max-header-fields)")]
+    TooLarge,
+    #[error("it does not begin with HTTP/")]
+    NotHttp,
+    #[error(transparent)]
+    Syntax(httparse::Error),
+    #[error("its head ends too soon")]
+    Truncated,
+    #[error("HTTP/1.0 has no Transfer-Encoding")]
+    TransferEncodingInHttp10,
+    #[error("its Content-Length is not one number")]
+    ContentLength,
+}
+
+/// An extension of a response after which the server closes its connection.
+#[derive(Clone)]
+pub(crate) struct LastResponse;
+
+/// Reads the next head from `stream`, which may be an interim response's. Each head needs a new
+/// `scanner`.
+pub(crate) fn poll_head(
+    stream: &mut Stream,
+    scanner: &mut HeadScanner,
+    limits: &Limits,
+    cx: &mut Context<'_>,
+) -> Poll<Result<Response<()>, ResponseError>> {
+    loop {
+        stream.skip_empty_lines();
+        let arrived = stream.buffered();
+        if !b"HTTP/".starts_with(&arrived[..arrived.len().min(5)]) {
+            return Poll::Ready(Err(ResponseError::NotHttp));
+        }
+        match scanner.scan(arrived, limits.header_size) {
+            Scan::Whole(length) => {
+                return Poll::Ready(parse(stream.take_buffered(length), limits.header_fields));
+            }
+            Scan::TooLarge => return Poll::Ready(Err(ResponseError::TooLarge)),
+            Scan::Partial => {}
+        }
+        let has_more = ready!(stream.poll_fill_buffer_with_room(MIN_READ_SIZE, cx));
+        if !has_more.map_err(ResponseError::Io)? {
+            return Poll::Ready(Err(closed_after(stream.buffered(), limits)));
+        }
+    }
+}
+
+/// The error for a server that sent only these bytes, and then closed.
+fn closed_after(arrived: &[u8], limits: &Limits) -> ResponseError {
+    match parse(Bytes::copy_from_slice(arrived), limits.header_fields) {
+        Err(error @ ResponseError::Syntax(_)) => error,
+        _ if arrived.is_empty() => ResponseError::Closed,
+        _ => ResponseError::ClosedInHead,
+    }
+}
+
+/// Parses a whole head, as leniently as browsers do.
+pub fn parse(head: Bytes, max_headers: usize) -> Result<Response<()>, ResponseError> {
+    let mut slots = header_block::slots_for(&head, max_headers);
+    let mut found = httparse::Response::new(&mut slots);
+    let parsed = httparse::ParserConfig::default()
+        .allow_obsolete_multiline_headers_in_responses(true)
+        .allow_spaces_after_header_name_in_responses(true)
+        .ignore_invalid_headers_in_responses(true)
+        .parse_response(&mut found, &head);
+    match parsed {
+        Ok(httparse::Status::Complete(_)) => {}
+        Ok(httparse::Status::Partial) => return Err(ResponseError::Truncated),
+        Err(httparse::Error::TooManyHeaders) => return Err(ResponseError::TooLarge),
+        Err(error) => return Err(ResponseError::Syntax(error)),
+    }
+
+    let mut response = Response::new(());
+    *response.status_mut() = StatusCode::from_u16(found.code.unwrap_or_default())
+        .map_err(|_| ResponseError::Syntax(httparse::Error::Status))?;
+    if found.version == Some(0) {
+        *response.version_mut() = Version::HTTP_10;
+    }
+    *response.headers_mut() = header_block::to_map(&head, without_keep_alive(&mut found))
+        .ok_or(ResponseError::Syntax(httparse::Error::HeaderName))?;
+    if found.reason != response.status().canonical_reason()
+        && let Some(Ok(reason)) = (found.reason).map(|text| ReasonPhrase::try_from(text.as_bytes()))
+    {
+        response.extensions_mut().insert(reason);
+    }
+    response.extensions_mut().insert(RawHead(head));
+    Ok(response)
+}
+
+/// Drops `Connection: keep-alive`, which means nothing in HTTP/1.1. Most responses have it, and
+/// removing it later, in order, would mean building the map again.
+fn without_keep_alive<'a, 'b>(
+    found: &'a mut httparse::Response<'_, 'b>,
+) -> &'a [httparse::Header<'b>] {
+    let is_keep_alive = |header: &httparse::Header<'_>| {
+        header.value.eq_ignore_ascii_case(b"keep-alive")
+            && header.name.eq_ignore_ascii_case("connection")
+    };
+    match found.headers.iter().position(is_keep_alive) {
+        Some(at) if found.version == Some(1) => {
+            found.headers.copy_within(..at, 1);
+            &found.headers[1..]
+        }
+        _ => found.headers,
+    }
+}
+
+/// The decoder for the body's framing (RFC 9112, section 6.3). At most one `Content-Length` is left
+/// in the head.
+pub fn body_decoder(
+    method: &Method,
+    response: &mut Response<()>,
+    limits: &Limits,
+) -> Result<BodyDecoder, ResponseError> {
+    let has_no_body =
+        method == Method::HEAD || matches!(response.status().as_u16(), 101 | 204 | 304);
+    let is_http10 = response.version() == Version::HTTP_10;
+    let headers = response.headers_mut();
+    let decoder = if headers.contains_key(TRANSFER_ENCODING) {
+        headers::remove_where(headers, |name| name == CONTENT_LENGTH);
+        match headers::is_chunked(headers) {
+            _ if is_http10 => Err(ResponseError::TransferEncodingInHttp10),
+            true => Ok(BodyDecoder::chunked(
+                limits.header_size,
+                limits.header_fields,
+            )),
+            false => Ok(BodyDecoder::UNTIL_CLOSED),
+        }
+    } else if let Some(length) = headers::content_length(headers) {
+        // A length may be repeated, but no client has to accept that (RFC 9110, section 8.6).
+        if headers::list(headers, &CONTENT_LENGTH).nth(1).is_some() {
+            headers.insert(CONTENT_LENGTH, length.into());
+        }
+        Ok(BodyDecoder::with_length(length))
+    } else if headers.contains_key(CONTENT_LENGTH) {
+        // A response with no body is still usable without it, and hyper would refuse to write it.
+        headers::remove_where(headers, |name| name == CONTENT_LENGTH);
+        Err(ResponseError::ContentLength)
+    } else {
+        Ok(BodyDecoder::UNTIL_CLOSED)
+    };
+    match has_no_body {
+        true => Ok(BodyDecoder::ENDED),
+        false => decoder,
+    }
+}
+
+/// Whether the server will close the connection after this response (RFC 9112, section 9.3).
+pub(crate) fn is_last(response: &Response<()>) -> bool {
+    let says = |option| headers::has_token(response.headers(), &CONNECTION, option);
+    says("close") || (response.version() == Version::HTTP_10 && !says("keep-alive"))
+}

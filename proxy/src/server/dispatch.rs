@@ -1,0 +1,80 @@
+//! Decides who answers a request: a tunnel, the control API, or the pipeline.
+
+use std::future::ready;
+use std::sync::Arc;
+
+use futures_util::future::BoxFuture;
+use http::{Method, Request, Response};
+use tracing::instrument::Instrumented;
+use tracing::{Instrument, debug, debug_span};
+
+use super::resolve_scope::resolve_scope;
+use super::{control, tunnel};
+use crate::body::Body;
+use crate::error::{Disconnect, ProxyError};
+use crate::pipeline::{self, ClientConnection, Exchange};
+use crate::protocol::client_request::ClientRequest;
+use crate::protocol::interim::InterimSender;
+use crate::protocol::target::Target;
+
+/// Each kind of request gets a boxed future of its own size, so that the usual one stays small.
+type ResponseFuture = BoxFuture<'static, Result<Response<Body>, Disconnect>>;
+
+pub(super) fn dispatch(
+    connection: &Arc<ClientConnection>,
+    request: Request<Body>,
+    interim: InterimSender,
+) -> Instrumented<ResponseFuture> {
+    let span =
+        debug_span!(parent: &connection.span, "request", id = connection.next_request_number());
+    let response = span
+        .in_scope(|| route(connection, request, interim))
+        .unwrap_or_else(|error| {
+            connection.log_refusal(&error);
+            Box::pin(ready(Ok(error.response())))
+        });
+    response.instrument(span)
+}
+
+fn route(
+    connection: &Arc<ClientConnection>,
+    request: Request<Body>,
+    interim: InterimSender,
+) -> Result<ResponseFuture, ProxyError> {
+    let (head, body) = request.into_parts();
+    let (scope, connection) = (
+        resolve_scope(connection, &head.headers)?,
+        connection.clone(),
+    );
+    if head.method == Method::CONNECT {
+        return Ok(Box::pin(async move {
+            let response =
+                tunnel::connect::respond(&connection, &scope, &head.uri, head.version).await;
+            Ok(response.unwrap_or_else(|error| error.response()))
+        }));
+    }
+    let target = Target::of(&head, &connection.info)?;
+    // The query and the headers are left out, because they often carry credentials.
+    debug!(
+        version = ?head.version,
+        "{} {}://{}{}",
+        head.method,
+        target.url.scheme().as_str(),
+        target.url.authority(),
+        target.url.path()
+    );
+    let is_control_path = control::has_control_path(&target);
+    let run_pipeline = |connection, head, target, body| {
+        let request = ClientRequest::new(head, target, body);
+        pipeline::run(Exchange::new(connection, scope, request, interim))
+    };
+    if !is_control_path {
+        return Ok(run_pipeline(connection, head, target, body));
+    }
+    Ok(Box::pin(async move {
+        if !control::is_for_this_proxy(&connection, &target).await {
+            return run_pipeline(connection, head, target, body).await;
+        }
+        Ok(control::call(&connection, &target, Request::from_parts(head, body)).await)
+    }))
+}

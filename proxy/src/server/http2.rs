@@ -1,0 +1,164 @@
+//! Serves a client's HTTP/2 connection.
+
+mod linger;
+
+use std::future::poll_fn;
+use std::sync::Arc;
+
+use h2::server::{Builder, SendResponse};
+use h2::{RecvStream, SendStream};
+use http::{HeaderMap, Method, Request, Response, StatusCode, Version};
+use http_body::Body as _;
+use parking_lot::Mutex;
+use tracing::Instrument;
+
+use self::linger::Lingering;
+use super::dispatch::dispatch;
+use crate::body::Body;
+use crate::config::Limits;
+use crate::error::{Disconnect, ProxyError};
+use crate::net::Stream;
+use crate::pipeline::ClientConnection;
+use crate::protocol::http2::flow_control::{self, QueuedData, ReceivedBody};
+use crate::protocol::http2::{self, FrameReader};
+use crate::protocol::interim::{SendInterim, expects_continue};
+
+/// `h2` queues interim responses without back-pressure.
+const MAX_INTERIM_RESPONSES: u16 = 1000;
+
+pub(super) async fn serve(connection: Arc<ClientConnection>, stream: Stream) {
+    let limits = connection.limits();
+    let (timed_out, limit) = (connection.clone(), limits.head_timeout);
+    let reader = FrameReader::new(stream, limit, move || {
+        timed_out.log_refusal(&ProxyError::head_timeout(limit));
+    });
+    let handshake = Builder::new()
+        .initial_window_size(http2::STREAM_WINDOW)
+        .initial_connection_window_size(http2::CONNECTION_WINDOW)
+        .max_concurrent_streams(http2::MAX_STREAMS)
+        // A browser that leaves a page cancels all of its requests at once.
+        .max_pending_accept_reset_streams(http2::MAX_STREAMS as usize)
+        .max_header_list_size(http2::header_list_size(limits))
+        .handshake(reader);
+    let Ok(mut streams) = handshake.await else {
+        return;
+    };
+    while let Some(Ok((request, stream))) = streams.accept().await {
+        let serving = serve_stream(connection.clone(), request, Responder::new(stream));
+        tokio::spawn(serving.instrument(connection.span.clone()));
+    }
+}
+
+/// A stream's outgoing half before the final response.
+struct Responder(Mutex<Unanswered>);
+
+struct Unanswered {
+    stream: SendResponse<QueuedData>,
+    interim_left: u16,
+}
+
+impl Responder {
+    fn new(stream: SendResponse<QueuedData>) -> Arc<Self> {
+        Arc::new(Self(Mutex::new(Unanswered {
+            stream,
+            interim_left: MAX_INTERIM_RESPONSES,
+        })))
+    }
+
+    fn send_final(
+        &self,
+        response: Response<()>,
+        ends: bool,
+    ) -> Result<SendStream<QueuedData>, h2::Error> {
+        let mut unanswered = self.0.lock();
+        // `h2` would send a late `100 Continue` too, which breaks the stream.
+        unanswered.interim_left = 0;
+        unanswered.stream.send_response(response, ends)
+    }
+}
+
+impl SendInterim for Responder {
+    fn send_interim(&self, status: StatusCode, mut headers: HeaderMap) {
+        http2::remove_connection_headers(&mut headers);
+        let mut response = Response::new(());
+        (*response.status_mut(), *response.headers_mut()) = (status, headers);
+        let mut unanswered = self.0.lock();
+        if unanswered.interim_left > 0 {
+            unanswered.interim_left -= 1;
+            // This fails only if the stream has been reset, and then it does not matter.
+            let _ = unanswered.stream.send_informational(response);
+        }
+    }
+}
+
+async fn serve_stream(
+    connection: Arc<ClientConnection>,
+    request: Request<RecvStream>,
+    responder: Arc<Responder>,
+) -> Result<(), h2::Error> {
+    let is_head = request.method() == Method::HEAD;
+    let result = match check_limits(request.headers(), connection.limits()) {
+        Err(error) => {
+            connection.log_refusal(&error);
+            Ok(error.response())
+        }
+        Ok(()) => tokio::select! {
+            biased;
+            response = dispatch(&connection, receive(request, &responder), Some(responder.clone())) => response,
+            _ = poll_fn(|cx| responder.0.lock().stream.poll_reset(cx)) => return Ok(()),
+        },
+    };
+    let (mut head, body) = match result {
+        Ok(response) => response.into_parts(),
+        Err(disconnect) => {
+            // Neither invites the client to try again, as REFUSED_STREAM would.
+            let reason = if disconnect == Disconnect::Reset {
+                h2::Reason::INTERNAL_ERROR
+            } else {
+                h2::Reason::CANCEL
+            };
+            responder.0.lock().stream.send_reset(reason);
+            return Ok(());
+        }
+    };
+    head.version = Version::HTTP_2;
+    http2::remove_connection_headers(&mut head.headers);
+    let ends = is_head || body.is_end_stream();
+    let stream = responder.send_final(Response::from_parts(head, ()), ends)?;
+    if ends {
+        Ok(())
+    } else {
+        flow_control::send(stream, body).await
+    }
+}
+
+fn check_limits(headers: &HeaderMap, limits: &Limits) -> Result<(), ProxyError> {
+    if headers.len() > limits.header_fields {
+        return Err(ProxyError::too_many_headers(limits.header_fields));
+    }
+    if http2::header_size(headers) > limits.header_size {
+        return Err(ProxyError::head_too_large(limits.header_size));
+    }
+    Ok(())
+}
+
+fn receive(request: Request<RecvStream>, responder: &Arc<Responder>) -> Request<Body> {
+    let on_first_read = expects_continue(request.headers()).then(|| {
+        let responder = responder.clone();
+        move || responder.send_interim(StatusCode::CONTINUE, HeaderMap::new())
+    });
+    request.map(|stream| {
+        if stream.is_end_stream() {
+            return Body::default();
+        }
+        let has_begun = on_first_read.is_none();
+        Body::new(Lingering::new(
+            Body::new(ReceivedBody {
+                stream,
+                on_first_read,
+                _guard: (),
+            }),
+            has_begun,
+        ))
+    })
+}

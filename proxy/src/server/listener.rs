@@ -1,0 +1,149 @@
+//! Listens, and decides which clients are served.
+
+use std::io;
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use socket2::{Domain, Socket, TcpKeepalive, Type};
+use tokio::net::{TcpListener, TcpStream};
+
+use tracing::{Instrument, debug};
+
+use super::{allowed_clients, detect, http1};
+use crate::error::ErrorKind;
+use crate::net::{ConnectionInfo, socket};
+use crate::pipeline::ClientConnection;
+use crate::proxy::Proxy;
+use crate::scope::Scope;
+
+const BACKLOG: i32 = 4096;
+const ACCEPT_RETRY_DELAY: Duration = Duration::from_millis(50);
+/// Detects a client that has vanished without closing.
+const KEEPALIVE_TIME: Duration = Duration::from_secs(60);
+
+/// An open port of a proxy.
+pub struct Listener {
+    proxy: Arc<Proxy>,
+    tcp: TcpListener,
+    address: SocketAddr,
+}
+
+/// Why a port could not be opened.
+#[derive(Debug, thiserror::Error)]
+#[error("cannot listen on {address}: {}", explain(.error))]
+pub struct ListenError {
+    address: SocketAddr,
+    error: io::Error,
+}
+
+fn explain(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::AddrInUse => "the port is already in use; stop what holds it, or choose another with --port (0 picks a free one)".into(),
+        io::ErrorKind::AddrNotAvailable => "this machine has no such address; check --host".into(),
+        io::ErrorKind::PermissionDenied => "permission denied; ports below 1024 need privileges, so choose another with --port".into(),
+        _ => error.to_string(),
+    }
+}
+
+impl Listener {
+    /// Opens `port` on the proxy's address; 0 picks a free one. Connections wait until [`Self::serve`].
+    pub fn open(proxy: Arc<Proxy>, port: u16) -> Result<Self, ListenError> {
+        let asked = SocketAddr::new(proxy.config.host, port);
+        let (tcp, address) = bind(asked).map_err(|error| ListenError {
+            address: asked,
+            error,
+        })?;
+        proxy.own_addresses.add(address);
+        Ok(Self {
+            proxy,
+            tcp,
+            address,
+        })
+    }
+
+    /// The address that was opened.
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// Accepts connections until it is dropped.
+    pub async fn serve(self) {
+        self.serve_scope(None).await;
+    }
+
+    pub(super) async fn serve_scope(self, scope: Option<Arc<Scope>>) {
+        let mut warned = false;
+        loop {
+            match self.tcp.accept().await {
+                Ok((tcp, peer)) => {
+                    warned = false;
+                    self.spawn_connection(scope.clone(), tcp, peer);
+                }
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        io::ErrorKind::ConnectionAborted | io::ErrorKind::ConnectionReset
+                    ) => {}
+                // Out of file descriptors, most likely. Waiting clients stay in the backlog.
+                Err(error) => {
+                    if !std::mem::replace(&mut warned, true) {
+                        self.proxy
+                            .log
+                            .warn(format_args!("cannot accept connections for now: {error}"));
+                    }
+                    self.proxy.upstream.close_idle();
+                    tokio::time::sleep(ACCEPT_RETRY_DELAY).await;
+                }
+            }
+        }
+    }
+
+    fn spawn_connection(&self, scope: Option<Arc<Scope>>, tcp: TcpStream, peer: SocketAddr) {
+        let Ok(local) = tcp.local_addr() else { return };
+        // A dual-stack socket reports an IPv4 client as `::ffff:a.b.c.d`.
+        let [peer, local] = [peer, local]
+            .map(|address| SocketAddr::new(address.ip().to_canonical(), address.port()));
+        let info = ConnectionInfo::new(peer, local);
+        let connection = ClientConnection::new(self.proxy.clone(), info, scope);
+        let span = connection.span.clone();
+        tokio::spawn(serve_connection(connection, tcp).instrument(span));
+    }
+}
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        self.proxy.own_addresses.remove(self.address);
+    }
+}
+
+fn bind(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
+    let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
+    // On Windows this option would let two programs share the port.
+    socket.set_reuse_address(cfg!(unix))?;
+    if address.is_ipv6() && address.ip().is_unspecified() {
+        socket.set_only_v6(false)?;
+    }
+    socket.set_tcp_keepalive(&TcpKeepalive::new().with_time(KEEPALIVE_TIME))?;
+    socket.set_nonblocking(true)?;
+    socket.bind(&address.into())?;
+    socket.listen(BACKLOG)?;
+    let listener = TcpListener::from_std(socket.into())?;
+    let address = listener.local_addr()?;
+    Ok((listener, address))
+}
+
+async fn serve_connection(connection: ClientConnection, tcp: TcpStream) {
+    let (proxy, ConnectionInfo { peer, local, .. }) = (&connection.proxy, &connection.info);
+    debug!(%peer, %local, "accepted a connection");
+    let stream = socket::into_stream(tcp, connection.reset.clone(), connection.span.clone());
+    let client = peer.ip();
+    if allowed_clients::is_allowed(client, &proxy.config.allowed_clients) {
+        return detect::serve(connection, stream).await;
+    }
+    let error = ErrorKind::Denied.with_message(format!(
+        "{client} is neither a loopback nor a private address; --allow-client {client} lets it in"
+    ));
+    (proxy.log).warn(format_args!("refused a client: {}", error.summary()));
+    http1::refuse(stream, &error).await;
+}

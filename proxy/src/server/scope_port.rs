@@ -1,0 +1,49 @@
+//! Opens a scope together with its port, and closes that port when the scope ends.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{ListenError, Listener};
+use crate::proxy::Proxy;
+use crate::scope::ScopeGuard;
+
+/// Why no scope was opened.
+#[derive(Debug, thiserror::Error)]
+pub enum ScopeError {
+    /// There are as many as the limit allows.
+    #[error(
+        "there are {0} scopes already, which is the limit (--max-scopes); delete those that are done"
+    )]
+    TooMany(usize),
+    /// No port could be opened for it.
+    #[error(transparent)]
+    Listen(#[from] ListenError),
+    /// No id could be made for it.
+    #[error("cannot make a scope's id: {0}")]
+    Random(getrandom::Error),
+}
+
+/// Opens a scope with a port of its own. It expires once it has been unused for `idle`. Call this on
+/// the proxy's runtime.
+pub fn open_scope(proxy: &Arc<Proxy>, idle: Duration) -> Result<ScopeGuard, ScopeError> {
+    // Random, so that a test never enters another's scope by an id from an earlier run.
+    let id = format!("{:016x}", getrandom::u64().map_err(ScopeError::Random)?);
+    let listener = Listener::open(proxy.clone(), 0)?;
+    let limits = &proxy.config.limits;
+    let added = proxy.scopes.add(&id, listener.address().port(), limits);
+    let (guard, port_open) = added.ok_or(ScopeError::TooMany(limits.scopes))?;
+
+    let (proxy, scope) = (proxy.clone(), guard.scope().clone());
+    tokio::spawn(async move {
+        tokio::select! {
+            () = listener.serve_scope(Some(scope.clone())) => {}
+            () = scope.ended() => {}
+            () = scope.idle_for(idle) => {
+                proxy.log.warn(format_args!("the scope {id} has expired, unused for {idle:?} (--scope-timeout)"));
+                proxy.scopes.end(&id);
+            }
+        }
+        drop(port_open);
+    });
+    Ok(guard)
+}

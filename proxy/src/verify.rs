@@ -1,0 +1,148 @@
+//! Verification: counts the requests that a test expects, and waits for them without polling.
+
+mod report;
+mod verifier;
+
+use std::collections::HashSet;
+
+use mock_asap_rules::{NearMiss, Verdict, Verification, closest_distinct};
+use tokio::time::timeout;
+
+use self::report::OtherScopeMatch;
+pub use self::report::Report;
+use self::verifier::Verifier;
+use crate::journal::{Change, Journal, JournalSnapshot};
+use crate::log::Outcome;
+use crate::offload;
+use crate::proxy::Proxy;
+use crate::scope::{Scope, Scopes};
+use crate::stubs::callback::Predicate;
+
+const MAX_NEAR_MISSES: usize = 3;
+/// How many of another scope's newest requests are searched for one that is missing here.
+const MAX_SEARCHED_ELSEWHERE: usize = 100;
+
+/// Checks an expectation against a scope's journal. Call it on the proxy's runtime.
+///
+/// It waits up to `within` for the minimum number of requests. If that minimum is zero, it waits
+/// the whole time, in case too many arrive.
+pub async fn verify(
+    proxy: &Proxy,
+    scope: &Scope,
+    expected: &Verification,
+    predicates: &[Predicate],
+) -> Report {
+    let verifier = Verifier {
+        expected,
+        stub: expected.stub.and_then(|id| scope.stub(id)),
+        predicates,
+        json_depth: proxy.config.limits.json_depth,
+    };
+    if !expected.within.is_zero() {
+        let _ = timeout(expected.within, wait(&scope.journal, &verifier)).await;
+    }
+    let mut report = count(&scope.journal, &verifier).await;
+    report.is_in_scope = scope.id().is_some();
+    if report.matched.len() < expected.count.min {
+        let is_empty = report.searched == 0;
+        report.elsewhere = find_elsewhere(&proxy.scopes, scope, &verifier, is_empty).await;
+    }
+    report
+}
+
+async fn count(journal: &Journal, verifier: &Verifier<'_>) -> Report {
+    let JournalSnapshot { entries, dropped } = journal.snapshot();
+    let mut report = Report::new(verifier, entries.len(), dropped);
+    let mut others = Vec::new();
+    for entry in entries {
+        match verifier.verdict(&entry).await {
+            Ok(Verdict::Yes) => report.matched.push(entry),
+            Ok(verdict) => {
+                if verdict == Verdict::Unknown {
+                    report.undecided.push(entry.clone());
+                }
+                others.push(entry);
+            }
+            Err(error) => {
+                let message = format!("the verification's own closure failed on {entry}: {error}");
+                report.callback_failures.push(message);
+                break;
+            }
+        }
+    }
+    report
+        .callback_failures
+        .extend(journal.take_callback_failures());
+    if report.matched.len() < verifier.expected.count.min {
+        // Of equally close requests, the latest is the most likely to be the one that was meant.
+        let misses = others.iter().rev().map(|entry| NearMiss {
+            checks: verifier.checks(entry),
+            candidate: entry.clone(),
+        });
+        let cost = report.searched * offload::EXPLANATION_COST;
+        let closest =
+            offload::in_place_if_large(cost, || closest_distinct(misses, MAX_NEAR_MISSES));
+        (report.near_misses, report.alike) = closest.into_iter().unzip();
+        report.unmatched = others;
+    }
+    report
+}
+
+/// Looks for the missing request in the journals of other scopes.
+async fn find_elsewhere(
+    scopes: &Scopes,
+    scope: &Scope,
+    verifier: &Verifier<'_>,
+    is_journal_empty: bool,
+) -> Option<OtherScopeMatch> {
+    let mut others = Vec::new();
+    if scope.id().is_some() {
+        others.push(scopes.top().scope().clone());
+    }
+    // Parallel tests send similar requests, so for a scope that has traffic of its own, a match in
+    // a sibling scope would mislead.
+    if scope.id().is_none() || is_journal_empty {
+        others.extend(scopes.all_nested());
+    }
+    for other in others.iter().filter(|other| other.id() != scope.id()) {
+        for entry in other.journal.latest(MAX_SEARCHED_ELSEWHERE) {
+            tokio::task::consume_budget().await;
+            if verifier.would_count(&entry) {
+                let scope = other.id().map(str::to_owned);
+                return Some(OtherScopeMatch { scope, entry });
+            }
+        }
+    }
+    None
+}
+
+/// Returns when waiting longer could not make the verification pass.
+async fn wait(journal: &Journal, verifier: &Verifier<'_>) {
+    let count = verifier.expected.count;
+    'restart: loop {
+        let (snapshot, mut changes) = journal.watch();
+        let mut matched = HashSet::new();
+        let mut fresh = snapshot.entries;
+        loop {
+            for entry in fresh.drain(..) {
+                // A request that is still uploading does not count yet, as the test will want its body.
+                let is_settled = !entry.request.is_open() || entry.outcome != Outcome::Pending;
+                match verifier.verdict(&entry).await {
+                    Ok(Verdict::Yes) if is_settled => _ = matched.insert(entry.id),
+                    Ok(_) => {}
+                    Err(_) => return,
+                }
+            }
+            let is_enough = matched.len() >= count.min && (count.min > 0 || count.max.is_none());
+            if is_enough || count.is_exceeded_by(matched.len()) || journal.has_callback_failures() {
+                return;
+            }
+            match changes.recv().await {
+                Ok(Change::Progressed(id) | Change::Answered(id)) => {
+                    fresh.extend(journal.get(id).filter(|_| !matched.contains(&id)))
+                }
+                Ok(Change::Reset) | Err(_) => continue 'restart,
+            }
+        }
+    }
+}

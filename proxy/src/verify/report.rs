@@ -1,0 +1,271 @@
+//! What a verification found, in words.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Duration;
+
+use mock_asap_rules::{Count, NearMiss, render_checks};
+
+use super::verifier::Verifier;
+use crate::journal::Entry;
+
+const MAX_LISTED: usize = 10;
+
+/// The result of a verification. `Display` says why it failed.
+pub struct Report {
+    /// The requests that count, oldest first.
+    pub matched: Vec<Arc<Entry>>,
+    /// If there are too few, those that came closest.
+    pub near_misses: Vec<NearMiss<Arc<Entry>>>,
+    /// How many requests the journal has dropped.
+    pub dropped: u64,
+    /// The callbacks that have failed since the last verification.
+    pub callback_failures: Vec<String>,
+    /// For each near miss, how many more requests differ in the same way.
+    pub(super) alike: Vec<usize>,
+    /// If there are too few, those that do not count.
+    pub(super) unmatched: Vec<Arc<Entry>>,
+    /// Those that may or may not count, because the journal has only a part of their bodies.
+    pub(super) undecided: Vec<Arc<Entry>>,
+    pub(super) elsewhere: Option<OtherScopeMatch>,
+    pub(super) searched: usize,
+    pub(super) is_in_scope: bool,
+    count: Count,
+    within: Duration,
+    wanted: String,
+}
+
+/// A request that would count, but is in another scope's journal.
+pub(super) struct OtherScopeMatch {
+    /// `None` for the top level.
+    pub(super) scope: Option<String>,
+    pub(super) entry: Arc<Entry>,
+}
+
+impl Report {
+    pub(super) fn new(verifier: &Verifier<'_>, searched: usize, dropped: u64) -> Self {
+        Self {
+            matched: Vec::new(),
+            near_misses: Vec::new(),
+            dropped,
+            callback_failures: Vec::new(),
+            alike: Vec::new(),
+            unmatched: Vec::new(),
+            undecided: Vec::new(),
+            elsewhere: None,
+            searched,
+            is_in_scope: false,
+            count: verifier.expected.count,
+            within: verifier.expected.within,
+            wanted: verifier.describe(),
+        }
+    }
+
+    /// Whether the expectation is sure to be met, and no callback has failed.
+    pub fn passed(&self) -> bool {
+        self.is_met() && !self.is_uncertain() && self.callback_failures.is_empty()
+    }
+
+    fn is_met(&self) -> bool {
+        self.matched.len() >= self.count.min && !self.count.is_exceeded_by(self.matched.len())
+    }
+
+    /// Whether what the journal lacks could change the result.
+    fn is_uncertain(&self) -> bool {
+        let at_most = self
+            .matched
+            .len()
+            .saturating_add(self.undecided.len())
+            .saturating_add(self.dropped as usize);
+        match self.is_met() {
+            true => self.count.is_exceeded_by(at_most),
+            false => self.matched.len() < self.count.min && at_most >= self.count.min,
+        }
+    }
+
+    fn write_count(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "expected {}", self.count)?;
+        if !self.within.is_zero() {
+            write!(f, " within {:?}", self.within)?;
+        }
+        match (self.is_met(), self.matched.len()) {
+            (true, found) => writeln!(f, " and found {found}, but cannot be sure of that")?,
+            (false, 0) => writeln!(f, ", but found none")?,
+            (false, found) => writeln!(f, ", but found {found}")?,
+        }
+        if !self.wanted.is_empty() {
+            writeln!(f, "\nWanted: {}", self.wanted)?;
+        }
+        if !self.matched.is_empty() {
+            writeln!(f, "\nFound:")?;
+            list(f, self.matched.iter())?;
+        }
+        Ok(())
+    }
+
+    fn write_near_misses(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(closest) = self.near_misses.first() else {
+            return Ok(());
+        };
+        let is_any_close = closest.is_related();
+        // The list below shows each URL, so a table for a very different URL would add nothing.
+        let needs_table = is_any_close || !closest.differences().any(|check| check.is_about_url());
+        let mut covered = 0;
+        for (miss, alike) in self.near_misses.iter().zip(&self.alike) {
+            if !needs_table || (covered > 0 && !miss.is_nearly_as_close_as(closest)) {
+                break;
+            }
+            let lead = if covered == 0 { "Closest" } else { "Next" };
+            write!(f, "\n{lead}: {}", miss.candidate)?;
+            if *alike > 0 {
+                write!(f, " (and {alike} more with the same difference)")?;
+            }
+            write!(f, "\n{}", render_checks(&miss.checks, 2))?;
+            covered += 1 + alike;
+        }
+        match self.unmatched.len().saturating_sub(covered) {
+            0 => Ok(()),
+            1 if is_any_close => writeln!(f, "\n1 other request is no closer."),
+            rest if is_any_close => writeln!(f, "\n{rest} other requests are no closer."),
+            _ => {
+                writeln!(f, "\nNothing comes close. What did arrive, newest first:")?;
+                list(f, self.unmatched.iter().rev())
+            }
+        }
+    }
+
+    fn write_where_to_look(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_empty = self.searched == 0 && self.dropped == 0;
+        let (place, question) = match self.is_in_scope {
+            true => (
+                "this scope",
+                "Does the client use the scope's proxy_url, or its id as the proxy user name?",
+            ),
+            false => (
+                if self.elsewhere.is_some() {
+                    "the top level"
+                } else {
+                    "the proxy"
+                },
+                "Does the client use this proxy? Check HTTP_PROXY, HTTPS_PROXY and NO_PROXY.",
+            ),
+        };
+        if is_empty {
+            writeln!(
+                f,
+                "\nNo request has reached {place} since it began or was last reset."
+            )?;
+        }
+        match &self.elsewhere {
+            Some(OtherScopeMatch { scope, entry }) => {
+                let other = scope
+                    .as_ref()
+                    .map_or("The top level".into(), |id| format!("The scope {id}"));
+                writeln!(f, "\n{other} got a request that fits:\n  {entry}")?;
+                match (scope, self.is_in_scope) {
+                    (Some(id), false) => writeln!(
+                        f,
+                        "To count that one, verify in its scope (/__mock/scopes/{id}/verify)."
+                    ),
+                    _ => writeln!(f, "{question}"),
+                }
+            }
+            None if is_empty => {
+                writeln!(f, "  - {question}")?;
+                writeln!(
+                    f,
+                    "  - For HTTPS, does it trust the CA? The log shows failed handshakes."
+                )?;
+                match self.within.is_zero() {
+                    true => writeln!(
+                        f,
+                        "  - Is the request still on its way? `within` waits for it."
+                    ),
+                    false => Ok(()),
+                }
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn write_uncertainty(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let oldest = match self.dropped {
+            1 => "oldest request".into(),
+            dropped => format!("{dropped} oldest requests"),
+        };
+        if self.dropped > 0 {
+            writeln!(
+                f,
+                "\nThe journal has dropped its {oldest}, which could change this (--max-journal-requests, --max-journal-size)."
+            )?;
+        }
+        for (is_truncated, why) in [
+            (
+                true,
+                "The journal keeps only a part of a long body or of a socket's messages (--max-journal-body)",
+            ),
+            (false, "A body has not been read to its end"),
+        ] {
+            let entries = self.undecided.iter();
+            let mut entries = entries
+                .filter(|entry| {
+                    (entry.request.is_truncated() || entry.socket.is_some()) == is_truncated
+                })
+                .peekable();
+            if entries.peek().is_some() {
+                writeln!(f, "\n{why}, so these may or may not count:")?;
+                list(f, entries)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_wrong = !self.is_met() || self.is_uncertain();
+        if !self.callback_failures.is_empty() {
+            writeln!(f, "a callback has failed since the last verification:")?;
+            self.callback_failures
+                .iter()
+                .try_for_each(|failure| writeln!(f, "  {failure}"))?;
+            f.write_str(if is_wrong { "\nAlso " } else { "" })?;
+        }
+        if is_wrong {
+            self.write_count(f)?;
+        }
+        if self.matched.len() < self.count.min {
+            self.write_where_to_look(f)?;
+            self.write_near_misses(f)?;
+        }
+        if self.is_uncertain() {
+            self.write_uncertainty(f)?;
+        }
+        Ok(())
+    }
+}
+
+/// One line for each kind of request.
+fn list<'a>(
+    f: &mut fmt::Formatter<'_>,
+    entries: impl Iterator<Item = &'a Arc<Entry>>,
+) -> fmt::Result {
+    let (mut kinds, mut unlisted) = (Vec::<(&Entry, usize)>::new(), 0);
+    for entry in entries {
+        match kinds.iter().position(|(kind, _)| kind.displays_like(entry)) {
+            Some(at) => kinds[at].1 += 1,
+            None if kinds.len() < MAX_LISTED => kinds.push((entry, 0)),
+            None => unlisted += 1,
+        }
+    }
+    for (entry, alike) in kinds {
+        match alike {
+            0 => writeln!(f, "  {entry}")?,
+            _ => writeln!(f, "  {entry} (and {alike} more like it)")?,
+        }
+    }
+    match unlisted {
+        0 => Ok(()),
+        _ => writeln!(f, "  and {unlisted} more"),
+    }
+}

@@ -1,0 +1,166 @@
+//! Compares one entry of the journal with an expectation.
+
+use std::sync::Arc;
+
+use http::{HeaderMap, Method};
+use mock_asap_rules::{Check, Request, Scheme, Subject, Url, Verdict, Verification, When};
+
+use crate::journal::{Entry, SocketLog};
+use crate::offload;
+use crate::stubs::ActiveStub;
+use crate::stubs::callback::{self, CallbackError, Predicate};
+
+pub(super) struct Verifier<'a> {
+    pub(super) expected: &'a Verification,
+    /// The stub that the expectation names, unless it has been removed.
+    pub(super) stub: Option<Arc<ActiveStub>>,
+    pub(super) predicates: &'a [Predicate],
+    pub(super) json_depth: usize,
+}
+
+impl Verifier<'_> {
+    /// Whether the entry counts. Unknown if that depends on a body that the journal has only a part of.
+    pub(super) async fn verdict(&self, entry: &Entry) -> Result<Verdict, CallbackError> {
+        tokio::task::consume_budget().await;
+        if !self.has_stub(entry) {
+            return Ok(Verdict::No);
+        }
+        let verdict = match self.test(&self.expected.when, entry) {
+            Verdict::Yes => self.has_message(entry),
+            verdict => verdict,
+        };
+        if verdict != Verdict::Yes || self.predicates.is_empty() {
+            return Ok(verdict);
+        }
+        let has_whole_body = entry.request.is_complete() && !entry.request.is_truncated();
+        Ok(
+            match callback::matches_all(self.predicates, entry.snapshot()).await? {
+                true => Verdict::Yes,
+                false if has_whole_body => Verdict::No,
+                false => Verdict::Unknown,
+            },
+        )
+    }
+
+    /// Whether an entry of another scope would have counted, as far as can be told without closures.
+    pub(super) fn would_count(&self, entry: &Entry) -> bool {
+        let matches = |when| self.test(when, entry) == Verdict::Yes;
+        let matches_stub = match &self.stub {
+            Some(stub) => matches(&stub.when),
+            None => self.expected.stub.is_none(),
+        };
+        self.predicates.is_empty()
+            && matches_stub
+            && matches(&self.expected.when)
+            && self.has_message(entry) == Verdict::Yes
+    }
+
+    /// Why an entry does not count.
+    pub(super) fn checks(&self, entry: &Entry) -> Vec<Check> {
+        let missed = self.expected.stub.filter(|_| !self.has_stub(entry));
+        let mut checks = self.with_body(entry, |request| {
+            let stub = self.stub.iter().filter(|_| missed.is_some());
+            let whens = stub.map(|stub| &stub.when).chain([&self.expected.when]);
+            whens
+                .flat_map(|when| when.explain(request))
+                .collect::<Vec<_>>()
+        });
+        if let Some(test) = &self.expected.message
+            && self.has_message(entry) != Verdict::Yes
+        {
+            checks.push(SocketLog::explain_miss(entry.socket.as_deref(), test));
+        }
+        // The journal does not keep the state as it was when a request arrived.
+        let reads_state = (self.stub.as_ref()).is_some_and(|stub| stub.when.reads_state());
+        checks.retain(|check| {
+            !(reads_state && check.verdict == Verdict::Unknown && check.subject == Subject::State)
+        });
+        if checks.iter().all(|check| check.verdict == Verdict::Yes) {
+            let actual = entry
+                .stub
+                .as_ref()
+                .map_or("none".into(), |stub| format!("stub {}", stub.id));
+            let hint = match reads_state {
+                true => "the request fits the stub, but the state may not have",
+                false => "the request fits the stub, which was outranked, used up or added later",
+            };
+            checks.push(match missed {
+                Some(stub) => {
+                    Check::new(Subject::Stub, format!("stub {stub}"), actual, Verdict::No)
+                        .with_hint(self.stub.as_ref().map(|_| hint.into()))
+                }
+                None => Check::new(Subject::Closure, "true", "false", Verdict::No),
+            });
+        }
+        checks
+    }
+
+    /// What the expectation asks for, field by field.
+    pub(super) fn describe(&self) -> String {
+        let (url, headers) = (Url::new(Scheme::Http, "", 0, "/"), HeaderMap::new());
+        let checks = self
+            .expected
+            .when
+            .explain(&Request::new(&Method::GET, &url, &headers));
+        let mut parts: Vec<_> = (checks.iter())
+            .map(|check| match check.is_alternative {
+                // A check shows one alternative only.
+                true => "any of several".into(),
+                false => format!("{} {}", check.field, check.expected),
+            })
+            .collect();
+        parts.dedup();
+        parts.extend(
+            self.expected
+                .message
+                .iter()
+                .map(|test| format!("message {test}")),
+        );
+        parts.extend(self.expected.stub.map(|id| match &self.stub {
+            Some(stub) => format!("taken by {stub}"),
+            None => format!("taken by stub {id}, which is not in force"),
+        }));
+        parts.extend(
+            self.predicates
+                .first()
+                .map(|_| "accepted by a closure".into()),
+        );
+        parts.join(", ")
+    }
+
+    fn has_stub(&self, entry: &Entry) -> bool {
+        self.expected
+            .stub
+            .is_none_or(|stub| entry.was_matched_by(stub))
+    }
+
+    fn has_message(&self, entry: &Entry) -> Verdict {
+        match (&self.expected.message, &entry.socket) {
+            (None, _) => Verdict::Yes,
+            (Some(_), None) => Verdict::No,
+            (Some(test), Some(socket)) => offload::in_place_if_large(socket.memory_size(), || {
+                socket.has_match(test, self.json_depth)
+            }),
+        }
+    }
+
+    /// Decodes the body only if the head does not decide the result.
+    fn test(&self, when: &When, entry: &Entry) -> Verdict {
+        let headers = entry.request.headers();
+        match when.test(&Request::new(&entry.method, &entry.url, &headers)) {
+            Verdict::Unknown => self.with_body(entry, |request| when.test(request)),
+            verdict => verdict,
+        }
+    }
+
+    fn with_body<T>(&self, entry: &Entry, look: impl FnOnce(&Request<'_>) -> T) -> T {
+        let headers = entry.request.headers();
+        let content = entry.request.content(&headers);
+        let request = Request::new(&entry.method, &entry.url, &headers);
+        let request = match content.is_whole {
+            true => request.with_body(&content.bytes, self.json_depth),
+            false => request,
+        };
+        offload::in_place_if_large(content.bytes.len(), || look(&request))
+    }
+}
