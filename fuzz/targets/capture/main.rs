@@ -2,16 +2,14 @@
 
 #![no_main]
 
-#[path = "../message.rs"]
-mod message;
-#[path = "../parts.rs"]
-mod parts;
-
 use std::path::Path;
 
 use bytes::Bytes;
 use http::{Method, StatusCode};
-use mock_asap_rules::capture::{Book, Captured, Content, Options, SocketMessage, to_yaml};
+use mock_asap_fuzz::{message, parts};
+use mock_asap_rules::capture::{
+    Captured, Content, Options, SocketMessage, StubSetBuilder, to_yaml,
+};
 use mock_asap_rules::document::Node;
 use mock_asap_rules::json::Json;
 use mock_asap_rules::{Payload, ReadLimits, Request, Source, Stub, Verdict, parse, parse_with};
@@ -86,16 +84,16 @@ fn recorded(captured: &Captured, keep_credentials: bool) -> Option<Vec<Stub>> {
         keep_credentials,
         ..Options::default()
     };
-    let mut book = Book::new(options, "bodies");
+    let mut builder = StubSetBuilder::new(options, "bodies");
     // A second body makes even a binary one tested.
     let without_body = Captured {
         request_body: Bytes::new(),
         ..captured.clone()
     };
-    book.add(without_body).ok()?;
-    book.add(captured.clone()).unwrap();
-    let yaml = book.yaml();
-    assert_reads_back(&yaml, &book.document());
+    builder.add(without_body).ok()?;
+    builder.add(captured.clone()).unwrap();
+    let yaml = builder.yaml();
+    assert_reads_back(&yaml, &builder.document());
     let stubs = parse(
         yaml.as_bytes(),
         "recorded",

@@ -5,10 +5,9 @@
 #![no_main]
 
 mod glob;
-#[path = "../parts.rs"]
-mod parts;
 
 use http::{HeaderMap, HeaderName, HeaderValue, Method};
+use mock_asap_fuzz::parts;
 use mock_asap_rules::json::Json;
 use mock_asap_rules::{Request, Scheme, Url, Verdict, When, from_json_with};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};

@@ -112,7 +112,7 @@ fn json_is_read_as_json(text: &str) {
     };
     match tree(format!("/**/{text}").as_bytes()) {
         Ok(read) => assert_eq!(read, exact),
-        Err(error) => assert!(error.message().starts_with("duplicate key"), "{error}"),
+        Err(error) => assert!(error.is_duplicate_key(), "{error}"),
     }
     if let Ok(read) = tree(format!("---\n{text}").as_bytes()) {
         assert_eq!(read, exact);

@@ -3,24 +3,12 @@
 
 #![no_main]
 
-// The proxy reaches tungstenite through tokio-tungstenite, of which nothing else is needed.
-extern crate self as tokio_tungstenite;
-extern crate tungstenite;
-
-#[path = "../../../proxy/src/record/frames.rs"]
-mod frames;
-
-mod websocket {
-    pub const NO_CODE: u16 = 1005;
-}
-
 use std::io::{self, Read, Write};
 
+use mock_asap_proxy::protocol::websocket::MessageReader;
 use mock_asap_rules::Payload;
 use tungstenite::protocol::{Role, WebSocketConfig};
 use tungstenite::{Message, WebSocket};
-
-use self::frames::Frames;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let ours = read(data, usize::MAX);
@@ -60,10 +48,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
 
 /// The messages before the first error.
 fn read(data: &[u8], piece: usize) -> Vec<Payload> {
-    let (mut frames, mut seen) = (Frames::default(), Vec::new());
+    let (mut frames, mut seen) = (MessageReader::default(), Vec::new());
     for piece in data.chunks(piece) {
         frames.push(piece);
-        while let Some(next) = frames.next().transpose() {
+        while let Some(next) = frames.next_message().transpose() {
             let Ok(payload) = next else { return seen };
             seen.push(payload);
         }

@@ -1,29 +1,24 @@
 //! The input is what a client sends first, for the protocol sniffer and the SOCKS5 handshake.
 
 #![no_main]
-// The proxy's files hold more than is called here.
-#![allow(dead_code)]
-
-#[path = "../../../proxy/src/unwrap/sniff.rs"]
-mod sniff;
-#[path = "../../../proxy/src/unwrap/socks.rs"]
-mod socks;
-#[path = "../../../proxy/src/stream.rs"]
-mod stream;
-
-#[path = "../peer.rs"]
-mod peer;
-mod stand_ins;
 
 use std::net::IpAddr;
 
+use mock_asap_fuzz::peer::Peer;
+use mock_asap_proxy::protocol::sniff::{self, Protocol};
+use mock_asap_proxy::protocol::socks;
+use mock_asap_proxy::{Endpoint, Stream};
+use tokio::io::AsyncReadExt;
 use tokio::runtime::Builder;
 
-use self::peer::Peer;
-use self::sniff::Protocol;
-use self::stand_ins::{Link, Opened};
-use self::stream::Stream;
-use self::{stand_ins as failure, stand_ins as link, stand_ins as scope, stand_ins as tunnel};
+/// What a SOCKS5 client has asked for.
+#[derive(Debug, PartialEq)]
+struct Opened {
+    user: Option<String>,
+    endpoint: Endpoint,
+    /// What it sent after the handshake.
+    carried: Vec<u8>,
+}
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let runtime = Builder::new_current_thread().enable_time().build().unwrap();
@@ -38,7 +33,7 @@ async fn check_sniffing(data: &[u8], in_tunnel: bool) {
     let sniffed = async |piece| {
         let mut stream = Stream::new(Peer::new(data, piece));
         let protocol = sniff::sniff(&mut stream, in_tunnel).await.unwrap();
-        assert!(data.starts_with(stream.ahead()));
+        assert!(data.starts_with(stream.buffered()));
         protocol
     };
     let protocol = sniffed(usize::MAX).await;
@@ -48,7 +43,7 @@ async fn check_sniffing(data: &[u8], in_tunnel: bool) {
     let mut request = httparse::Request::new(&mut fields);
     let is_request = request.parse(data).is_ok_and(|status| status.is_complete());
     // The sniffer allows one empty line first and a method of 32 bytes, and leaves a CONNECT in a
-    // tunnel to the further proxy.
+    // tunnel to the proxy at its far end.
     if let Some(method) = request.method.filter(|_| is_request)
         && data.len() - data.trim_ascii_start().len() <= if data[0] == b'\r' { 2 } else { 1 }
         && method.len() <= 32
@@ -60,12 +55,26 @@ async fn check_sniffing(data: &[u8], in_tunnel: bool) {
 
 async fn check_socks(sent: &[u8]) {
     for piece in [1, usize::MAX] {
-        let (link, client) = (Link::default(), Peer::new(sent, piece));
-        let received = client.received.clone();
-        socks::serve(&link, Stream::new(client)).await;
-        tokio::task::yield_now().await;
-
-        let (opened, replies) = (link.opened.lock().unwrap().take(), received.lock().unwrap());
+        let client = Peer::new(sent, piece);
+        let (received, mut stream) = (client.received.clone(), Stream::new(client));
+        let opened = match socks::handshake(&mut stream, true, Ok).await {
+            Ok((user, endpoint)) => {
+                socks::reply(&mut stream, None).await.unwrap();
+                let mut carried = Vec::new();
+                stream.read_to_end(&mut carried).await.unwrap();
+                Some(Opened {
+                    user,
+                    endpoint,
+                    carried,
+                })
+            }
+            Err(error) => {
+                // The message goes into the log.
+                assert!(!error.to_string().contains(char::is_control));
+                None
+            }
+        };
+        let replies = received.lock().unwrap();
         assert_eq!(opened, asked_for(sent));
         assert_eq!(
             replies.ends_with(&[5, 0, 0, 1, 0, 0, 0, 0, 0, 0]),
@@ -104,8 +113,7 @@ fn asked_for(sent: &[u8]) -> Option<Opened> {
     let is_allowed = |c: char| c.is_ascii_alphanumeric() || "-._~:[]".contains(c);
     (!host.is_empty() && host.chars().all(is_allowed)).then(|| Opened {
         user,
-        host,
-        port: u16::from_be_bytes(*port),
+        endpoint: Endpoint::new(&host, u16::from_be_bytes(*port)),
         carried: rest.to_vec(),
     })
 }

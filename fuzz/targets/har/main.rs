@@ -5,7 +5,7 @@
 use std::path::Path;
 use std::{fs, process, slice};
 
-use mock_asap_rules::capture::{Book, Content, Options};
+use mock_asap_rules::capture::{Content, Options, StubSetBuilder};
 use mock_asap_rules::{LoadOptions, Request, Verdict, har, load};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
@@ -17,9 +17,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     fs::write(&file, data).unwrap();
 
     let options = LoadOptions::default();
-    let (mut book, mut kept) = (Book::new(Options::default(), "bodies"), Vec::new());
+    let (mut builder, mut kept) = (
+        StubSetBuilder::new(Options::default(), "bodies"),
+        Vec::new(),
+    );
     let read = har::read(&file, options.max_har_bytes, |captured| {
-        book.add(captured.clone())?;
+        builder.add(captured.clone())?;
         kept.push(captured);
         Ok(())
     });

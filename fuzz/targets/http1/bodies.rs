@@ -10,16 +10,15 @@ use hyper::body::Incoming;
 use hyper::server::conn::http1::Builder;
 use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
-
-use crate::chunks::Chunks;
-use crate::peer::Peer;
+use mock_asap_fuzz::peer::Peer;
+use mock_asap_proxy::protocol::http1::BodyScanner;
 
 pub fn check(data: &[u8]) {
-    let (mut whole, mut stepwise) = (Chunks::START, Chunks::START);
-    let end = whole.end_in(data);
+    let (mut whole, mut stepwise) = (BodyScanner::CHUNKED, BodyScanner::CHUNKED);
+    let end = whole.find_end(data);
     let byte_by_byte = data
         .chunks(1)
-        .position(|byte| stepwise.end_in(byte).is_some());
+        .position(|byte| stepwise.find_end(byte).is_some());
     assert_eq!(byte_by_byte.map(|at| at + 1), end);
 
     if data.first().is_some_and(u8::is_ascii_hexdigit) && is_whole_to_hyper(data) {

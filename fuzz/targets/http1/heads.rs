@@ -3,10 +3,8 @@
 use bytes::Bytes;
 use http::{HeaderMap, HeaderName, HeaderValue, Uri};
 use httparse::{EMPTY_HEADER, Header, Status};
+use mock_asap_proxy::protocol::http1::{RawHead, head};
 use percent_encoding::percent_decode;
-
-use crate::head;
-use crate::original::OriginalHead;
 
 pub fn check(data: &[u8]) {
     let length = head::length(data, 0);
@@ -20,8 +18,8 @@ pub fn check(data: &[u8]) {
 }
 
 fn request(data: &[u8], length: Option<usize>) {
-    let mut fields = [EMPTY_HEADER; 32];
-    if let Ok(Status::Complete(parsed)) = httparse::Request::new(&mut fields).parse(data) {
+    let mut headers = [EMPTY_HEADER; 32];
+    if let Ok(Status::Complete(parsed)) = httparse::Request::new(&mut headers).parse(data) {
         assert_eq!(length, Some(parsed));
     }
     let Some(sent) = length.map(|length| &data[..length]) else {
@@ -29,7 +27,7 @@ fn request(data: &[u8], length: Option<usize>) {
     };
     let repaired = head::with_repaired_target(sent).unwrap_or_else(|| sent.to_vec());
     assert_eq!(head::with_repaired_target(&repaired), None);
-    let mut request = httparse::Request::new(&mut fields);
+    let mut request = httparse::Request::new(&mut headers);
     if !matches!(request.parse(&repaired), Ok(Status::Complete(_))) {
         return;
     }
@@ -57,8 +55,8 @@ fn request(data: &[u8], length: Option<usize>) {
 }
 
 fn response(data: &[u8], length: Option<usize>) {
-    let mut fields = [EMPTY_HEADER; 32];
-    let mut response = httparse::Response::new(&mut fields);
+    let mut headers = [EMPTY_HEADER; 32];
+    let mut response = httparse::Response::new(&mut headers);
     let Ok(Status::Complete(parsed)) = response.parse(data) else {
         return;
     };
@@ -77,20 +75,20 @@ fn response(data: &[u8], length: Option<usize>) {
     }
 }
 
-/// Writes a head as hyper does, with fields grouped by name, and restores it. They must be in
+/// Writes a head as hyper does, with headers grouped by name, and restores it. They must be in
 /// their first order and case again.
-fn forwarded(sent: &[u8], line: &[u8], fields: &[Header]) -> Option<Vec<u8>> {
+fn forwarded(sent: &[u8], line: &[u8], headers: &[Header]) -> Option<Vec<u8>> {
     let mut map = HeaderMap::new();
     let mut in_order = Vec::new();
-    for field in fields {
-        let name = HeaderName::from_bytes(field.name.as_bytes()).ok()?;
-        let value = HeaderValue::from_bytes(field.value).ok()?;
-        in_order.extend([field.name.as_bytes(), b": ", field.value, b"\r\n"].concat());
+    for header in headers {
+        let name = HeaderName::from_bytes(header.name.as_bytes()).ok()?;
+        let value = HeaderValue::from_bytes(header.value).ok()?;
+        in_order.extend([header.name.as_bytes(), b": ", header.value, b"\r\n"].concat());
         map.append(name, value);
     }
     let mut written = [line, b"\r\n"].concat();
-    head::encode_fields(&map, &mut written);
-    OriginalHead(Bytes::copy_from_slice(sent)).restore(&mut written, 0);
+    head::encode_headers(&map, &mut written);
+    RawHead(Bytes::copy_from_slice(sent)).restore(&mut written, 0);
     let after_line = memchr::memchr(b'\n', &written).unwrap() + 1;
     assert_eq!(written[after_line..], [&in_order[..], b"\r\n"].concat());
     Some(written)

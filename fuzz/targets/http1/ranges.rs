@@ -2,8 +2,7 @@
 
 use http::header::RANGE;
 use http::{HeaderMap, HeaderValue};
-
-use crate::range::{Wanted, wanted};
+use mock_asap_proxy::protocol::range::{ByteRange, requested};
 
 pub fn check(data: &[u8]) {
     let Ok(value) = HeaderValue::from_bytes(data) else {
@@ -11,13 +10,13 @@ pub fn check(data: &[u8]) {
     };
     let headers = HeaderMap::from_iter([(RANGE, value)]);
     for size in [0, 1, 12] {
-        let served = match wanted(&headers, size) {
-            Wanted::Whole => None,
-            Wanted::Part(part) => {
+        let served = match requested(&headers, size) {
+            ByteRange::Whole => None,
+            ByteRange::Part(part) => {
                 assert!(part.start < part.end && part.end <= size);
                 Some(part.collect())
             }
-            Wanted::PastTheEnd => Some(Vec::new()),
+            ByteRange::Unsatisfiable => Some(Vec::new()),
         };
         // Longer numbers would not fit the reference.
         if data.len() <= "bytes=".len() + 30 {
@@ -26,12 +25,12 @@ pub fn check(data: &[u8]) {
     }
 }
 
-fn asked_for(field: &[u8], size: u64) -> Option<Vec<u64>> {
-    let field = str::from_utf8(field)
+fn asked_for(header: &[u8], size: u64) -> Option<Vec<u64>> {
+    let header = str::from_utf8(header)
         .ok()
-        .filter(|field| field.is_ascii())?
+        .filter(|header| header.is_ascii())?
         .to_lowercase();
-    let (first, last) = field.strip_prefix("bytes=")?.trim().split_once('-')?;
+    let (first, last) = header.strip_prefix("bytes=")?.trim().split_once('-')?;
     let number = |digits: &str| {
         digits
             .parse::<u128>()

@@ -2,26 +2,6 @@
 //! `h2` is the reference, with and without the repair in front of it.
 
 #![no_main]
-// The proxy's files hold more than is called here.
-#![allow(dead_code)]
-
-#[path = "../../../proxy/src/http2/frame.rs"]
-mod frame;
-#[path = "../../../proxy/src/http2/gate.rs"]
-mod gate;
-#[path = "../../../proxy/src/http1/head.rs"]
-mod http1;
-#[path = "../../../proxy/src/http2/huffman.rs"]
-mod huffman;
-// Under this path rustfmt would not find the file's tests.
-#[rustfmt::skip]
-#[path = "../../../proxy/src/http2/path_repair.rs"]
-mod path_repair;
-#[path = "../../../proxy/src/stream.rs"]
-mod stream;
-
-#[path = "../peer.rs"]
-mod peer;
 
 use std::pin::pin;
 use std::task::{Context, Poll, Waker};
@@ -29,12 +9,11 @@ use std::time::Duration;
 
 use http::uri::PathAndQuery;
 use http::{HeaderValue, request};
+use mock_asap_fuzz::peer::Peer;
+use mock_asap_proxy::Stream;
+use mock_asap_proxy::protocol::http1::head::percent_encode_target;
+use mock_asap_proxy::protocol::http2::{FrameReader, huffman, path_repair};
 use tokio::io::{AsyncRead, AsyncWrite};
-
-use self::gate::Gate;
-use self::http1::percent_encode_refused;
-use self::peer::Peer;
-use self::stream::Stream;
 
 /// `:method`, `:scheme` and `:authority`.
 const START: &[u8] = b"\x82\x86\x01\x01a";
@@ -82,7 +61,7 @@ fn path_arrives_whole(flags: u8, sent: &[u8], is_coded: bool) {
     let head = read(repaired(flags, &payload)).expect("the request is refused");
     assert_eq!(
         target(&head).unwrap().as_bytes(),
-        &*percent_encode_refused(&path)
+        &*percent_encode_target(&path)
     );
     assert_eq!(head.headers["x"], "<");
 }
@@ -141,12 +120,12 @@ fn client(flags: u8, payload: &[u8]) -> Peer {
     client
 }
 
-fn repaired(flags: u8, payload: &[u8]) -> Gate {
-    Gate::new(Stream::new(client(flags, payload)), Duration::MAX, || {})
+fn repaired(flags: u8, payload: &[u8]) -> FrameReader {
+    FrameReader::new(Stream::new(client(flags, payload)), Duration::MAX, || {})
 }
 
 fn read(io: impl AsyncRead + AsyncWrite + Unpin) -> Option<request::Parts> {
-    // For the gate's timer, which never fires.
+    // For the reader's timer, which never fires.
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
         .build()

@@ -2,9 +2,7 @@
 
 #![no_main]
 
-#[path = "../parts.rs"]
-mod parts;
-
+use mock_asap_fuzz::parts;
 use mock_asap_rules::json::{Edit, EditError, EditLimits, Json, Sniffer, to_value, write_back};
 use serde::de::IgnoredAny;
 use serde_json::Value;
@@ -18,10 +16,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let (Some(body), Some(change)) = (Document::read(body), Document::read(change)) else {
         return;
     };
-    assert!(body.exact.holds(&body.exact));
+    assert!(body.exact.contains(&body.exact));
     assert_eq!(
         body.exact.differences(&change.exact).is_empty(),
-        body.exact.holds(&change.exact)
+        body.exact.contains(&change.exact)
     );
 
     let unchanged = Edit::jq(".").unwrap().apply(body.bytes, &limits());
@@ -76,7 +74,7 @@ fn limits() -> EditLimits {
     EditLimits {
         max_depth: DEPTH,
         max_bytes: 1 << 16,
-        jq_time: std::time::Duration::from_secs(600),
+        jq_timeout: std::time::Duration::from_secs(600),
     }
 }
 

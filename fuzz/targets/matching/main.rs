@@ -2,13 +2,9 @@
 
 #![no_main]
 
-#[path = "../message.rs"]
-mod message;
-#[path = "../parts.rs"]
-mod parts;
-
 use std::sync::Arc;
 
+use mock_asap_fuzz::{message, parts};
 use mock_asap_rules::{
     Index, Indexed, ReadLimits, Request, State, Url, Verdict, When, parse_with, render_checks,
 };
@@ -36,7 +32,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let last = verdict(&index, &whole.in_state(&state));
     assert_ne!(last, Verdict::Unknown);
     assert!(early == Verdict::Unknown || early == last);
-    verdict(&index, &Request::announced(&method, &url, &headers));
+    verdict(&index, &Request::from_preflight(&method, &url, &headers));
 });
 
 struct Only(When);

@@ -2,39 +2,25 @@
 //! reference.
 
 #![no_main]
-// The proxy's files hold more than is called here.
-#![allow(dead_code)]
-
-#[path = "../../../proxy/src/fields.rs"]
-mod fields;
-mod http1;
-#[path = "../peer.rs"]
-mod peer;
-
-mod config {
-    pub struct Limits {
-        pub header_size: usize,
-        pub header_fields: usize,
-    }
-}
 
 use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
-use bytes::Bytes;
+use bytes::{Bytes, BytesMut};
 use http::header::{CONNECTION, CONTENT_LENGTH};
-use http::{HeaderMap, Request, Response, StatusCode};
+use http::{HeaderMap, Method, Request, Response, StatusCode};
 use http_body::Frame;
 use http_body_util::BodyExt;
 use hyper::client::conn::http1::Builder;
 use hyper_util::rt::TokioIo;
-
-use self::peer::Peer;
+use mock_asap_fuzz::peer::Peer;
+use mock_asap_proxy::config::Limits;
+use mock_asap_proxy::protocol::http1::{head, response};
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let sent = [b"HTTP/1.", data].concat();
-    let ours = http1::read(&sent, usize::MAX);
-    assert_eq!(http1::read(&sent, 1), ours);
+    let ours = read_by_proxy(&sent, usize::MAX);
+    assert_eq!(read_by_proxy(&sent, 1), ours);
     // hyper goes on to the response after an interim one.
     if sent.windows(2).take(32).any(|pair| pair == b" 1") {
         return;
@@ -52,20 +38,20 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
 #[derive(Debug, PartialEq)]
 struct Read {
     status: StatusCode,
-    fields: HeaderMap,
+    headers: HeaderMap,
     body: Vec<u8>,
     trailers: HeaderMap,
 }
 
 impl Read {
     fn of<B>(response: &Response<B>) -> Self {
-        let mut fields = response.headers().clone();
+        let mut headers = response.headers().clone();
         // The proxy tidies these as it reads them.
-        fields.remove(CONNECTION);
-        fields.remove(CONTENT_LENGTH);
+        headers.remove(CONNECTION);
+        headers.remove(CONTENT_LENGTH);
         Self {
             status: response.status(),
-            fields,
+            headers,
             body: Vec::new(),
             trailers: HeaderMap::new(),
         }
@@ -81,6 +67,27 @@ impl Read {
     fn has_no_body(&self) -> bool {
         matches!(self.status.as_u16(), 204 | 304)
     }
+}
+
+/// The body arrives in pieces of this size.
+fn read_by_proxy(sent: &[u8], piece: usize) -> Option<Read> {
+    let limits = Limits {
+        header_size: 1 << 16,
+        header_fields: 100,
+        ..Limits::default()
+    };
+    let (head, body) = sent.split_at(head::length(sent, 0)?);
+    let mut response = response::parse(head.to_vec().into(), limits.header_fields).ok()?;
+    let mut decoder = response::body_decoder(&Method::GET, &mut response, &limits).ok()?;
+    let mut read = Read::of(&response);
+    let mut input = BytesMut::new();
+    for piece in body.chunks(piece) {
+        input.extend_from_slice(piece);
+        while let Some(frame) = decoder.decode(&mut input).ok()? {
+            read.add(frame);
+        }
+    }
+    (decoder.has_ended() || decoder.close().is_ok()).then_some(read)
 }
 
 fn read_by_hyper(sent: &[u8]) -> Option<Read> {
