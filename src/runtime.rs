@@ -3,6 +3,7 @@
 //! Each proxy has its own runtime. So it keeps serving while the test's thread blocks or its clock
 //! is paused, it works under any executor or none, and shutting the runtime down stops the proxy.
 
+use std::cell::RefCell;
 use std::pin::pin;
 use std::sync::{Arc, mpsc};
 use std::task::{Context, Poll, Wake, Waker};
@@ -10,6 +11,8 @@ use std::thread::{self, JoinHandle, Thread};
 use std::time::Duration;
 
 use tokio::sync::oneshot;
+use tracing::dispatcher::{self, DefaultGuard, Dispatch};
+use tracing::subscriber::NoSubscriber;
 
 use crate::error::{Error, ErrorKind};
 
@@ -35,8 +38,10 @@ impl Runtime {
         };
         let (ready, is_ready) = oneshot::channel();
         let (stop, stopped) = mpsc::channel::<()>();
+        let subscriber = dispatcher::get_default(Dispatch::clone);
         let run_runtime = move || {
             let mut builder = tokio::runtime::Builder::new_multi_thread();
+            trace_to(subscriber, &mut builder);
             match builder
                 .worker_threads(workers)
                 .thread_name("mock-asap")
@@ -74,6 +79,26 @@ impl Runtime {
             let _ = thread.join();
         }
     }
+}
+
+/// Gives the runtime's threads the `tracing` subscriber of the thread that starts the proxy. A test
+/// often sets one for its own thread only. If there is none, a later global one still applies.
+fn trace_to(subscriber: Dispatch, builder: &mut tokio::runtime::Builder) {
+    thread_local! {
+        static GUARD: RefCell<Option<DefaultGuard>> = const { RefCell::new(None) };
+    }
+    if subscriber.is::<NoSubscriber>() {
+        return;
+    }
+    // While only one subscriber exists, tracing lets the first thread that reaches an event decide
+    // for all whether it is wanted. That could be a thread of another test's proxy.
+    let second = Dispatch::new(NoSubscriber::default());
+    builder
+        .on_thread_start(move || {
+            let _kept_alive = &second;
+            GUARD.set(Some(dispatcher::set_default(&subscriber)));
+        })
+        .on_thread_stop(|| GUARD.set(None));
 }
 
 impl Drop for Runtime {

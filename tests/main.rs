@@ -43,5 +43,6 @@ mod templates;
 mod transform;
 mod upstream;
 mod variables;
+mod verbose;
 mod verify;
 mod wire;

@@ -62,9 +62,14 @@ impl Logger {
             return;
         }
         match self.options.log_format {
-            LogFormat::Text => self.send(shortened(line.to_string())),
+            LogFormat::Text => self.text(line.to_string()),
             LogFormat::Json => self.send(line.to_json()),
         }
+    }
+
+    /// Queues a line of the text format, which may lose its middle.
+    pub(crate) fn text(&self, line: String) {
+        self.send(shortened(line));
     }
 
     /// Logs a message that is neither a request nor a warning, even with `--quiet`.
@@ -88,7 +93,8 @@ impl Logger {
         }
     }
 
-    fn send(&self, line: String) {
+    /// Queues a line as it is, or drops it if the queue is full.
+    pub(crate) fn send(&self, line: String) {
         let size = line.len();
         if !self.counts.reserve(size) || self.queue.try_send(Entry::Line(line)).is_err() {
             self.counts.release(size);

@@ -12,6 +12,7 @@ mod logger;
 mod run;
 mod serve;
 mod signals;
+mod verbose;
 
 use std::process::ExitCode;
 

@@ -6,10 +6,11 @@ use std::{io, thread};
 use mock_asap::{LogLine, MockProxy};
 
 use crate::args::{DEFAULT_PORT, ProxyOptions};
-use crate::ca;
+
 use crate::exit::{ExitError, print};
 use crate::logger::Logger;
 use crate::signals::StopSignals;
+use crate::{ca, verbose};
 
 pub(crate) async fn serve(
     options: ProxyOptions,
@@ -62,6 +63,9 @@ pub(crate) async fn start(
         ca::export(&options.ca, file)?;
     }
     let logger = Logger::start(options.log).map_err(ExitError::failure)?;
+    if options.log.verbose {
+        verbose::start(logger.clone(), options.log.log_format).map_err(ExitError::failure)?;
+    }
     let sink = logger.clone();
     let proxy = options
         .builder(default_port)?

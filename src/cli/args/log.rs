@@ -6,6 +6,9 @@ pub(crate) struct LogOptions {
     /// Log warnings only, and no line for each request
     #[arg(long, short, env = "MOCK_ASAP_QUIET", value_parser = FalseyValueParser::new())]
     pub(crate) quiet: bool,
+    /// Also log connections, TLS handshakes, DNS look-ups, the connection pool and match decisions
+    #[arg(long, short, env = "MOCK_ASAP_VERBOSE", value_parser = FalseyValueParser::new())]
+    pub(crate) verbose: bool,
     /// The format of the log on standard error
     #[arg(
         long,
