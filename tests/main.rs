@@ -19,6 +19,7 @@ mod files;
 mod guards;
 mod har;
 mod journal;
+mod layers;
 mod library;
 mod life_cycle;
 mod limits;
