@@ -3,6 +3,7 @@
 use minijinja::{Environment, Value};
 
 use super::error::{CompileError, EngineError};
+use super::functions::CYCLE_GUARD;
 use super::lexer::Token::{Group, Literal, Name, Symbol};
 use super::lexer::{Tag, Token};
 use super::outline::{Outline, Reference};
@@ -83,7 +84,9 @@ pub(super) fn names(
             .perform_test(kind, &[Value::from(name)])
             .unwrap_or(false)
     };
-    let functions: Vec<_> = environment.globals().map(|(name, _)| name).collect();
+    let functions: Vec<_> = (environment.globals().map(|(name, _)| name))
+        .filter(|name| *name != CYCLE_GUARD)
+        .collect();
     let is_local = |name| outline.locals.contains(name);
 
     for reference in &outline.references {
@@ -102,12 +105,10 @@ pub(super) fn names(
                 requirements.may_be_slow = true;
                 continue;
             }
-            // minijinja divides by the number of arguments, and panics if there are none.
-            Reference::Method("cycle", [] | [Symbol("*" | "**"), ..]) => CompileError::EmptyCycle,
-            Reference::Method(name, _) if !matches!(name, "cycle" | "changed") => {
+            Reference::Method(name) if !matches!(name, "cycle" | "changed") => {
                 CompileError::UnknownMethod(name.into())
             }
-            Reference::IndirectCall => CompileError::IndirectCall,
+
             Reference::RecursiveLoop => CompileError::RecursiveLoop,
             Reference::Variable("request", rest) => match first_key(environment, rest) {
                 Some((field, _)) if !REQUEST_FIELDS.contains(&&*field) && !is_local("request") => {

@@ -106,8 +106,10 @@ impl Engine {
         if !lexer::has_tag(source) {
             return Ok(Text::Literal(source.to_owned()));
         }
-        self.check(source, &lexer::tags(source)?)?;
-        self.add(source.to_owned(), extension).map(Text::Template)
+        let tags = lexer::tags(source)?;
+        self.check(source, &tags)?;
+        self.add(with_guarded_cycles(source, &tags), extension)
+            .map(Text::Template)
     }
 
     fn check(&mut self, source: &str, tags: &[Tag]) -> Result<(), CompileError> {
@@ -125,6 +127,22 @@ impl Engine {
         (self.environment.add_template_owned(name.clone(), source)).map_err(EngineError::from)?;
         Ok(name)
     }
+}
+
+/// Turns `.cycle(*values)` into `.cycle(*_cycle_values(*values))`.
+fn with_guarded_cycles(source: &str, tags: &[Tag]) -> String {
+    let opening = format!("*{}(", functions::CYCLE_GUARD);
+    let calls = tags.iter().flat_map(|tag| &tag.cycle_arguments);
+    let mut insertions: Vec<_> = calls
+        .flat_map(|call| [(call.start, &*opening), (call.end, ")")])
+        .collect();
+    insertions.sort_by_key(|(at, _)| *at);
+    let (mut guarded, mut copied) = (String::new(), 0);
+    for (at, text) in insertions {
+        guarded.extend([&source[copied..at], text]);
+        copied = at;
+    }
+    guarded + &source[copied..]
 }
 
 /// Renders the templates of one response, which share one limit on fuel.

@@ -88,10 +88,7 @@ pub(super) enum CompileError {
     UnknownMethod(String),
     #[error("`{0}` is a function")]
     UncalledFunction(String),
-    #[error("a function cannot be in parentheses when it is called")]
-    IndirectCall,
-    #[error("`cycle` needs a first value that is written out, as in `loop.cycle('a', 'b')`")]
-    EmptyCycle,
+
     #[error("a loop cannot be recursive")]
     RecursiveLoop,
 }

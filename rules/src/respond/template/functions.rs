@@ -2,7 +2,8 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use minijinja::{Environment, Error, ErrorKind};
+use minijinja::value::Rest;
+use minijinja::{Environment, Error, ErrorKind, Value};
 
 use super::print;
 use crate::parse_duration;
@@ -11,6 +12,9 @@ use crate::parse_duration;
 /// all `namespace` must go: it carries a value from one iteration of a loop to the next, so the
 /// value could contain itself, or nest deeply enough to overflow the stack.
 const KEPT_GLOBALS: &[&str] = &["dict", "range"];
+
+/// A function that the engine puts around the arguments of `loop.cycle`, and templates cannot call.
+pub(super) const CYCLE_GUARD: &str = "_cycle_values";
 
 pub(super) fn install(environment: &mut Environment<'_>) {
     let globals: Vec<_> = environment
@@ -24,9 +28,18 @@ pub(super) fn install(environment: &mut Environment<'_>) {
         environment.remove_global(name);
     }
     environment.add_filter("tojson", print::to_json);
+    environment.add_function(CYCLE_GUARD, cycle_values);
     environment.add_function("now", now);
     environment.add_function("timestamp", timestamp);
     environment.add_function("uuid", uuid);
+}
+
+/// minijinja divides by the number of values, and would panic if there were none.
+fn cycle_values(values: Rest<Value>) -> Result<Vec<Value>, Error> {
+    match values.is_empty() {
+        true => Err(invalid_operation("`cycle` needs at least one value")),
+        false => Ok(values.0),
+    }
 }
 
 fn now(offset: Option<&str>) -> Result<String, Error> {

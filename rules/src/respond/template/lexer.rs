@@ -3,6 +3,8 @@
 //! minijinja's own lexer is not part of its stable API. This one reports no syntax errors, which
 //! minijinja finds when it compiles the template.
 
+use std::ops::Range;
+
 use super::error::CompileError;
 
 /// minijinja recurses over an expression, and fuel does not protect the stack.
@@ -15,6 +17,8 @@ pub(super) struct Tag<'a> {
     pub(super) tokens: Vec<Token<'a>>,
     /// The offset of the first byte after it.
     pub(super) end: usize,
+    /// The offsets of the arguments of each `.cycle(..)` in it that may have none.
+    pub(super) cycle_arguments: Vec<Range<usize>>,
 }
 
 #[derive(PartialEq)]
@@ -59,6 +63,8 @@ pub(super) fn tags(source: &str) -> Result<Vec<Tag<'_>>, CompileError> {
         let mut lexer = TagLexer {
             rest: skip_whitespace_control(inside),
             count: 0,
+            source_len: source.len(),
+            cycle_arguments: Vec::new(),
         };
         let tokens = lexer.tokens(Some(closer))?;
         rest = lexer.rest;
@@ -66,6 +72,7 @@ pub(super) fn tags(source: &str) -> Result<Vec<Tag<'_>>, CompileError> {
             is_statement,
             tokens,
             end: source.len() - rest.len(),
+            cycle_arguments: lexer.cycle_arguments,
         });
     }
     Ok(tags)
@@ -84,6 +91,8 @@ fn skip_whitespace_control(text: &str) -> &str {
 struct TagLexer<'a> {
     rest: &'a str,
     count: usize,
+    source_len: usize,
+    cycle_arguments: Vec<Range<usize>>,
 }
 
 impl<'a> TagLexer<'a> {
@@ -107,7 +116,13 @@ impl<'a> TagLexer<'a> {
             let token = match first {
                 '(' | '[' | '{' => {
                     self.take(1);
-                    Token::Group(first, self.tokens(None)?)
+                    let start = self.offset();
+                    let inner = self.tokens(None)?;
+                    let may_be_empty = matches!(inner[..], [] | [Token::Symbol("*" | "**"), ..]);
+                    if first == '(' && may_be_empty && ends_with_cycle(&tokens) {
+                        self.cycle_arguments.push(start..self.offset() - 1);
+                    }
+                    Token::Group(first, inner)
                 }
                 ')' | ']' | '}' => {
                     self.take(1);
@@ -128,10 +143,22 @@ impl<'a> TagLexer<'a> {
         }
     }
 
+    fn offset(&self) -> usize {
+        self.source_len - self.rest.len()
+    }
+
     fn take(&mut self, len: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(len);
         self.rest = rest;
         taken
+    }
+}
+
+fn ends_with_cycle(tokens: &[Token]) -> bool {
+    match tokens {
+        [.., Token::Symbol("."), Token::Name("cycle")] => true,
+        [.., Token::Group('(', inner)] => ends_with_cycle(inner),
+        _ => false,
     }
 }
 

@@ -30,10 +30,7 @@ pub(super) enum Reference<'a> {
     Filter(String),
     Test(String),
     Function(&'a str),
-    /// With its arguments.
-    Method(&'a str, Tokens<'a>),
-    /// A call such as `(a.b)()`, which hides the name.
-    IndirectCall,
+    Method(&'a str),
     RecursiveLoop,
 }
 
@@ -125,19 +122,29 @@ impl<'a> Outline<'a> {
             [Name("loop"), Group('(', _), ..] => self.references.push(Reference::RecursiveLoop),
             [Name(name), Group('(', _), ..] => self.references.push(Reference::Function(name)),
             [Name(name), ..] => self.references.push(Reference::Variable(name, rest)),
-            [Group('(', _), Group('(', _), ..] => self.references.push(Reference::IndirectCall),
+            [Group('(', callee), Group('(', _), ..] => self.callee(callee),
             [Group(bracket, inner), ..] => self.group(*bracket, inner, Next::Operand),
             [Literal(_), ..] | [] => {}
         }
         (rest, Next::Operator)
     }
 
+    /// What is called in `(callee)(..)`.
+    fn callee(&mut self, tokens: Tokens<'a>) {
+        match tokens {
+            [Group('(', inner)] => self.callee(inner),
+            [Name("loop")] => self.references.push(Reference::RecursiveLoop),
+            [Name(name)] => self.references.push(Reference::Function(name)),
+            _ => self.group('(', tokens, Next::Operand),
+        }
+    }
+
     /// Reads from the start of `tokens`, and returns those that remain.
     fn operator(&mut self, tokens: Tokens<'a>) -> (Tokens<'a>, Next) {
         let rest = &tokens[1..];
         match tokens {
-            [Symbol("."), Name(name), Group('(', arguments), ..] => {
-                self.references.push(Reference::Method(name, arguments));
+            [Symbol("."), Name(name), Group('(', _), ..] => {
+                self.references.push(Reference::Method(name));
                 (&rest[1..], Next::Operator)
             }
             // A literal here is the second of two adjacent strings.

@@ -138,13 +138,36 @@ fn the_syntax_of_optional_features_is_refused() {
 }
 
 #[test]
-fn a_cycle_that_may_have_no_values_is_refused_because_minijinja_would_panic() {
-    for call in ["loop.cycle()", "loop.cycle(*[])", "(loop.cycle)()"] {
-        let error = load_error(&format!(
-            "{{% for a in [1] %}}{{{{ {call} }}}}{{% endfor %}}"
-        ));
-        assert!(error.contains("bad template"), "{error}");
+fn a_cycle_with_no_values_fails_where_minijinja_would_panic() {
+    let cycle = |call| {
+        render(
+            "text",
+            format!("{{% for a in [1, 2] %}}{{{{ {call} }}}}{{% endfor %}}"),
+        )
+    };
+    for call in [
+        "loop.cycle()",
+        "loop.cycle(*[])",
+        "((loop.cycle))( )",
+        "loop.cycle(*[loop.cycle(*[])])",
+    ] {
+        let error = cycle(call).unwrap_err().to_string();
+        assert!(error.contains("needs at least one value"), "{error}");
     }
+    for call in [
+        "loop.cycle(*['é', 'b'])",
+        "(loop.cycle)(*'éb')",
+        "(loop.cycle)('é', 'b')",
+    ] {
+        assert_eq!(cycle(call).unwrap(), "éb", "{call}");
+    }
+    assert!(load_error("{{ _cycle_values(1) }}").contains("unknown function"));
+}
+
+#[test]
+fn a_function_in_parentheses_is_called_like_any_other() {
+    assert_eq!(render("text", "{{ ((range))(2) }}").unwrap(), "[0,1]");
+    assert!(load_error("{{ (nope)() }}").contains("unknown function"));
 }
 
 /// Pieces of expressions and of tags, with a space between them.
