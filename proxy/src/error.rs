@@ -2,8 +2,11 @@
 
 use std::error::Error;
 use std::fmt::Display;
+use std::time::Duration;
 
-use http::header::{CACHE_CONTROL, CONTENT_LENGTH, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
+use http::header::{
+    CACHE_CONTROL, CONTENT_LENGTH, CONTENT_TYPE, PROXY_AUTHENTICATE, X_CONTENT_TYPE_OPTIONS,
+};
 use http::{HeaderMap, HeaderValue, Response, StatusCode};
 
 use crate::config::ByteSize;
@@ -22,10 +25,10 @@ pub struct ProxyError {
     pub(crate) message: String,
 }
 
-/// The kinds of error, grouped by whose fault they are.
+/// The kinds of error, grouped by their cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ErrorKind {
-    // The client's.
+    // Caused by the client.
     BadRequest,
     HeadTimeout,
     HeadTooLarge,
@@ -36,7 +39,7 @@ pub(crate) enum ErrorKind {
     UnknownScope,
     ProhibitedAddress,
     Loop,
-    // The real server's.
+    // Caused by the real server.
     Dns,
     Refused,
     Unreachable,
@@ -48,7 +51,7 @@ pub(crate) enum ErrorKind {
     BadResponse,
     ResponseHeadTooLarge,
     ResponseTooLarge,
-    // The rules' or the settings'.
+    // Caused by the rules or the settings.
     Unmatched,
     MissingFile,
     UnreadableFile,
@@ -58,11 +61,11 @@ pub(crate) enum ErrorKind {
     StubRemoved,
     ResetFault,
     CloseFault,
-    // The test code's.
+    // Caused by the test code.
     CallbackFailed,
     CallbackLost,
     CallbackTimeout,
-    // Ours.
+    // Caused by the proxy.
     OutOfDescriptors,
     Unsupported,
     Internal,
@@ -141,7 +144,7 @@ impl ErrorKind {
 }
 
 impl ProxyError {
-    pub(crate) fn head_timeout(limit: std::time::Duration) -> Self {
+    pub(crate) fn head_timeout(limit: Duration) -> Self {
         ErrorKind::HeadTimeout.with_message(format!(
             "the request's head was not complete after {limit:?} (--head-timeout)"
         ))
@@ -206,7 +209,7 @@ impl ProxyError {
     }
 
     pub(crate) fn response<B: From<String>>(&self) -> Response<B> {
-        let (status, error) = self.kind.status_and_type();
+        let (status, error_type) = self.kind.status_and_type();
         let text = format!("mock-asap: {}\n", self.message.trim_end());
         let length = text.len();
         let mut response = Response::new(text.into());
@@ -221,11 +224,11 @@ impl ProxyError {
         headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));
         if self.kind == ErrorKind::UnknownScope {
             headers.insert(
-                http::header::PROXY_AUTHENTICATE,
+                PROXY_AUTHENTICATE,
                 HeaderValue::from_static("Basic realm=\"mock-asap scope\""),
             );
         }
-        if let Ok(value) = HeaderValue::try_from(format!("{PROXY_STATUS_PREFIX}{error}")) {
+        if let Ok(value) = HeaderValue::try_from(format!("{PROXY_STATUS_PREFIX}{error_type}")) {
             headers.insert(PROXY_STATUS, value);
         }
         response

@@ -21,9 +21,9 @@ pub(crate) fn list<'a>(
         .filter(|member| !member.is_empty())
 }
 
-/// Whether a comma-separated header has this member, in any case.
-pub(crate) fn has_token(headers: &HeaderMap, name: &HeaderName, member: &str) -> bool {
-    list(headers, name).any(|listed| listed.eq_ignore_ascii_case(member))
+/// Whether a comma-separated header lists this token, ignoring case.
+pub(crate) fn has_token(headers: &HeaderMap, name: &HeaderName, token: &str) -> bool {
+    list(headers, name).any(|listed| listed.eq_ignore_ascii_case(token))
 }
 
 /// The `Content-Length`, if there is one and all of its values agree.
@@ -36,7 +36,7 @@ pub(crate) fn content_length(headers: &HeaderMap) -> Option<u64> {
     lengths.all(|other| other == Some(length)).then_some(length)
 }
 
-/// `str::parse` would also accept a sign.
+/// Parses a decimal number. `str::parse` would also accept a sign.
 pub(crate) fn parse_digits(digits: &[u8]) -> Option<u64> {
     let number = digits.iter().try_fold(0_u64, |number, digit| {
         let digit = char::from(*digit).to_digit(10)?;
@@ -54,15 +54,15 @@ pub(crate) fn is_chunked(headers: &HeaderMap) -> bool {
 }
 
 /// Removes headers and keeps the order of the rest, which `HeaderMap::remove` does not.
-pub(crate) fn remove_where(headers: &mut HeaderMap, unwanted: impl Fn(&HeaderName) -> bool) {
-    if !headers.keys().any(&unwanted) {
+pub(crate) fn remove_where(headers: &mut HeaderMap, is_unwanted: impl Fn(&HeaderName) -> bool) {
+    if !headers.keys().any(&is_unwanted) {
         return;
     }
     let mut kept = HeaderMap::with_capacity(headers.keys_len());
     let mut is_kept = false;
     // `drain` gives a header's name only with its first value.
     kept.extend(headers.drain().filter(|(name, _)| {
-        is_kept = name.as_ref().map_or(is_kept, |name| !unwanted(name));
+        is_kept = name.as_ref().map_or(is_kept, |name| !is_unwanted(name));
         is_kept
     }));
     *headers = kept;

@@ -18,7 +18,6 @@ use tokio::sync::broadcast;
 pub use self::entry::{Entry, Response};
 pub(crate) use self::entry::{NewEntry, ShortUrl};
 pub use self::json::headers_json;
-
 pub use self::message::{Content, Message};
 pub use self::socket_log::{Direction, SocketLog, SocketMessage};
 use crate::config::Limits;

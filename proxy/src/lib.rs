@@ -51,7 +51,6 @@ pub use self::error::ProxyError;
 pub use self::log::StubLabel;
 pub use self::net::{Endpoint, Stream, connectable_ip};
 pub use self::offload::in_place_if_large;
-
 pub use self::proxy::{ControlService, Proxy};
 pub use self::record::Recorder;
 pub use self::reload::reload_on_change;

@@ -56,7 +56,7 @@ impl Proxy {
         authority: Authority,
         control: ControlService,
     ) -> Result<Arc<Self>, rustls::Error> {
-        // Passed explicitly everywhere, because a library user's build may enable a second provider.
+        // Always passed explicitly, because a library user's build may enable a second provider.
         let provider = Arc::new(rustls::crypto::aws_lc_rs::default_provider());
         let own_addresses = Arc::<OwnAddresses>::default();
         let (settings, limits) = (config.upstream.clone(), config.limits.clone());

@@ -1,7 +1,7 @@
 //! `--record`: passed-through exchanges, written as rule files.
 //!
 //! A `tap` copies an exchange into a bounded `queue`, and never waits. The rest happens on the
-//! `writer`'s thread. It gathers the pieces in a `pending_exchange`, adds that to its
+//! `writer`'s thread. It gathers the events in a `pending_exchange`, adds that to its
 //! `host_recording`, and saves that in the `folder`.
 
 mod file_names;
@@ -39,9 +39,14 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    /// Creates `dir` if it is missing. `served` are the proxy's rule files and folders. This blocks.
-    pub fn start(dir: &Path, served: &[PathBuf], config: &Config, log: Log) -> io::Result<Self> {
-        let folder = Arc::new(Folder::open(dir, served)?);
+    /// Creates `dir` if it is missing. `rule_paths` are where the proxy loads rules. This blocks.
+    pub fn start(
+        dir: &Path,
+        rule_paths: &[PathBuf],
+        config: &Config,
+        log: Log,
+    ) -> io::Result<Self> {
+        let folder = Arc::new(Folder::open(dir, rule_paths)?);
         let (queue, receiver) = queue::open();
         let writer = Writer::new(folder.clone(), config, log);
         let writer = thread::Builder::new()

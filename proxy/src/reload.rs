@@ -16,12 +16,12 @@ const POLL_INTERVAL: Duration = Duration::from_millis(200);
 /// it, and an empty file is valid.
 const DEBOUNCE: Duration = Duration::from_millis(100);
 
-/// Watches the proxy's rule files, and never returns. `loaded` is their fingerprint from before they were
-/// last read.
-pub async fn reload_on_change(proxy: Arc<Proxy>, mut files: WatchedFiles, mut loaded: u64) {
-    let mut last_seen = loaded;
+/// Watches the proxy's rule files, and never returns. `last_loaded` is their fingerprint from
+/// before they were last read.
+pub async fn reload_on_change(proxy: Arc<Proxy>, mut files: WatchedFiles, mut last_loaded: u64) {
+    let mut last_seen = last_loaded;
     loop {
-        sleep(if last_seen == loaded {
+        sleep(if last_seen == last_loaded {
             POLL_INTERVAL
         } else {
             DEBOUNCE
@@ -30,10 +30,10 @@ pub async fn reload_on_change(proxy: Arc<Proxy>, mut files: WatchedFiles, mut lo
         block_in_place(|| {
             let fingerprint = files.fingerprint_without(|file| is_just_recorded(&proxy, file));
             if std::mem::replace(&mut last_seen, fingerprint) == fingerprint
-                && fingerprint != loaded
+                && fingerprint != last_loaded
                 && reload(&proxy, &mut files, fingerprint)
             {
-                loaded = fingerprint;
+                last_loaded = fingerprint;
             }
         });
     }
@@ -75,8 +75,8 @@ fn reload(proxy: &Proxy, files: &mut WatchedFiles, fingerprint: u64) -> bool {
     true
 }
 
-/// Such files are not loaded. If their stubs answered, a repeated request would never reach the
-/// server, and so would not be recorded as a sequence.
+/// Files that the recorder has just written are not loaded. If their stubs answered, a repeated
+/// request would never reach the server, and so would not be recorded as a sequence.
 fn is_just_recorded(proxy: &Proxy, file: &Path) -> bool {
     (proxy.recorder.as_ref()).is_some_and(|recorder| recorder.owns(file))
 }

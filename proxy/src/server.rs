@@ -1,8 +1,8 @@
 //! The side of the proxy that faces clients.
 //!
 //! A `listener` accepts a connection, and `detect` finds out what it speaks, opening `tls` on the
-//! way. `http1` or `http2` then reads requests, and hands each to `dispatch`. A `tunnel` starts over
-//! at `detect`.
+//! way. `http1` or `http2` then reads requests, and hands each to `dispatch`. A `tunnel` starts
+//! over at `detect`.
 
 mod allowed_clients;
 mod control;

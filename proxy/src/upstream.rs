@@ -24,7 +24,7 @@ use self::attempt::Attempt;
 pub(crate) use self::connect::Connected;
 pub(crate) use self::destination::{Destination, Protocols};
 pub(crate) use self::dns::{addresses_without_dns, look_up};
-use self::error::{Delivery, SendError};
+use self::error::Delivery;
 pub(crate) use self::http1::Upgraded;
 use self::pending_connects::PendingConnects;
 use self::pool::Pool;

@@ -122,10 +122,11 @@ async fn wait(journal: &Journal, verifier: &Verifier<'_>) {
     'restart: loop {
         let (snapshot, mut changes) = journal.watch();
         let mut matched = HashSet::new();
-        let mut fresh = snapshot.entries;
+        let mut unchecked = snapshot.entries;
         loop {
-            for entry in fresh.drain(..) {
-                // A request that is still uploading does not count yet, as the test will want its body.
+            for entry in unchecked.drain(..) {
+                // A request whose body is still arriving does not count yet, because the test will
+                // want to read that body.
                 let is_settled = !entry.request.is_open() || entry.outcome != Outcome::Pending;
                 match verifier.verdict(&entry).await {
                     Ok(Verdict::Yes) if is_settled => _ = matched.insert(entry.id),
@@ -139,7 +140,7 @@ async fn wait(journal: &Journal, verifier: &Verifier<'_>) {
             }
             match changes.recv().await {
                 Ok(Change::Progressed(id) | Change::Answered(id)) => {
-                    fresh.extend(journal.get(id).filter(|_| !matched.contains(&id)))
+                    unchecked.extend(journal.get(id).filter(|_| !matched.contains(&id)))
                 }
                 Ok(Change::Reset) | Err(_) => continue 'restart,
             }

@@ -14,7 +14,7 @@ use super::{Body, BodyError, FramePoll};
 use crate::error::root_cause;
 
 /// Decoding yields to other tasks after this many bytes.
-const YIELD_EVERY: usize = 128 * 1024;
+const YIELD_INTERVAL_BYTES: usize = 128 * 1024;
 
 /// A body that has been read, in whole or in part.
 pub(crate) struct Buffered {
@@ -55,19 +55,19 @@ pub(crate) async fn buffer(body: Body, headers: &HeaderMap, limit: usize) -> Buf
     buffer_while(body, headers, limit, |_| true).await
 }
 
-/// Like [`buffer`], but stops as soon as `wanted` returns false for a decoded chunk.
+/// Like [`buffer`], but stops as soon as `is_wanted` returns false for a decoded chunk.
 pub(crate) async fn buffer_while(
     body: Body,
     headers: &HeaderMap,
     limit: usize,
-    wanted: impl FnMut(&[u8]) -> bool,
+    is_wanted: impl FnMut(&[u8]) -> bool,
 ) -> Buffered {
     let codings = match Coding::of(headers) {
         Ok(codings) => codings,
-        Err(why) => {
+        Err(error) => {
             return Buffered {
                 original: body,
-                decoded: Err(BufferError::Undecodable(why)),
+                decoded: Err(BufferError::Undecodable(error)),
             };
         }
     };
@@ -79,12 +79,12 @@ pub(crate) async fn buffer_while(
     };
     let mut source = CopyingReader {
         rest,
-        raw: Vec::with_capacity(size.lower().min(YIELD_EVERY as u64) as usize),
+        raw: Vec::with_capacity(size.lower().min(YIELD_INTERVAL_BYTES as u64) as usize),
         read: 0,
         limit,
         declared_length: size.lower(),
     };
-    let decoded = decode(&mut source, &codings, wanted).await;
+    let decoded = decode(&mut source, &codings, is_wanted).await;
 
     let CopyingReader { rest, raw, .. } = source;
     let raw = Bytes::from(raw);
@@ -93,9 +93,9 @@ pub(crate) async fn buffer_while(
         (None, Ok(_)) if codings.is_empty() => Ok(raw.clone()),
         (None, decoded) => decoded.map(Bytes::from),
     };
-    let original = Body::new(Resumed {
+    let original = Body::new(ResumedBody {
         length: size.exact(),
-        first: raw,
+        prefix: raw,
         rest,
     });
     Buffered { original, decoded }
@@ -105,7 +105,7 @@ pub(crate) async fn buffer_while(
 async fn decode(
     source: &mut CopyingReader,
     codings: &[Coding],
-    mut wanted: impl FnMut(&[u8]) -> bool,
+    mut is_wanted: impl FnMut(&[u8]) -> bool,
 ) -> Result<Vec<u8>, BufferError> {
     let (limit, declared_length) = (source.limit, source.declared_length);
     let mut reader = coding::decoding_reader(codings, Box::pin(source)).await?;
@@ -116,7 +116,7 @@ async fn decode(
         if length == 0 {
             return Ok(decoded);
         }
-        if !wanted(chunk) {
+        if !is_wanted(chunk) {
             return Err(BufferError::Unwanted);
         }
         total += length;
@@ -127,7 +127,7 @@ async fn decode(
             decoded.extend_from_slice(chunk);
         }
         reader.consume(length);
-        if total / YIELD_EVERY != (total - length) / YIELD_EVERY {
+        if total / YIELD_INTERVAL_BYTES != (total - length) / YIELD_INTERVAL_BYTES {
             tokio::task::yield_now().await;
         }
     }
@@ -142,7 +142,7 @@ impl From<io::Error> for BufferError {
     }
 }
 
-/// What follows the bytes that were read.
+/// The part of a body that follows the bytes that were read.
 struct Rest {
     body: Option<Body>,
     trailers: Option<HeaderMap>,
@@ -201,19 +201,19 @@ impl AsyncRead for CopyingReader {
 }
 
 /// The bytes that were read, then whatever followed them.
-struct Resumed {
+struct ResumedBody {
     length: Option<u64>,
-    first: Bytes,
+    prefix: Bytes,
     rest: Rest,
 }
 
-impl http_body::Body for Resumed {
+impl http_body::Body for ResumedBody {
     type Data = Bytes;
     type Error = BodyError;
 
     fn poll_frame(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> FramePoll {
-        if !self.first.is_empty() {
-            return Poll::Ready(Some(Ok(Frame::data(std::mem::take(&mut self.first)))));
+        if !self.prefix.is_empty() {
+            return Poll::Ready(Some(Ok(Frame::data(std::mem::take(&mut self.prefix)))));
         }
         match &mut self.rest {
             Rest {
@@ -262,18 +262,18 @@ mod tests {
 
     #[tokio::test]
     async fn a_bad_coding_is_named_by_its_type() {
-        let error = async |coding| {
+        let error_for = async |coding| {
             let headers = header_map(&[("content-encoding", coding)]);
             match read_decoded(streamed(&["plain"]), &headers, 99).await {
                 Err(BufferError::Undecodable(error)) => error,
                 other => panic!("{other:?}"),
             }
         };
-        assert!(matches!(error("lzma").await, CodingError::Unknown(name) if name == "lzma"));
+        assert!(matches!(error_for("lzma").await, CodingError::Unknown(name) if name == "lzma"));
         assert!(matches!(
-            error("br, br, br, br").await,
+            error_for("br, br, br, br").await,
             CodingError::TooMany
         ));
-        assert!(matches!(error("gzip").await, CodingError::Corrupt(_)));
+        assert!(matches!(error_for("gzip").await, CodingError::Corrupt(_)));
     }
 }

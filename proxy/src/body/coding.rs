@@ -46,7 +46,7 @@ impl Coding {
     pub(super) fn of(headers: &HeaderMap) -> Result<Vec<Self>, CodingError> {
         let codings = headers::list(headers, &CONTENT_ENCODING)
             .filter(|name| !name.eq_ignore_ascii_case("identity"))
-            .map(|name| Self::named(name).ok_or_else(|| CodingError::Unknown(name.into())))
+            .map(|name| Self::from_name(name).ok_or_else(|| CodingError::Unknown(name.into())))
             .collect::<Result<Vec<_>, _>>()?;
         if codings.len() > MAX_CODINGS {
             return Err(CodingError::TooMany);
@@ -54,7 +54,7 @@ impl Coding {
         Ok(codings)
     }
 
-    fn named(name: &str) -> Option<Self> {
+    fn from_name(name: &str) -> Option<Self> {
         match name.to_ascii_lowercase().as_str() {
             "gzip" | "x-gzip" => Some(Self::Gzip),
             "deflate" => Some(Self::Deflate),
@@ -104,15 +104,15 @@ fn buffered<'a>(decoder: impl AsyncRead + Send + 'a) -> Reader<'a> {
 
 /// Removes from `Accept-Encoding` the codings that the proxy cannot decode.
 pub(crate) fn restrict_accept_encoding(headers: &mut HeaderMap) {
-    let decodable = |offer: &&str| {
+    let is_decodable = |offer: &&str| {
         let name = offer.split(';').next().unwrap_or_default().trim();
-        name.eq_ignore_ascii_case("identity") || Coding::named(name).is_some()
+        name.eq_ignore_ascii_case("identity") || Coding::from_name(name).is_some()
     };
-    if headers::list(headers, &ACCEPT_ENCODING).all(|offer| decodable(&offer)) {
+    if headers::list(headers, &ACCEPT_ENCODING).all(|offer| is_decodable(&offer)) {
         return;
     }
     let offers = headers::list(headers, &ACCEPT_ENCODING)
-        .filter(decodable)
+        .filter(is_decodable)
         .collect::<Vec<_>>()
         .join(", ");
     let value = HeaderValue::try_from(offers)
@@ -124,8 +124,8 @@ pub(crate) fn restrict_accept_encoding(headers: &mut HeaderMap) {
     );
 }
 
-/// Decodes as much as it can of a body that may be truncated, up to `limit` bytes. Also says whether
-/// the result is the whole body. `None` if the body has no coding, or no byte could be decoded.
+/// Decodes up to `limit` bytes of a body that may be truncated, and says whether the result is the
+/// whole body. `None` if the body has no coding, or no byte could be decoded.
 pub(crate) fn decode_prefix(
     coded: &[u8],
     headers: &HeaderMap,

@@ -52,7 +52,7 @@ impl RetryableBody {
         self.0.as_ref()?.lock().error.clone()
     }
 
-    /// The body from its start. The one from the previous attempt stops.
+    /// The body from its start. The previous attempt's body fails from then on.
     pub(crate) fn restart(&self) -> Body {
         let Some(shared) = &self.0 else {
             return Body::default();
@@ -64,7 +64,7 @@ impl RetryableBody {
             .as_deref()
             .filter(|kept| !kept.is_empty())
             .map(Bytes::copy_from_slice);
-        Body::new(Attempt {
+        Body::new(AttemptBody {
             shared: shared.clone(),
             number: state.attempt,
             resend,
@@ -72,13 +72,13 @@ impl RetryableBody {
     }
 }
 
-struct Attempt {
+struct AttemptBody {
     shared: Arc<Mutex<Shared>>,
     number: u32,
     resend: Option<Bytes>,
 }
 
-impl http_body::Body for Attempt {
+impl http_body::Body for AttemptBody {
     type Data = Bytes;
     type Error = BodyError;
 

@@ -63,7 +63,7 @@ impl Default for Limits {
 impl Limits {
     /// Refuses values that the proxy could not honour.
     pub fn check(&self) -> Result<(), ConfigError> {
-        // `HeaderMap` holds at most 24,576 names, and deeper JSON would not fit a thread's stack.
+        // `HeaderMap` has room for 24,576 names, and deeper JSON would overflow a thread's stack.
         let ranges = [
             ("--max-header-size", self.header_size, 1024, 64 << 20),
             ("--max-header-fields", self.header_fields, 1, 20_000),

@@ -3,7 +3,7 @@ use std::str::FromStr;
 
 use super::{ConfigError, HostRule};
 
-/// One `--resolve HOST:PORT:ADDR`, as in curl. `PORT` may be `*`; `ADDR` may carry a port of its own.
+/// One `--resolve HOST:PORT:ADDR`, as in curl. `PORT` may be `*`; `ADDR` may have its own port.
 #[derive(Clone)]
 pub struct Resolve {
     hosts: HostRule,
@@ -79,7 +79,7 @@ mod tests {
         for rule in ["[::1]:443", "[::1:443:127.0.0.1", "[::1]443:127.0.0.1"] {
             let parsed = rule.parse::<Resolve>();
             assert!(
-                parsed.is_err_and(|why| why.to_string().contains("HOST:PORT:ADDR")),
+                parsed.is_err_and(|error| error.to_string().contains("HOST:PORT:ADDR")),
                 "{rule}"
             );
         }

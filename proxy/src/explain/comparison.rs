@@ -19,12 +19,12 @@ pub struct Comparison {
     pub near_misses: Vec<NearMiss<Arc<ActiveStub>>>,
 }
 
-/// Compares a request with a scope's stubs, and counts no hit. Each list has at most `keep` stubs.
-/// `rejected_by` are the stubs whose closures have rejected this request.
+/// Compares a request with a scope's stubs, and counts no hit. Each list has at most `max_listed`
+/// stubs. `rejected_by` are the stubs whose closures have rejected this request.
 pub(crate) fn compare(
     scope: &Scope,
     request: Request<'_>,
-    keep: usize,
+    max_listed: usize,
     rejected_by: &[u64],
 ) -> Comparison {
     let (stubs, state) = (scope.visible_stubs(), scope.state());
@@ -42,13 +42,13 @@ pub(crate) fn compare(
         if !compared.checks.iter().all(may_pass) {
             return Some(compared);
         }
-        if matching.len() <= keep {
+        if matching.len() <= max_listed {
             matching.push(compared);
         }
         None
     });
     let cost = stubs.len() * offload::EXPLANATION_COST;
-    let near_misses = offload::in_place_if_large(cost, || closest(misses, keep));
+    let near_misses = offload::in_place_if_large(cost, || closest(misses, max_listed));
     let mut matching = matching.into_iter();
     Comparison {
         winner: matching.next(),
@@ -125,14 +125,14 @@ impl Comparison {
             .map(|check| check.field.as_str())
             .collect();
         let more = fields.split_off(fields.len().min(MAX_NAMED_FIELDS)).len();
-        let why = match (&differences[..], more) {
+        let reason = match (&differences[..], more) {
             ([], _) => "needs a body that was not read".into(),
             ([only], _) if only.subject == Subject::Times => "is used up".into(),
             ([only], _) if only.subject == Subject::Closure => "has a closure that said no".into(),
             (_, 0) => format!("differs in {}", fields.join(", ")),
             _ => format!("differs in {} and {more} more", fields.join(", ")),
         };
-        format!("the closest, {}, {why}", miss.candidate)
+        format!("the closest, {}, {reason}", miss.candidate)
     }
 }
 
@@ -150,17 +150,17 @@ impl fmt::Display for Comparison {
                 )?;
             }
         }
-        for (place, miss) in self.near_misses.iter().enumerate() {
+        for (position, miss) in self.near_misses.iter().enumerate() {
             // Tables of stubs that are far off would bury the one that matters.
-            let lead = match &self.winner {
-                None if place == 0 => "Closest",
+            let heading = match &self.winner {
+                None if position == 0 => "Closest",
                 None if miss.is_nearly_as_close_as(&self.near_misses[0]) => "Next",
                 Some(_) if miss.is_related() => "Does not match",
                 _ => break,
             };
             write!(
                 f,
-                "\n{lead}: {}\n{}",
+                "\n{heading}: {}\n{}",
                 miss.candidate,
                 render_checks(&miss.checks, 2)
             )?;

@@ -11,7 +11,7 @@ use crate::body::BodyState;
 use crate::log::{Outcome, StubLabel};
 use crate::stubs::callback::RequestSnapshot;
 
-/// One request, and as much of its response as there is yet.
+/// One request, and its response so far.
 #[derive(Clone)]
 pub struct Entry {
     /// Counts up within a scope, across resets.
@@ -34,7 +34,7 @@ pub struct Entry {
     pub outcome: Outcome,
     /// The proxy's own error, if that is what it got.
     pub error: Option<Box<str>>,
-    /// Its response, from when that has a head.
+    /// Its response, once the response's head is known.
     pub response: Option<Response>,
     /// A recycled buffer for the response, until there is one.
     pub(super) spare_buffer: Vec<u8>,
@@ -68,9 +68,9 @@ pub(crate) struct NewEntry<'a> {
 }
 
 impl Entry {
-    /// Recycles the memory of the `dropped` entry, unless a reader still has that. If it were freed,
-    /// the allocator would hand out memory that has left the CPU's cache, which makes each request
-    /// a tenth slower.
+    /// Recycles the memory of the `dropped` entry, unless a reader still has that. If it were
+    /// freed, the allocator would hand out memory that has left the CPU's cache, which makes each
+    /// request a tenth slower.
     pub(super) fn new(id: u64, new: &NewEntry<'_>, dropped: Option<Arc<Self>>) -> Arc<Self> {
         let mut shared = dropped
             .filter(|dropped| Arc::strong_count(dropped) == 1)
@@ -144,7 +144,7 @@ impl Entry {
 
     /// Whether both display as the same line, apart from their ids.
     pub(crate) fn displays_like(&self, other: &Self) -> bool {
-        let result = |entry: &Self| {
+        let result_of = |entry: &Self| {
             let status = entry.response.as_ref().map(|response| response.status);
             (
                 status,
@@ -154,7 +154,7 @@ impl Entry {
         };
         self.method == other.method
             && self.url.as_str() == other.url.as_str()
-            && result(self) == result(other)
+            && result_of(self) == result_of(other)
     }
 
     /// The memory that it takes, roughly.
@@ -193,7 +193,7 @@ impl fmt::Display for Entry {
     }
 }
 
-/// Shows the start of a long URL, and all of any other.
+/// Shows a URL, shortened if it is long.
 pub(crate) struct ShortUrl<'a>(pub(crate) &'a Url);
 
 impl fmt::Display for ShortUrl<'_> {

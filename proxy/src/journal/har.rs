@@ -49,7 +49,8 @@ impl Entry {
         });
         if let Some(socket) = &self.socket {
             entry["_resourceType"] = "websocket".into();
-            entry["_webSocketMessages"] = socket.messages.iter().filter_map(message).collect();
+            entry["_webSocketMessages"] =
+                socket.messages.iter().filter_map(socket_message).collect();
         }
         entry
     }
@@ -127,7 +128,7 @@ fn body(message: &Message, headers: &HeaderMap, encoding_field: &str) -> (Value,
 }
 
 /// A socket's message as Chromium writes it. Chromium leaves out close frames.
-fn message(message: &SocketMessage) -> Option<Value> {
+fn socket_message(message: &SocketMessage) -> Option<Value> {
     let (opcode, data) = match &message.payload {
         Payload::Text(text) => (1, text.to_string()),
         Payload::Binary(bytes) => (2, BASE64_STANDARD.encode(bytes)),

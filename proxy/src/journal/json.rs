@@ -1,10 +1,11 @@
 //! An entry as the control API shows it.
 
-use std::time::{Duration, SystemTime};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use http::{HeaderMap, HeaderValue};
+use http::header::COOKIE;
+use http::{HeaderMap, HeaderName, HeaderValue};
 use mock_asap_rules::{Payload, utf8_or_latin1};
 use serde::Serialize;
 use serde_json::{Map, Value, json};
@@ -63,7 +64,7 @@ struct ContentJson {
 impl Entry {
     /// The entry for serde. With `brief`, it has no headers, bodies or socket messages.
     pub fn to_json(&self, brief: bool) -> impl Serialize + '_ {
-        let message = |message: &Message| MessageJson {
+        let to_message_json = |message: &Message| MessageJson {
             content: (!brief).then(|| content(message)),
             body_size: message.size(),
         };
@@ -73,14 +74,14 @@ impl Entry {
             method: self.method.as_str(),
             url: self.url.as_str(),
             version: format!("{:?}", self.version),
-            request: message(&self.request),
+            request: to_message_json(&self.request),
             stub: self.stub.as_ref().map(|stub| stub.id.to_string()),
             stub_name: self.stub.as_ref().and_then(|stub| stub.name.as_deref()),
             outcome: self.outcome.as_str(),
             error: self.error.as_deref(),
             response: self.response.as_ref().map(|response| ResponseJson {
                 status: response.status.as_u16(),
-                message: message(&response.message),
+                message: to_message_json(&response.message),
                 wait_ms: milliseconds(response.waited),
                 total_ms: response.took.map(milliseconds),
             }),
@@ -93,7 +94,7 @@ impl Entry {
 }
 
 pub(super) fn timestamp(time: SystemTime) -> String {
-    humantime::format_rfc3339_millis(time.max(std::time::UNIX_EPOCH)).to_string()
+    humantime::format_rfc3339_millis(time.max(UNIX_EPOCH)).to_string()
 }
 
 pub(super) fn milliseconds(time: Duration) -> f64 {
@@ -138,12 +139,12 @@ fn content(message: &Message) -> ContentJson {
     }
 }
 
-/// Headers as rules write them. A name is in lower case, and a repeated header has a list of values.
+/// Headers as rules write them: names in lower case, and a list of values for a repeated header.
 pub fn headers_json(headers: &HeaderMap) -> Map<String, Value> {
-    let member = |name: &http::HeaderName| {
+    let to_member = |name: &HeaderName| {
         let mut values: Vec<String> = headers.get_all(name).iter().map(header_text).collect();
         // HTTP/2 sends each cookie as a header of its own.
-        if name == http::header::COOKIE {
+        if name == COOKIE {
             values = vec![values.join("; ")];
         }
         (
@@ -155,7 +156,7 @@ pub fn headers_json(headers: &HeaderMap) -> Map<String, Value> {
             },
         )
     };
-    headers.keys().map(member).collect()
+    headers.keys().map(to_member).collect()
 }
 
 /// The value as the matchers read it.

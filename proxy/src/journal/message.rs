@@ -7,7 +7,7 @@ use crate::body::{self, BodyState};
 const MAX_DECODED_BYTES: usize = 16 << 20;
 
 /// A whole body of up to this size is copied, which costs less than sharing it.
-const SMALL_BODY: usize = 2048;
+const MAX_COPIED_BYTES: usize = 2048;
 
 /// The headers of a request or response, and the start of its body.
 ///
@@ -48,7 +48,7 @@ impl Message {
         max_bytes: usize,
         spare: Vec<u8>,
     ) -> Self {
-        if (SMALL_BODY + 1..=max_bytes).contains(&body.len()) {
+        if (MAX_COPIED_BYTES + 1..=max_bytes).contains(&body.len()) {
             return Self {
                 shared: Some(Box::new(body.clone())),
                 size: body.len() as u64,
@@ -60,12 +60,12 @@ impl Message {
         message
     }
 
-    fn with_room_for(body: usize, headers: &HeaderMap, mut bytes: Vec<u8>) -> Self {
+    fn with_room_for(body_length: usize, headers: &HeaderMap, mut bytes: Vec<u8>) -> Self {
         let headers_end = headers
             .iter()
             .map(|(name, value)| name.as_str().len() + value.len() + 2)
             .sum();
-        let length = headers_end + body;
+        let length = headers_end + body_length;
         if !(length..=2 * length).contains(&bytes.capacity()) {
             bytes = Vec::with_capacity(length);
         }
@@ -94,7 +94,7 @@ impl Message {
 
     /// Its headers.
     pub fn headers(&self) -> HeaderMap {
-        let header = |line: &[u8]| {
+        let parse_line = |line: &[u8]| {
             let (name, value) = line.split_at(memchr::memchr(b':', line)?);
             Some((
                 HeaderName::from_bytes(name).ok()?,
@@ -103,7 +103,7 @@ impl Message {
         };
         self.bytes[..self.headers_end]
             .split(|byte| *byte == b'\n')
-            .filter_map(header)
+            .filter_map(parse_line)
             .collect()
     }
 

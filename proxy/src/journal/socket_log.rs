@@ -8,7 +8,7 @@ use mock_asap_rules::{Check, MessageTest, Payload, Verdict};
 
 const MAX_MESSAGES: usize = 1000;
 
-/// The latest messages of one socket, oldest first. Their total size has the same limit as one body.
+/// The latest messages of one socket, oldest first. Together they have one body's size limit.
 #[derive(Clone, Default)]
 pub struct SocketLog {
     /// Those that are kept.
@@ -23,7 +23,7 @@ pub struct SocketLog {
 pub struct SocketMessage {
     /// Which way it went.
     pub direction: Direction,
-    /// When.
+    /// When it was sent.
     pub time: SystemTime,
     /// Its payload, or the start of that.
     pub payload: Payload,
@@ -31,7 +31,7 @@ pub struct SocketMessage {
     pub is_whole: bool,
 }
 
-/// The way that a message goes.
+/// Which way a message goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     /// The client sent it.

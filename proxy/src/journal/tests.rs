@@ -41,8 +41,8 @@ fn a_full_journal_drops_its_oldest_entry_and_reuses_none_of_its_content() {
         Instant::now(),
     );
     let response = http::Response::new(Body::whole("old"));
-    let answer = Some((&response, Default::default()));
-    journal.set_answer(old, Outcome::Failed, Some("old"), answer);
+    let timed_response = Some((&response, Default::default()));
+    journal.set_outcome(old, Outcome::Failed, Some("old"), timed_response);
     journal.open_socket(old);
 
     let new = journal.get(add(&journal, 0, "/new").unwrap()).unwrap();

@@ -12,8 +12,8 @@ use crate::log::Outcome;
 use crate::side::Side;
 
 impl Journal {
-    /// Sets how the request was answered, and the `response` with the time that its head took.
-    pub(crate) fn set_answer(
+    /// Sets the request's outcome, and its `response` with the time until that response's head.
+    pub(crate) fn set_outcome(
         &self,
         id: u64,
         outcome: Outcome,

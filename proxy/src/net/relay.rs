@@ -5,7 +5,7 @@ use super::{ResetHandle, Stream};
 const BUFFER_SIZE: usize = 16 * 1024;
 
 /// Copies both ways until both are closed. A half-close travels as a half-close, and a reset as a
-/// reset: `resets` belong to the two sockets.
+/// reset. `resets` are the handles of the two sockets.
 pub(crate) async fn relay(mut client: Stream, mut server: Stream, resets: [ResetHandle; 2]) {
     let copied = tokio::io::copy_bidirectional_with_sizes(
         &mut client,

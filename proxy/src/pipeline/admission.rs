@@ -12,8 +12,8 @@ use crate::stubs::concurrency::Permit;
 use crate::stubs::hold::HoldTicket;
 use crate::stubs::push::PushReceiver;
 
-/// The default has reserved nothing. That is for a response that a callback or a backdoor chooses,
-/// which is not known when the request arrives.
+/// The places that a request has reserved. The default has none. It is for a response that a
+/// callback or a backdoor chooses, which is not known when the request arrives.
 #[derive(Default)]
 pub(super) struct Admission {
     permit: Option<Permit>,
@@ -34,15 +34,17 @@ impl Admission {
         let Match::Stub(hit) = matched else {
             return Self::default();
         };
-        let (respond, state) = (hit.stub.response(hit.number), &hit.stub_state);
+        let (respond, stub_state) = (hit.stub.response(hit.earlier_hits), &hit.stub_state);
         let mut admission = Self {
-            pushes: state.open_stream(respond),
+            pushes: stub_state.open_stream(respond),
             ..Self::default()
         };
         if let Some(shape) = &respond.shape {
-            admission.permit = shape.concurrency.map(|limit| state.limiter.join(0, limit));
+            admission.permit = shape
+                .concurrency
+                .map(|limit| stub_state.limiter.join(0, limit));
             let is_queued = matches!(admission.permit, Some(Permit::Queued(_)));
-            admission.ticket = (shape.hold && !is_queued).then(|| state.holds().join());
+            admission.ticket = (shape.hold && !is_queued).then(|| stub_state.holds().join());
         }
         admission
     }
@@ -62,8 +64,8 @@ impl Admission {
         plan: &Plan<'_>,
         shape: &Shape,
     ) -> Result<Admitted, ProxyError> {
-        let state = plan.stub_state;
-        let join = || Some(state.limiter.join(plan.depth, shape.concurrency?));
+        let stub_state = plan.stub_state;
+        let join = || Some(stub_state.limiter.join(plan.depth, shape.concurrency?));
         let permit = match self.permit.or_else(join) {
             None => None,
             Some(Permit::Granted(permit)) => Some(permit),
@@ -74,7 +76,7 @@ impl Admission {
                 let queueing = future::try_join(acquiring.map(Ok), reading);
                 let (permit, ()) = plan.while_stub_is_active(queueing).await??;
                 // Removing the stub also frees the permits ahead of this one.
-                if state.ended.is_cancelled() {
+                if stub_state.ended.is_cancelled() {
                     return Err(plan.stub_removed());
                 }
                 permit.ok()
@@ -83,7 +85,7 @@ impl Admission {
         let mut ticket = self.ticket;
         if shape.hold && ticket.is_none() {
             ticket
-                .insert(state.holds().join())
+                .insert(stub_state.holds().join())
                 .set_request(exchange.entry().id());
         }
         Ok(Admitted { permit, ticket })

@@ -69,7 +69,7 @@ impl ClientConnection {
 
     /// For a request that does not get as far as the journal.
     pub(crate) fn log_refusal(&self, error: &ProxyError) {
-        let (peer, why) = (self.info.peer, error.summary());
-        (self.proxy.log).warn(format_args!("refused a request from {peer}: {why}"));
+        let (peer, reason) = (self.info.peer, error.summary());
+        (self.proxy.log).warn(format_args!("refused a request from {peer}: {reason}"));
     }
 }

@@ -1,7 +1,12 @@
 //! Automatic CORS: lets pages read the responses that the proxy makes in a server's place.
 
-use http::header::*;
-use http::{Method, Response, StatusCode};
+use http::header::{
+    ACCESS_CONTROL_ALLOW_CREDENTIALS, ACCESS_CONTROL_ALLOW_HEADERS, ACCESS_CONTROL_ALLOW_METHODS,
+    ACCESS_CONTROL_ALLOW_ORIGIN, ACCESS_CONTROL_EXPOSE_HEADERS, ACCESS_CONTROL_MAX_AGE,
+    ACCESS_CONTROL_REQUEST_HEADERS, ACCESS_CONTROL_REQUEST_METHOD, CACHE_CONTROL, CONTENT_LENGTH,
+    CONTENT_TYPE, ORIGIN, SET_COOKIE, VARY,
+};
+use http::{HeaderName, HeaderValue, Method, Response, StatusCode};
 use mock_asap_rules::Origin;
 
 use super::Exchange;
@@ -42,7 +47,7 @@ pub(super) fn preflight_response(exchange: &Exchange) -> Response<Body> {
             headers.append(&granted, value.clone());
         }
     }
-    // Browsers keep a preflight's answer for five seconds otherwise, which would outlast a reset.
+    // Browsers would otherwise cache the preflight for five seconds, even across a reset.
     headers.insert(ACCESS_CONTROL_MAX_AGE, HeaderValue::from_static("0"));
     response
 }
@@ -52,7 +57,7 @@ pub(super) fn add_headers(exchange: &Exchange, response: &mut Response<Body>) {
         return;
     };
     let headers = response.headers_mut();
-    // With credentials `*` is no wildcard, so the headers are named.
+    // With credentials, `*` is not a wildcard, so the headers are listed by name.
     let exposed: Vec<&str> = headers
         .keys()
         .filter(|name| needs_exposing(name))

@@ -21,7 +21,7 @@ pub(super) struct Hit {
     pub(super) stub: Arc<ActiveStub>,
     pub(super) stub_state: Arc<StubState>,
     /// How many hits the stub had before this one.
-    pub(super) number: u64,
+    pub(super) earlier_hits: u64,
     /// The scope's state after this hit, if matching read it.
     pub(super) state: Option<Arc<State>>,
 }

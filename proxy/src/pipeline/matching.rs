@@ -34,7 +34,7 @@ pub(super) async fn find_stub(exchange: &mut Exchange) -> Match {
     }
     match find_hit(exchange).await {
         Ok(Some(hit)) => {
-            debug!(earlier_hits = hit.number, "matched {}", hit.stub);
+            debug!(earlier_hits = hit.earlier_hits, "matched {}", hit.stub);
             Match::Stub(hit)
         }
         Ok(None) => {
@@ -51,8 +51,8 @@ async fn find_hit(exchange: &mut Exchange) -> Result<Option<Hit>, ProxyError> {
     let mut accepted_by = None;
     loop {
         let size = exchange.request().decoded_body().map_or(0, Bytes::len);
-        let attempt = || search(exchange, exchange.view(), accepted_by, false);
-        match offload::in_place_if_large(size, attempt) {
+        let run_search = || search(exchange, exchange.view(), accepted_by, false);
+        match offload::in_place_if_large(size, run_search) {
             Search::Done(hit) => return Ok(hit),
             Search::NeedsBody => _ = Box::pin(exchange.buffer_body()).await?,
             Search::NeedsClosures(stub) => match Box::pin(call_closures(exchange, &stub)).await? {
@@ -102,11 +102,11 @@ fn search(
             }
             Verdict::Yes => {
                 let stub_state = exchange.stub_state(stub);
-                if let Some(number) = stub_state.try_hit(stub.times) {
+                if let Some(earlier_hits) = stub_state.try_hit(stub.times) {
                     return Search::Done(Some(Hit {
                         stub: stub.clone(),
                         stub_state,
-                        number,
+                        earlier_hits,
                         state: None,
                     }));
                 }
@@ -143,8 +143,8 @@ async fn call_closures(exchange: &mut Exchange, stub: &ActiveStub) -> Result<boo
     exchange.buffer_body().await?;
     let request = RequestSnapshot::new(exchange.request(), &stub.when, exchange.limits());
     let matches = callback::matches_all(&stub.attachments.predicates, request).await;
-    matches.map_err(|why| {
+    matches.map_err(|error| {
         ErrorKind::CallbackFailed
-            .with_message(format!("the matching closure of {stub} failed: {why}"))
+            .with_message(format!("the matching closure of {stub} failed: {error}"))
     })
 }

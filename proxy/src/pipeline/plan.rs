@@ -14,12 +14,12 @@ pub(super) struct Plan<'a> {
     pub(super) stub: &'a ActiveStub,
     pub(super) stub_state: &'a StubState,
     /// How many hits the stub had before this one.
-    pub(super) number: u64,
+    pub(super) earlier_hits: u64,
     /// The scope's state after this hit, if matching read or changed it.
     pub(super) state: Option<&'a Arc<State>>,
     pub(super) respond: &'a Respond,
     pub(super) attachments: &'a Attachments,
-    /// How many callbacks and backdoors lie between the stub and this `respond`.
+    /// The number of callbacks and backdoors between the stub and this `respond`.
     pub(super) depth: u8,
     /// Whether it, and each `respond` that led to it, leaves automatic CORS on.
     pub(super) cors: bool,
@@ -30,14 +30,14 @@ impl<'a> Plan<'a> {
         let Hit {
             stub,
             stub_state,
-            number,
+            earlier_hits,
             state,
         } = hit;
-        let respond = stub.response(*number);
+        let respond = stub.response(*earlier_hits);
         Self {
             stub,
             stub_state,
-            number: *number,
+            earlier_hits: *earlier_hits,
             state: state.as_ref(),
             respond,
             cors: respond.cors,
@@ -67,7 +67,7 @@ impl<'a> Plan<'a> {
 
     fn own_callback(&self, name: &str) -> Option<&Arc<dyn Callback>> {
         let mut own = self.attachments.callbacks.iter();
-        own.find_map(|(served, callback)| (served == name).then_some(callback))
+        own.find_map(|(own_name, callback)| (own_name == name).then_some(callback))
     }
 
     /// Waits for `work`, unless the stub is removed or its scope reset first.

@@ -53,8 +53,8 @@ pub(super) async fn respond(
 pub(super) async fn error_response(exchange: &mut Exchange, error: &ProxyError) -> Response<Body> {
     // Reading the body would ask a client that expects `100 Continue` to send it for nothing.
     if !expects_continue(exchange.headers()) {
-        let wait_for = exchange.limits().journal_body;
-        exchange.request_mut().discard_body(wait_for).await;
+        let max_awaited_bytes = exchange.limits().journal_body;
+        exchange.request_mut().discard_body(max_awaited_bytes).await;
     }
     let mut response = error.response();
     if error.kind == ErrorKind::UpgradeRequired {
@@ -81,21 +81,22 @@ async fn preflight(exchange: &mut Exchange, plan: &Plan<'_>) -> ResponseResult {
     }
 }
 
-/// Waits for the request's turn, makes the response, and shapes it. `stream` replaces an inline body.
+/// Waits for the request's turn, makes the response, and shapes it. `body_override` is a body that
+/// a callback streams, which replaces the inline one.
 async fn follow(
     exchange: &mut Exchange,
     plan: &Plan<'_>,
     mut admission: Admission,
-    stream: Option<Body>,
+    body_override: Option<Body>,
 ) -> ResponseResult {
     let pushes = admission.take_pushes();
     let Some(shape) = &plan.respond.shape else {
-        return make(exchange, plan, stream, pushes).await;
+        return make(exchange, plan, body_override, pushes).await;
     };
     Box::pin(async {
         let admitted = admission.wait(exchange, plan, shape).await?;
-        match make(exchange, plan, stream, pushes).await {
-            // The 404 for a missing file is the stub's own response, so it is shaped like any other.
+        match make(exchange, plan, body_override, pushes).await {
+            // The 404 for a missing file is the stub's own response, so it is shaped too.
             Err(error) if error.kind != ErrorKind::MissingFile => Err(error),
             result => shape::apply(exchange, plan, shape, admitted, result).await,
         }
@@ -103,13 +104,13 @@ async fn follow(
     .await
 }
 
-/// Follows the `respond` that a callback or a backdoor chose. The stub's own modifiers then apply too.
+/// Follows the `respond` that a callback or a backdoor chose. The stub's modifiers still apply.
 fn follow_nested<'a>(
     exchange: &'a mut Exchange,
     outer: &Plan<'a>,
     respond: &'a Respond,
     attachments: &'a Attachments,
-    stream: Option<Body>,
+    body_override: Option<Body>,
 ) -> BoxFuture<'a, ResponseResult> {
     let plan = Plan {
         respond,
@@ -125,7 +126,7 @@ fn follow_nested<'a>(
                 plan.stub
             )));
         }
-        follow(exchange, &plan, Admission::default(), stream).await
+        follow(exchange, &plan, Admission::default(), body_override).await
     })
 }
 
@@ -133,7 +134,7 @@ fn follow_nested<'a>(
 async fn make(
     exchange: &mut Exchange,
     plan: &Plan<'_>,
-    stream: Option<Body>,
+    body_override: Option<Body>,
     pushes: Option<PushReceiver>,
 ) -> ResponseResult {
     let respond = plan.respond;
@@ -143,13 +144,13 @@ async fn make(
         Some(templates) => Box::pin(template::render(exchange, plan, templates)).await?,
         None => Rendered::default(),
     };
-    let stream = stream.or_else(|| rendered.body.map(Body::whole));
+    let body_override = body_override.or_else(|| rendered.body.map(Body::whole));
     if is_local {
-        let wait_for = exchange.limits().body_size;
-        exchange.request_mut().discard_body(wait_for).await;
+        let max_awaited_bytes = exchange.limits().body_size;
+        exchange.request_mut().discard_body(max_awaited_bytes).await;
     }
     let mut response = match &respond.source {
-        Source::Inline(inline) => inline::respond(inline).map(|body| stream.unwrap_or(body)),
+        Source::Inline(inline) => inline::respond(inline).map(|body| body_override.unwrap_or(body)),
         Source::File(path) => Box::pin(file::respond(exchange, plan, path.clone())).await?,
         Source::Static(folder) => Box::pin(static_dir::respond(exchange, plan, folder)).await?,
         Source::Forward(rule) => Box::pin(transform::respond(exchange, plan, rule)).await?,
@@ -195,10 +196,10 @@ fn set_content_length(response: &mut Response<Body>) {
 }
 
 fn override_status(exchange: &Exchange, respond: &Respond, response: &mut Response<Body>) {
-    let was = response.status();
+    let original = response.status();
     let Some(status) = respond
         .status
-        .filter(|status| *status != was && was != StatusCode::SWITCHING_PROTOCOLS)
+        .filter(|status| *status != original && original != StatusCode::SWITCHING_PROTOCOLS)
     else {
         return;
     };
@@ -207,7 +208,7 @@ fn override_status(exchange: &Exchange, respond: &Respond, response: &mut Respon
         .extensions_mut()
         .remove::<hyper::ext::ReasonPhrase>();
     let has_no_body = |status| matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED);
-    if has_no_body(status) || (has_no_body(was) && exchange.method() != Method::HEAD) {
+    if has_no_body(status) || (has_no_body(original) && exchange.method() != Method::HEAD) {
         *response.body_mut() = Body::default();
         headers::remove_where(response.headers_mut(), |name| {
             name == CONTENT_LENGTH || name == TRANSFER_ENCODING

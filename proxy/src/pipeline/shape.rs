@@ -48,7 +48,7 @@ pub(super) fn delay_rng(exchange: &Exchange, plan: &Plan<'_>) -> DelayRng {
     DelayRng::new(
         exchange.proxy().config.seed,
         exchange.url().path(),
-        plan.number,
+        plan.earlier_hits,
     )
 }
 

@@ -102,10 +102,10 @@ impl ClientRequest {
         }
     }
 
-    /// Reads and drops the body, waiting for at most `wait_for` bytes of it.
-    pub(crate) async fn discard_body(&mut self, wait_for: usize) {
+    /// Reads and drops the body, waiting for at most `max_awaited_bytes` of it.
+    pub(crate) async fn discard_body(&mut self, max_awaited_bytes: usize) {
         if self.has_unsent_body() {
-            Box::pin(body::discard(self.take_body(), wait_for)).await;
+            Box::pin(body::discard(self.take_body(), max_awaited_bytes)).await;
         }
     }
 

@@ -29,26 +29,26 @@ pub(crate) type InterimSender = Option<Arc<dyn SendInterim>>;
 /// Passes a real server's interim responses to the client.
 pub(crate) struct InterimRelay {
     client: InterimSender,
-    /// If so, the client is sent one `100 Continue` when its body is first read, and no other.
+    /// If true, the client is sent one `100 Continue` when its body is first read, and no other.
     expects_continue: bool,
-    proceed: Option<Arc<Notify>>,
+    continue_signal: Option<Arc<Notify>>,
 }
 
 impl InterimRelay {
-    pub(crate) fn new(client: InterimSender, request: &HeaderMap) -> Self {
+    pub(crate) fn new(client: InterimSender, request_headers: &HeaderMap) -> Self {
         Self {
             client,
-            expects_continue: expects_continue(request),
-            proceed: None,
+            expects_continue: expects_continue(request_headers),
+            continue_signal: None,
         }
     }
 
     /// Leaves the request's body unread until the real server sends `100 Continue`. Reading the
     /// body then sends the client its own.
     pub(crate) fn wait_for_continue(&mut self, body: Body) -> Body {
-        let proceed = self.proceed.insert(Arc::default()).clone();
+        let continue_signal = self.continue_signal.insert(Arc::default()).clone();
         let wait = Box::pin(async move {
-            _ = tokio::time::timeout(CONTINUE_TIMEOUT, proceed.notified()).await
+            _ = tokio::time::timeout(CONTINUE_TIMEOUT, continue_signal.notified()).await
         });
         Body::new(AfterContinue {
             wait: Some(wait),
@@ -58,8 +58,10 @@ impl InterimRelay {
 
     pub(crate) fn relay(&self, status: StatusCode, headers: &HeaderMap) {
         if status == StatusCode::CONTINUE {
-            self.proceed.iter().for_each(|proceed| proceed.notify_one());
-            if self.expects_continue || self.proceed.is_some() {
+            self.continue_signal
+                .iter()
+                .for_each(|signal| signal.notify_one());
+            if self.expects_continue || self.continue_signal.is_some() {
                 return;
             }
         }

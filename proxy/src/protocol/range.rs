@@ -35,16 +35,16 @@ fn parse(text: &str, size: u64) -> Option<Range<u64>> {
         .trim()
         .split_once('-')
         .filter(|_| unit.eq_ignore_ascii_case("bytes"))?;
-    let number = |digits: &str| {
+    let parse_number = |digits: &str| {
         (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()))
             .then(|| digits.parse().unwrap_or(u64::MAX))
     };
     match (first, last) {
         ("", _) if size == 0 => None,
-        ("", count) => Some(size.saturating_sub(number(count)?)..size),
-        (first, "") => Some(number(first)?..size),
+        ("", count) => Some(size.saturating_sub(parse_number(count)?)..size),
+        (first, "") => Some(parse_number(first)?..size),
         (first, last) => {
-            let (first, last) = (number(first)?, number(last)?);
+            let (first, last) = (parse_number(first)?, parse_number(last)?);
             (first <= last).then(|| first..size.min(last.saturating_add(1)))
         }
     }

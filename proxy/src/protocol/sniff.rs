@@ -64,11 +64,14 @@ pub async fn sniff(stream: &mut Stream, in_tunnel: bool) -> io::Result<Option<Pr
 
 /// Whether these bytes are much more likely to go on as HTTP or TLS than to be all there is.
 fn is_likely_http_or_tls(start: &[u8]) -> bool {
-    start == [0x16] || COMMON_METHODS.iter().any(|method| agree(start, method))
+    start == [0x16]
+        || COMMON_METHODS
+            .iter()
+            .any(|method| is_either_prefix(start, method))
 }
 
 /// Whether one is a prefix of the other.
-fn agree(a: &[u8], b: &[u8]) -> bool {
+fn is_either_prefix(a: &[u8], b: &[u8]) -> bool {
     a.starts_with(b) || b.starts_with(a)
 }
 
@@ -78,7 +81,7 @@ fn recognise(start: &[u8], in_tunnel: bool) -> Option<Protocol> {
         [] | [0x16] => None,
         [super::socks::VERSION, ..] if !in_tunnel => Some(Protocol::Socks),
         [0x16, 0x03, ..] => Some(Protocol::Tls),
-        _ if agree(start, HTTP2_PREFACE) => {
+        _ if is_either_prefix(start, HTTP2_PREFACE) => {
             (start.len() >= HTTP2_PREFACE.len()).then_some(Protocol::Http2)
         }
         // The client is talking to another proxy, at the far end of the tunnel.
@@ -116,7 +119,7 @@ fn is_request_line(start: &[u8]) -> Option<bool> {
         return Some(true);
     }
     let version = words.next()?;
-    match agree(version, b"HTTP/1.") {
+    match is_either_prefix(version, b"HTTP/1.") {
         true if version.len() < b"HTTP/1.".len() => None,
         is_http => Some(is_http),
     }

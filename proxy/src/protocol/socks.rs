@@ -167,7 +167,9 @@ mod tests {
     use super::*;
 
     /// The result of a handshake with a client that sends these bytes, and what it is sent.
-    async fn shake(sent: &[u8]) -> (Result<(Option<String>, Endpoint), SocksError>, Vec<u8>) {
+    async fn run_handshake(
+        sent: &[u8],
+    ) -> (Result<(Option<String>, Endpoint), SocksError>, Vec<u8>) {
         let (mut client, server) = tokio::io::duplex(1024);
         client.write_all(sent).await.unwrap();
         let result = handshake(&mut Stream::new(server), true, Ok).await;
@@ -179,7 +181,7 @@ mod tests {
     #[tokio::test]
     async fn a_handshake_gives_the_user_name_and_the_target() {
         let sent = b"\x05\x02\x00\x02\x01\x02me\x01x\x05\x01\x00\x03\x06A.test\x01\xbb";
-        let (result, received) = shake(sent).await;
+        let (result, received) = run_handshake(sent).await;
         assert_eq!(
             result.unwrap(),
             (Some("me".into()), Endpoint::new("a.test", 443))
@@ -189,11 +191,12 @@ mod tests {
 
     #[tokio::test]
     async fn a_refused_handshake_is_answered_with_its_code() {
-        let (result, received) = shake(b"\x05\x01\x01").await;
+        let (result, received) = run_handshake(b"\x05\x01\x01").await;
         assert!(matches!(result, Err(SocksError::NoAcceptableMethod)));
         assert_eq!(received, [5, 0xff]);
 
-        let (result, received) = shake(b"\x05\x01\x00\x05\x01\x00\x03\x03a\r\n\x00\x50").await;
+        let (result, received) =
+            run_handshake(b"\x05\x01\x00\x05\x01\x00\x03\x03a\r\n\x00\x50").await;
         assert!(matches!(result, Err(SocksError::Host(_))));
         assert_eq!(received[..4], [5, NO_AUTH, 5, 4]);
     }

@@ -1,4 +1,4 @@
-//! TLS, as far as it needs neither a certificate nor a trusted root.
+//! The parts of TLS that need neither a certificate nor a trusted root.
 
 use std::io;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! What follows when a response ends HTTP on its connection.
+//! Hands a connection over when a response ends HTTP on it, for a tunnel or a WebSocket.
 
 use std::sync::Arc;
 

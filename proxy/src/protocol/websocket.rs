@@ -13,7 +13,6 @@ pub use self::message_reader::{FrameError, MessageReader};
 use super::upgrade::OnUpgrade;
 use crate::body::Body;
 use crate::headers;
-
 use crate::net::Stream;
 
 /// The code reported for a close frame that has none (RFC 6455, section 7.4.1).
@@ -49,12 +48,12 @@ impl HandshakeError {
 }
 
 /// Gives the 101 that accepts `request`. Once that has been sent, `serve` runs as a task of its
-/// own, with a socket on which a message past `max_message` bytes is an error.
+/// own, with a socket on which a message past `max_message_bytes` is an error.
 ///
 /// No subprotocol or extension is agreed; the caller may add `Sec-WebSocket-Protocol`.
 pub fn accept<F>(
     request: &request::Parts,
-    max_message: usize,
+    max_message_bytes: usize,
     serve: impl FnOnce(WebSocket) -> F + Send + 'static,
 ) -> Result<Response<Body>, HandshakeError>
 where
@@ -63,8 +62,8 @@ where
     let mut response = switch_protocols(request)?;
     let config = WebSocketConfig::default()
         .read_buffer_size(READ_BUFFER_SIZE)
-        .max_message_size(Some(max_message))
-        .max_frame_size(Some(max_message));
+        .max_message_size(Some(max_message_bytes))
+        .max_frame_size(Some(max_message_bytes));
     let on_upgrade = OnUpgrade::new(move |stream| async move {
         serve(WebSocket::from_raw_socket(stream, Role::Server, Some(config)).await).await;
     });
@@ -97,7 +96,7 @@ fn switch_protocols(head: &request::Parts) -> Result<Response<Body>, HandshakeEr
     *request.method_mut() = head.method.clone();
     *request.headers_mut() = head.headers.clone();
     create_response_with_body(&request, Body::default).map_err(|error| match error {
-        Error::Protocol(why) => HandshakeError::Invalid(why.to_string()),
+        Error::Protocol(error) => HandshakeError::Invalid(error.to_string()),
         other => HandshakeError::Invalid(other.to_string()),
     })
 }

@@ -1,16 +1,16 @@
 //! The names of one host's rule files. They sort by rank, so the file with the highest rank loads
 //! last and its stubs win.
 
-const RANK_LIMIT: i32 = 1000;
+const MAX_RANK: i32 = 999;
 
 /// `+999` and down come before the plain name, and `~001` and up after it. A stem never contains
 /// `+` or `~`.
 pub(super) fn name(stem: &str, rank: i32) -> Option<String> {
     match rank {
-        _ if rank.abs() >= RANK_LIMIT => None,
+        _ if rank.abs() > MAX_RANK => None,
         0 => Some(format!("{stem}.yaml")),
         1.. => Some(format!("{stem}~{rank:03}.yaml")),
-        _ => Some(format!("{stem}+{:03}.yaml", RANK_LIMIT + rank)),
+        _ => Some(format!("{stem}+{:03}.yaml", MAX_RANK + 1 + rank)),
     }
 }
 
@@ -18,7 +18,7 @@ pub(super) fn rank(stem: &str, file: &str) -> Option<i32> {
     let mark = file.strip_prefix(stem)?.strip_suffix(".yaml")?;
     let rank = match mark.split_at_checked(1) {
         Some(("~", digits)) => i32::from(digits.parse::<u16>().ok()?),
-        Some(("+", digits)) => i32::from(digits.parse::<u16>().ok()?) - RANK_LIMIT,
+        Some(("+", digits)) => i32::from(digits.parse::<u16>().ok()?) - (MAX_RANK + 1),
         _ => 0,
     };
     (name(stem, rank)? == file).then_some(rank)

@@ -15,8 +15,8 @@ use super::file_names;
 
 pub(super) struct Folder {
     path: PathBuf,
-    /// Whether the proxy also loads rules from it. Then only what they do not match is recorded.
-    is_served: bool,
+    /// Whether the proxy also loads rules from it. If so, only unmatched requests are recorded.
+    is_also_loaded: bool,
     /// The rule files of this run, by name. Locked while one is replaced.
     written: Mutex<HashMap<String, Written>>,
 }
@@ -29,16 +29,18 @@ struct Written {
 }
 
 impl Folder {
-    pub(super) fn open(path: &Path, served: &[PathBuf]) -> io::Result<Self> {
+    pub(super) fn open(path: &Path, rule_paths: &[PathBuf]) -> io::Result<Self> {
         fs::create_dir_all(path)?;
         let path = path.canonicalize()?;
         // This fails now if the folder is read-only, rather than after the traffic has passed.
         tempfile::tempfile_in(&path)?;
-        let is_served = (served.iter().filter_map(|rules| rules.canonicalize().ok()))
+        let is_also_loaded = rule_paths
+            .iter()
+            .filter_map(|rules| rules.canonicalize().ok())
             .any(|rules| rules == path || (rules.is_file() && rules.parent() == Some(&path)));
         Ok(Self {
             path,
-            is_served,
+            is_also_loaded,
             written: Mutex::default(),
         })
     }
@@ -58,14 +60,15 @@ impl Folder {
             (now.len(), now.modified().ok()) == (written.length, written.modified)
         };
         file.canonicalize().is_ok_and(|file| file == own)
-            && (fs::metadata(&own).is_ok_and(is_untouched) || written.is_in(&own).unwrap_or(false))
+            && (fs::metadata(&own).is_ok_and(is_untouched)
+                || written.matches_file(&own).unwrap_or(false))
     }
 
     /// Saves a host's rules under a name that is free, and returns that name.
     pub(super) fn create(&self, stem: &str, rules: &str) -> io::Result<String> {
-        let (mut temp, new) = self.draft(rules)?;
+        let (mut temp, new) = self.write_temp_file(rules)?;
         let mut written = self.written.lock();
-        let (mut ranks, mut is_addition) = (Vec::new(), self.is_served);
+        let (mut ranks, mut is_addition) = (Vec::new(), self.is_also_loaded);
         for entry in fs::read_dir(&self.path)? {
             let name = entry?.file_name().to_string_lossy().into_owned();
             if let Some(rank) = file_names::rank(stem, &name) {
@@ -73,7 +76,7 @@ impl Folder {
                 is_addition |= written.contains_key(&name);
             }
         }
-        // A new recording ranks above older ones. An addition ranks below, so that it hides no stub.
+        // A new recording ranks above older ones. An addition ranks below, to hide no stub.
         let (mut rank, step) = match is_addition {
             true => (ranks.iter().min().map_or(0, |rank| rank - 1), -1),
             false => (ranks.iter().max().map_or(0, |rank| rank + 1), 1),
@@ -84,8 +87,10 @@ impl Folder {
                     written.insert(name.clone(), new);
                     return Ok(name);
                 }
-                Err(taken) if taken.error.kind() == ErrorKind::AlreadyExists => temp = taken.file,
-                Err(failed) => return Err(failed.error),
+                Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
+                    temp = failure.file
+                }
+                Err(failure) => return Err(failure.error),
             }
             rank += step;
         }
@@ -100,10 +105,12 @@ impl Folder {
             return Ok(false);
         };
         let is_changed = old.hash != hash(rules.as_bytes());
-        let draft = is_changed.then(|| self.draft(rules)).transpose()?;
+        let draft = is_changed
+            .then(|| self.write_temp_file(rules))
+            .transpose()?;
         // The file is compared last, to leave an editor the least time to save in between.
         let (path, mut written) = (self.path.join(name), self.written.lock());
-        if !old.is_in(&path)? {
+        if !old.matches_file(&path)? {
             return Ok(false);
         }
         if let Some((temp, new)) = draft {
@@ -127,7 +134,7 @@ impl Folder {
         let path = self.path.join(name);
         fs::create_dir_all(path.parent().unwrap_or(&self.path))?;
         match temp.persist_noclobber(path) {
-            Err(failed) if failed.error.kind() != ErrorKind::AlreadyExists => Err(failed.error),
+            Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists => Err(failure.error),
             _ => Ok(()),
         }
     }
@@ -142,7 +149,7 @@ impl Folder {
         builder.prefix(".recording-").tempfile_in(&self.path)
     }
 
-    fn draft(&self, rules: &str) -> io::Result<(NamedTempFile, Written)> {
+    fn write_temp_file(&self, rules: &str) -> io::Result<(NamedTempFile, Written)> {
         let mut temp = self.temp_file()?;
         temp.write_all(rules.as_bytes())?;
         let written = Written {
@@ -156,7 +163,7 @@ impl Folder {
 
 impl Written {
     /// Whether the file still has the content that was written.
-    fn is_in(&self, path: &Path) -> io::Result<bool> {
+    fn matches_file(&self, path: &Path) -> io::Result<bool> {
         let before = match fs::metadata(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(false),
             other => other?,

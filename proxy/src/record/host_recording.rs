@@ -76,7 +76,7 @@ impl HostRecording {
             let is_full = stubs.size() >= context.max_file_size;
 
             // The rest is written too, as a draft. Its order may still change before the next save.
-            let (mut draft, mut shown) = (stubs.clone(), Vec::new());
+            let (mut draft, mut drafted) = (stubs.clone(), Vec::new());
             if !is_full {
                 let rest: BTreeMap<_, _> = (self.waiting.iter())
                     .filter(|(id, _)| settled.binary_search_by_key(*id, |(id, _)| *id).is_err())
@@ -88,7 +88,7 @@ impl HostRecording {
                 for (id, captured) in rest {
                     if draft.size() < 2 * context.max_file_size {
                         add_exchange(&mut draft, captured, context)?;
-                        shown.push(id);
+                        drafted.push(id);
                     }
                 }
             }
@@ -101,7 +101,7 @@ impl HostRecording {
             self.stubs = stubs;
             self.settle(settled, &context.log);
             for (id, waiting) in &mut self.waiting {
-                waiting.is_on_disk = shown.binary_search(id).is_ok();
+                waiting.is_on_disk = drafted.binary_search(id).is_ok();
             }
             if !is_full {
                 return Ok(());
@@ -113,13 +113,13 @@ impl HostRecording {
     /// The waiting exchanges that no earlier open exchange must precede.
     fn ready(&self, open: &[(u64, &PendingExchange)]) -> Vec<(u64, &Captured)> {
         let may_wait = self.waiting_size() < MAX_WAITING_BYTES;
-        let waits = |id: u64, captured: &Captured| {
+        let must_wait = |id: u64, captured: &Captured| {
             let mut earlier = open.iter().take_while(|(other, _)| *other < id);
             may_wait && earlier.any(|(_, pending)| pending.must_precede(&captured.url))
         };
         (self.waiting.iter())
             .map(|(id, waiting)| (*id, &waiting.captured))
-            .filter(|(id, captured)| !waits(*id, captured))
+            .filter(|(id, captured)| !must_wait(*id, captured))
             .collect()
     }
 
@@ -144,10 +144,10 @@ impl HostRecording {
     fn settle(&mut self, settled: Vec<(u64, Option<Skipped>)>, log: &Log) {
         for (id, skipped) in settled {
             if let Some(Waiting { captured, .. }) = self.waiting.remove(&id)
-                && let Some(why) = skipped.filter(|why| *why != Skipped::Preflight)
+                && let Some(reason) = skipped.filter(|reason| *reason != Skipped::Preflight)
             {
                 let Captured { method, url, .. } = captured;
-                log.warn(format_args!("{method} {url}: not recorded: {why}"));
+                log.warn(format_args!("{method} {url}: not recorded: {reason}"));
             }
         }
     }
@@ -160,7 +160,7 @@ impl HostRecording {
     fn waiting_size(&self) -> usize {
         self.waiting
             .values()
-            .map(|one| memory_size(&one.captured))
+            .map(|waiting| memory_size(&waiting.captured))
             .sum()
     }
 }

@@ -1,16 +1,14 @@
-//! One exchange, gathered from its pieces.
+//! One exchange, gathered from its events.
 
 use std::io;
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-
 use http::{HeaderMap, Method, StatusCode};
 use mock_asap_rules::capture::{Captured, Content, SocketMessage, file_stem};
 use mock_asap_rules::{Url, media_type};
 
 use super::folder::Folder;
-
 use super::spool::Spool;
 use crate::body::{self, CodingError, Decoder};
 use crate::protocol::websocket::{FrameError, MessageReader};
@@ -45,9 +43,9 @@ pub(super) struct PendingExchange {
     pub(super) url: Url,
     /// The name of its host's files.
     pub(super) stem: String,
-    pub(super) has_whole_upload: bool,
-    headers: HeaderMap,
-    upload: Vec<u8>,
+    pub(super) has_whole_request_body: bool,
+    request_headers: HeaderMap,
+    request_body: Vec<u8>,
     began: Instant,
     response: Option<(StatusCode, HeaderMap, ResponseContent)>,
 }
@@ -58,7 +56,7 @@ enum ResponseContent {
     Events(Decoder, Vec<u8>),
     Socket {
         /// Indexed by [`Side`].
-        frames: [MessageReader; 2],
+        readers: [MessageReader; 2],
         messages: Vec<SocketMessage>,
         size: usize,
     },
@@ -70,9 +68,9 @@ impl PendingExchange {
             stem: file_stem(&url),
             method,
             url,
-            has_whole_upload: false,
-            headers,
-            upload: Vec::new(),
+            has_whole_request_body: false,
+            request_headers: headers,
+            request_body: Vec::new(),
             began: Instant::now(),
             response: None,
         }
@@ -86,7 +84,7 @@ impl PendingExchange {
     ) -> Result<(), RecordError> {
         let content = if status == StatusCode::SWITCHING_PROTOCOLS {
             ResponseContent::Socket {
-                frames: Default::default(),
+                readers: Default::default(),
                 messages: Vec::new(),
                 size: 0,
             }
@@ -103,22 +101,22 @@ impl PendingExchange {
     pub(super) fn push(
         &mut self,
         side: Side,
-        piece: Option<Bytes>,
+        chunk: Option<Bytes>,
         folder: &Folder,
     ) -> Result<(), RecordError> {
         match (self.response.as_mut().map(|(.., content)| content), side) {
             (
                 Some(ResponseContent::Socket {
-                    frames,
+                    readers,
                     messages,
                     size,
                 }),
                 _,
             ) => {
-                let (frames, piece) = (&mut frames[side as usize], piece.unwrap_or_default());
-                *size += piece.len();
-                frames.push(&piece);
-                while let Some(payload) = frames.next_message()? {
+                let (reader, chunk) = (&mut readers[side as usize], chunk.unwrap_or_default());
+                *size += chunk.len();
+                reader.push(&chunk);
+                while let Some(payload) = reader.next_message()? {
                     *size += size_of::<SocketMessage>();
                     messages.push(SocketMessage {
                         from_client: side == Side::Request,
@@ -128,16 +126,17 @@ impl PendingExchange {
                 check_stream_size(*size)
             }
             (Some(ResponseContent::Events(decoder, bytes)), Side::Response) => {
-                decode(decoder, piece, |piece| {
-                    bytes.extend_from_slice(piece);
+                decode(decoder, chunk, |chunk| {
+                    bytes.extend_from_slice(chunk);
                     check_stream_size(bytes.len())
                 })
             }
             (Some(ResponseContent::Body(decoder, spool)), Side::Response) => {
-                decode(decoder, piece, |piece| Ok(spool.push(piece, folder)?))
+                decode(decoder, chunk, |chunk| Ok(spool.push(chunk, folder)?))
             }
             _ => {
-                self.upload.extend_from_slice(&piece.unwrap_or_default());
+                self.request_body
+                    .extend_from_slice(&chunk.unwrap_or_default());
                 Ok(())
             }
         }
@@ -194,21 +193,23 @@ impl PendingExchange {
         response_headers: HeaderMap,
         content: Content,
     ) -> Captured {
-        let upload = match body::decode_prefix(&self.upload, &self.headers, MAX_REQUEST_BYTES) {
-            _ if !self.has_whole_upload => None,
+        let decoded =
+            body::decode_prefix(&self.request_body, &self.request_headers, MAX_REQUEST_BYTES);
+        let request_body = match decoded {
+            _ if !self.has_whole_request_body => None,
             Some((decoded, is_whole)) => is_whole.then_some(decoded),
-            None => Some(self.upload.clone()),
+            None => Some(self.request_body.clone()),
         };
         let mut captured = Captured {
             method: self.method.clone(),
             url: self.url.clone(),
-            request_headers: self.headers.clone(),
+            request_headers: self.request_headers.clone(),
             request_body: Bytes::new(),
             status,
             response_headers,
             content,
         };
-        match upload {
+        match request_body {
             Some(body) => captured.request_body = body.into(),
             None => captured.mark_request_body_unknown(),
         }
@@ -224,10 +225,10 @@ fn check_stream_size(size: usize) -> Result<(), RecordError> {
 
 fn decode(
     decoder: &mut Decoder,
-    piece: Option<Bytes>,
+    chunk: Option<Bytes>,
     mut keep: impl FnMut(&[u8]) -> Result<(), RecordError>,
 ) -> Result<(), RecordError> {
-    decoder.push(piece);
+    decoder.push(chunk);
     while let Some(decoded) = decoder.next() {
         keep(&decoded?)?;
     }

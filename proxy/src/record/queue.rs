@@ -1,7 +1,8 @@
-//! The queue from the taps to the writer. It is bounded in bytes, and refuses events when it is full.
+//! The queue from the taps to the writer. It is bounded in bytes, and refuses events when full.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
@@ -17,17 +18,17 @@ const MAX_BYTES: usize = 64 << 20;
 pub(super) enum Event {
     Request(Box<(Method, Url, HeaderMap)>),
     Response(StatusCode, Box<HeaderMap>),
-    /// A piece of a body, or of a socket's frames.
+    /// A chunk of a body, or of a socket's frames.
     Data(Side, Bytes),
     End(Side, Ending),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
-    Whole,
+    Complete,
     /// Either end left, or the proxy stopped.
-    CutShort,
-    /// The queue had no room for a piece.
+    Aborted,
+    /// The queue had no room for an event.
     QueueFull,
 }
 
@@ -125,9 +126,9 @@ mod tests {
         let (queue, receiver) = open();
         let url = Url::parse("http://a.test/").unwrap();
         let request = || (Method::GET, url.clone(), HeaderMap::new());
-        let piece = Bytes::from(vec![0; 1 << 20]);
-        let offer = |_: &u32| queue.try_send(0, Event::Data(Side::Response, piece.clone()));
-        assert_eq!((0..100).take_while(offer).count(), MAX_BYTES >> 20);
+        let chunk = Bytes::from(vec![0; 1 << 20]);
+        let send_chunk = |_: &u32| queue.try_send(0, Event::Data(Side::Response, chunk.clone()));
+        assert_eq!((0..100).take_while(send_chunk).count(), MAX_BYTES >> 20);
         assert_eq!(queue.begin(request()), None);
         assert_eq!(receiver.take_refused(), 1);
         assert!(queue.try_send(0, Event::End(Side::Response, Ending::QueueFull)));

@@ -7,11 +7,10 @@ use std::task::{Context, Poll, ready};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 use super::Tap;
-
 use crate::net::Stream;
 use crate::side::Side;
 
-struct Tapped {
+struct TappedSocket {
     server: Stream,
     tap: Tap,
 }
@@ -19,11 +18,11 @@ struct Tapped {
 impl Tap {
     /// Wraps the connection to the server.
     pub(crate) fn copy_socket(self, server: Stream) -> Stream {
-        Stream::new(Tapped { server, tap: self })
+        Stream::new(TappedSocket { server, tap: self })
     }
 }
 
-impl AsyncRead for Tapped {
+impl AsyncRead for TappedSocket {
     fn poll_read(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -36,7 +35,7 @@ impl AsyncRead for Tapped {
     }
 }
 
-impl AsyncWrite for Tapped {
+impl AsyncWrite for TappedSocket {
     fn poll_write(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,

@@ -19,7 +19,7 @@ pub(super) struct Spool {
 }
 
 enum Store {
-    /// In memory, then in a file without a name, so that a killed proxy leaves no credential on disk.
+    /// In memory, then in an unnamed file, so that a killed proxy leaves no credential on disk.
     Unnamed(SpooledTempFile),
     SideFile(NamedTempFile),
 }
@@ -36,9 +36,9 @@ impl Spool {
         }
     }
 
-    pub(super) fn push(&mut self, piece: &[u8], folder: &Folder) -> io::Result<()> {
-        self.length += piece.len() as u64;
-        self.checksum.update(piece);
+    pub(super) fn push(&mut self, chunk: &[u8], folder: &Folder) -> io::Result<()> {
+        self.length += chunk.len() as u64;
+        self.checksum.update(chunk);
         if let Store::Unnamed(start) = &mut self.store
             && self.length > MAX_SEARCHED_BYTES
         {
@@ -48,8 +48,8 @@ impl Spool {
             self.store = Store::SideFile(file);
         }
         match &mut self.store {
-            Store::Unnamed(file) => file.write_all(piece),
-            Store::SideFile(file) => file.write_all(piece),
+            Store::Unnamed(file) => file.write_all(chunk),
+            Store::SideFile(file) => file.write_all(chunk),
         }
     }
 

@@ -12,7 +12,7 @@ use crate::body::{self, Body, BodyState};
 use crate::side::Side;
 use crate::{error, headers};
 
-/// Copies one side of an exchange. If it is dropped before the end, that side counts as cut short.
+/// Copies one side of an exchange. If it is dropped before the end, that side counts as aborted.
 pub(crate) struct Tap {
     /// `None` after the end.
     queue: Option<Queue>,
@@ -21,7 +21,7 @@ pub(crate) struct Tap {
 }
 
 impl Tap {
-    /// Starts to record a request, and returns the tap for its response. `None` if the queue is full.
+    /// Starts to record a request, and returns its response's tap. `None` if the queue is full.
     pub(crate) fn begin(
         recorder: &Recorder,
         head: &request::Parts,
@@ -30,27 +30,27 @@ impl Tap {
     ) -> Option<Self> {
         let queue = &recorder.queue;
         let id = queue.begin((head.method.clone(), url.clone(), deep_copy(&head.headers)))?;
-        let tap = |side| Self {
+        let tap_for = |side| Self {
             queue: Some(queue.clone()),
             id,
             side,
         };
-        *body = tap(Side::Request).copy_body(std::mem::take(body), &head.headers);
-        Some(tap(Side::Response))
+        *body = tap_for(Side::Request).copy_body(std::mem::take(body), &head.headers);
+        Some(tap_for(Side::Response))
     }
 
     /// Changes the request for the server, so that it answers neither with a 304 nor in a form that
     /// the recorder cannot read.
     pub(crate) fn ask_for_full_response(&self, head: &mut request::Parts) {
-        let is_read = matches!(head.method, Method::GET | Method::HEAD);
+        let is_get_or_head = matches!(head.method, Method::GET | Method::HEAD);
         headers::remove_where(&mut head.headers, |name| {
             name == SEC_WEBSOCKET_EXTENSIONS
-                || (is_read && matches!(*name, IF_NONE_MATCH | IF_MODIFIED_SINCE))
+                || (is_get_or_head && matches!(*name, IF_NONE_MATCH | IF_MODIFIED_SINCE))
         });
         body::restrict_accept_encoding(&mut head.headers);
     }
 
-    /// Records the response. If that opens a WebSocket, the tap is returned for [`Self::copy_socket`].
+    /// Records the response. For a WebSocket, the tap is returned for [`Self::copy_socket`].
     pub(crate) fn copy_response(
         mut self,
         method: &Method,
@@ -68,7 +68,7 @@ impl Tap {
             return Some(self);
         }
         if method == Method::HEAD {
-            self.end(Ending::Whole);
+            self.end(Ending::Complete);
         } else {
             let body = std::mem::take(response.body_mut());
             *response.body_mut() = self.copy_body(body, response.headers());
@@ -76,7 +76,7 @@ impl Tap {
         None
     }
 
-    /// The bytes are copied, because sharing them would keep a connection's whole read buffer alive.
+    /// The bytes are copied, as sharing them would keep a connection's whole read buffer alive.
     pub(super) fn copy(&mut self, side: Side, data: &[u8]) {
         if self.queue.is_some() && !data.is_empty() {
             self.send(Event::Data(side, Bytes::copy_from_slice(data)));
@@ -100,13 +100,13 @@ impl Tap {
         body::tee(body, headers, move |data, state| {
             length = data.len().saturating_add(length);
             if self.side == Side::Request && length > MAX_REQUEST_BYTES {
-                return self.end(Ending::CutShort);
+                return self.end(Ending::Aborted);
             }
             self.copy(self.side, data);
             match state {
                 BodyState::Open => {}
-                BodyState::Complete => self.end(Ending::Whole),
-                BodyState::Aborted => self.end(Ending::CutShort),
+                BodyState::Complete => self.end(Ending::Complete),
+                BodyState::Aborted => self.end(Ending::Aborted),
             }
         })
     }
@@ -114,7 +114,7 @@ impl Tap {
 
 impl Drop for Tap {
     fn drop(&mut self) {
-        self.end(Ending::CutShort);
+        self.end(Ending::Aborted);
     }
 }
 

@@ -19,9 +19,9 @@ use crate::side::Side;
 
 /// A burst of requests is saved together.
 const MIN_SAVE_INTERVAL: Duration = Duration::from_millis(100);
-const RETRY_AFTER: Duration = Duration::from_secs(1);
+const RETRY_DELAY: Duration = Duration::from_secs(1);
 const MAX_FILE_SIZE: usize = 8 << 20;
-/// Past either, a host's file is closed to free its memory.
+/// Past either of these limits, a host's file is closed to free its memory.
 const MAX_BYTES: usize = 64 << 20;
 const MAX_HOSTS: usize = 1000;
 
@@ -53,34 +53,36 @@ impl Writer {
     }
 
     pub(super) fn run(mut self, queue: &QueueReceiver) {
-        let (mut interval, mut since) = (MIN_SAVE_INTERVAL, None::<Instant>);
+        let (mut interval, mut unsaved_since) = (MIN_SAVE_INTERVAL, None::<Instant>);
         loop {
-            let timeout = since.map_or(Duration::MAX, |at| interval.saturating_sub(at.elapsed()));
+            let timeout =
+                unsaved_since.map_or(Duration::MAX, |at| interval.saturating_sub(at.elapsed()));
             match queue.next(timeout) {
                 Ok((id, event)) => self.handle(id, event),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
             }
             self.report_refused(queue);
-            if since.is_some_and(|at| at.elapsed() >= interval)
+            if unsaved_since.is_some_and(|at| at.elapsed() >= interval)
                 || self.unsaved_bytes > MAX_WAITING_BYTES
             {
                 let began = Instant::now();
                 self.save();
-                // Saving takes at most a quarter of the time, so the queue is read however large the files grow.
+                // Saving takes at most a quarter of the time, so that the queue is still read
+                // however large the files grow.
                 let min_interval = if self.is_failing {
-                    RETRY_AFTER
+                    RETRY_DELAY
                 } else {
                     MIN_SAVE_INTERVAL
                 };
-                (interval, since) = (min_interval.max(3 * began.elapsed()), None);
+                (interval, unsaved_since) = (min_interval.max(3 * began.elapsed()), None);
             }
             if !self.unsaved.is_empty() {
-                since.get_or_insert_with(Instant::now);
+                unsaved_since.get_or_insert_with(Instant::now);
             }
         }
         while let Some((&id, _)) = self.open.first_key_value() {
-            self.cut_short(id, None);
+            self.abort(id, None);
         }
         self.report_refused(queue);
         self.is_failing = false;
@@ -95,46 +97,46 @@ impl Writer {
                 return;
             }
             (_, None) => return,
-            (Event::Response(status, head), Some(pending)) => {
-                (pending.set_response(status, *head, folder), pending)
+            (Event::Response(status, headers), Some(pending)) => {
+                (pending.set_response(status, *headers, folder), pending)
             }
-            (Event::Data(side, piece), Some(pending)) => {
-                (pending.push(side, Some(piece), folder), pending)
+            (Event::Data(side, chunk), Some(pending)) => {
+                (pending.push(side, Some(chunk), folder), pending)
             }
             (Event::End(Side::Request, ending), Some(pending)) => {
-                pending.has_whole_upload = ending == Ending::Whole;
+                pending.has_whole_request_body = ending == Ending::Complete;
                 return;
             }
-            (Event::End(_, Ending::CutShort), _) => return self.cut_short(id, None),
+            (Event::End(_, Ending::Aborted), _) => return self.abort(id, None),
             (Event::End(_, Ending::QueueFull), _) => {
-                return self.cut_short(id, Some(RecordError::QueueFull));
+                return self.abort(id, Some(RecordError::QueueFull));
             }
-            (Event::End(_, Ending::Whole), Some(pending)) => match pending.finish(folder) {
+            (Event::End(_, Ending::Complete), Some(pending)) => match pending.finish(folder) {
                 Ok(captured) => return self.close(id, Some(captured)),
-                Err(why) => (Err(why), pending),
+                Err(error) => (Err(error), pending),
             },
         };
         match result {
-            Err(why) => self.cut_short(id, Some(why)),
+            Err(error) => self.abort(id, Some(error)),
             Ok(()) if pending.is_stream() => _ = self.unsaved.insert(pending.stem.clone()),
             Ok(()) => {}
         }
     }
 
     /// Keeps what has arrived of a stream. An ordinary body is dropped.
-    fn cut_short(&mut self, id: u64, why: Option<RecordError>) {
+    fn abort(&mut self, id: u64, error: Option<RecordError>) {
         let Some(pending) = self.open.get(&id) else {
             return;
         };
         let captured = pending.partial();
-        if let Some(why) = why {
+        if let Some(error) = error {
             let loss = if captured.is_some() {
                 "recorded only in part"
             } else {
                 "not recorded"
             };
             (self.context.log).warn(format_args!(
-                "{} {}: {loss}: {why}",
+                "{} {}: {loss}: {error}",
                 pending.method, pending.url
             ));
         }
@@ -182,9 +184,13 @@ impl Writer {
         self.free_memory();
     }
 
-    /// Forgets the hosts that have been quiet for longest. Further traffic of theirs goes to a new file.
+    /// Forgets the hosts that have been quiet for longest. Their later traffic goes to a new file.
     fn free_memory(&mut self) {
-        let mut total: usize = self.hosts.values().map(|(_, one)| one.memory_size()).sum();
+        let mut total: usize = self
+            .hosts
+            .values()
+            .map(|(_, recording)| recording.memory_size())
+            .sum();
         while total > MAX_BYTES || self.hosts.len() > MAX_HOSTS {
             let oldest = self.hosts.iter().min_by_key(|(_, (changed, _))| *changed);
             let oldest = oldest.map(|(stem, _)| stem.clone()).unwrap_or_default();

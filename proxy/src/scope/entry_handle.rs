@@ -58,7 +58,7 @@ impl EntryHandle {
     }
 
     /// Completes the entry. This happens before the client can see any of the `response`.
-    pub(crate) fn set_answer(
+    pub(crate) fn set_outcome(
         &self,
         method: &Method,
         outcome: Outcome,
@@ -66,10 +66,12 @@ impl EntryHandle {
         response: Option<&mut Response<Body>>,
     ) {
         let Some(id) = self.id else { return };
-        let timed = response
+        let timed_response = response
             .as_deref()
             .map(|response| (response, self.started.elapsed()));
-        self.scope.journal.set_answer(id, outcome, error, timed);
+        self.scope
+            .journal
+            .set_outcome(id, outcome, error, timed_response);
         if let Some(response) = response
             && response.body().as_whole().is_none()
             && !response.body().is_end_stream()

@@ -42,7 +42,7 @@ impl Drop for ScopeGuard {
         if let Some(nested) = &self.0.nested {
             let mut guards = nested.activity.0.lock();
             guards.count -= 1;
-            guards.last = Instant::now();
+            guards.last_drop = Instant::now();
         }
     }
 }
@@ -52,14 +52,14 @@ pub(super) struct Activity(Mutex<Guards>);
 
 struct Guards {
     count: usize,
-    last: Instant,
+    last_drop: Instant,
 }
 
 impl Activity {
     pub(super) fn new() -> Self {
         Self(Mutex::new(Guards {
             count: 0,
-            last: Instant::now(),
+            last_drop: Instant::now(),
         }))
     }
 
@@ -67,8 +67,14 @@ impl Activity {
     pub(super) async fn idle_for(&self, time: Duration) {
         loop {
             let due = match &*self.0.lock() {
-                Guards { count: 0, last } if last.elapsed() >= time => return,
-                Guards { count: 0, last } => *last + time,
+                Guards {
+                    count: 0,
+                    last_drop,
+                } if last_drop.elapsed() >= time => return,
+                Guards {
+                    count: 0,
+                    last_drop,
+                } => *last_drop + time,
                 _ => Instant::now() + time,
             };
             tokio::time::sleep_until(due).await;

@@ -6,7 +6,6 @@ use tokio_util::sync::{CancellationToken, DropGuard};
 
 use super::guard::{Activity, ScopeGuard};
 use super::{Nested, Scope};
-
 use crate::config::Limits;
 
 /// A proxy's scopes.
@@ -88,7 +87,11 @@ impl Scopes {
             top: self.top.clone(),
             activity: Activity::new(),
         };
-        let scope = Arc::new(Scope::new(self.top.table.overlay(), Some(nested), limits));
+        let scope = Arc::new(Scope::new(
+            self.top.table.for_nested_scope(),
+            Some(nested),
+            limits,
+        ));
         let closed = CancellationToken::new();
         let guards = (ScopeGuard::new(scope.clone()), closed.clone().drop_guard());
         all.insert(id.to_owned(), Registered { scope, closed });

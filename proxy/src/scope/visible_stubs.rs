@@ -5,7 +5,7 @@ use mock_asap_rules::{Index, Request};
 
 use crate::stubs::{ActiveStub, StubTable};
 
-/// A snapshot of the stubs that a scope's requests are matched against: its own, then the top level's.
+/// A snapshot of the stubs that can match a scope's requests: its own, then the top level's.
 pub(crate) struct VisibleStubs {
     own: Guard<Arc<Index<ActiveStub>>>,
     top_level: Option<Guard<Arc<Index<ActiveStub>>>>,

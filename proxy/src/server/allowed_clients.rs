@@ -2,14 +2,14 @@ use std::net::IpAddr;
 
 use ipnet::IpNet;
 
-/// Loopback, private and link-local clients are served, and those in `also`. A proxy that the whole
-/// internet could use would be an open relay.
-pub(super) fn is_allowed(client: IpAddr, also: &[IpNet]) -> bool {
+/// Loopback, private and link-local clients are served, as are those in `also_allowed`. A proxy
+/// that the whole internet could use would be an open relay.
+pub(super) fn is_allowed(client: IpAddr, also_allowed: &[IpNet]) -> bool {
     let is_private = match client {
         IpAddr::V4(ip) => ip.is_loopback() || ip.is_private() || ip.is_link_local(),
         IpAddr::V6(ip) => ip.is_loopback() || ip.is_unique_local() || ip.is_unicast_link_local(),
     };
-    is_private || also.iter().any(|range| range.contains(&client))
+    is_private || also_allowed.iter().any(|range| range.contains(&client))
 }
 
 #[cfg(test)]

@@ -66,7 +66,7 @@ pub(super) async fn serve(connection: Arc<ClientConnection>, stream: Stream) {
         // TLS needs a `close_notify` for a close to be clean.
         (_, Some(Disconnect::Close)) => state.stream.close().await,
         (_, Some(Disconnect::Reset)) => connection.reset.arm(),
-        // Without a length or chunks, only a reset tells an HTTP/1.0 client that a body is incomplete.
+        // With no length or chunks, only a reset tells a client that the body is incomplete.
         (Err(_), None) if state.ends_by_closing => connection.reset.arm(),
         (Err(_), None) => {}
         (Ok(()), None) => match (poll_fn(|cx| state.poll_flush(cx)).await, state.on_upgrade) {
@@ -193,11 +193,11 @@ fn prepare(response: Response<Body>, is_http10: bool, io: &RewritingIo) -> Respo
 
 /// hyper's own response to a bad request has no body, so this replaces it.
 fn explain_parse_error(error: &hyper::Error, head: &[u8], limits: &Limits) -> ProxyError {
-    let headers = head::count_headers(head);
-    if headers > limits.header_fields {
+    let header_count = head::count_headers(head);
+    if header_count > limits.header_fields {
         ProxyError::too_many_headers(limits.header_fields)
     } else if error.is_parse_too_large()
-        && headers > HYPER_MAX_HEADERS
+        && header_count > HYPER_MAX_HEADERS
         && head::start_line(head).len() < usize::from(u16::MAX)
     {
         ErrorKind::BadRequest

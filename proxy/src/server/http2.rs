@@ -12,7 +12,7 @@ use http_body::Body as _;
 use parking_lot::Mutex;
 use tracing::Instrument;
 
-use self::linger::Lingering;
+use self::linger::LingeringBody;
 use super::dispatch::dispatch;
 use crate::body::Body;
 use crate::config::Limits;
@@ -28,9 +28,9 @@ const MAX_INTERIM_RESPONSES: u16 = 1000;
 
 pub(super) async fn serve(connection: Arc<ClientConnection>, stream: Stream) {
     let limits = connection.limits();
-    let (timed_out, limit) = (connection.clone(), limits.head_timeout);
+    let (connection_to_log, limit) = (connection.clone(), limits.head_timeout);
     let reader = FrameReader::new(stream, limit, move || {
-        timed_out.log_refusal(&ProxyError::head_timeout(limit));
+        connection_to_log.log_refusal(&ProxyError::head_timeout(limit));
     });
     let handshake = Builder::new()
         .initial_window_size(http2::STREAM_WINDOW)
@@ -44,22 +44,22 @@ pub(super) async fn serve(connection: Arc<ClientConnection>, stream: Stream) {
         return;
     };
     while let Some(Ok((request, stream))) = streams.accept().await {
-        let serving = serve_stream(connection.clone(), request, Responder::new(stream));
+        let serving = serve_stream(connection.clone(), request, ResponseSender::new(stream));
         tokio::spawn(serving.instrument(connection.span.clone()));
     }
 }
 
 /// A stream's outgoing half before the final response.
-struct Responder(Mutex<Unanswered>);
+struct ResponseSender(Mutex<PendingResponse>);
 
-struct Unanswered {
+struct PendingResponse {
     stream: SendResponse<QueuedData>,
     interim_left: u16,
 }
 
-impl Responder {
+impl ResponseSender {
     fn new(stream: SendResponse<QueuedData>) -> Arc<Self> {
-        Arc::new(Self(Mutex::new(Unanswered {
+        Arc::new(Self(Mutex::new(PendingResponse {
             stream,
             interim_left: MAX_INTERIM_RESPONSES,
         })))
@@ -68,25 +68,25 @@ impl Responder {
     fn send_final(
         &self,
         response: Response<()>,
-        ends: bool,
+        end_of_stream: bool,
     ) -> Result<SendStream<QueuedData>, h2::Error> {
-        let mut unanswered = self.0.lock();
+        let mut pending = self.0.lock();
         // `h2` would send a late `100 Continue` too, which breaks the stream.
-        unanswered.interim_left = 0;
-        unanswered.stream.send_response(response, ends)
+        pending.interim_left = 0;
+        pending.stream.send_response(response, end_of_stream)
     }
 }
 
-impl SendInterim for Responder {
+impl SendInterim for ResponseSender {
     fn send_interim(&self, status: StatusCode, mut headers: HeaderMap) {
         http2::remove_connection_headers(&mut headers);
         let mut response = Response::new(());
         (*response.status_mut(), *response.headers_mut()) = (status, headers);
-        let mut unanswered = self.0.lock();
-        if unanswered.interim_left > 0 {
-            unanswered.interim_left -= 1;
+        let mut pending = self.0.lock();
+        if pending.interim_left > 0 {
+            pending.interim_left -= 1;
             // This fails only if the stream has been reset, and then it does not matter.
-            let _ = unanswered.stream.send_informational(response);
+            let _ = pending.stream.send_informational(response);
         }
     }
 }
@@ -94,7 +94,7 @@ impl SendInterim for Responder {
 async fn serve_stream(
     connection: Arc<ClientConnection>,
     request: Request<RecvStream>,
-    responder: Arc<Responder>,
+    sender: Arc<ResponseSender>,
 ) -> Result<(), h2::Error> {
     let is_head = request.method() == Method::HEAD;
     let result = match check_limits(request.headers(), connection.limits()) {
@@ -104,28 +104,28 @@ async fn serve_stream(
         }
         Ok(()) => tokio::select! {
             biased;
-            response = dispatch(&connection, receive(request, &responder), Some(responder.clone())) => response,
-            _ = poll_fn(|cx| responder.0.lock().stream.poll_reset(cx)) => return Ok(()),
+            response = dispatch(&connection, receive(request, &sender), Some(sender.clone())) => response,
+            _ = poll_fn(|cx| sender.0.lock().stream.poll_reset(cx)) => return Ok(()),
         },
     };
     let (mut head, body) = match result {
         Ok(response) => response.into_parts(),
         Err(disconnect) => {
-            // Neither invites the client to try again, as REFUSED_STREAM would.
+            // Neither code invites the client to try again, as REFUSED_STREAM would.
             let reason = if disconnect == Disconnect::Reset {
                 h2::Reason::INTERNAL_ERROR
             } else {
                 h2::Reason::CANCEL
             };
-            responder.0.lock().stream.send_reset(reason);
+            sender.0.lock().stream.send_reset(reason);
             return Ok(());
         }
     };
     head.version = Version::HTTP_2;
     http2::remove_connection_headers(&mut head.headers);
-    let ends = is_head || body.is_end_stream();
-    let stream = responder.send_final(Response::from_parts(head, ()), ends)?;
-    if ends {
+    let end_of_stream = is_head || body.is_end_stream();
+    let stream = sender.send_final(Response::from_parts(head, ()), end_of_stream)?;
+    if end_of_stream {
         Ok(())
     } else {
         flow_control::send(stream, body).await
@@ -142,17 +142,17 @@ fn check_limits(headers: &HeaderMap, limits: &Limits) -> Result<(), ProxyError> 
     Ok(())
 }
 
-fn receive(request: Request<RecvStream>, responder: &Arc<Responder>) -> Request<Body> {
+fn receive(request: Request<RecvStream>, sender: &Arc<ResponseSender>) -> Request<Body> {
     let on_first_read = expects_continue(request.headers()).then(|| {
-        let responder = responder.clone();
-        move || responder.send_interim(StatusCode::CONTINUE, HeaderMap::new())
+        let sender = sender.clone();
+        move || sender.send_interim(StatusCode::CONTINUE, HeaderMap::new())
     });
     request.map(|stream| {
         if stream.is_end_stream() {
             return Body::default();
         }
         let has_begun = on_first_read.is_none();
-        Body::new(Lingering::new(
+        Body::new(LingeringBody::new(
             Body::new(ReceivedBody {
                 stream,
                 on_first_read,

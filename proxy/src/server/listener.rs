@@ -7,7 +7,6 @@ use std::time::Duration;
 
 use socket2::{Domain, Socket, TcpKeepalive, Type};
 use tokio::net::{TcpListener, TcpStream};
-
 use tracing::{Instrument, debug};
 
 use super::{allowed_clients, detect, http1};
@@ -31,13 +30,13 @@ pub struct Listener {
 
 /// Why a port could not be opened.
 #[derive(Debug, thiserror::Error)]
-#[error("cannot listen on {address}: {}", explain(.error))]
+#[error("cannot listen on {address}: {}", explain_bind_error(.error))]
 pub struct ListenError {
     address: SocketAddr,
     error: io::Error,
 }
 
-fn explain(error: &io::Error) -> String {
+fn explain_bind_error(error: &io::Error) -> String {
     match error.kind() {
         io::ErrorKind::AddrInUse => "the port is already in use; stop what holds it, or choose another with --port (0 picks a free one)".into(),
         io::ErrorKind::AddrNotAvailable => "this machine has no such address; check --host".into(),
@@ -47,11 +46,12 @@ fn explain(error: &io::Error) -> String {
 }
 
 impl Listener {
-    /// Opens `port` on the proxy's address; 0 picks a free one. Connections wait until [`Self::serve`].
+    /// Opens `port` on the proxy's address. Port 0 picks a free one. Connections wait in the
+    /// backlog until [`Self::serve`] runs.
     pub fn open(proxy: Arc<Proxy>, port: u16) -> Result<Self, ListenError> {
-        let asked = SocketAddr::new(proxy.config.host, port);
-        let (tcp, address) = bind(asked).map_err(|error| ListenError {
-            address: asked,
+        let requested = SocketAddr::new(proxy.config.host, port);
+        let (tcp, address) = bind(requested).map_err(|error| ListenError {
+            address: requested,
             error,
         })?;
         proxy.own_addresses.add(address);

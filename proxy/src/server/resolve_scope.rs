@@ -31,15 +31,21 @@ pub(super) fn scope_for_user(
     connection: &ClientConnection,
     user: Option<String>,
 ) -> Result<ScopeGuard, ProxyError> {
-    let unknown = |id: &str| {
+    let unknown_scope = |id: &str| {
         ErrorKind::UnknownScope.with_message(format!(
             "there is no scope {id:?}: it never existed, was deleted, or has expired\n\n\
              A proxy user name is the id of a scope, from POST /__mock/scopes. Use none for the top level."
         ))
     };
     match (user, &connection.scope) {
-        (Some(id), _) => connection.proxy.scopes.get(&id).ok_or_else(|| unknown(&id)),
-        (None, Some(scope)) if scope.has_ended() => Err(unknown(scope.id().unwrap_or_default())),
+        (Some(id), _) => connection
+            .proxy
+            .scopes
+            .get(&id)
+            .ok_or_else(|| unknown_scope(&id)),
+        (None, Some(scope)) if scope.has_ended() => {
+            Err(unknown_scope(scope.id().unwrap_or_default()))
+        }
         (None, Some(scope)) => Ok(ScopeGuard::new(scope.clone())),
         (None, None) => Ok(connection.proxy.scopes.top()),
     }

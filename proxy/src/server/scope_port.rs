@@ -23,9 +23,9 @@ pub enum ScopeError {
     Random(getrandom::Error),
 }
 
-/// Opens a scope with a port of its own. It expires once it has been unused for `idle`. Call this on
-/// the proxy's runtime.
-pub fn open_scope(proxy: &Arc<Proxy>, idle: Duration) -> Result<ScopeGuard, ScopeError> {
+/// Opens a scope with a port of its own. It expires once it has been unused for `idle_timeout`.
+/// Call this on the proxy's runtime.
+pub fn open_scope(proxy: &Arc<Proxy>, idle_timeout: Duration) -> Result<ScopeGuard, ScopeError> {
     // Random, so that a test never enters another's scope by an id from an earlier run.
     let id = format!("{:016x}", getrandom::u64().map_err(ScopeError::Random)?);
     let listener = Listener::open(proxy.clone(), 0)?;
@@ -38,8 +38,8 @@ pub fn open_scope(proxy: &Arc<Proxy>, idle: Duration) -> Result<ScopeGuard, Scop
         tokio::select! {
             () = listener.serve_scope(Some(scope.clone())) => {}
             () = scope.ended() => {}
-            () = scope.idle_for(idle) => {
-                proxy.log.warn(format_args!("the scope {id} has expired, unused for {idle:?} (--scope-timeout)"));
+            () = scope.idle_for(idle_timeout) => {
+                proxy.log.warn(format_args!("the scope {id} has expired, unused for {idle_timeout:?} (--scope-timeout)"));
                 proxy.scopes.end(&id);
             }
         }

@@ -1,4 +1,4 @@
-//! TLS interception: answers a client's handshake with a certificate made for the host that it wants.
+//! TLS interception: answers a client's handshake with a certificate for the requested host.
 
 use std::io;
 use std::sync::Arc;
@@ -73,13 +73,13 @@ async fn handshake(connection: &mut ClientConnection, mut stream: Stream) -> Opt
         }
         Err(error) => {
             tracing::debug!(name = host, %error, "the TLS handshake with the client failed");
-            log.warn(explain(connection, &host, &error));
+            log.warn(explain_handshake_error(connection, &host, &error));
             None
         }
     }
 }
 
-fn explain(connection: &ClientConnection, host: &str, error: &io::Error) -> String {
+fn explain_handshake_error(connection: &ClientConnection, host: &str, error: &io::Error) -> String {
     use AlertDescription::{BadCertificate, CertificateUnknown, DecryptError, UnknownCA};
     let what = match rustls_error(error) {
         // OpenSSL sends its alert unencrypted, which rustls then fails to decrypt.

@@ -1,4 +1,4 @@
-//! `concurrency`: a stub serves so many requests at once, and queues the rest in order.
+//! `concurrency`: a stub serves a limited number of requests at once, and queues the rest in order.
 
 use std::collections::HashMap;
 use std::pin::Pin;
@@ -36,7 +36,8 @@ impl ConcurrencyLimiter {
     fn semaphore(&self, depth: u8, limit: usize) -> Arc<Semaphore> {
         let mut semaphores = self.0.lock();
         // A callback may name another limit each time, so unused semaphores must not pile up.
-        semaphores.retain(|key, one| *key == (depth, limit) || Arc::strong_count(one) > 1);
+        semaphores
+            .retain(|key, semaphore| *key == (depth, limit) || Arc::strong_count(semaphore) > 1);
         let new = || Arc::new(Semaphore::new(limit));
         semaphores.entry((depth, limit)).or_insert_with(new).clone()
     }

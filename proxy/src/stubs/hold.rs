@@ -56,7 +56,7 @@ impl Holds {
 
     /// Waits until all that `which` names is held. For [`Release::All`], one response is enough.
     pub async fn available(&self, which: Release) {
-        let is_there = |waiting: &Waiting| match which {
+        let is_available = |waiting: &Waiting| match which {
             Release::All => !waiting.by_ticket.is_empty(),
             Release::Oldest(count) => waiting.by_ticket.len() >= count,
             Release::Request(id) => waiting
@@ -64,7 +64,7 @@ impl Holds {
                 .values()
                 .any(|held| held.request == Some(id)),
         };
-        let _ = self.0.subscribe().wait_for(is_there).await;
+        let _ = self.0.subscribe().wait_for(is_available).await;
     }
 
     /// Releases responses, and returns how many. Later ones are held as before.
@@ -155,7 +155,7 @@ mod tests {
         assert_eq!(holds.release(Release::Request(4)), 1);
         assert_eq!(holds.requests(), [3]);
         let is_released =
-            [second, third, fourth].map(|one| one.released().now_or_never().is_some());
+            [second, third, fourth].map(|ticket| ticket.released().now_or_never().is_some());
         assert_eq!(is_released, [true, false, true]);
     }
 }

@@ -8,8 +8,8 @@ use mock_asap_rules::{Push, Respond, Script, Source};
 use tokio::sync::{mpsc, watch};
 use tokio_util::sync::CancellationToken;
 
-/// If this many bytes of pushes are waiting, the next push ends the stream. Dropping it would leave
-/// a gap.
+/// If this many bytes of pushes are waiting, the next push ends the stream. Dropping the push
+/// instead would leave a gap.
 const MAX_WAITING_BYTES: usize = 16 << 20;
 
 /// A stub's event streams and WebSockets that accept pushes.
@@ -30,9 +30,9 @@ pub(super) enum StreamKind {
 
 struct PushSender {
     kind: StreamKind,
-    /// Bounded by `waiting`, since pushes differ too much in size to be counted.
+    /// Bounded by `waiting_bytes`, since pushes differ too much in size to be counted.
     queue: mpsc::UnboundedSender<Script>,
-    waiting: Arc<AtomicUsize>,
+    waiting_bytes: Arc<AtomicUsize>,
     ended: CancellationToken,
 }
 
@@ -41,7 +41,7 @@ pub(crate) struct PushReceiver {
     streams: OpenStreams,
     number: u64,
     queue: mpsc::UnboundedReceiver<Script>,
-    waiting: Arc<AtomicUsize>,
+    waiting_bytes: Arc<AtomicUsize>,
     /// Cancelled when the stream has to end.
     pub(crate) ended: CancellationToken,
 }
@@ -49,20 +49,20 @@ pub(crate) struct PushReceiver {
 impl OpenStreams {
     /// Completes once there is a stream that `push` is meant for.
     pub(crate) async fn available(&self, push: &Push) {
-        let is_there = |open: &Senders| {
+        let is_available = |open: &Senders| {
             let mut senders = open.by_number.values();
             senders.any(|sender| sender.script_of(push).is_some())
         };
-        let _ = self.0.subscribe().wait_for(is_there).await;
+        let _ = self.0.subscribe().wait_for(is_available).await;
     }
 
     pub(super) fn open(&self, kind: StreamKind, ended: CancellationToken) -> PushReceiver {
         let (queue, receiver) = mpsc::unbounded_channel();
-        let (waiting, mut number) = (Arc::<AtomicUsize>::default(), 0);
+        let (waiting_bytes, mut number) = (Arc::<AtomicUsize>::default(), 0);
         let sender = PushSender {
             kind,
             queue,
-            waiting: waiting.clone(),
+            waiting_bytes: waiting_bytes.clone(),
             ended: ended.clone(),
         };
         self.0.send_modify(|open| {
@@ -74,7 +74,7 @@ impl OpenStreams {
             streams: self.clone(),
             number,
             queue: receiver,
-            waiting,
+            waiting_bytes,
             ended,
         }
     }
@@ -117,7 +117,7 @@ impl PushSender {
 
     fn try_send(&self, script: &Script) -> bool {
         if self
-            .waiting
+            .waiting_bytes
             .fetch_add(script.memory_size(), Ordering::Relaxed)
             >= MAX_WAITING_BYTES
         {
@@ -130,7 +130,7 @@ impl PushSender {
 impl PushReceiver {
     pub(crate) async fn receive(&mut self) -> Option<Script> {
         let script = self.queue.recv().await?;
-        self.waiting
+        self.waiting_bytes
             .fetch_sub(script.memory_size(), Ordering::Relaxed);
         Some(script)
     }
@@ -138,7 +138,7 @@ impl PushReceiver {
 
 impl Drop for PushReceiver {
     fn drop(&mut self) {
-        let leave = |open: &mut Senders| open.by_number.remove(&self.number).is_some();
-        self.streams.0.send_if_modified(leave);
+        let unregister = |open: &mut Senders| open.by_number.remove(&self.number).is_some();
+        self.streams.0.send_if_modified(unregister);
     }
 }

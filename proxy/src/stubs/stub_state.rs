@@ -77,9 +77,9 @@ impl StubState {
 
     /// Counts a hit and returns how many came before it. `None` if there have been `times` already.
     pub(crate) fn try_hit(&self, times: Option<u64>) -> Option<u64> {
-        let count = |hits| times.is_none_or(|times| hits < times).then_some(hits + 1);
+        let increment = |hits| times.is_none_or(|times| hits < times).then_some(hits + 1);
         self.hits
-            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, count)
+            .fetch_update(Ordering::Relaxed, Ordering::Relaxed, increment)
             .ok()
     }
 }

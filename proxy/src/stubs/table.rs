@@ -18,7 +18,7 @@ pub struct StubTable {
     inner: Mutex<TableInner>,
     /// Shared by all tables of a proxy, so that an id names one stub.
     last_id: Arc<AtomicU64>,
-    is_overlay: bool,
+    is_nested: bool,
 }
 
 #[derive(Default)]
@@ -30,10 +30,10 @@ struct TableInner {
 
 impl StubTable {
     /// An empty table for a nested scope, which shares this one's ids.
-    pub(crate) fn overlay(&self) -> Self {
+    pub(crate) fn for_nested_scope(&self) -> Self {
         Self {
             last_id: self.last_id.clone(),
-            is_overlay: true,
+            is_nested: true,
             ..Self::default()
         }
     }
@@ -117,22 +117,22 @@ impl StubTable {
         self.index.load()
     }
 
-    /// `earlier` finds the active stub, if any, whose id and state a reloaded stub keeps.
+    /// `find_previous` finds the active stub, if any, whose id and state a reloaded stub keeps.
     fn activate_files(
         &self,
         inner: &TableInner,
-        mut earlier: impl FnMut(&Stub) -> Option<Arc<ActiveStub>>,
+        mut find_previous: impl FnMut(&Stub) -> Option<Arc<ActiveStub>>,
     ) -> Vec<Arc<ActiveStub>> {
         let activate = |(order, stub): (u64, &Arc<Stub>)| {
-            let earlier = earlier(stub);
-            let id = earlier
+            let previous = find_previous(stub);
+            let id = previous
                 .as_ref()
-                .map_or_else(|| self.next_id(), |earlier| earlier.id());
+                .map_or_else(|| self.next_id(), |previous| previous.id());
             let attachments = FileAccess::Anywhere.into();
-            let mut active = ActiveStub::new(id, stub.clone(), attachments, !self.is_overlay);
+            let mut active = ActiveStub::new(id, stub.clone(), attachments, !self.is_nested);
             active.file_order = Some(order);
-            if let Some(earlier) = earlier {
-                active.state = earlier.state.clone();
+            if let Some(previous) = previous {
+                active.state = previous.state.clone();
             }
             Arc::new(active)
         };
@@ -145,7 +145,7 @@ impl StubTable {
                 self.next_id(),
                 Arc::new(stub),
                 attachments.clone(),
-                !self.is_overlay,
+                !self.is_nested,
             ))
         };
         stubs.into_iter().map(activate).collect()
@@ -170,7 +170,7 @@ impl StubTable {
     }
 }
 
-/// Equal for a stub and its reloaded self: the same file, and the same definition.
+/// A reloaded stub is the same as an active one if it has the same file and definition.
 fn identity(stub: &Stub) -> (Option<Arc<str>>, String) {
     (
         stub.place.as_ref().map(|place| place.file.clone()),

@@ -1,11 +1,12 @@
-//! One try at sending a request, on a pooled connection or a new one.
+//! One attempt to send a request, on a pooled connection or a new one.
 
 use std::borrow::Cow;
 
 use http::{Response, StatusCode};
 
+use super::error::SendError;
 use super::pool::Connection;
-use super::{SendError, Upstream, UpstreamRequest, http1, http2, proxy_chain};
+use super::{Upstream, UpstreamRequest, http1, http2, proxy_chain};
 use crate::body::Body;
 use crate::error::{ErrorKind, ProxyError};
 

@@ -16,7 +16,7 @@ use super::{Destination, Protocols, Upstream, file_descriptors, proxy_chain};
 use crate::error::{ErrorKind, ProxyError};
 use crate::net::{Endpoint, ResetHandle, Stream, socket};
 
-/// Happy Eyeballs: how long one address is tried before the next is tried too (RFC 8305, section 5).
+/// Happy Eyeballs: how long an attempt runs before the next one starts (RFC 8305, section 5).
 const CONNECTION_ATTEMPT_DELAY: Duration = Duration::from_millis(250);
 /// Closed connections free their file descriptors only when their tasks next run.
 const CLOSE_DELAY: Duration = Duration::from_millis(50);
@@ -81,13 +81,13 @@ impl Upstream {
                         is_http2,
                     });
                 }
-                Err(failed) if failed.is_alpn_refused && may_try_http2 => alpn = &[b"h2"],
-                Err(failed) => return Err(failed.error),
+                Err(failure) if failure.is_alpn_refused && may_try_http2 => alpn = &[b"h2"],
+                Err(failure) => return Err(failure.error),
             }
         }
     }
 
-    /// A stream to the destination, or to an upstream proxy that takes plain HTTP requests for it.
+    /// A stream to the destination, or to an upstream proxy that forwards plain HTTP to it.
     async fn connect_with_proxy(
         &self,
         destination: &Destination,
@@ -113,7 +113,9 @@ impl Upstream {
                 &[b"http/1.1"],
                 stream,
             );
-            (stream, _) = securing.await.map_err(|failed| blame_proxy(failed.error))?;
+            (stream, _) = securing
+                .await
+                .map_err(|failure| blame_proxy(failure.error))?;
         }
         if proxy_chain::proxy_without_tunnel(&self.config, destination).is_none() {
             proxy_chain::open_tunnel(&mut stream, via, destination, &self.limits).await?;
@@ -128,7 +130,8 @@ impl Upstream {
     ) -> Result<(Stream, ResetHandle), ProxyError> {
         let addresses = self.resolve(endpoint, is_for_remote_client).await?;
         let (tcp, address) = first_to_connect(addresses).await.map_err(|error| {
-            file_descriptors::exhausted(&error).unwrap_or_else(|| explain(endpoint, &error))
+            file_descriptors::exhausted(&error)
+                .unwrap_or_else(|| explain_connect_error(endpoint, &error))
         })?;
         debug!(%address, "connected to the server");
         // The connection may outlive this request in the pool, so it has a span of its own.
@@ -138,7 +141,7 @@ impl Upstream {
     }
 }
 
-fn explain(endpoint: &Endpoint, error: &io::Error) -> ProxyError {
+fn explain_connect_error(endpoint: &Endpoint, error: &io::Error) -> ProxyError {
     let (kind, what) = match error.kind() {
         io::ErrorKind::ConnectionRefused => {
             (ErrorKind::Refused, "refused the connection".to_owned())

@@ -65,8 +65,8 @@ impl Upstream {
         Ok(addresses)
     }
 
-    /// The checks of [`Self::resolve`], for a host that an upstream proxy will look up. DNS is asked
-    /// here only if the port is one of this proxy's own.
+    /// The checks of [`Self::resolve`], for a host that an upstream proxy will look up. DNS is
+    /// asked here only if the port is one of this proxy's own.
     pub(super) async fn check_proxied_endpoint(
         &self,
         endpoint: &Endpoint,
@@ -88,7 +88,7 @@ impl Upstream {
     ) -> Result<(), ProxyError> {
         self.refuse_loop(endpoint, addresses)?;
         match is_for_remote_client {
-            true => refuse_private(endpoint, addresses),
+            true => refuse_machine_local(endpoint, addresses),
             false => Ok(()),
         }
     }
@@ -108,10 +108,10 @@ impl Upstream {
     }
 }
 
-fn refuse_private(endpoint: &Endpoint, addresses: &[SocketAddr]) -> Result<(), ProxyError> {
+fn refuse_machine_local(endpoint: &Endpoint, addresses: &[SocketAddr]) -> Result<(), ProxyError> {
     if !addresses
         .iter()
-        .any(|address| is_private_to_this_machine(address.ip()))
+        .any(|address| is_machine_local(address.ip()))
     {
         return Ok(());
     }
@@ -121,7 +121,7 @@ fn refuse_private(endpoint: &Endpoint, addresses: &[SocketAddr]) -> Result<(), P
     )))
 }
 
-fn is_private_to_this_machine(ip: IpAddr) -> bool {
+fn is_machine_local(ip: IpAddr) -> bool {
     match ip.to_canonical() {
         IpAddr::V4(ip) => ip.is_loopback() || ip.is_link_local() || ip.is_unspecified(),
         IpAddr::V6(ip) => ip.is_loopback() || ip.is_unicast_link_local() || ip.is_unspecified(),
@@ -144,16 +144,10 @@ mod tests {
             "::ffff:127.0.0.1",
             "fe80::1",
         ] {
-            assert!(
-                is_private_to_this_machine(private.parse().unwrap()),
-                "{private}"
-            );
+            assert!(is_machine_local(private.parse().unwrap()), "{private}");
         }
         for shared in ["203.0.113.1", "2001:db8::1"] {
-            assert!(
-                !is_private_to_this_machine(shared.parse().unwrap()),
-                "{shared}"
-            );
+            assert!(!is_machine_local(shared.parse().unwrap()), "{shared}");
         }
     }
 }

@@ -81,7 +81,7 @@ impl SendError {
     }
 
     pub(super) fn into_proxy_error(self, server: &Destination) -> ProxyError {
-        const UNANSWERED: &str = "closed the connection before it answered";
+        const CLOSED_EARLY: &str = "closed the connection before it answered";
         let (kind, what) = match self {
             Self::Connect(error) | Self::ProxyAuthentication(error) => return error,
             Self::Timeout { limit, .. } => (
@@ -92,10 +92,10 @@ impl SendError {
                 ErrorKind::ConnectionClosed,
                 format!("was not sent the whole request: {}", root_cause(&error)),
             ),
-            Self::Response(ResponseError::Closed) => (ErrorKind::ConnectionClosed, UNANSWERED.into()),
+            Self::Response(ResponseError::Closed) => (ErrorKind::ConnectionClosed, CLOSED_EARLY.into()),
             Self::Response(error @ (ResponseError::ClosedInHead | ResponseError::Io(_))) => (
                 ErrorKind::ConnectionClosed,
-                format!("{UNANSWERED}: {}", root_cause(&error)),
+                format!("{CLOSED_EARLY}: {}", root_cause(&error)),
             ),
             Self::Response(ResponseError::TooLarge) => (
                 ErrorKind::ResponseHeadTooLarge,

@@ -19,7 +19,7 @@ use parking_lot::Mutex;
 use tokio::io::AsyncWriteExt;
 
 use self::upload::Upload;
-use super::SendError;
+use super::error::SendError;
 use crate::body::{Body, FramePoll};
 use crate::config::Limits;
 use crate::headers;
@@ -31,7 +31,7 @@ use crate::protocol::interim::InterimRelay;
 
 const MAX_READ_SIZE: usize = 128 * 1024;
 /// A head of up to this size fits the socket's buffer, so writing it never waits for the server.
-const SMALL_HEAD: usize = 8 * 1024;
+const MAX_SMALL_HEAD_BYTES: usize = 8 * 1024;
 
 pub(super) struct Connection {
     reader: Stream,
@@ -77,7 +77,7 @@ impl Connection {
         // A server that refuses a request may answer and close before it has read all of it. So a
         // failed write is not an error yet, as there may be a response to read.
         if let Some(mut writer) = self.writer.take() {
-            if !body.is_end_stream() || encoded.len() > SMALL_HEAD {
+            if !body.is_end_stream() || encoded.len() > MAX_SMALL_HEAD_BYTES {
                 self.upload = Some(Upload::new(writer, encoded, body, framing));
             } else if writer.write_all(&encoded).await.is_ok() && writer.flush().await.is_ok() {
                 self.writer = Some(writer);
@@ -174,7 +174,7 @@ impl Connection {
         .await;
     }
 
-    /// Whether it can take another request. If so, `waker` is woken when that may have changed.
+    /// Whether it can carry another request. If so, `waker` is woken when that may have changed.
     pub(super) fn is_reusable(&mut self, waker: &Waker) -> bool {
         !self.will_close && self.writer.is_some() && self.is_silent(&mut Context::from_waker(waker))
     }

@@ -15,7 +15,8 @@ use http_body::Body as _;
 use tokio::io::{AsyncRead, ReadBuf};
 use tokio_util::task::AbortOnDropHandle;
 
-use super::{SendError, tls};
+use super::error::SendError;
+use super::tls;
 use crate::body::Body;
 use crate::config::Limits;
 use crate::headers;
@@ -52,10 +53,10 @@ impl Connection {
             .handshake(stream)
             .await?;
         let closed = Arc::new(AtomicBool::new(false));
-        let flag = closed.clone();
+        let closed_by_task = closed.clone();
         tokio::spawn(async move {
             let _ = connection.await;
-            flag.store(true, Ordering::Relaxed);
+            closed_by_task.store(true, Ordering::Relaxed);
         });
         Ok(Self {
             sender,
@@ -95,14 +96,14 @@ impl Connection {
         limits: &Limits,
     ) -> Result<Response<Body>, SendError> {
         let request = to_http2(head, scheme)?;
-        let ends = body.is_end_stream();
+        let end_of_stream = body.is_end_stream();
         let opened = poll_fn(|cx| self.sender.poll_ready(cx))
             .await
-            .and_then(|()| self.sender.send_request(request, ends));
+            .and_then(|()| self.sender.send_request(request, end_of_stream));
         let (mut pending, stream) = opened.map_err(|error| self.send_error(error, false))?;
         // The upload stops if the request is dropped.
-        let upload =
-            (!ends).then(|| AbortOnDropHandle::new(tokio::spawn(flow_control::send(stream, body))));
+        let upload = (!end_of_stream)
+            .then(|| AbortOnDropHandle::new(tokio::spawn(flow_control::send(stream, body))));
 
         while let Some(Ok(response)) = poll_fn(|cx| pending.poll_informational(cx)).await {
             interim.relay(response.status(), response.headers());
@@ -137,7 +138,8 @@ impl Connection {
     }
 }
 
-/// Notes the TLS alert that asks for a client certificate. `h2` keeps only the text of a read error.
+/// Watches for the TLS alert that asks for a client certificate. This is needed because `h2` keeps
+/// only the text of a read error.
 struct AlertWatcher {
     stream: Stream,
     wants_client_certificate: Arc<AtomicBool>,

@@ -9,7 +9,7 @@ use tokio::sync::watch;
 use super::Destination;
 
 /// Short, so that waiting adds little to the other requests' own attempts if the server is down.
-const MAX_WAIT: Duration = Duration::from_secs(2);
+const WAIT_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// The destinations that some request is connecting to.
 #[derive(Default)]
@@ -38,7 +38,7 @@ impl PendingConnects {
             };
             other.subscribe()
         };
-        let _ = tokio::time::timeout(MAX_WAIT, other.changed()).await;
+        let _ = tokio::time::timeout(WAIT_TIMEOUT, other.changed()).await;
         None
     }
 }

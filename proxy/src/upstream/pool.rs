@@ -124,15 +124,15 @@ impl PoolInner {
     fn take(&mut self, destination: &Destination, is_idempotent: bool) -> Option<Connection> {
         let connections = self.by_destination.get_mut(destination)?;
         // Authentication is lost with its connection, so no other connection would do.
-        let takes_any_age = is_idempotent || destination.pinned_to.is_some();
+        let accepts_any_age = is_idempotent || destination.pinned_to.is_some();
         let at = connections.iter_mut().rposition(|idle| {
-            let suits = match &idle.connection {
+            let is_suitable = match &idle.connection {
                 Connection::Http1(_) => {
-                    takes_any_age || idle.last_used.elapsed() < MAX_IDLE_IF_NOT_IDEMPOTENT
+                    accepts_any_age || idle.last_used.elapsed() < MAX_IDLE_IF_NOT_IDEMPOTENT
                 }
                 Connection::Http2(connection) => connection.has_room(),
             };
-            suits && idle.connection.is_usable(&self.sweeper)
+            is_suitable && idle.connection.is_usable(&self.sweeper)
         })?;
         if let Idle {
             connection: Connection::Http2(connection),
@@ -167,7 +167,7 @@ impl PoolInner {
         }
     }
 
-    /// Drops the connections that are closed, or have been idle for `max_idle`. Open requests continue.
+    /// Drops closed connections, and those idle for `max_idle`. Open requests continue.
     fn sweep(&mut self, max_idle: Duration) {
         let now = Instant::now();
         self.by_destination.retain(|_, connections| {
@@ -181,7 +181,7 @@ impl PoolInner {
 }
 
 impl Connection {
-    /// If so, `sweeper` is woken when an HTTP/1 server closes it.
+    /// Whether it is still open. If so, `sweeper` is woken when an HTTP/1 server closes it.
     fn is_usable(&mut self, sweeper: &Waker) -> bool {
         match self {
             Self::Http1(connection) => connection.is_reusable(sweeper),

@@ -62,9 +62,9 @@ pub(super) async fn open_tunnel(
     to: &Destination,
     limits: &Limits,
 ) -> Result<(), ProxyError> {
-    let broken = |why: &dyn std::fmt::Display| {
+    let tunnel_error = |error: &dyn std::fmt::Display| {
         ErrorKind::UpstreamProxy.with_message(format!(
-            "the upstream proxy (--upstream-proxy) gave no tunnel to {to}: {why}"
+            "the upstream proxy (--upstream-proxy) gave no tunnel to {to}: {error}"
         ))
     };
     let mut request = format!("CONNECT {to} HTTP/1.1\r\nHost: {to}\r\n");
@@ -80,12 +80,12 @@ pub(super) async fn open_tunnel(
         .write_all(request.as_bytes())
         .await
         .and(stream.flush().await)
-        .map_err(|error| broken(&error))?;
+        .map_err(|error| tunnel_error(&error))?;
 
     loop {
         let mut scanner = HeadScanner::default();
         let head = poll_fn(|cx| response::poll_head(stream, &mut scanner, limits, cx)).await;
-        match head.map_err(|error| broken(&error))?.status() {
+        match head.map_err(|error| tunnel_error(&error))?.status() {
             status if status.is_informational() => {}
             status if status.is_success() => return Ok(()),
             status => return Err(refused(status, via, to)),

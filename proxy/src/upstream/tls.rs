@@ -71,7 +71,7 @@ impl Connector {
             .connect(server_name, stream);
         let tls = connecting.await.map_err(|error| {
             debug!(name, %error, "the TLS handshake with the server failed");
-            explain(name, &error)
+            explain_handshake_error(name, &error)
         })?;
         let session = tls.get_ref().1;
         trace_handshake("the server", name, session);
@@ -84,7 +84,7 @@ impl Connector {
         config: &UpstreamConfig,
         insecure: bool,
     ) -> Result<&TlsConnector, ProxyError> {
-        let unusable = |error: &dyn std::fmt::Display| {
+        let setup_error = |error: &dyn std::fmt::Display| {
             ErrorKind::Internal.with_message(format!("cannot set up TLS: {error}"))
         };
         let cell = if insecure {
@@ -97,17 +97,17 @@ impl Connector {
             let verifier = match insecure {
                 true => Verifier::insecure(provider),
                 false => {
-                    // The roots are loaded only once, so any that could not be opened would stay missing.
+                    // Roots are loaded only once, so any that failed to open would stay missing.
                     file_descriptors::check_spare()?;
                     tokio::task::spawn_blocking(|| Verifier::new(provider, extra_roots))
                         .await
-                        .map_err(|error| unusable(&error))?
+                        .map_err(|error| setup_error(&error))?
                 }
             };
             let builder = ClientConfig::builder_with_provider(self.provider.clone())
                 .with_safe_default_protocol_versions();
             let builder = builder
-                .map_err(|error| unusable(&error))?
+                .map_err(|error| setup_error(&error))?
                 .dangerous()
                 .with_custom_certificate_verifier(Arc::new(verifier));
             Ok(Arc::new(builder.with_no_client_auth()).into())
@@ -116,10 +116,10 @@ impl Connector {
     }
 }
 
-fn explain(name: &str, error: &io::Error) -> HandshakeError {
+fn explain_handshake_error(name: &str, error: &io::Error) -> HandshakeError {
     let tls_error = rustls_error(error);
     let error = match tls_error {
-        Some(rustls::Error::InvalidCertificate(why)) => untrusted_certificate(name, why),
+        Some(rustls::Error::InvalidCertificate(error)) => untrusted_certificate(name, error),
         Some(rustls::Error::InvalidMessage(InvalidMessage::InvalidContentType)) => ErrorKind::Tls.with_message(format!(
             "the TLS handshake with {name} failed: its answer is not TLS\n\n\
              If it speaks plain HTTP on this port, use http:// in the URL or in forward.to"
@@ -138,9 +138,9 @@ fn explain(name: &str, error: &io::Error) -> HandshakeError {
     }
 }
 
-fn untrusted_certificate(name: &str, why: &CertificateError) -> ProxyError {
+fn untrusted_certificate(name: &str, error: &CertificateError) -> ProxyError {
     const TRUST: &str = "Trust its issuer with --upstream-ca FILE";
-    let (why, help) = match why {
+    let (reason, help) = match error {
         CertificateError::UnknownIssuer => ("its issuer is unknown".to_owned(), TRUST),
         CertificateError::Other(other) if other.0.is::<NoRoots>() => (
             other.to_string(),
@@ -159,12 +159,12 @@ fn untrusted_certificate(name: &str, why: &CertificateError) -> ProxyError {
             "Check this machine's clock",
         ),
         CertificateError::NotValidForName | CertificateError::NotValidForNameContext { .. } => {
-            (why.to_string(), "Use a name that it lists")
+            (error.to_string(), "Use a name that it lists")
         }
         other => (other.to_string(), TRUST),
     };
     ErrorKind::Certificate.with_message(format!(
-        "the certificate of {name} is not trusted: {why}\n\n{help}, or skip the check with --insecure-upstream {name}"
+        "the certificate of {name} is not trusted: {reason}\n\n{help}, or skip the check with --insecure-upstream {name}"
     ))
 }
 

@@ -115,8 +115,8 @@ impl Report {
             if !needs_table || (covered > 0 && !miss.is_nearly_as_close_as(closest)) {
                 break;
             }
-            let lead = if covered == 0 { "Closest" } else { "Next" };
-            write!(f, "\n{lead}: {}", miss.candidate)?;
+            let heading = if covered == 0 { "Closest" } else { "Next" };
+            write!(f, "\n{heading}: {}", miss.candidate)?;
             if *alike > 0 {
                 write!(f, " (and {alike} more with the same difference)")?;
             }
@@ -136,7 +136,7 @@ impl Report {
 
     fn write_where_to_look(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_empty = self.searched == 0 && self.dropped == 0;
-        let (place, question) = match self.is_in_scope {
+        let (place, advice) = match self.is_in_scope {
             true => (
                 "this scope",
                 "Does the client use the scope's proxy_url, or its id as the proxy user name?",
@@ -167,11 +167,11 @@ impl Report {
                         f,
                         "To count that one, verify in its scope (/__mock/scopes/{id}/verify)."
                     ),
-                    _ => writeln!(f, "{question}"),
+                    _ => writeln!(f, "{advice}"),
                 }
             }
             None if is_empty => {
-                writeln!(f, "  - {question}")?;
+                writeln!(f, "  - {advice}")?;
                 writeln!(
                     f,
                     "  - For HTTPS, does it trust the CA? The log shows failed handshakes."
@@ -199,7 +199,7 @@ impl Report {
                 "\nThe journal has dropped its {oldest}, which could change this (--max-journal-requests, --max-journal-size)."
             )?;
         }
-        for (is_truncated, why) in [
+        for (is_truncated, reason) in [
             (
                 true,
                 "The journal keeps only a part of a long body or of a socket's messages (--max-journal-body)",
@@ -213,7 +213,7 @@ impl Report {
                 })
                 .peekable();
             if entries.peek().is_some() {
-                writeln!(f, "\n{why}, so these may or may not count:")?;
+                writeln!(f, "\n{reason}, so these may or may not count:")?;
                 list(f, entries)?;
             }
         }
@@ -245,20 +245,23 @@ impl fmt::Display for Report {
     }
 }
 
-/// One line for each kind of request.
+/// Writes one line for each group of requests that display alike.
 fn list<'a>(
     f: &mut fmt::Formatter<'_>,
     entries: impl Iterator<Item = &'a Arc<Entry>>,
 ) -> fmt::Result {
-    let (mut kinds, mut unlisted) = (Vec::<(&Entry, usize)>::new(), 0);
+    let (mut groups, mut unlisted) = (Vec::<(&Entry, usize)>::new(), 0);
     for entry in entries {
-        match kinds.iter().position(|(kind, _)| kind.displays_like(entry)) {
-            Some(at) => kinds[at].1 += 1,
-            None if kinds.len() < MAX_LISTED => kinds.push((entry, 0)),
+        match groups
+            .iter()
+            .position(|(first, _)| first.displays_like(entry))
+        {
+            Some(at) => groups[at].1 += 1,
+            None if groups.len() < MAX_LISTED => groups.push((entry, 0)),
             None => unlisted += 1,
         }
     }
-    for (entry, alike) in kinds {
+    for (entry, alike) in groups {
         match alike {
             0 => writeln!(f, "  {entry}")?,
             _ => writeln!(f, "  {entry} (and {alike} more like it)")?,

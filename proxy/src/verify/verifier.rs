@@ -19,10 +19,10 @@ pub(super) struct Verifier<'a> {
 }
 
 impl Verifier<'_> {
-    /// Whether the entry counts. Unknown if that depends on a body that the journal has only a part of.
+    /// Whether the entry counts. Unknown if that depends on a body that is only partly kept.
     pub(super) async fn verdict(&self, entry: &Entry) -> Result<Verdict, CallbackError> {
         tokio::task::consume_budget().await;
-        if !self.has_stub(entry) {
+        if !self.has_expected_stub(entry) {
             return Ok(Verdict::No);
         }
         let verdict = match self.test(&self.expected.when, entry) {
@@ -42,7 +42,7 @@ impl Verifier<'_> {
         )
     }
 
-    /// Whether an entry of another scope would have counted, as far as can be told without closures.
+    /// Whether an entry of another scope would have counted, judging without closures.
     pub(super) fn would_count(&self, entry: &Entry) -> bool {
         let matches = |when| self.test(when, entry) == Verdict::Yes;
         let matches_stub = match &self.stub {
@@ -57,9 +57,12 @@ impl Verifier<'_> {
 
     /// Why an entry does not count.
     pub(super) fn checks(&self, entry: &Entry) -> Vec<Check> {
-        let missed = self.expected.stub.filter(|_| !self.has_stub(entry));
+        let missed_stub = self
+            .expected
+            .stub
+            .filter(|_| !self.has_expected_stub(entry));
         let mut checks = self.with_body(entry, |request| {
-            let stub = self.stub.iter().filter(|_| missed.is_some());
+            let stub = self.stub.iter().filter(|_| missed_stub.is_some());
             let whens = stub.map(|stub| &stub.when).chain([&self.expected.when]);
             whens
                 .flat_map(|when| when.explain(request))
@@ -84,7 +87,7 @@ impl Verifier<'_> {
                 true => "the request fits the stub, but the state may not have",
                 false => "the request fits the stub, which was outranked, used up or added later",
             };
-            checks.push(match missed {
+            checks.push(match missed_stub {
                 Some(stub) => {
                     Check::new(Subject::Stub, format!("stub {stub}"), actual, Verdict::No)
                         .with_hint(self.stub.as_ref().map(|_| hint.into()))
@@ -128,7 +131,7 @@ impl Verifier<'_> {
         parts.join(", ")
     }
 
-    fn has_stub(&self, entry: &Entry) -> bool {
+    fn has_expected_stub(&self, entry: &Entry) -> bool {
         self.expected
             .stub
             .is_none_or(|stub| entry.was_matched_by(stub))
@@ -153,7 +156,7 @@ impl Verifier<'_> {
         }
     }
 
-    fn with_body<T>(&self, entry: &Entry, look: impl FnOnce(&Request<'_>) -> T) -> T {
+    fn with_body<T>(&self, entry: &Entry, inspect: impl FnOnce(&Request<'_>) -> T) -> T {
         let headers = entry.request.headers();
         let content = entry.request.content(&headers);
         let request = Request::new(&entry.method, &entry.url, &headers);
@@ -161,6 +164,6 @@ impl Verifier<'_> {
             true => request.with_body(&content.bytes, self.json_depth),
             false => request,
         };
-        offload::in_place_if_large(content.bytes.len(), || look(&request))
+        offload::in_place_if_large(content.bytes.len(), || inspect(&request))
     }
 }

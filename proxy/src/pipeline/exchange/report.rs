@@ -1,4 +1,4 @@
-//! Tells the journal and the log of a request, once each, however it ends.
+//! Reports a request to the journal and the log, once each, however it ends.
 
 use http::Response;
 use tracing::debug;
@@ -96,7 +96,7 @@ impl Exchange {
             let message = format!("{method} {url}: {}", error.summary());
             (self.scope().journal).add_callback_failure(self.epoch.number, message);
         }
-        self.entry.set_answer(method, outcome, summary, response);
+        self.entry.set_outcome(method, outcome, summary, response);
         self.proxy().log.write(&Line::Request(RequestLine {
             method: method.as_str(),
             url: url.as_str(),
@@ -121,9 +121,9 @@ impl Exchange {
             self.epoch.number,
         );
         let request = format!("{} {}", self.method(), self.url());
-        move |why| {
+        move |cause| {
             let error = ErrorKind::CallbackFailed
-                .with_message(format!("{callback} cut its body short: {why}"));
+                .with_message(format!("{callback} cut its body short: {cause}"));
             let message = format!("{request}: {}", error.summary());
             log.warn(&message);
             entry.scope().journal.add_callback_failure(epoch, message);

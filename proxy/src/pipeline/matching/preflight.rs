@@ -5,16 +5,17 @@ use std::sync::Arc;
 use http::Method;
 use mock_asap_rules::{Request, Source, Verdict};
 
+use super::is_used_up;
 use crate::pipeline::matched::Hit;
 use crate::pipeline::{Exchange, cors};
 use crate::stubs::ActiveStub;
 
 /// The stub that would match the request that a preflight asks about. No hit is counted. `None` if
-/// this is no preflight, or a stub for `OPTIONS` matches the preflight itself.
+/// this is not a preflight, or a stub for `OPTIONS` matches the preflight itself.
 pub(super) fn find_stub(exchange: &Exchange) -> Option<Hit> {
     let method = cors::requested_method(exchange)?;
     let stubs = exchange.scope().visible_stubs();
-    let has_hits_left = |stub: &&Arc<ActiveStub>| !super::is_used_up(exchange, stub);
+    let has_hits_left = |stub: &&Arc<ActiveStub>| !is_used_up(exchange, stub);
     let state = exchange.epoch().state.lock().clone();
     let preflight = exchange.view().in_state(&state);
     let is_for_options = |stub: &Arc<ActiveStub>| {
@@ -36,11 +37,11 @@ pub(super) fn find_stub(exchange: &Exchange) -> Option<Hit> {
         let stub_state = exchange.stub_state(stub);
         let hit = Hit {
             stub: stub.clone(),
-            number: stub_state.hits(),
+            earlier_hits: stub_state.hits(),
             stub_state,
             state: None,
         };
-        let (respond, verdict) = (stub.response(hit.number), stub.when.test(&actual));
+        let (respond, verdict) = (stub.response(hit.earlier_hits), stub.when.test(&actual));
         match (verdict, &respond.source) {
             (Verdict::No, _) => continue,
             (_, Source::Forward(_)) => _ = forwarding.get_or_insert(hit),

@@ -2,10 +2,10 @@
 
 use mock_asap_rules::Backdoor;
 
-use super::{Plan, ResponseResult, forward};
-use crate::pipeline::exchange::Exchange;
-
+use super::forward;
 use crate::offload;
+use crate::pipeline::plan::Plan;
+use crate::pipeline::{Exchange, ResponseResult};
 
 pub(super) async fn respond(
     exchange: &mut Exchange,

@@ -1,11 +1,10 @@
 //! The error for a request that no stub matches, with the stubs that came closest.
 
 use crate::error::{ErrorKind, ProxyError};
-use crate::explain;
-use crate::headers;
 use crate::journal::ShortUrl;
-use crate::pipeline::exchange::Exchange;
+use crate::pipeline::Exchange;
 use crate::protocol::interim::expects_continue;
+use crate::{explain, headers};
 
 const MAX_SHOWN_STUBS: usize = 3;
 /// A body up to this size is buffered, so that the explanation can compare it.
@@ -19,35 +18,35 @@ pub(super) async fn explain(exchange: &mut Exchange) -> ProxyError {
         let _ = exchange.buffer_body().await;
     }
     let scope = exchange.scope();
-    let explanation = explain::compare(
+    let comparison = explain::compare(
         scope,
         exchange.view(),
         MAX_SHOWN_STUBS,
         exchange.rejected_by(),
     );
-    let may_lack_scope = scope.id().is_none() && explanation.winner.is_none();
+    let may_lack_scope = scope.id().is_none() && comparison.winner.is_none();
     let scopes = &exchange.proxy().scopes;
-    let scoped = may_lack_scope
+    let stub_in_scope = may_lack_scope
         .then(|| explain::find_in_nested_scopes(scopes, &exchange.view()))
         .flatten();
-    let summary = match (&explanation.winner, &scoped) {
+    let summary = match (&comparison.winner, &stub_in_scope) {
         (Some(winner), _) => format!("{} passed the request on", winner.candidate),
         (None, Some(stub)) => {
             format!("no stub matches; {stub} would, but is in a scope, and this request is not")
         }
-        (None, None) => format!("no stub matches; {}", explanation.summary()),
+        (None, None) => format!("no stub matches; {}", comparison.summary()),
     };
-    let advice = match scoped {
+    let advice = match stub_in_scope {
         Some(_) => {
             "\nA client enters a scope by its proxy_url, or with its id as the proxy user name.\n"
         }
         None => "",
     };
-    let mut misses = explanation.near_misses.iter();
-    let stubs = match explanation.winner.is_some()
-        || misses.any(|miss| scoped.is_none() || miss.is_related())
+    let mut misses = comparison.near_misses.iter();
+    let stubs = match comparison.winner.is_some()
+        || misses.any(|miss| stub_in_scope.is_none() || miss.is_related())
     {
-        true => explanation.to_string(),
+        true => comparison.to_string(),
         false => String::new(),
     };
     let (method, url) = (exchange.method(), ShortUrl(exchange.url()));

@@ -5,9 +5,10 @@ mod streamed_body;
 use http::Method;
 use mock_asap_rules::{Respond, Source};
 
-use super::{Plan, ResponseResult, cors, forward};
+use super::forward;
 use crate::error::ProxyError;
-use crate::pipeline::exchange::Exchange;
+use crate::pipeline::plan::Plan;
+use crate::pipeline::{Exchange, ResponseResult, cors};
 use crate::stubs::callback::{CallbackError, CallbackResponse, Decision, catch_panic};
 
 pub(super) async fn respond(
@@ -15,15 +16,22 @@ pub(super) async fn respond(
     plan: &Plan<'_>,
     name: &str,
 ) -> ResponseResult {
-    let Some(mut chosen) = call(exchange, plan, name, None).await? else {
+    let Some(mut response) = call(exchange, plan, name, None).await? else {
         exchange.mark_passed();
         return super::unmatched(exchange).await;
     };
-    let stream = chosen
+    let stream = response
         .stream
         .take()
         .map(|body| streamed_body::watch(body, exchange, plan, name));
-    super::follow_nested(exchange, plan, &chosen.respond, &chosen.attachments, stream).await
+    super::follow_nested(
+        exchange,
+        plan,
+        &response.respond,
+        &response.attachments,
+        stream,
+    )
+    .await
 }
 
 /// Answers a preflight according to the response that the actual request would get.
@@ -41,7 +49,7 @@ pub(super) async fn preflight(
     let requested_method = cors::requested_method(exchange);
     match call(exchange, plan, name, requested_method)
         .await?
-        .map(|chosen| chosen.respond)
+        .map(|response| response.respond)
     {
         Some(Respond {
             source: Source::Forward(rule),
@@ -70,12 +78,13 @@ async fn call(
                 .await?
         }
     };
-    let chosen = decision.and_then(|decision| match decision {
+    let response = decision.and_then(|decision| match decision {
         Decision::Pass => Ok(None),
-        Decision::Respond(chosen) if matches!(chosen.respond.source, Source::Callback(_)) => {
+        Decision::Respond(response) if matches!(response.respond.source, Source::Callback(_)) => {
             Err(CallbackError::Nested)
         }
-        Decision::Respond(chosen) => Ok(Some(chosen)),
+        Decision::Respond(response) => Ok(Some(response)),
     });
-    chosen.map_err(|error| error.into_proxy_error(&plan.describe_callback(name), exchange.limits()))
+    response
+        .map_err(|error| error.into_proxy_error(&plan.describe_callback(name), exchange.limits()))
 }

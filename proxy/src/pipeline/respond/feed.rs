@@ -3,10 +3,9 @@
 use mock_asap_rules::{Payload, Script};
 use tokio_util::sync::CancellationToken;
 
-use super::Plan;
 use super::script_player::ScriptPlayer;
-use crate::pipeline::exchange::Exchange;
-use crate::pipeline::shape;
+use crate::pipeline::plan::Plan;
+use crate::pipeline::{Exchange, shape};
 use crate::stubs::push::PushReceiver;
 
 pub(super) struct Feed {

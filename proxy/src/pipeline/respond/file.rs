@@ -15,10 +15,10 @@ use http_body_util::StreamBody;
 use tokio::io::AsyncReadExt;
 use tokio_util::io::ReaderStream;
 
-use super::{Plan, ResponseResult};
 use crate::body::Body;
 use crate::error::{ErrorKind, ProxyError};
-use crate::pipeline::exchange::Exchange;
+use crate::pipeline::plan::Plan;
+use crate::pipeline::{Exchange, ResponseResult};
 use crate::protocol::range::{self, ByteRange};
 
 /// A file is streamed in chunks of this size. One that fits in a chunk is read at once.
@@ -40,8 +40,8 @@ pub(super) async fn serve(
 ) -> ResponseResult {
     let (proxy, files) = (exchange.proxy().clone(), plan.attachments.files.clone());
     // `Range` is ignored if the stub sets a status, as a part of an error page would be of no use.
-    let takes_range = plan.respond.status.is_none();
-    let request = if takes_range {
+    let honours_range = plan.respond.status.is_none();
+    let request_headers = if honours_range {
         exchange.headers().clone()
     } else {
         HeaderMap::new()
@@ -50,8 +50,8 @@ pub(super) async fn serve(
         let path = locate()?;
         files
             .check(&path, &proxy.authority)
-            .map_err(|why| ErrorKind::Denied.with_message(why.to_string()))?;
-        open(&path, &request).map_err(|error| unreadable(&path, &error))
+            .map_err(|error| ErrorKind::Denied.with_message(error.to_string()))?;
+        open(&path, &request_headers).map_err(|error| unreadable(&path, &error))
     });
     serving
         .await
@@ -69,14 +69,14 @@ pub(super) fn unreadable(path: &Path, error: &io::Error) -> ProxyError {
     }
 }
 
-fn open(path: &Path, request: &HeaderMap) -> io::Result<Response<Body>> {
+fn open(path: &Path, request_headers: &HeaderMap) -> io::Result<Response<Body>> {
     // Opening a named pipe would block for ever.
     if !path.metadata()?.is_file() {
         return Err(io::ErrorKind::NotFound.into());
     }
     let file = File::open(path)?;
     let size = file.metadata()?.len();
-    let (status, part, content_range) = match range::requested(request, size) {
+    let (status, part, content_range) = match range::requested(request_headers, size) {
         ByteRange::Whole => (StatusCode::OK, 0..size, None),
         ByteRange::Part(part) => (
             StatusCode::PARTIAL_CONTENT,

@@ -10,7 +10,7 @@ use crate::pipeline::shape::delay::DelayRng;
 pub(super) struct ScriptPlayer {
     scripts: VecDeque<Script>,
     /// The next step of the first script.
-    at: usize,
+    next_step: usize,
     /// When that step is due, once its delay has begun.
     due: Option<Instant>,
     memory_size: usize,
@@ -21,7 +21,7 @@ impl ScriptPlayer {
     pub(super) fn new(rng: DelayRng) -> Self {
         Self {
             scripts: VecDeque::new(),
-            at: 0,
+            next_step: 0,
             due: None,
             memory_size: 0,
             rng,
@@ -42,17 +42,17 @@ impl ScriptPlayer {
     pub(super) async fn next(&mut self) -> Option<Payload> {
         loop {
             let script = self.scripts.front()?;
-            let Some(step) = script.steps().get(self.at) else {
+            let Some(step) = script.steps().get(self.next_step) else {
                 self.memory_size -= script.memory_size();
                 self.scripts.pop_front();
-                self.at = 0;
+                self.next_step = 0;
                 continue;
             };
             if let Some(delay) = &step.delay {
                 let due = || Instant::now() + self.rng.next_delay(delay);
                 sleep_until(*self.due.get_or_insert_with(due)).await;
             }
-            (self.at, self.due) = (self.at + 1, None);
+            (self.next_step, self.due) = (self.next_step + 1, None);
             return Some(step.payload.clone());
         }
     }

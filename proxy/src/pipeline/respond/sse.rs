@@ -10,10 +10,10 @@ use http_body::Frame;
 use http_body_util::StreamBody;
 use mock_asap_rules::{Payload, Sse};
 
-use super::Plan;
 use super::feed::Feed;
 use crate::body::Body;
-use crate::pipeline::exchange::Exchange;
+use crate::pipeline::Exchange;
+use crate::pipeline::plan::Plan;
 use crate::stubs::push::PushReceiver;
 
 pub(super) fn respond(

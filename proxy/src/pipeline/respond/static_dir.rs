@@ -5,9 +5,10 @@ use std::path::{Component, Path, PathBuf};
 use mock_asap_rules::StaticDir;
 use percent_encoding::percent_decode_str;
 
-use super::{Plan, ResponseResult, file};
+use super::file;
 use crate::error::{ErrorKind, ProxyError};
-use crate::pipeline::exchange::Exchange;
+use crate::pipeline::plan::Plan;
+use crate::pipeline::{Exchange, ResponseResult};
 
 pub(super) async fn respond(
     exchange: &mut Exchange,
@@ -17,42 +18,42 @@ pub(super) async fn respond(
     let path = percent_decode_str(exchange.url().path()).decode_utf8_lossy();
     let strip = percent_decode_str(&folder.strip).decode_utf8_lossy();
     let (path, strip) = (path.trim_start_matches('/'), strip.trim_matches('/'));
-    let inside = PathBuf::from(
+    let relative = PathBuf::from(
         path.strip_prefix(strip)
             .filter(|rest| rest.is_empty() || rest.starts_with('/'))
             .unwrap_or(path)
             .trim_start_matches('/'),
     );
     let dir = folder.dir.clone();
-    file::serve(exchange, plan, move || locate(&dir, &inside)).await
+    file::serve(exchange, plan, move || locate(&dir, &relative)).await
 }
 
-fn locate(dir: &Path, inside: &Path) -> Result<PathBuf, ProxyError> {
-    let outside = || {
+fn locate(dir: &Path, relative: &Path) -> Result<PathBuf, ProxyError> {
+    let outside_error = || {
         ErrorKind::MissingFile.with_message(format!(
             "{} leads outside the folder {}",
-            inside.display(),
+            relative.display(),
             dir.display()
         ))
     };
-    if !inside
+    if !relative
         .components()
         .all(|component| matches!(component, Component::Normal(_) | Component::CurDir))
     {
-        return Err(outside());
+        return Err(outside_error());
     }
-    let mut path = dir.join(inside);
+    let mut path = dir.join(relative);
     if path.is_dir() {
         path.push("index.html");
     }
-    let real = |path: &Path| {
+    let canonicalize = |path: &Path| {
         path.canonicalize()
             .map_err(|error| file::unreadable(path, &error))
     };
     // The requested path is returned, because a symbolic link's own name decides the content type.
-    if real(&path)?.starts_with(real(dir)?) {
+    if canonicalize(&path)?.starts_with(canonicalize(dir)?) {
         Ok(path)
     } else {
-        Err(outside())
+        Err(outside_error())
     }
 }

@@ -1,11 +1,11 @@
-//! `template: true`.
+//! `template: true`: renders a response's body and headers from the request.
 
 use mock_asap_rules::{Rendered, Templates};
 
-use super::Plan;
 use crate::error::{ErrorKind, ProxyError};
 use crate::offload;
-use crate::pipeline::exchange::Exchange;
+use crate::pipeline::Exchange;
+use crate::pipeline::plan::Plan;
 use crate::side::Side;
 
 pub(super) async fn render(
@@ -34,7 +34,7 @@ pub(super) async fn render(
     if request.json_too_deep() {
         return Err(ProxyError::json_too_deep(Side::Request, limits.json_depth));
     }
-    rendered.map_err(|why| {
-        ErrorKind::Template.with_message(format!("the template of {} failed {why}", plan.stub))
+    rendered.map_err(|error| {
+        ErrorKind::Template.with_message(format!("the template of {} failed {error}", plan.stub))
     })
 }

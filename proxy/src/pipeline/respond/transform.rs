@@ -5,18 +5,17 @@ mod editor;
 
 use http::header::{CONTENT_LENGTH, EXPECT};
 use http::{Method, Response, StatusCode};
-
 use mock_asap_rules::Forward;
 
 use self::detect_json::is_labelled_json;
 use self::editor::{Edited, Editor, Skipped};
-use super::{Plan, ResponseResult, forward};
-use crate::body;
-use crate::headers;
-use crate::pipeline::exchange::Exchange;
+use super::forward;
+use crate::pipeline::plan::Plan;
+use crate::pipeline::{Exchange, ResponseResult};
 use crate::side::Side;
+use crate::{body, headers};
 
-/// With these the server could answer 304 or with a part, and there would be nothing to edit.
+/// With these the server could send a 304 or a 206, and there would be nothing to edit.
 const CONDITIONAL_HEADERS: [&str; 6] = [
     "if-none-match",
     "if-modified-since",
@@ -53,11 +52,11 @@ pub(super) async fn respond(
         && exchange.request().has_unsent_body()
     {
         let editor = Editor::new(exchange, plan, &proxy, Side::Request, edit);
-        if let Edited::No(why) = editor
+        if let Edited::No(reason) = editor
             .edit(&mut head.headers, exchange.request_mut().body_mut())
             .await?
         {
-            exchange.warn(format_args!("{stub} left the request as it is: {why}"));
+            exchange.warn(format_args!("{stub} left the request as it is: {reason}"));
         }
         // Reading the body has already sent the client its `100 Continue`.
         headers::remove_where(&mut head.headers, |name| name == EXPECT);
@@ -89,8 +88,8 @@ pub(super) async fn respond(
         };
         match edited {
             Edited::Yes => is_changed = true,
-            Edited::No(why) => {
-                exchange.warn(format_args!("{stub} left the response as it is: {why}"))
+            Edited::No(reason) => {
+                exchange.warn(format_args!("{stub} left the response as it is: {reason}"))
             }
         }
     }

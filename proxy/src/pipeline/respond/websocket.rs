@@ -13,12 +13,11 @@ use tokio_tungstenite::tungstenite::{Error, Message};
 
 use super::feed::Feed;
 use super::script_player::ScriptPlayer;
-use super::{Plan, ResponseResult};
 use crate::error::ErrorKind;
 use crate::journal::Direction;
-use crate::offload::in_place_if_large;
-use crate::pipeline::exchange::Exchange;
-use crate::pipeline::shape;
+use crate::offload;
+use crate::pipeline::plan::Plan;
+use crate::pipeline::{Exchange, ResponseResult, shape};
 use crate::protocol::websocket::{self, NO_STATUS_RECEIVED, WebSocket};
 use crate::scope::EntryHandle;
 use crate::stubs::push::PushReceiver;
@@ -47,11 +46,13 @@ pub(super) fn respond(
         entry: exchange.entry().clone(),
         json_depth: exchange.limits().json_depth,
     };
-    let max_message = exchange.limits().body_size;
+    let max_message_bytes = exchange.limits().body_size;
     let serve = |socket| mock.run(socket);
-    let mut response = websocket::accept(exchange.head(), max_message, serve).map_err(|why| {
-        ErrorKind::UpgradeRequired.with_message(format!("{} is a WebSocket, but {why}", plan.stub))
-    })?;
+    let mut response =
+        websocket::accept(exchange.head(), max_message_bytes, serve).map_err(|error| {
+            ErrorKind::UpgradeRequired
+                .with_message(format!("{} is a WebSocket, but {error}", plan.stub))
+        })?;
     if let Some(protocol) = first_protocol(exchange.headers()) {
         response
             .headers_mut()
@@ -126,7 +127,7 @@ impl MockSocket {
     fn queue_reply(&mut self, message: Payload) {
         let size = message.bytes().len();
         if let Some(script) =
-            in_place_if_large(size, || self.rule.reply_to(message, self.json_depth))
+            offload::in_place_if_large(size, || self.rule.reply_to(message, self.json_depth))
         {
             self.replies.add(script);
         }
@@ -151,7 +152,7 @@ async fn close(
     entry: &EntryHandle,
 ) -> Result<(), Error> {
     let Some(close_frame) = close_frame else {
-        // The library has queued its answer to the client's close.
+        // The library has already queued its own close frame.
         return socket.flush().await;
     };
     send(socket, close_frame, entry).await?;
@@ -167,7 +168,9 @@ fn receive(message: Message, entry: &EntryHandle) -> Option<Payload> {
         Message::Text(text) => Payload::Text(text.as_str().into()),
         // A slice would keep the whole read buffer alive.
         Message::Binary(bytes) => Payload::Binary(bytes.to_vec().into()),
-        Message::Close(Some(why)) => Payload::Close(why.code.into(), why.reason.as_str().into()),
+        Message::Close(Some(frame)) => {
+            Payload::Close(frame.code.into(), frame.reason.as_str().into())
+        }
         Message::Close(None) => Payload::Close(NO_STATUS_RECEIVED, "".into()),
         Message::Ping(_) | Message::Pong(_) | Message::Frame(_) => return None,
     };

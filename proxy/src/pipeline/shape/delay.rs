@@ -1,4 +1,4 @@
-//! `delay`.
+//! `delay`: how long a response waits, at random within a range.
 
 use std::time::Duration;
 
@@ -14,9 +14,9 @@ impl DelayRng {
     }
 
     pub(crate) fn next_delay(&mut self, delay: &Delay) -> Duration {
-        let share = self.0 as f64 / u64::MAX as f64;
+        let fraction = self.0 as f64 / u64::MAX as f64;
         self.0 = mix(self.0, 0);
-        *delay.start() + (*delay.end() - *delay.start()).mul_f64(share)
+        *delay.start() + (*delay.end() - *delay.start()).mul_f64(fraction)
     }
 }
 

@@ -35,25 +35,26 @@ pub(super) async fn inject(
 
 fn truncate(mut response: Response<Body>) -> Response<Body> {
     let length = headers::content_length(response.headers());
-    // An empty body cannot be cut short. Without a length it is chunked, and its last chunk is omitted.
+    // An empty body cannot be cut short. Without its `Content-Length` it is sent chunked, and the
+    // last chunk can be omitted.
     if length == Some(0) {
         headers::remove_where(response.headers_mut(), |name| name == CONTENT_LENGTH);
     }
     response.map(|body| {
-        Body::new(Truncated {
+        Body::new(TruncatedBody {
             body,
             left: length.map(|length| length / 2),
         })
     })
 }
 
-struct Truncated {
+struct TruncatedBody {
     body: Body,
     /// How much more to send. If the length is not known, that is half of the first chunk.
     left: Option<u64>,
 }
 
-impl http_body::Body for Truncated {
+impl http_body::Body for TruncatedBody {
     type Data = Bytes;
     type Error = BodyError;
 

@@ -1,4 +1,4 @@
-//! `throttle`: a body at so many bytes a second.
+//! `throttle`: sends a body at a limited number of bytes a second.
 
 use std::num::NonZeroU64;
 use std::pin::Pin;
@@ -16,7 +16,7 @@ const SLICES_PER_SECOND: u64 = 50;
 const MAX_CATCH_UP: Duration = Duration::from_millis(20);
 
 pub(super) fn throttle(body: Body, rate: NonZeroU64) -> Body {
-    Body::new(Throttled {
+    Body::new(ThrottledBody {
         body,
         rate: rate.get(),
         waiting: Bytes::new(),
@@ -25,7 +25,7 @@ pub(super) fn throttle(body: Body, rate: NonZeroU64) -> Body {
     })
 }
 
-struct Throttled {
+struct ThrottledBody {
     body: Body,
     rate: u64,
     waiting: Bytes,
@@ -34,7 +34,7 @@ struct Throttled {
     due: Pin<Box<Sleep>>,
 }
 
-impl Throttled {
+impl ThrottledBody {
     fn cut_slice(&mut self) {
         let max_length =
             usize::try_from(self.rate.div_ceil(SLICES_PER_SECOND)).unwrap_or(usize::MAX);
@@ -50,7 +50,7 @@ impl Throttled {
     }
 }
 
-impl http_body::Body for Throttled {
+impl http_body::Body for ThrottledBody {
     type Data = Bytes;
     type Error = BodyError;
 
@@ -77,11 +77,11 @@ impl http_body::Body for Throttled {
     }
 
     fn size_hint(&self) -> SizeHint {
-        let here = (self.slice.len() + self.waiting.len()) as u64;
+        let buffered = (self.slice.len() + self.waiting.len()) as u64;
         self.body
             .size_hint()
             .exact()
-            .map(|rest| SizeHint::with_exact(here + rest))
+            .map(|rest| SizeHint::with_exact(buffered + rest))
             .unwrap_or_default()
     }
 }

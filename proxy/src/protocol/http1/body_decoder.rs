@@ -16,9 +16,9 @@ pub struct BodyDecoder {
 }
 
 enum Position {
-    /// With this many bytes to come, never zero.
-    Sized(u64),
-    UntilClosed,
+    /// In a body with a `Content-Length`, of which this many bytes are left. It is never zero.
+    Length(u64),
+    UntilClose,
     BeforeChunk,
     InChunk(u64),
     AfterChunk,
@@ -41,24 +41,24 @@ pub enum FramingError {
 }
 
 impl BodyDecoder {
-    pub(crate) const ENDED: Self = Self::at(Position::Ended);
-    pub(crate) const UNTIL_CLOSED: Self = Self::at(Position::UntilClosed);
+    pub(crate) const ENDED: Self = Self::new(Position::Ended);
+    pub(crate) const UNTIL_CLOSE: Self = Self::new(Position::UntilClose);
 
     pub(crate) fn with_length(length: u64) -> Self {
         match length {
             0 => Self::ENDED,
-            _ => Self::at(Position::Sized(length)),
+            _ => Self::new(Position::Length(length)),
         }
     }
 
-    pub(crate) fn chunked(header_size: usize, header_fields: usize) -> Self {
+    pub(crate) fn chunked(max_trailer_bytes: usize, max_trailers: usize) -> Self {
         Self {
             at: Position::BeforeChunk,
-            trailer_limits: (header_size, header_fields),
+            trailer_limits: (max_trailer_bytes, max_trailers),
         }
     }
 
-    const fn at(at: Position) -> Self {
+    const fn new(at: Position) -> Self {
         let trailer_limits = (0, 0);
         Self { at, trailer_limits }
     }
@@ -68,12 +68,12 @@ impl BodyDecoder {
         while !input.is_empty() {
             match &mut self.at {
                 Position::Ended => break,
-                Position::UntilClosed => return Ok(Some(Frame::data(input.split().freeze()))),
-                Position::Sized(left) | Position::InChunk(left) => {
+                Position::UntilClose => return Ok(Some(Frame::data(input.split().freeze()))),
+                Position::Length(left) | Position::InChunk(left) => {
                     let count = (*left).min(input.len() as u64);
                     *left -= count;
                     match self.at {
-                        Position::Sized(0) => self.at = Position::Ended,
+                        Position::Length(0) => self.at = Position::Ended,
                         Position::InChunk(0) => self.at = Position::AfterChunk,
                         _ => {}
                     }
@@ -135,7 +135,7 @@ impl BodyDecoder {
     }
 
     pub(crate) fn ends_by_closing(&self) -> bool {
-        matches!(self.at, Position::UntilClosed)
+        matches!(self.at, Position::UntilClose)
     }
 
     /// Whether the whole body has been decoded.
@@ -146,7 +146,7 @@ impl BodyDecoder {
     /// How much of the body is left, if that is known.
     pub(crate) fn remaining(&self) -> Option<u64> {
         match self.at {
-            Position::Sized(left) => Some(left),
+            Position::Length(left) => Some(left),
             Position::Ended => Some(0),
             _ => None,
         }
@@ -155,7 +155,7 @@ impl BodyDecoder {
     /// How many bytes the next read should make room for.
     pub(crate) fn read_size(&self) -> u64 {
         match self.at {
-            Position::Sized(left) => left,
+            Position::Length(left) => left,
             _ => 32 * 1024,
         }
     }

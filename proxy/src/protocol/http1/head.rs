@@ -76,18 +76,18 @@ pub(crate) fn may_need_repair(line: &[u8]) -> bool {
 pub fn percent_encode_target(target: &[u8]) -> Cow<'_, [u8]> {
     let is_text = str::from_utf8(target).is_ok();
     let query = memchr::memchr(b'?', target).unwrap_or(target.len());
-    let refused = |(at, byte): (usize, &u8)| match byte {
+    let needs_encoding = |(at, byte): (usize, &u8)| match byte {
         b'<' | b'>' | b'#' => true,
         b'"' => at > query,
         b'`' => at < query,
         _ => !byte.is_ascii() && !is_text,
     };
-    if !target.iter().enumerate().any(refused) {
+    if !target.iter().enumerate().any(needs_encoding) {
         return Cow::Borrowed(target);
     }
     let mut repaired = Vec::with_capacity(target.len() + 16);
     for (at, byte) in target.iter().enumerate() {
-        if refused((at, byte)) {
+        if needs_encoding((at, byte)) {
             repaired.extend_from_slice(percent_encode_byte(*byte).as_bytes());
         } else {
             repaired.push(*byte);

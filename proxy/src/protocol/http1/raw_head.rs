@@ -42,17 +42,17 @@ impl RawHead {
         if !is_plain || self.0.len() > MAX_SCANNED_BYTES {
             return false;
         }
-        let mut later = header_lines(&self.0);
+        let mut remaining = header_lines(&self.0);
         let mut at = memchr::memchr(b'\n', written).map_or(written.len(), |end| end + 1);
         while let Some((name, line)) = first_header_line(&written[at..]) {
             let has_name = |(original, _): &(&[u8], _)| original.eq_ignore_ascii_case(name);
-            let (length, before) = (line.len(), later.clone());
-            match later.find(has_name) {
+            let (length, saved) = (line.len(), remaining.clone());
+            match remaining.find(has_name) {
                 Some((original, _)) => written[at..at + original.len()].copy_from_slice(original),
                 None if header_lines(&self.0).any(|line| has_name(&line)) => return false,
                 None => {
                     head::capitalise(&mut written[at..]);
-                    later = before;
+                    remaining = saved;
                 }
             }
             at += length;
@@ -62,23 +62,23 @@ impl RawHead {
 
     fn rebuild(&self, written: &[u8]) -> Vec<u8> {
         let mut originals: HashMap<Vec<u8>, VecDeque<_>> = HashMap::new();
-        for (place, (name, _)) in header_lines(&self.0).enumerate() {
+        for (position, (name, _)) in header_lines(&self.0).enumerate() {
             originals
                 .entry(name.to_ascii_lowercase())
                 .or_default()
-                .push_back((place, name));
+                .push_back((position, name));
         }
         // A header that the original lacks stays after the header that it followed.
-        let mut place = 0;
+        let mut position = 0;
         let mut lines = Vec::new();
         for (mut name, line) in header_lines(written) {
             let original = originals
                 .get_mut(&name.to_ascii_lowercase())
                 .and_then(VecDeque::pop_front);
-            (place, name) = original.unwrap_or((place, name));
-            lines.push((place, name, &line[name.len()..]));
+            (position, name) = original.unwrap_or((position, name));
+            lines.push((position, name, &line[name.len()..]));
         }
-        lines.sort_by_key(|(place, ..)| *place);
+        lines.sort_by_key(|(position, ..)| *position);
 
         let mut head = self.restore_start_line(start_line(written));
         head.extend_from_slice(b"\r\n");

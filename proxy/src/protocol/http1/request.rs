@@ -25,8 +25,8 @@ pub(crate) fn encode(
     if head.version == Version::HTTP_2 {
         join_cookies(&mut headers);
         if length == Some(0) && matches!(head.method, Method::POST | Method::PUT | Method::PATCH) {
-            let stated = headers.to_mut().entry(CONTENT_LENGTH);
-            stated.or_insert(HeaderValue::from_static("0"));
+            let declared = headers.to_mut().entry(CONTENT_LENGTH);
+            declared.or_insert(HeaderValue::from_static("0"));
         }
     }
     if headers.contains_key(TE) {
@@ -55,11 +55,11 @@ pub(crate) fn encode(
 
 /// HTTP/2 may split `Cookie`, and HTTP/1.1 needs it in one line (RFC 9113, section 8.2.3).
 fn join_cookies(headers: &mut Cow<'_, HeaderMap>) {
-    let crumbs: Vec<&[u8]> = (headers.get_all(COOKIE).iter())
+    let cookies: Vec<&[u8]> = (headers.get_all(COOKIE).iter())
         .map(HeaderValue::as_bytes)
         .collect();
-    if crumbs.len() > 1
-        && let Ok(joined) = HeaderValue::from_bytes(&crumbs.join(&b"; "[..]))
+    if cookies.len() > 1
+        && let Ok(joined) = HeaderValue::from_bytes(&cookies.join(&b"; "[..]))
     {
         headers.to_mut().insert(COOKIE, joined);
     }
@@ -75,7 +75,7 @@ fn choose_framing(headers: &mut Cow<'_, HeaderMap>, length: Option<u64>) -> Fram
         return Framing::Length(0);
     }
     match (headers::content_length(headers), length) {
-        (Some(stated), _) if !is_coded => return Framing::Length(stated),
+        (Some(declared), _) if !is_coded => return Framing::Length(declared),
         (None, Some(length)) if !is_coded => {
             headers.to_mut().insert(CONTENT_LENGTH, length.into());
             return Framing::Length(length);

@@ -85,12 +85,12 @@ fn closed_after(arrived: &[u8], limits: &Limits) -> ResponseError {
 /// Parses a whole head, as leniently as browsers do.
 pub fn parse(head: Bytes, max_headers: usize) -> Result<Response<()>, ResponseError> {
     let mut slots = header_block::slots_for(&head, max_headers);
-    let mut found = httparse::Response::new(&mut slots);
+    let mut raw = httparse::Response::new(&mut slots);
     let parsed = httparse::ParserConfig::default()
         .allow_obsolete_multiline_headers_in_responses(true)
         .allow_spaces_after_header_name_in_responses(true)
         .ignore_invalid_headers_in_responses(true)
-        .parse_response(&mut found, &head);
+        .parse_response(&mut raw, &head);
     match parsed {
         Ok(httparse::Status::Complete(_)) => {}
         Ok(httparse::Status::Partial) => return Err(ResponseError::Truncated),
@@ -99,15 +99,15 @@ pub fn parse(head: Bytes, max_headers: usize) -> Result<Response<()>, ResponseEr
     }
 
     let mut response = Response::new(());
-    *response.status_mut() = StatusCode::from_u16(found.code.unwrap_or_default())
+    *response.status_mut() = StatusCode::from_u16(raw.code.unwrap_or_default())
         .map_err(|_| ResponseError::Syntax(httparse::Error::Status))?;
-    if found.version == Some(0) {
+    if raw.version == Some(0) {
         *response.version_mut() = Version::HTTP_10;
     }
-    *response.headers_mut() = header_block::to_map(&head, without_keep_alive(&mut found))
+    *response.headers_mut() = header_block::to_map(&head, without_keep_alive(&mut raw))
         .ok_or(ResponseError::Syntax(httparse::Error::HeaderName))?;
-    if found.reason != response.status().canonical_reason()
-        && let Some(Ok(reason)) = (found.reason).map(|text| ReasonPhrase::try_from(text.as_bytes()))
+    if raw.reason != response.status().canonical_reason()
+        && let Some(Ok(reason)) = (raw.reason).map(|text| ReasonPhrase::try_from(text.as_bytes()))
     {
         response.extensions_mut().insert(reason);
     }
@@ -118,18 +118,18 @@ pub fn parse(head: Bytes, max_headers: usize) -> Result<Response<()>, ResponseEr
 /// Drops `Connection: keep-alive`, which means nothing in HTTP/1.1. Most responses have it, and
 /// removing it later, in order, would mean building the map again.
 fn without_keep_alive<'a, 'b>(
-    found: &'a mut httparse::Response<'_, 'b>,
+    raw: &'a mut httparse::Response<'_, 'b>,
 ) -> &'a [httparse::Header<'b>] {
     let is_keep_alive = |header: &httparse::Header<'_>| {
         header.value.eq_ignore_ascii_case(b"keep-alive")
             && header.name.eq_ignore_ascii_case("connection")
     };
-    match found.headers.iter().position(is_keep_alive) {
-        Some(at) if found.version == Some(1) => {
-            found.headers.copy_within(..at, 1);
-            &found.headers[1..]
+    match raw.headers.iter().position(is_keep_alive) {
+        Some(at) if raw.version == Some(1) => {
+            raw.headers.copy_within(..at, 1);
+            &raw.headers[1..]
         }
-        _ => found.headers,
+        _ => raw.headers,
     }
 }
 
@@ -152,7 +152,7 @@ pub fn body_decoder(
                 limits.header_size,
                 limits.header_fields,
             )),
-            false => Ok(BodyDecoder::UNTIL_CLOSED),
+            false => Ok(BodyDecoder::UNTIL_CLOSE),
         }
     } else if let Some(length) = headers::content_length(headers) {
         // A length may be repeated, but no client has to accept that (RFC 9110, section 8.6).
@@ -165,7 +165,7 @@ pub fn body_decoder(
         headers::remove_where(headers, |name| name == CONTENT_LENGTH);
         Err(ResponseError::ContentLength)
     } else {
-        Ok(BodyDecoder::UNTIL_CLOSED)
+        Ok(BodyDecoder::UNTIL_CLOSE)
     };
     match has_no_body {
         true => Ok(BodyDecoder::ENDED),
@@ -175,6 +175,6 @@ pub fn body_decoder(
 
 /// Whether the server will close the connection after this response (RFC 9112, section 9.3).
 pub(crate) fn is_last(response: &Response<()>) -> bool {
-    let says = |option| headers::has_token(response.headers(), &CONNECTION, option);
-    says("close") || (response.version() == Version::HTTP_10 && !says("keep-alive"))
+    let has_option = |option| headers::has_token(response.headers(), &CONNECTION, option);
+    has_option("close") || (response.version() == Version::HTTP_10 && !has_option("keep-alive"))
 }

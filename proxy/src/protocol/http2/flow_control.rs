@@ -44,30 +44,30 @@ impl<F: FnOnce() + Unpin, G: Unpin> http_body::Body for ReceivedBody<F, G> {
 
 /// Sends `body` until it ends, it fails or the peer resets the stream.
 pub(crate) async fn send(stream: SendStream<QueuedData>, mut body: Body) -> Result<(), h2::Error> {
-    let mut out = BodySender {
+    let mut sender = BodySender {
         stream,
         queued: watch::Sender::new(()),
         has_sent: false,
     };
     loop {
-        let next = poll_fn(|cx| match out.stream.poll_reset(cx) {
+        let next = poll_fn(|cx| match sender.stream.poll_reset(cx) {
             Poll::Ready(reset) => {
                 Poll::Ready(Err(reset.map_or_else(|error| error, h2::Error::from)))
             }
             Poll::Pending => Pin::new(&mut body).poll_frame(cx).map(Ok),
         });
         let frame = match next.await? {
-            None => return out.queue(Bytes::new(), true),
+            None => return sender.queue(Bytes::new(), true),
             Some(Ok(frame)) => frame,
-            Some(Err(error)) => return out.abort(&error).await,
+            Some(Err(error)) => return sender.abort(&error).await,
         };
         match frame.into_data() {
-            Ok(data) if body.is_end_stream() => return out.queue(data, true),
-            Ok(data) => out.send(data).await?,
+            Ok(data) if body.is_end_stream() => return sender.queue(data, true),
+            Ok(data) => sender.send(data).await?,
             Err(frame) => {
                 let mut trailers = frame.into_trailers().unwrap_or_default();
                 super::remove_connection_headers(&mut trailers);
-                return out.stream.send_trailers(trailers);
+                return sender.stream.send_trailers(trailers);
             }
         }
     }
@@ -95,16 +95,17 @@ impl BodySender {
         Ok(())
     }
 
-    fn queue(&mut self, data: Bytes, ends: bool) -> Result<(), h2::Error> {
+    fn queue(&mut self, data: Bytes, end_of_stream: bool) -> Result<(), h2::Error> {
         self.has_sent = true;
         let _queued = self.queued.subscribe();
-        self.stream.send_data(QueuedData { data, _queued }, ends)
+        self.stream
+            .send_data(QueuedData { data, _queued }, end_of_stream)
     }
 
-    /// Resets the stream once all before has been written, as a reset discards what is queued.
+    /// Resets the stream once the queued data has been written, because a reset would discard it.
     async fn abort(mut self, error: &BodyError) -> Result<(), h2::Error> {
         if !self.has_sent {
-            // An empty chunk is written right after the head, so its drop shows that the head is sent.
+            // An empty chunk follows the head, so its drop shows that the head has been sent.
             self.queue(Bytes::new(), false)?;
         }
         tokio::select! {
@@ -121,8 +122,8 @@ impl BodySender {
     }
 }
 
-/// Data in `h2`'s send queue. `h2` does not report writes, but it cannot discard what it has
-/// already dropped.
+/// Data in `h2`'s send queue. `h2` does not report writes, so the drop of this value is the sign
+/// that a reset can no longer discard the data.
 pub(crate) struct QueuedData {
     data: Bytes,
     _queued: watch::Receiver<()>,

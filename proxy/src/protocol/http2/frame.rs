@@ -1,4 +1,4 @@
-//! The constants of HTTP/2's framing that are needed to read ahead of `h2` (RFC 9113, sections 4.1 and 6).
+//! The HTTP/2 framing constants needed to read ahead of `h2` (RFC 9113, sections 4.1 and 6).
 
 pub(super) const FRAME_HEADER_LEN: usize = 9;
 /// The protocol's default, which the proxy does not raise.

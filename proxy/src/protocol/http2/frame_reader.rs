@@ -1,4 +1,4 @@
-//! Reads a client's frames ahead of `h2`, to repair paths and to time heads, which `h2` does not.
+//! Reads a client's frames ahead of `h2`, to repair paths and to time out unfinished heads.
 
 use std::io;
 use std::pin::Pin;
@@ -21,7 +21,7 @@ pub struct FrameReader {
     /// How many bytes `h2` may read before the next frame has to be inspected.
     readable: usize,
     /// What those bytes are, or what they were if there are none left.
-    passing: Passing,
+    section: Section,
     head_timeout: Duration,
     /// Runs from the first wait for more of a head until the end of that head.
     timer: Option<Pin<Box<Sleep>>>,
@@ -30,7 +30,7 @@ pub struct FrameReader {
 
 /// A head is a header block, or else the connection preface with its SETTINGS frame.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Passing {
+enum Section {
     Preface,
     PartOfHead,
     EndOfHead,
@@ -38,8 +38,8 @@ enum Passing {
 }
 
 impl FrameReader {
-    /// Once a head has taken `head_timeout`, `on_timeout` is called and reading fails. That ends the
-    /// whole connection, as no other stream's frame may come inside a head.
+    /// Once a head has taken `head_timeout`, `on_timeout` is called and reading fails. That ends
+    /// the whole connection, as no other stream's frame may come inside a head.
     pub fn new(
         stream: Stream,
         head_timeout: Duration,
@@ -48,14 +48,18 @@ impl FrameReader {
         Self {
             stream,
             readable: PREFACE_LEN,
-            passing: Passing::Preface,
+            section: Section::Preface,
             head_timeout,
             timer: None,
             on_timeout: Some(Box::new(on_timeout)),
         }
     }
 
-    fn poll_pass(&mut self, cx: &mut Context<'_>, buf: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+    fn poll_read_inspected(
+        &mut self,
+        cx: &mut Context<'_>,
+        buf: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         while self.readable == 0 {
             match self.inspect_frame() {
                 Some(length) => self.readable = length,
@@ -69,7 +73,7 @@ impl FrameReader {
         let count = part.filled().len();
         buf.advance(count);
         self.readable -= count;
-        if self.readable == 0 && matches!(self.passing, Passing::EndOfHead | Passing::Other) {
+        if self.readable == 0 && matches!(self.section, Section::EndOfHead | Section::Other) {
             self.timer = None;
         }
         Poll::Ready(Ok(()))
@@ -90,22 +94,22 @@ impl FrameReader {
             self.stream.unread(&frames);
             length = frames.len();
         }
-        self.passing = match kind {
-            HEADERS | CONTINUATION if flags & END_HEADERS == 0 => Passing::PartOfHead,
-            HEADERS | CONTINUATION => Passing::EndOfHead,
-            _ if self.passing == Passing::Preface => Passing::EndOfHead,
-            _ => Passing::Other,
+        self.section = match kind {
+            HEADERS | CONTINUATION if flags & END_HEADERS == 0 => Section::PartOfHead,
+            HEADERS | CONTINUATION => Section::EndOfHead,
+            _ if self.section == Section::Preface => Section::EndOfHead,
+            _ => Section::Other,
         };
         Some(length)
     }
 
     fn is_within_head(&self) -> bool {
-        match self.passing {
-            Passing::Preface | Passing::PartOfHead => true,
+        match self.section {
+            Section::Preface | Section::PartOfHead => true,
             // A frame that is too incomplete to inspect may belong to a head.
             _ if self.readable == 0 => !self.stream.buffered().is_empty(),
-            Passing::EndOfHead => true,
-            Passing::Other => false,
+            Section::EndOfHead => true,
+            Section::Other => false,
         }
     }
 }
@@ -116,9 +120,9 @@ impl AsyncRead for FrameReader {
         cx: &mut Context<'_>,
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        let passed = self.poll_pass(cx, buf);
-        if passed.is_ready() || !self.is_within_head() {
-            return passed;
+        let read = self.poll_read_inspected(cx, buf);
+        if read.is_ready() || !self.is_within_head() {
+            return read;
         }
         let limit = self.head_timeout;
         let timer = self.timer.get_or_insert_with(|| Box::pin(sleep(limit)));

@@ -21,15 +21,15 @@ pub fn repaired(frame: &[u8]) -> Option<Vec<u8>> {
         payload = &rest[..rest.len().checked_sub(usize::from(*padding))?];
     }
     let at = if flags & PRIORITY != 0 { 5 } else { 0 };
-    let (place, path) = HeaderBlock { bytes: payload, at }.find_path()?;
+    let (range, path) = HeaderBlock { bytes: payload, at }.find_path()?;
     let Cow::Owned(path) = percent_encode_target(&path) else {
         return None;
     };
     let payload = [
-        &payload[..place.start],
+        &payload[..range.start],
         &string_length(path.len()),
         &path,
-        &payload[place.end..],
+        &payload[range.end..],
     ]
     .concat();
 
@@ -70,7 +70,8 @@ struct HeaderBlock<'a> {
 }
 
 impl<'a> HeaderBlock<'a> {
-    /// A `:path` that is not added to the dynamic table: its range with its length prefix, and its value.
+    /// Finds a `:path` that is not added to the dynamic table. Returns its range, including the
+    /// length prefix, and its value.
     fn find_path(mut self) -> Option<(Range<usize>, Cow<'a, [u8]>)> {
         loop {
             let first = *self.bytes.get(self.at)?;

@@ -1,6 +1,6 @@
 //! One direction of a WebSocket, from bytes to messages (RFC 6455, section 5).
 //!
-//! tungstenite can assemble messages only as one end of a connection, and the recorder only listens.
+//! tungstenite assembles messages only as one end of a connection, and the recorder only listens.
 
 use std::io::Cursor;
 
@@ -39,9 +39,9 @@ impl MessageReader {
 
     /// The next message or close, if all of it has come.
     pub fn next_message(&mut self) -> Result<Option<Payload>, FrameError> {
-        while let Some((header, data)) = self.frame()? {
+        while let Some((header, data)) = self.next_frame()? {
             match header.opcode {
-                OpCode::Control(Control::Close) => return Ok(Some(close(&data))),
+                OpCode::Control(Control::Close) => return Ok(Some(parse_close(&data))),
                 OpCode::Control(_) => continue,
                 OpCode::Data(Data::Continue) => {}
                 OpCode::Data(kind) => self.is_text = kind == Data::Text,
@@ -58,7 +58,7 @@ impl MessageReader {
         Ok(None)
     }
 
-    fn frame(&mut self) -> Result<Option<(FrameHeader, BytesMut)>, FrameError> {
+    fn next_frame(&mut self) -> Result<Option<(FrameHeader, BytesMut)>, FrameError> {
         let mut cursor = Cursor::new(&self.unread[..]);
         let parsed = FrameHeader::parse(&mut cursor)?;
         let Some((header, length)) = parsed else {
@@ -80,7 +80,7 @@ impl MessageReader {
     }
 }
 
-fn close(data: &[u8]) -> Payload {
+fn parse_close(data: &[u8]) -> Payload {
     match data.split_first_chunk() {
         Some((code, reason)) => Payload::Close(
             u16::from_be_bytes(*code),
@@ -98,10 +98,10 @@ mod tests {
     fn masked_fragments_around_a_ping_are_one_message_however_they_are_split() {
         let wire = b"\x01\x82\x01\x02\x03\x04\x62\xc1\x89\x01!\x80\x01\xa9\x88\x04\x0f\xa1no";
         for step in 1..=wire.len() {
-            let (mut frames, mut seen) = (MessageReader::default(), Vec::new());
-            for piece in wire.chunks(step) {
-                frames.push(piece);
-                seen.extend(std::iter::from_fn(|| frames.next_message().unwrap()));
+            let (mut reader, mut seen) = (MessageReader::default(), Vec::new());
+            for chunk in wire.chunks(step) {
+                reader.push(chunk);
+                seen.extend(std::iter::from_fn(|| reader.next_message().unwrap()));
             }
             assert_eq!(format!("{seen:?}"), r#"[Text("cé"), Close(4001, "no")]"#);
         }
@@ -109,10 +109,10 @@ mod tests {
 
     #[test]
     fn a_compressed_frame_is_refused() {
-        let mut frames = MessageReader::default();
-        frames.push(b"\xc1\x01x");
+        let mut reader = MessageReader::default();
+        reader.push(b"\xc1\x01x");
         assert_eq!(
-            frames.next_message().unwrap_err().to_string(),
+            reader.next_message().unwrap_err().to_string(),
             "it uses an extension"
         );
     }

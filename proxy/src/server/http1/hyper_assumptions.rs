@@ -10,13 +10,13 @@ use hyper::service::service_fn;
 use hyper_util::rt::TokioIo;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
-use super::HYPER_MAX_HEADERS;
+use super::overflow_headers::HYPER_MAX_HEADERS;
 use crate::body::tests::streamed;
 
 /// What a plain hyper server writes, if its service gives a length and a body of unknown size.
-async fn response_to(method: &str, headers: usize) -> String {
+async fn response_to(method: &str, header_count: usize) -> String {
     let (mut client, server) = tokio::io::duplex(1 << 16);
-    let others = "a: b\r\n".repeat(headers - 1);
+    let others = "a: b\r\n".repeat(header_count - 1);
     let request = format!("{method} / HTTP/1.1\r\nconnection: close\r\n{others}\r\n");
     client.write_all(request.as_bytes()).await.unwrap();
     let service = service_fn(async |_| {

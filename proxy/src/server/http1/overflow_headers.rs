@@ -43,8 +43,8 @@ impl OverflowHeaders {
         Some((Self(all), reduced))
     }
 
-    /// Replaces the headers that hyper `parsed` with all of them. `Content-Length` stays as hyper left
-    /// it, because hyper frames the body.
+    /// Replaces the headers that hyper `parsed` with all of them. `Content-Length` stays as hyper
+    /// left it, because hyper frames the body.
     pub(super) fn restore(mut self, parsed: &mut HeaderMap) {
         match parsed.get(CONTENT_LENGTH) {
             Some(length) => _ = self.0.insert(CONTENT_LENGTH, length.clone()),

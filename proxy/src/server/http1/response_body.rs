@@ -17,7 +17,8 @@ pub(super) struct ResponseBody {
     framing: Framing,
     /// How many bytes hyper has been given.
     length: u64,
-    /// It waits until those bytes have been sent, because hyper may drop its buffer on an error.
+    /// The body's error. It waits until those bytes have been sent, because hyper may drop its
+    /// buffer on an error.
     error: Option<BodyError>,
 }
 

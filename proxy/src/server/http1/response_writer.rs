@@ -28,8 +28,8 @@ pub(super) struct ResponseWriter {
     at: Position,
     raw_head: Option<RawHead>,
     trailers: Option<HeaderMap>,
-    /// `buffer[sent..ready]` waits for the socket. What follows is an incomplete head, or the end of
-    /// a body that trailers will be added to.
+    /// `buffer[sent..ready]` waits for the socket. What follows is an incomplete head, or the end
+    /// of a body that trailers will be added to.
     buffer: Vec<u8>,
     sent: usize,
     ready: usize,

@@ -20,7 +20,7 @@ use crate::net::Stream;
 use crate::protocol::interim::SendInterim;
 use crate::protocol::upgrade::OnUpgrade;
 
-/// A handle. hyper has one, and so have the service and each response's body.
+/// A handle on the connection's state, shared by hyper, the service and each response's body.
 #[derive(Clone)]
 pub(super) struct RewritingIo(Arc<Mutex<ConnectionState>>);
 

@@ -13,19 +13,19 @@ use crate::body::{Body, BodyError, FramePoll};
 
 const LINGER_TIMEOUT: Duration = Duration::from_secs(2);
 
-pub(super) struct Lingering {
+pub(super) struct LingeringBody {
     body: Body,
     has_begun: bool,
 }
 
-impl Lingering {
+impl LingeringBody {
     /// `has_begun` is false while the client waits for `100 Continue`.
     pub(super) fn new(body: Body, has_begun: bool) -> Self {
         Self { body, has_begun }
     }
 }
 
-impl http_body::Body for Lingering {
+impl http_body::Body for LingeringBody {
     type Data = Bytes;
     type Error = BodyError;
 
@@ -39,7 +39,7 @@ impl http_body::Body for Lingering {
     }
 }
 
-impl Drop for Lingering {
+impl Drop for LingeringBody {
     fn drop(&mut self) {
         if !self.body.is_end_stream()
             && let Ok(runtime) = tokio::runtime::Handle::try_current()

@@ -20,9 +20,9 @@ impl Peers {
 
     /// Stops `peer` from serving `name`, or with `None`, from serving any name.
     pub fn detach(&self, name: Option<&str>, peer: &Arc<dyn Callback>) {
-        self.0.write().retain(|served, peers| {
+        self.0.write().retain(|attached_name, peers| {
             peers.retain(|other| {
-                !Arc::ptr_eq(other, peer) || name.is_some_and(|name| name != served)
+                !Arc::ptr_eq(other, peer) || name.is_some_and(|name| name != attached_name)
             });
             !peers.is_empty()
         });

@@ -34,7 +34,7 @@ impl Upload {
                 Ok(()) => Ok(Some(writer)),
                 Err(UploadError::Server) => Ok(None),
                 Err(UploadError::Body(error)) => {
-                    // Otherwise the server would wait for the rest until the response is next polled.
+                    // Otherwise the server waits for the rest until the response is next polled.
                     writer.shutdown().await.ok();
                     Err(error)
                 }

@@ -45,7 +45,7 @@ struct PooledBody {
     destination: Destination,
     /// `None` once the body has ended.
     connection: Option<Box<Connection>>,
-    /// The request's.
+    /// The request's span.
     span: Span,
 }
 

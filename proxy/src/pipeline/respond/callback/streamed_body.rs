@@ -4,8 +4,7 @@ use futures_util::stream;
 use http_body_util::{BodyExt, StreamBody};
 
 use crate::body::{Body, BodyError};
-
-use crate::pipeline::exchange::Exchange;
+use crate::pipeline::Exchange;
 use crate::pipeline::plan::Plan;
 
 pub(super) fn watch(body: Body, exchange: &Exchange, plan: &Plan<'_>, name: &str) -> Body {

@@ -88,22 +88,23 @@ fn changed_host(exchange: &Exchange, to: Option<&Origin>) -> Option<String> {
     if let Some(to) = to {
         return Some(to.authority());
     }
-    let Some(named) = head.uri.authority() else {
+    let Some(target_authority) = head.uri.authority() else {
         return (!head.headers.contains_key(HOST)).then(|| url.authority().to_owned());
     };
     // An absolute target overrules `Host` (RFC 9112, section 3.2.2). A `Host` that names the same
     // server is kept as it was spelled.
     let sent =
         (head.headers.get(HOST)).and_then(|value| Authority::try_from(value.as_bytes()).ok());
-    let port = |authority: &Authority| {
+    let port_of = |authority: &Authority| {
         let (_, port) = target::host_and_port(authority.as_str()).ok()?;
         Some(port.unwrap_or(url.scheme().default_port()))
     };
-    let agrees = sent.as_ref().is_some_and(|sent| {
-        sent.host().eq_ignore_ascii_case(named.host()) && port(sent) == port(named)
+    let is_same_server = sent.as_ref().is_some_and(|sent| {
+        sent.host().eq_ignore_ascii_case(target_authority.host())
+            && port_of(sent) == port_of(target_authority)
     });
-    let without_user = named.as_str().rsplit('@').next();
-    without_user.filter(|_| !agrees).map(str::to_owned)
+    let without_user = target_authority.as_str().rsplit('@').next();
+    without_user.filter(|_| !is_same_server).map(str::to_owned)
 }
 
 fn set_host(headers: &mut HeaderMap, host: &str) {

@@ -5,19 +5,19 @@ use http::header::CONTENT_ENCODING;
 use mock_asap_rules::json::Sniffer;
 use mock_asap_rules::media_type;
 
-/// Of a body that is known to be this short, only the start is sniffed. Buffering it needlessly
+/// If a body is known to be no longer than this, only its start is sniffed. Buffering it needlessly
 /// costs less than parsing it twice.
-const SHORT_BODY: u64 = 128 * 1024;
-const SNIFFED_START: usize = 256;
+const MAX_SHORT_BODY_BYTES: u64 = 128 * 1024;
+const MAX_SNIFFED_BYTES: usize = 256;
 
 pub(super) fn is_labelled_json(headers: &HeaderMap) -> bool {
     let media_type = media_type(headers);
     media_type.ends_with("/json") || media_type.ends_with("+json")
 }
 
-/// Streams and media. Their head must be sent on without waiting for the body's first byte.
+/// Whether this is a stream or media, whose head must not wait for the body's first byte.
 pub(super) fn is_never_one_document(media_type: &str) -> bool {
-    const STARTS: [&str; 6] = [
+    const PREFIXES: [&str; 6] = [
         "text/event-stream",
         "application/grpc",
         "multipart/",
@@ -25,9 +25,9 @@ pub(super) fn is_never_one_document(media_type: &str) -> bool {
         "audio/",
         "video/",
     ];
-    const ENDS: [&str; 4] = ["ndjson", "jsonl", "json-seq", "stream+json"];
-    STARTS.iter().any(|start| media_type.starts_with(start))
-        || ENDS.iter().any(|end| media_type.ends_with(end))
+    const SUFFIXES: [&str; 4] = ["ndjson", "jsonl", "json-seq", "stream+json"];
+    PREFIXES.iter().any(|prefix| media_type.starts_with(prefix))
+        || SUFFIXES.iter().any(|suffix| media_type.ends_with(suffix))
 }
 
 /// A function that says, chunk by chunk, whether a body of `length` can still be JSON. Servers send
@@ -39,9 +39,13 @@ pub(super) fn looks_like_json(
     let mut sniffer = Sniffer::default();
     let mut has_begun = is_labelled_json(headers);
     let is_short = has_begun
-        && length.is_some_and(|length| length <= SHORT_BODY)
+        && length.is_some_and(|length| length <= MAX_SHORT_BODY_BYTES)
         && !headers.contains_key(CONTENT_ENCODING);
-    let mut left = if is_short { SNIFFED_START } else { usize::MAX };
+    let mut left = if is_short {
+        MAX_SNIFFED_BYTES
+    } else {
+        usize::MAX
+    };
     move |chunk| {
         if !has_begun
             && let Some(first) = chunk

@@ -105,41 +105,43 @@ impl<'a> Editor<'a> {
             return Ok(Edited::No(Skipped::MediaType(media_type)));
         }
         let limit = self.proxy.config.limits.body_size;
-        let wanted = looks_like_json(headers, body.size_hint().exact());
-        let buffered = body::buffer_while(std::mem::take(body), headers, limit, wanted).await;
+        let is_wanted = looks_like_json(headers, body.size_hint().exact());
+        let buffered = body::buffer_while(std::mem::take(body), headers, limit, is_wanted).await;
         *body = buffered.original;
         let json = match buffered.decoded {
             Ok(json) => json,
             Err(BufferError::Unwanted) => {
                 return Ok(Edited::No(Skipped::NotJson));
             }
-            Err(BufferError::Undecodable(why)) => return Ok(Edited::No(Skipped::Undecodable(why))),
-            Err(BufferError::TooLarge) => {
-                return Err(self.past_limit(ProxyError::body_too_large(self.side, limit)));
+            Err(BufferError::Undecodable(error)) => {
+                return Ok(Edited::No(Skipped::Undecodable(error)));
             }
-            Err(BufferError::Incomplete(why)) => return Err(self.incomplete(&why)),
+            Err(BufferError::TooLarge) => {
+                return Err(self.with_stub_name(ProxyError::body_too_large(self.side, limit)));
+            }
+            Err(BufferError::Incomplete(reason)) => return Err(self.incomplete_error(&reason)),
         };
         let edited = match self.apply(json).await? {
             Ok(edited) => edited,
-            Err(EditError::NotJson(why)) => {
-                return Ok(Edited::No(Skipped::InvalidJson(why)));
+            Err(EditError::NotJson(reason)) => {
+                return Ok(Edited::No(Skipped::InvalidJson(reason)));
             }
             Err(EditError::TooDeep { limit }) => {
-                return Err(self.past_limit(ProxyError::json_too_deep(self.side, limit)));
+                return Err(self.with_stub_name(ProxyError::json_too_deep(self.side, limit)));
             }
             Err(EditError::TooLarge { limit }) => {
-                return Err(self.failed(&format!(
+                return Err(self.edit_error(&format!(
                     "it grew past the limit of {} (--max-body-size)",
                     ByteSize(limit)
                 )));
             }
             Err(EditError::TooSlow { limit }) => {
-                return Err(self.failed(&format!(
+                return Err(self.edit_error(&format!(
                     "the jq program ran past the limit of {limit:?} (--jq-timeout)"
                 )));
             }
             Err(error @ (EditError::Patch { .. } | EditError::Jq(_))) => {
-                return Err(self.failed(&error.to_string()));
+                return Err(self.edit_error(&error.to_string()));
             }
         };
         headers::remove_where(headers, |name| OUTDATED_HEADERS.contains(&name.as_str()));
@@ -148,7 +150,7 @@ impl<'a> Editor<'a> {
         Ok(Edited::Yes)
     }
 
-    /// The outer error is a callback's own.
+    /// The outer error is a callback's failure, and the inner one is the edit's.
     async fn apply(&self, json: Bytes) -> Result<Result<Vec<u8>, EditError>, ProxyError> {
         let limits = &self.proxy.config.limits;
         let (name, edited) = match &self.kind {
@@ -188,24 +190,24 @@ impl<'a> Editor<'a> {
         }
     }
 
-    fn failed(&self, why: &str) -> ProxyError {
+    fn edit_error(&self, reason: &str) -> ProxyError {
         ErrorKind::Edit.with_message(format!(
-            "{} could not edit the {}: {why}",
+            "{} could not edit the {}: {reason}",
             self.plan.stub, self.side
         ))
     }
 
-    fn past_limit(&self, error: ProxyError) -> ProxyError {
+    fn with_stub_name(&self, error: ProxyError) -> ProxyError {
         (error.kind).with_message(format!("{error}\n\nThe stub is {}.", self.plan.stub))
     }
 
-    fn incomplete(&self, why: &str) -> ProxyError {
+    fn incomplete_error(&self, reason: &str) -> ProxyError {
         let kind = match self.side {
             Side::Request => ErrorKind::BadRequest,
             Side::Response => ErrorKind::ConnectionClosed,
         };
         kind.with_message(format!(
-            "the {}'s body broke off before {} could edit it: {why}",
+            "the {}'s body broke off before {} could edit it: {reason}",
             self.side, self.plan.stub
         ))
     }

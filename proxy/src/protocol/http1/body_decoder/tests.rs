@@ -39,7 +39,7 @@ fn a_body_ends_at_its_length_or_with_the_connection() {
     );
     assert_eq!(decode(sized, "ab"), Err(FramingError::Closed));
     assert_eq!(
-        decode(|| BodyDecoder::UNTIL_CLOSED, "abcd").unwrap().0,
+        decode(|| BodyDecoder::UNTIL_CLOSE, "abcd").unwrap().0,
         "abcd"
     );
 }

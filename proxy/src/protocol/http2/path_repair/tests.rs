@@ -22,7 +22,7 @@ async fn target_read(flags: u8, payload: &[u8]) -> String {
     request.uri().path_and_query().unwrap().to_string()
 }
 
-/// A table size, `:method`, `:scheme` and an indexed `:authority`, then the path and one field.
+/// A table size, `:method`, `:scheme` and an indexed `:authority`, then the path and one header.
 fn block(path: &[u8]) -> Vec<u8> {
     let before: &[u8] = b"\x3f\xe1\x1f\x82\x86\x41\x01a\x04";
     [before, &string_length(path.len()), path, b"\0\x01x\x01<"].concat()
@@ -32,11 +32,8 @@ fn block(path: &[u8]) -> Vec<u8> {
 async fn a_path_is_repaired_beside_padding_and_a_priority() {
     let block = block(b"/`?\"\xff");
     assert_eq!(target_read(0, &block).await, "/%60?%22%FF");
-    let dressed = [&b"\x02\0\0\0\0\x10"[..], &block, b"\0\0"].concat();
-    assert_eq!(
-        target_read(PADDED | PRIORITY, &dressed).await,
-        "/%60?%22%FF"
-    );
+    let padded = [&b"\x02\0\0\0\0\x10"[..], &block, b"\0\0"].concat();
+    assert_eq!(target_read(PADDED | PRIORITY, &padded).await, "/%60?%22%FF");
 }
 
 #[tokio::test]
