@@ -150,25 +150,33 @@ pub(super) fn lookup_path(environment: &Environment<'_>, tokens: &[Token]) -> Op
     Some(path)
 }
 
-/// The key of a leading `.name`, `.0`, `['name']` or `[0]`, and the tokens after it.
+/// The key of a leading `.name`, `.0`, `['name']` or other constant index, and the tokens after it.
 fn first_key<'a>(
     environment: &Environment<'_>,
     tokens: &'a [Token<'a>],
 ) -> Option<(String, &'a [Token<'a>])> {
-    let (literal, rest) = match tokens {
+    let (key, rest) = match tokens {
         [Symbol("."), Name(name), rest @ ..] => return Some(((*name).to_owned(), rest)),
         [Symbol("."), literal, rest @ ..] => (std::slice::from_ref(literal), rest),
         [Group('[', inner), rest @ ..] => (&inner[..], rest),
         _ => return None,
     };
-    let [Literal(literal)] = literal else {
-        return None;
-    };
-    // Evaluating it decodes escapes and hexadecimal.
+    // Evaluating it also decodes escapes and hexadecimal.
+    let source = constant_source(key)?;
     let key = environment
-        .compile_expression(literal)
+        .compile_expression(&source)
         .ok()?
         .eval(())
         .ok()?;
     Some((key.to_string(), rest))
+}
+
+/// The text of an expression that has only literals, `~`, `+`, `-` and round brackets.
+fn constant_source(tokens: &[Token]) -> Option<String> {
+    let parts = tokens.iter().map(|token| match token {
+        Literal(text) | Symbol(text @ ("~" | "+" | "-")) => Some(format!("{text} ")),
+        Group('(', inner) => Some(format!("({})", constant_source(inner)?)),
+        _ => None,
+    });
+    parts.collect()
 }

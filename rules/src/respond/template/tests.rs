@@ -57,6 +57,10 @@ fn values_print_as_in_json_and_absent_ones_as_nothing() {
             "{% for n in range(2) %}{{ loop.cycle('a', 'b') }}{% endfor %}",
             "ab",
         ),
+        (
+            "{% for n in [1, 2, 3] %}{{ loop.previtem }}<{{ n }}>{{ loop.nextitem }} {% endfor %}",
+            "<1>2 1<2>3 2<3> ",
+        ),
         ("{% raw %}{{ as is }}{% endraw %}", "{{ as is }}"),
     ] {
         assert_eq!(render("text", template).unwrap(), printed, "{template}");
@@ -67,6 +71,10 @@ fn values_print_as_in_json_and_absent_ones_as_nothing() {
 fn a_lone_expression_keeps_its_type_and_anything_else_is_a_string() {
     for (template, json) in [
         ("{{ request.json.list[0] }}", "1.10"),
+        ("{{ request[('json')].list[(0)] }}", "1.10"),
+        ("{{ request.json['li' ~ 's' 't'][1 - 1] }}", "1.10"),
+        ("{{ request.json.list[-1] }}", r#""<""#),
+        ("{{ request.json.list[request.query.q | int] }}", r#""<""#),
         ("{{- request.json['list'] -}}", r#"[1.10,"<"]"#),
         ("{{ request.json.id + 1 }}", "12345678901234567890124"),
         (
