@@ -26,6 +26,7 @@ mod thread;
 mod value;
 
 use std::fmt;
+use std::sync::Arc;
 
 use jaq_core::data::{DataT, HasLut};
 use jaq_core::{Ctx, Exn, Filter, Lut, Vars};
@@ -39,15 +40,15 @@ use value::Value;
 /// A compiled program.
 pub(super) struct Jq {
     filter: Filter<Runtime>,
-    /// Replaces the filter's own table once a run is stopped. See [`halt`].
-    halting_table: Lut<Runtime>,
+    /// Its table replaces the filter's own once a run is stopped. See [`halt`].
+    halting: Arc<Filter<Runtime>>,
 }
 
 impl Jq {
     pub(super) fn compile(program: &str) -> Result<Self, JqError> {
         let filter = compile::compile(program)?;
         Ok(Self {
-            halting_table: halt::table_for(&filter)?,
+            halting: halt::filter_for(&filter)?,
             filter,
         })
     }
@@ -119,7 +120,7 @@ impl<'a> HasLut<'a, Runtime> for Context<'a> {
     fn lut(&self) -> &'a Lut<Runtime> {
         match budget::step() {
             Ok(()) => &self.program.filter.lut,
-            Err(_) => &self.program.halting_table,
+            Err(_) => &self.program.halting.lut,
         }
     }
 }

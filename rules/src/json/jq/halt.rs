@@ -7,10 +7,12 @@
 //! jaq does not document this, so `Cargo.toml` bounds its version, and `tests/assumptions.rs`
 //! tests each assumption.
 
+use std::sync::{Arc, LazyLock};
+
 use jaq_core::box_iter::box_once;
 use jaq_core::load::parse::{Def, Term};
 use jaq_core::native::v;
-use jaq_core::{Exn, Filter, Lut, Native};
+use jaq_core::{Exn, Filter, Native};
 
 use super::{JqError, Runtime, builtins, compile};
 
@@ -18,17 +20,19 @@ use super::{JqError, Runtime, builtins, compile};
 const MIN_TERMS: usize = 3000;
 const HALT: &str = "halt";
 
-/// A halting table with an entry for each term and each native filter of `program`.
-pub(super) fn table_for(program: &Filter<Runtime>) -> Result<Lut<Runtime>, JqError> {
-    let mut terms = MIN_TERMS;
-    loop {
-        let halting = halting_filter(terms)?;
-        // A table's length is private, but a filter's entry point is its last term.
-        if halting.id >= program.id {
-            return Ok(halting.lut);
-        }
+/// All but the largest programs share this one, because it costs as much as a program does.
+static SHARED: LazyLock<Result<Arc<Filter<Runtime>>, JqError>> =
+    LazyLock::new(|| halting_filter(MIN_TERMS).map(Arc::new));
+
+/// A filter whose table halts, with an entry for each term and each native filter of `program`.
+pub(super) fn filter_for(program: &Filter<Runtime>) -> Result<Arc<Filter<Runtime>>, JqError> {
+    let (mut halting, mut terms) = (SHARED.clone()?, MIN_TERMS);
+    // A table's length is private, but a filter's entry point is its last term.
+    while halting.id < program.id {
         terms *= 2;
+        halting = Arc::new(halting_filter(terms)?);
     }
+    Ok(halting)
 }
 
 /// Each `def _: halt;` compiles to one term.

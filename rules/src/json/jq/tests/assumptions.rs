@@ -1,6 +1,7 @@
 //! What `halt.rs` assumes of jaq beyond its documentation. Run these before raising its version.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use jaq_core::data::{DataT, HasLut};
 use jaq_core::load::{Arena, File, Loader};
@@ -69,6 +70,14 @@ fn jaq_halts_when_given_the_halting_table_in_the_middle_of_a_program_of_any_size
         assert_eq!(result, Err(EditError::Jq(JqRunError::NotFinite)));
         assert!(halted, "{padding}");
     }
+}
+
+/// If jaq's built-in definitions outgrow `MIN_TERMS`, each program gets a table of its own.
+#[test]
+fn programs_of_an_ordinary_size_share_one_halting_table() {
+    let longer = [".items |= map(select(.price > 10) | {id, name})"; 10].join(" | ");
+    let [short, longer] = [".", &longer].map(|code| Jq::compile(code).unwrap());
+    assert!(Arc::ptr_eq(&short.halting, &longer.halting));
 }
 
 /// A new native filter may reach outside the body, loop without a check, or sort.
