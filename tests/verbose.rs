@@ -9,7 +9,9 @@ use tracing::{Event, Subscriber};
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 use tracing_subscriber::registry::LookupSpan;
 
-use crate::support::{Fetch, H2, Origin, Proxy, Via, client_config, in_own_process, text};
+use crate::support::{
+    Fetch, H2, Origin, Proxy, RawOrigin, Via, client_config, in_own_process, text,
+};
 
 const RULES: &str = r#"
 - { name: cart, when: { path: /cart, json: { password: other } }, respond: { status: 201 } }
@@ -142,6 +144,81 @@ async fn no_credential_is_logged() {
     for secret in ["secret", "c2VjcmV0", "NlY3Jld", "zZWNyZX"] {
         assert!(!log.contains(secret), "{secret} is in:\n{log}");
     }
+}
+
+#[tokio::test]
+async fn a_scopes_id_and_a_fragment_are_not_logged() {
+    let proxy = Proxy::setup().block().args(["-vq"]).start().await;
+    let scope = proxy.api().scope().await;
+    assert_eq!(scope.get("/stubs").await.status, 200);
+    assert_eq!(scope.delete().await, 204);
+    let mut client = proxy.wire().await;
+    client
+        .send("GET http://shop.test/back#access_token=secret HTTP/1.1\r\n\r\n")
+        .await;
+    assert_eq!(client.read_head().await.status(), 501);
+    proxy.log().wait_for("finished").await;
+
+    let log = proxy.log().text();
+    assert_in_order(
+        &log,
+        &[
+            "/__mock/scopes  ",
+            "/__mock/scopes/***/stubs  ",
+            "/__mock/scopes/***  ",
+            "GET http://shop.test/back%23...  ",
+        ],
+    );
+    assert!(!log.contains(&scope.id) && !log.contains("secret"), "{log}");
+}
+
+#[tokio::test]
+async fn a_refusal_is_logged_by_its_kind_and_not_its_message() {
+    let proxy = Proxy::setup().block().args(["-vq"]).start().await;
+    for (request, line) in [
+        (
+            "GET / HTTP/1.1\r\nHost: secret@shop.test",
+            "debug: connection 1 request 1: refused the request  error=BadRequest",
+        ),
+        (
+            "GET / HTTP/1.1\r\nsecret",
+            "debug: connection 2: refused the request  error=BadRequest",
+        ),
+        (
+            "CONNECT secret.test HTTP/1.1",
+            "debug: connection 3 request 1: refused the CONNECT  error=BadRequest",
+        ),
+    ] {
+        let mut client = proxy.wire().await;
+        client.send(format!("{request}\r\n\r\n")).await;
+        assert_eq!(client.read_head().await.status(), 400);
+        assert_eq!(proxy.log().wait_for(line).await, line);
+    }
+    let log = proxy.log().text();
+    let mut debug_lines = log.lines().filter(|line| line.starts_with("debug"));
+    assert!(!debug_lines.any(|line| line.contains("secret")), "{log}");
+}
+
+#[tokio::test]
+async fn the_pool_says_when_it_removes_a_connection() {
+    let origin = RawOrigin::plain().await;
+    let proxy = Proxy::setup().route("shop.test:80", origin.port());
+    let proxy = proxy.args(["-vq"]).start().await;
+    let serve = async {
+        let mut server = origin.accept().await;
+        server.read_request().await;
+        server
+            .send("HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok")
+            .await;
+        server
+    };
+    let (_, server) = tokio::join!(proxy.get("http://shop.test/"), serve);
+    proxy.log().wait_for("finished").await;
+    drop(server);
+    proxy
+        .log()
+        .wait_for("debug: removed a connection from the pool  server=shop.test:80 reason=closed")
+        .await;
 }
 
 #[tokio::test]

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use tracing::Span;
+use tracing::{Span, debug};
 
 use crate::config::Limits;
 use crate::error::ProxyError;
@@ -69,6 +69,8 @@ impl ClientConnection {
 
     /// For a request that does not get as far as the journal.
     pub(crate) fn log_refusal(&self, error: &ProxyError) {
+        // The message is left out, because it may quote a header or a proxy user name.
+        debug!(error = ?error.kind, "refused the request");
         let (peer, reason) = (self.info.peer, error.summary());
         (self.proxy.log).warn(format_args!("refused a request from {peer}: {reason}"));
     }

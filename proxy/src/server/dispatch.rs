@@ -8,6 +8,7 @@ use http::{Method, Request, Response};
 use tracing::instrument::Instrumented;
 use tracing::{Instrument, debug, debug_span};
 
+use super::control::CONTROL_PREFIX;
 use super::resolve_scope::resolve_scope;
 use super::{control, tunnel};
 use crate::body::Body;
@@ -27,12 +28,12 @@ pub(super) fn dispatch(
 ) -> Instrumented<ResponseFuture> {
     let span =
         debug_span!(parent: &connection.span, "request", id = connection.next_request_number());
-    let response = span
-        .in_scope(|| route(connection, request, interim))
-        .unwrap_or_else(|error| {
+    let response = span.in_scope(|| {
+        route(connection, request, interim).unwrap_or_else(|error| {
             connection.log_refusal(&error);
             Box::pin(ready(Ok(error.response())))
-        });
+        })
+    });
     response.instrument(span)
 }
 
@@ -50,7 +51,10 @@ fn route(
         return Ok(Box::pin(async move {
             let response =
                 tunnel::connect::respond(&connection, &scope, &head.uri, head.version).await;
-            Ok(response.unwrap_or_else(|error| error.response()))
+            Ok(response.unwrap_or_else(|error| {
+                debug!(error = ?error.kind, "refused the CONNECT");
+                error.response()
+            }))
         }));
     }
     let target = Target::of(&head, &connection.info)?;
@@ -61,7 +65,7 @@ fn route(
         head.method,
         target.url.scheme().as_str(),
         target.url.authority(),
-        target.url.path()
+        path_for_tracing(target.url.path())
     );
     let is_control_path = control::has_control_path(&target);
     let run_pipeline = |connection, head, target, body| {
@@ -77,4 +81,22 @@ fn route(
         }
         Ok(control::call(&connection, &target, Request::from_parts(head, body)).await)
     }))
+}
+
+/// The path without a fragment or a scope's id, which is a proxy user name.
+fn path_for_tracing(path: &str) -> String {
+    // A client's raw `#` has been percent-encoded by now.
+    let (path, cut) = match path.split_once("%23") {
+        Some((before, _)) => (before, "%23..."),
+        None => (path, ""),
+    };
+    let from_id =
+        (path.strip_prefix(CONTROL_PREFIX)).and_then(|rest| rest.strip_prefix("/scopes/"));
+    match from_id {
+        Some(from_id) if !from_id.is_empty() => {
+            let route = from_id.trim_start_matches(|character| character != '/');
+            format!("{CONTROL_PREFIX}/scopes/***{route}{cut}")
+        }
+        _ => format!("{path}{cut}"),
+    }
 }

@@ -148,12 +148,14 @@ impl PoolInner {
 
     fn put(&mut self, destination: &Destination, mut connection: Connection) {
         if !connection.is_usable(&self.sweeper) {
+            debug!(server = %destination, "discarding the connection, which cannot be reused");
             return;
         }
         if self.count >= MAX_CONNECTIONS || self.by_destination.len() >= 2 * MAX_CONNECTIONS {
             self.sweep(MAX_IDLE_IF_NOT_IDEMPOTENT);
         }
         if self.count >= MAX_CONNECTIONS {
+            debug!(server = %destination, "discarding the connection, as the pool is full");
             return;
         }
         self.count += 1;
@@ -170,9 +172,18 @@ impl PoolInner {
     /// Drops closed connections, and those idle for `max_idle`. Open requests continue.
     fn sweep(&mut self, max_idle: Duration) {
         let now = Instant::now();
-        self.by_destination.retain(|_, connections| {
+        self.by_destination.retain(|server, connections| {
             connections.retain_mut(|idle| {
-                now - idle.last_used < max_idle && idle.connection.is_usable(&self.sweeper)
+                let reason = if now - idle.last_used >= max_idle {
+                    "expired"
+                } else if !idle.connection.is_usable(&self.sweeper) {
+                    "closed"
+                } else {
+                    return true;
+                };
+                // It has nothing to do with a request that happens to start the sweep.
+                debug!(parent: None, %server, reason, "removed a connection from the pool");
+                false
             });
             !connections.is_empty()
         });
