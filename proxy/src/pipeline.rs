@@ -10,7 +10,7 @@ mod plan;
 mod respond;
 mod shape;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use futures_util::future::BoxFuture;
 use http::Response;

@@ -112,6 +112,25 @@ async fn pipelined_requests_are_answered_in_order_to_a_client_that_has_half_clos
 }
 
 #[tokio::test]
+async fn chunked_is_added_to_another_transfer_coding_and_to_no_other_header() {
+    let line = Line::start().await;
+    let (mut client, mut server) = line
+        .send("GET / HTTP/1.1\r\nHost: shop.test\r\nConnection: close\r\n\r\n")
+        .await;
+    server.read_request().await;
+    server
+        .send("HTTP/1.1 200 OK\r\nTransfer-Encoding: gzip\r\nTrailer: X-Sum\r\n\r\nok")
+        .await;
+    drop(server);
+    let (head, body) = client.read_response().await;
+    assert_eq!(
+        ["transfer-encoding", "trailer", "connection"].map(|name| head.header(name)),
+        ["gzip, chunked", "X-Sum", "close"].map(Some)
+    );
+    assert_eq!(body, b"ok");
+}
+
+#[tokio::test]
 async fn an_http_1_0_client_can_tell_a_whole_body_from_one_cut_short() {
     let line = Line::start().await;
     for (ending, outcome) in [("", Err(ErrorKind::ConnectionReset)), ("0\r\n\r\n", Ok(0))] {

@@ -16,7 +16,7 @@ use crate::protocol::client_request::tests::request;
 use crate::proxy::{ControlService, Proxy};
 use crate::stubs::{FileAccess, Release, parse_stubs};
 
-fn proxy(rules: &str) -> Arc<Proxy> {
+pub(crate) fn proxy(rules: &str) -> Arc<Proxy> {
     let config = Config {
         block_unmatched: true,
         ..Config::default()

@@ -12,6 +12,8 @@ mod request_reader;
 mod response_body;
 mod response_writer;
 mod rewriting_io;
+#[cfg(test)]
+mod tests;
 
 use std::future::poll_fn;
 use std::pin::pin;
@@ -19,7 +21,7 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use futures_util::FutureExt;
-use http::header::{CONNECTION, UPGRADE};
+use http::header::{CONNECTION, TRANSFER_ENCODING, UPGRADE};
 use http::{HeaderValue, Method, Request, Response, Uri, Version};
 use http_body::Body as _;
 use hyper::body::Incoming;
@@ -30,12 +32,14 @@ use hyper_util::rt::TokioIo;
 use tokio::io::AsyncWriteExt;
 
 use self::overflow_headers::HYPER_MAX_HEADERS;
+use self::request_reader::PreviousResponse;
 use self::response_body::{Framing, ResponseBody};
 use self::rewriting_io::RewritingIo;
 use super::dispatch::dispatch;
 use crate::body::Body;
 use crate::config::Limits;
 use crate::error::{Disconnect, ErrorKind, ProxyError};
+use crate::headers;
 use crate::net::Stream;
 use crate::pipeline::ClientConnection;
 use crate::protocol::http1::response::LastResponse;
@@ -62,6 +66,11 @@ pub(super) async fn serve(connection: Arc<ClientConnection>, stream: Stream) {
         connection.log_refusal(&error);
         return refuse(state.stream, &error).await;
     }
+    // If `poll_send` finished the flush, hyper can take the end of HTTP for a message cut short.
+    let result = match state.previous_response() {
+        PreviousResponse::Upgraded => Ok(()),
+        _ => result,
+    };
     match (result, state.disconnect) {
         // TLS needs a `close_notify` for a close to be clean.
         (_, Some(Disconnect::Close)) => state.stream.close().await,
@@ -177,6 +186,10 @@ fn prepare(response: Response<Body>, is_http10: bool, io: &RewritingIo) -> Respo
     if head.headers.contains_key(UPGRADE) {
         // A sender of `Upgrade` must list it in `Connection` (RFC 9110, section 7.8).
         (head.headers.entry(CONNECTION)).or_insert(HeaderValue::from_static("Upgrade"));
+    }
+    if head.headers.contains_key(TRANSFER_ENCODING) && !headers::is_chunked(&head.headers) {
+        // If hyper has to add this, it also adds it to a later `Connection` or `Trailer`.
+        (head.headers).append(TRANSFER_ENCODING, HeaderValue::from_static("chunked"));
     }
     let mut state = io.lock();
     if state.reader.is_in_body() && head.extensions.get::<LastResponse>().is_some() {

@@ -121,7 +121,7 @@ impl ConnectionState {
         result
     }
 
-    fn previous_response(&self) -> PreviousResponse {
+    pub(super) fn previous_response(&self) -> PreviousResponse {
         match self.writer.is_idle() {
             true if self.on_upgrade.is_some() => PreviousResponse::Upgraded,
             true => PreviousResponse::Sent,
