@@ -1,11 +1,11 @@
 // Generated from the rule schema by scripts/rule-types.mjs. Do not edit.
 
-/** One rule: which requests it takes, and how it answers them. */
+/** One rule: which requests it matches, and how it responds to them. */
 export type Stub = {
   /** What logs and errors call this stub. */
   name?: string | number | boolean;
   when?: When;
-  /** The answer, or a sequence of answers of which the last repeats. */
+  /** The response, or a sequence of responses of which the last repeats. */
   respond?: Respond | ReadonlyArray<Respond>;
   /** Of the stubs that match, the highest priority wins. */
   priority?: number;
@@ -15,13 +15,13 @@ export type Stub = {
   set_state?: { [name: string]: unknown };
 };
 
-/** The requests to take. Every field given must hold; with none, all requests match. */
+/** The requests to match. Every field given must match; with none, all requests match. */
 export type When = {
   /** The method, in any letter case. A bare string must equal it. */
   method?: Test;
   /** `http` or `https`. */
   scheme?: Test;
-  /** The host without its port, in any letter case. A bare string must equal it; `*.example.com` takes subdomains. */
+  /** The host without its port, in any letter case. A bare string must equal it; `*.example.com` matches subdomains. */
   host?: Test;
   /** The port, which is 80 or 443 if the URL has none. */
   port?: number;
@@ -41,20 +41,20 @@ export type When = {
   form?: { [name: string]: Test };
   /** The body as text, after decompression. A bare string may be anywhere in it. */
   body?: Test;
-  /** JSON that the body must hold. Objects may have more keys, arrays are compared item by item, and numbers by value. */
+  /** JSON that the body must contain. Objects may have more keys, arrays are compared item by item, and numbers by value. */
   json?: unknown;
   graphql?: Graphql;
-  /** Conditions that must all hold. */
+  /** Conditions that must all match. */
   all?: ReadonlyArray<When>;
-  /** Conditions of which at least one must hold. */
+  /** Conditions of which at least one must match. */
   any?: ReadonlyArray<When>;
-  /** A condition that must not hold. */
+  /** A condition that must not match. */
   not?: When;
   /** Tests of the state, by name. A bare value must be equal; null means unset. */
   state?: { [name: string]: Test | null };
 };
 
-/** The answer: at most one source, and any modifiers. With no source the body is empty. */
+/** The response: at most one source, and any modifiers. With no source the body is empty. */
 export type Respond = {
   /** A plain text body. */
   text?: string | number | boolean;
@@ -74,23 +74,23 @@ export type Respond = {
   /** True leaves an `sse` stream open for pushes after its last event. */
   keep_open?: boolean;
   websocket?: Websocket;
-  /** Whatever the test code that serves this name decides. */
+  /** The name of a callback in the test code, which makes the response. */
   callback?: string;
   /** The status code, in place of the source's own. */
   status?: number;
   /** Response headers to set. A list repeats a header, and null removes it. */
   headers?: Headers;
-  /** True fills in Jinja in `text`, `html`, `json` and `headers`, over `request` and `state`. */
+  /** True renders Jinja templates in `text`, `html`, `json` and `headers`, with the variables `request` and `state`. */
   template?: boolean;
-  /** False turns off automatic CORS headers and preflight answers. */
+  /** False turns off automatic CORS headers and preflight responses. */
   cors?: boolean;
   backdoor?: Backdoor;
   delay?: Delay;
-  /** The bytes of body to send in a second, such as `64KB`. */
+  /** The body's transfer rate in bytes per second, such as `64KB`. */
   throttle?: string | number;
-  /** How the response goes wrong. */
+  /** A failure to inject into the response. */
   fault?: "reset" | "close" | "hang" | "truncate";
-  /** True keeps the response back until the test releases it. */
+  /** True holds the response until the test releases it. */
   hold?: boolean;
   /** How many requests are served at once. The rest queue in order. */
   concurrency?: number;
@@ -102,7 +102,7 @@ export type Test = string | number | boolean | Comparison;
 export type Graphql = {
   /** The operation's name. A bare string must equal it. */
   operation?: Test;
-  /** Variables that the request must hold, compared as for `json`. */
+  /** Variables that the request must contain, compared as for `json`. */
   variables?: { [name: string]: unknown };
 };
 
@@ -114,9 +114,9 @@ export type Static = {
   dir: string;
 };
 
-/** The answer of a real server. `{}` asks the one that the request names. */
+/** Forwards the request to a real server. `{}` uses the one in the request's URL. */
 export type Forward = {
-  /** Another server to ask, as `scheme://host[:port]`. */
+  /** Another server to send the request to, as `scheme://host[:port]`. */
   to?: string;
   /** Request headers to set. A list repeats a header, and null removes it. */
   headers?: Headers;
@@ -150,7 +150,7 @@ export type Event = {
 /** A scripted WebSocket. */
 export type Websocket = {
   send?: Messages;
-  /** Answers to the client's messages. The first that matches is used. */
+  /** Replies to the client's messages. The first that matches is used. */
   replies?: ReadonlyArray<Reply>;
   /** True sends back each message that no reply matches. */
   echo?: boolean;
@@ -158,22 +158,22 @@ export type Websocket = {
 
 export type Headers = { [name: string]: string | number | boolean | ReadonlyArray<string | number | boolean> | null };
 
-/** Answers cheat codes typed into the application; any other input goes to the real server. */
+/** Responds to cheat codes typed into the application; any other input goes to the real server. */
 export type Backdoor = {
   input: Input;
-  /** The answer to `backdoor` and `backdoor-fast`. */
+  /** The response to `backdoor` and `backdoor-fast`. */
   resolved?: Respond;
-  /** The answer to `backdoor-error` and `backdoor-error-fast`, with status 500 unless it sets one. */
+  /** The response to `backdoor-error` and `backdoor-error-fast`, with status 500 unless it sets one. */
   rejected?: Respond;
-  /** The wait for codes that end in `fast`; 1s by default. */
+  /** The delay for codes that end in `fast`; 1s by default. */
   fast?: Duration;
-  /** The wait for the other codes; 5s by default. */
+  /** The delay for the other codes; 5s by default. */
   slow?: Duration;
-  /** What stands between a code's words. */
+  /** The separator between a code's words. */
   separator?: string;
 };
 
-/** How long to wait: a time, or a range to draw one from. */
+/** How long to wait: a time, or a range to pick a random time from. */
 export type Delay = Duration | {
   min?: Duration;
   max: Duration;
@@ -189,7 +189,7 @@ export type Comparison = {
   prefix?: string | number | boolean;
   /** The end of the value. */
   suffix?: string | number | boolean;
-  /** A pattern for the whole value, with `*`, `**`, `?`, `[a-z]` and `{a,b}`. In a URL, only `**` goes past a `/`. */
+  /** A pattern for the whole value, with `*`, `**`, `?`, `[a-z]` and `{a,b}`. In a URL, only `**` matches a `/`. */
   glob?: string | number | boolean;
   /** A regular expression, found anywhere in the value unless anchored with `^` and `$`. */
   regex?: string | number | boolean;
@@ -216,7 +216,7 @@ export type Edit = {
   }>;
   /** A jq program that yields exactly one value. */
   jq?: string | number | boolean;
-  /** The name under which test code edits the JSON. */
+  /** The name of a callback in the test code, which edits the JSON. */
   callback?: string;
 };
 
@@ -224,7 +224,7 @@ export type Edit = {
 export type Messages = Message | ReadonlyArray<Message>;
 
 export type Reply = {
-  /** The messages to answer: by text that they contain, a test of text, `json` that they hold, or their bytes in `base64`. All, if it is left out. */
+  /** The messages to reply to: by text that they contain, a test of text, `json` that they contain, or their bytes in `base64`. All, if it is left out. */
   when?: Test | { [name in "json" | "base64"]?: unknown };
   send: Messages;
 };
@@ -248,7 +248,7 @@ export type Duration = string | number;
 export type Message = {
   /** A text message. */
   text?: string | number | boolean;
-  /** A text message that holds this JSON. */
+  /** A text message that contains this JSON. */
   json?: unknown;
   /** A binary message. */
   base64?: string | number | boolean;
