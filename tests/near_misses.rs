@@ -169,7 +169,7 @@ async fn a_stub_that_got_too_few_is_held_against_the_requests_field_by_field() {
         r#"
 expected exactly 2 requests, but found 1
 
-Wanted: taken by stub 3 "login" (rules.yaml:4)
+Wanted: matched by stub 3 "login" (rules.yaml:4)
 
 Found:
   #1 GET https://shop.test/v1/login -> 200, stubbed by stub 3 "login" (rules.yaml:4)
@@ -178,7 +178,7 @@ Closest: #2 GET https://shop.test/v1/login -> 501, blocked
            field  expected     actual
   ok       path   "/v1/login"  "/v1/login"
   differs  stub   stub 3       none
-  hint: stub: the request fits the stub, which was outranked, used up or added later"#,
+  hint: stub: the request matches the stub, which was outranked, used up or added later"#,
     );
 }
 
@@ -242,7 +242,7 @@ Wanted: path "/pay"
 
 No request has reached this scope since it began or was last reset.
 
-The top level got a request that fits:
+The top level got a request that matches:
   #1 GET http://shop.test/pay -> 501, blocked
 Does the client use the scope's proxy_url, or its id as the proxy user name?"#,
     );

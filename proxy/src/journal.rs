@@ -66,7 +66,7 @@ pub enum Change {
     /// The entry with this id was added, one of its bodies has ended, or its socket has a message.
     Progressed(u64),
     /// The entry with this id has its response's head, or will never have one.
-    Answered(u64),
+    Responded(u64),
     /// All entries were forgotten.
     Reset,
 }

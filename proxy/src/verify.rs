@@ -139,7 +139,7 @@ async fn wait(journal: &Journal, verifier: &Verifier<'_>) {
                 return;
             }
             match changes.recv().await {
-                Ok(Change::Progressed(id) | Change::Answered(id)) => {
+                Ok(Change::Progressed(id) | Change::Responded(id)) => {
                     unchecked.extend(journal.get(id).filter(|_| !matched.contains(&id)))
                 }
                 Ok(Change::Reset) | Err(_) => continue 'restart,

@@ -119,7 +119,7 @@ impl Watcher {
                 () = tokio::time::sleep(HEARTBEAT_INTERVAL) => return Some(":\n\n".into()),
             };
             let (name, id) = match change {
-                Ok(Change::Answered(id)) => ("", id),
+                Ok(Change::Responded(id)) => ("", id),
                 Ok(Change::Progressed(id)) if self.updates => ("event: update\n", id),
                 Ok(Change::Progressed(_)) => continue,
                 Ok(Change::Reset) => return Some("event: reset\ndata: {}\n\n".into()),

@@ -71,7 +71,7 @@ fn checks(
         let is_only_difference = checks.iter().all(|check| check.verdict == Verdict::Yes);
         let plural = if times == 1 { "" } else { "s" };
         let hint = is_only_difference.then(|| {
-            format!("the stub matches, but has already taken its {times} request{plural}")
+            format!("the stub would match, but has already matched its {times} request{plural}")
         });
         let check = Check::new(
             Subject::Times,

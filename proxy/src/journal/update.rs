@@ -20,7 +20,7 @@ impl Journal {
         error: Option<&str>,
         response: Option<(&http::Response<Body>, Duration)>,
     ) {
-        self.update(id, Some(Change::Answered(id)), |entry| {
+        self.update(id, Some(Change::Responded(id)), |entry| {
             (entry.outcome, entry.error) = (outcome, error.map(Box::from));
             if let Some((response, waited)) = response {
                 self.set_response(entry, response, waited);

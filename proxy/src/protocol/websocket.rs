@@ -33,9 +33,9 @@ pub enum HandshakeError {
     /// It does not ask for the upgrade.
     #[error("the request is not a WebSocket handshake: it has no `Upgrade: websocket`")]
     NoUpgrade,
-    /// tungstenite refuses it, with this message.
+    /// It is not a GET, or a handshake header is missing or wrong. The message is tungstenite's.
     #[error("the request is not a WebSocket handshake: {0}")]
-    Invalid(String),
+    WrongMethodOrHeader(String),
 }
 
 impl HandshakeError {
@@ -96,7 +96,7 @@ fn switch_protocols(head: &request::Parts) -> Result<Response<Body>, HandshakeEr
     *request.method_mut() = head.method.clone();
     *request.headers_mut() = head.headers.clone();
     create_response_with_body(&request, Body::default).map_err(|error| match error {
-        Error::Protocol(error) => HandshakeError::Invalid(error.to_string()),
-        other => HandshakeError::Invalid(other.to_string()),
+        Error::Protocol(error) => HandshakeError::WrongMethodOrHeader(error.to_string()),
+        other => HandshakeError::WrongMethodOrHeader(other.to_string()),
     })
 }

@@ -18,7 +18,7 @@ pub(super) enum SendError {
         limit: Duration,
         was_sent: bool,
     },
-    /// The request's body failed, or was not of its length.
+    /// The request's body failed, or its length differed from its `Content-Length`.
     RequestBody(io::Error),
     Response(ResponseError),
     Http2 {

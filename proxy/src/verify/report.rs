@@ -161,7 +161,7 @@ impl Report {
                 let other = scope
                     .as_ref()
                     .map_or("The top level".into(), |id| format!("The scope {id}"));
-                writeln!(f, "\n{other} got a request that fits:\n  {entry}")?;
+                writeln!(f, "\n{other} got a request that matches:\n  {entry}")?;
                 match (scope, self.is_in_scope) {
                     (Some(id), false) => writeln!(
                         f,

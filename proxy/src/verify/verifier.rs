@@ -84,8 +84,10 @@ impl Verifier<'_> {
                 .as_ref()
                 .map_or("none".into(), |stub| format!("stub {}", stub.id));
             let hint = match reads_state {
-                true => "the request fits the stub, but the state may not have",
-                false => "the request fits the stub, which was outranked, used up or added later",
+                true => "the request matches the stub, but the state may not have",
+                false => {
+                    "the request matches the stub, which was outranked, used up or added later"
+                }
             };
             checks.push(match missed_stub {
                 Some(stub) => {
@@ -120,8 +122,8 @@ impl Verifier<'_> {
                 .map(|test| format!("message {test}")),
         );
         parts.extend(self.expected.stub.map(|id| match &self.stub {
-            Some(stub) => format!("taken by {stub}"),
-            None => format!("taken by stub {id}, which is not in force"),
+            Some(stub) => format!("matched by {stub}"),
+            None => format!("matched by stub {id}, which is not in force"),
         }));
         parts.extend(
             self.predicates

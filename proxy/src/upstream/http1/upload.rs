@@ -121,7 +121,9 @@ async fn write(writer: &mut Writer, pending: &mut Vec<u8>, data: Bytes) -> io::R
 }
 
 fn wrong_length() -> UploadError {
-    UploadError::Body(io::Error::other("the body is not of its Content-Length"))
+    UploadError::Body(io::Error::other(
+        "the body's length differs from its Content-Length",
+    ))
 }
 
 impl From<io::Error> for UploadError {
