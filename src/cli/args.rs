@@ -86,6 +86,15 @@ pub(crate) enum Command {
 pub(crate) struct RunCommand {
     #[command(flatten)]
     pub(crate) proxy: ProxyOptions,
+    /// Give the command a network of its own, from which every connection leads to the proxy (Linux only)
+    #[arg(long, env = "MOCK_ASAP_ISOLATE", value_parser = FalseyValueParser::new(), help_heading = "The command")]
+    pub(crate) isolate: bool,
+    /// With --isolate, let the command reach this port of this machine's loopback, through the proxy; repeatable
+    #[arg(long, env = "MOCK_ASAP_HOST_PORT", value_name = "N", value_delimiter = ',', value_parser = clap::value_parser!(u16).range(1..), help_heading = "The command")]
+    pub(crate) host_port: Vec<u16>,
+    /// Exit with 3 if the command succeeds but a request was blocked
+    #[arg(long, env = "MOCK_ASAP_STRICT", value_parser = FalseyValueParser::new(), help_heading = "The command")]
+    pub(crate) strict: bool,
     /// The command and its arguments; they are not passed through a shell
     #[arg(last = true, required = true, value_name = "CMD", help_heading = None)]
     pub(crate) command: Vec<OsString>,

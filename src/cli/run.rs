@@ -3,12 +3,16 @@
 mod blocked;
 mod bundle;
 mod environment;
+mod node;
+mod run_dir;
 
 use std::process::{Command, ExitCode};
 use std::sync::Arc;
 
 use self::blocked::BlockedRequests;
 use self::bundle::Bundle;
+use self::environment::Setup;
+use self::run_dir::RunDir;
 use crate::args::RunCommand;
 use crate::child::{self, SignalRelay};
 use crate::exit::ExitError;
@@ -25,18 +29,32 @@ pub(crate) fn run(options: &RunCommand) -> Result<ExitCode, ExitError> {
     let (proxy, logger) = block_on(serve::start(&options.proxy, FREE_PORT, move |line| {
         counts.count_line(line)
     }))?;
-    // Created before the bundle and dropped after it, so that a signal cannot leave it behind.
+    // Created before the folder and dropped after it, so that a signal cannot leave it behind.
     let mut relay = SignalRelay::listen().map_err(ExitError::failure)?;
-    let bundle = Bundle::write(proxy.ca_pem(), |warning| logger.warning(warning))?;
-    logger.flush();
+    let dir = RunDir::create().map_err(cannot_write)?;
+    let bundle = Bundle::write(&dir, proxy.ca_pem(), |warning| logger.warning(warning))
+        .map_err(cannot_write)?;
 
     let mut command = Command::new(program);
     command.args(arguments);
-    environment::set_proxy_variables(&proxy, bundle.path(), &mut command);
+    let setup = Setup {
+        proxy: &proxy,
+        dir: &dir,
+        bundle: &bundle,
+        is_isolated: options.isolate,
+    };
+    environment::configure(&mut command, &setup).map_err(cannot_write)?;
+    logger.flush();
     let status = child::run(&mut command, &mut relay);
 
-    drop((proxy, bundle));
+    drop((proxy, dir));
     logger.flush();
     blocked.report(options.proxy.log.log_format);
     status
+}
+
+fn cannot_write(error: std::io::Error) -> ExitError {
+    ExitError::failure(format_args!(
+        "cannot write the CA bundle to the temporary folder: {error}"
+    ))
 }

@@ -73,7 +73,7 @@ async fn the_bundle_keeps_other_roots_holds_no_key_and_is_removed() {
     run.env("SSL_CERT_FILE", folder.write("own.pem", with_key))
         .env_remove("SSL_CERT_DIR")
         .env("AWS_CA_BUNDLE", "missing.pem");
-    let run = script(&mut run, r#"cat "$TMPDIR"/*.pem"#).await;
+    let run = script(&mut run, r#"cat "$SSL_CERT_FILE""#).await;
 
     let system = std::fs::read_to_string("/etc/ssl/certs/ca-certificates.crt").unwrap_or_default();
     let bundle = certificates(&run.stdout);

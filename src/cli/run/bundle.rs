@@ -5,8 +5,8 @@
 
 use std::collections::HashSet;
 use std::env;
-use std::io::{self, Write};
-use std::path::Path;
+use std::io;
+use std::path::{Path, PathBuf};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
@@ -14,19 +14,23 @@ use rustls::RootCertStore;
 use rustls::pki_types::CertificateDer;
 use rustls::pki_types::pem::PemObject;
 use rustls_native_certs::{load_certs_from_paths, load_native_certs};
-use tempfile::TempPath;
 
 use super::environment::{CA_VARIABLES, is_same_variable};
-use crate::exit::ExitError;
+use super::run_dir::RunDir;
 
 type Certificates = Vec<CertificateDer<'static>>;
 
-/// Removed when dropped. Certificates are decoded and encoded again, so a private key in the same
-/// source file is never copied.
-pub(super) struct Bundle(TempPath);
+/// Certificates are decoded and encoded again, so a private key in the same source file is never
+/// copied.
+pub(super) struct Bundle {
+    /// The proxy's CA, and then the roots that the command would have trusted anyway.
+    pub(super) certificates: Certificates,
+    /// Those, as a PEM file.
+    pub(super) path: PathBuf,
+}
 
 impl Bundle {
-    pub(super) fn write(ca_pem: &str, warn: impl Fn(&str)) -> Result<Self, ExitError> {
+    pub(super) fn write(dir: &RunDir, ca_pem: &str, warn: impl Fn(&str)) -> io::Result<Self> {
         let own = CertificateDer::pem_slice_iter(ca_pem.as_bytes()).flatten();
         // One malformed certificate makes OpenSSL refuse the whole file.
         let others = [system_roots(), roots_from_environment(warn)]
@@ -34,20 +38,13 @@ impl Bundle {
             .flatten()
             .filter(|root| RootCertStore::empty().add(root.clone()).is_ok());
         let mut seen = HashSet::new();
-        let text: String = own
+        let certificates: Certificates = own
             .chain(others)
             .filter(|certificate| seen.insert(certificate.to_vec()))
-            .map(|certificate| to_pem(&certificate))
             .collect();
-        save(&text).map(Self).map_err(|error| {
-            ExitError::failure(format_args!(
-                "cannot write the CA bundle to the temporary folder: {error}"
-            ))
-        })
-    }
-
-    pub(super) fn path(&self) -> &Path {
-        &self.0
+        let text: String = certificates.iter().map(|one| to_pem(one)).collect();
+        let path = dir.write("ca-bundle.pem", text)?;
+        Ok(Self { certificates, path })
     }
 }
 
@@ -94,17 +91,4 @@ fn to_pem(certificate: &[u8]) -> String {
         .map(|chunk| BASE64_STANDARD.encode(chunk) + "\n")
         .collect();
     format!("-----BEGIN CERTIFICATE-----\n{lines}-----END CERTIFICATE-----\n")
-}
-
-fn save(text: &str) -> io::Result<TempPath> {
-    let mut file = tempfile::Builder::new()
-        .prefix("mock-asap-")
-        .suffix(".pem")
-        .tempfile()?;
-    // Readable by all: it contains no secret, and the command may switch to another user.
-    #[cfg(unix)]
-    file.as_file()
-        .set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o644))?;
-    file.write_all(text.as_bytes())?;
-    Ok(file.into_temp_path())
 }

@@ -1,10 +1,12 @@
 //! The variables that send a command's requests to the proxy, and make it trust the CA.
 
-use std::env;
-use std::path::Path;
 use std::process::Command;
+use std::{env, io};
 
 use mock_asap::MockProxy;
+
+use super::bundle::Bundle;
+use super::run_dir::RunDir;
 
 /// Each names a PEM file of trusted certificates.
 pub(super) const CA_VARIABLES: [&str; 9] = [
@@ -35,7 +37,18 @@ const PROXY_VARIABLES: [&str; 10] = [
 
 const BYPASS_VARIABLES: [&str; 3] = ["no_proxy", "npm_config_noproxy", "npm_config_no_proxy"];
 
-pub(super) fn set_proxy_variables(proxy: &MockProxy, bundle: &Path, command: &mut Command) {
+/// What the command's clients are configured from.
+pub(super) struct Setup<'a> {
+    pub(super) proxy: &'a MockProxy,
+    pub(super) dir: &'a RunDir,
+    pub(super) bundle: &'a Bundle,
+    /// Under `--isolate` clients only have to trust the CA. They are not given the proxy's address,
+    /// because every connection reaches the proxy anyway, and loopback must stay their own.
+    pub(super) is_isolated: bool,
+}
+
+pub(super) fn configure(command: &mut Command, setup: &Setup<'_>) -> io::Result<()> {
+    let proxy = setup.proxy;
     for (name, _) in env::vars_os() {
         let Some(name) = name.to_str() else { continue };
         let mut replaced = [&CA_VARIABLES[..], &PROXY_VARIABLES, &BYPASS_VARIABLES]
@@ -45,13 +58,17 @@ pub(super) fn set_proxy_variables(proxy: &MockProxy, bundle: &Path, command: &mu
             command.env_remove(name);
         }
     }
+    if !setup.is_isolated {
+        command
+            .envs(PROXY_VARIABLES.map(|name| (name, proxy.url())))
+            .env("NODE_USE_ENV_PROXY", "1");
+    }
     command
-        .envs(PROXY_VARIABLES.map(|name| (name, proxy.url())))
-        .envs(CA_VARIABLES.map(|name| (name, bundle)))
-        .env("NODE_USE_ENV_PROXY", "1")
+        .envs(CA_VARIABLES.map(|name| (name, &setup.bundle.path)))
         .env("MOCK_ASAP_URL", proxy.url())
         .env("MOCK_ASAP_CONTROL_URL", format!("{}/__mock", proxy.url()))
         .envs(proxy.token().map(|token| ("MOCK_ASAP_TOKEN", token)));
+    super::node::configure(command, setup)
 }
 
 /// Python and npm read variable names in any letter case, and npm treats `-` as `_`.

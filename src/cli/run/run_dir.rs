@@ -1,0 +1,90 @@
+//! The temporary folder with the files that one run gives its command.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+const PREFIX: &str = "mock-asap-run-";
+/// The run keeps this file locked. The system releases the lock however the run ends.
+const LOCK_FILE: &str = "lock";
+
+/// Removed when dropped. The folder of a killed run is removed by the next run.
+pub(super) struct RunDir {
+    // Declared first so that it is closed first, as Windows cannot remove an open file.
+    _lock: File,
+    dir: TempDir,
+}
+
+impl RunDir {
+    pub(super) fn create() -> io::Result<Self> {
+        // The command may change its working folder, so a relative `TMPDIR` would not do.
+        let parent = std::path::absolute(std::env::temp_dir())?;
+        let dir = tempfile::Builder::new()
+            .prefix(PREFIX)
+            .tempdir_in(&parent)?;
+        make_public(dir.path(), 0o755)?;
+        // It gets its name only once it is locked, so that no other run takes the folder for stale.
+        let lock = tempfile::NamedTempFile::new_in(&dir)?;
+        // Where locks do not work, no other run can get one either.
+        let _ = lock.as_file().try_lock();
+        let _lock = lock.persist(dir.path().join(LOCK_FILE))?;
+        remove_stale(&parent, dir.path());
+        Ok(Self { _lock, dir })
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        self.dir.path()
+    }
+
+    /// Writes a file, which may be in one subfolder, and returns its path. Everyone may read it,
+    /// because the command may switch to another user. So it must contain no secret.
+    pub(super) fn write(&self, name: &str, content: impl AsRef<[u8]>) -> io::Result<PathBuf> {
+        let path = self.path().join(name);
+        if let Some(folder) = path.parent().filter(|folder| !folder.exists()) {
+            fs::create_dir(folder)?;
+            make_public(folder, 0o755)?;
+        }
+        fs::write(&path, content)?;
+        make_public(&path, 0o644)?;
+        Ok(path)
+    }
+}
+
+/// Removes the folders of this user's runs that were killed.
+fn remove_stale(parent: &Path, own: &Path) {
+    for entry in fs::read_dir(parent).into_iter().flatten().flatten() {
+        let path = entry.path();
+        if entry.file_name().to_string_lossy().starts_with(PREFIX)
+            && path != own
+            && entry
+                .metadata()
+                .is_ok_and(|found| found.is_dir() && is_own(&found))
+            && File::open(path.join(LOCK_FILE)).is_ok_and(|lock| lock.try_lock().is_ok())
+        {
+            let _ = fs::remove_dir_all(path);
+        }
+    }
+}
+
+#[cfg(unix)]
+fn make_public(path: &Path, mode: u32) -> io::Result<()> {
+    fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(mode))
+}
+
+#[cfg(not(unix))]
+fn make_public(_: &Path, _: u32) -> io::Result<()> {
+    Ok(())
+}
+
+#[cfg(unix)]
+fn is_own(metadata: &fs::Metadata) -> bool {
+    std::os::unix::fs::MetadataExt::uid(metadata) == rustix::process::geteuid().as_raw()
+}
+
+/// Windows gives each user a temporary folder of their own.
+#[cfg(not(unix))]
+fn is_own(_: &fs::Metadata) -> bool {
+    true
+}
