@@ -17,6 +17,7 @@ services:
     networks:
       default:
         aliases: [api.shop.example]
+      outside: {}
     sysctls:
       net.ipv4.ip_unprivileged_port_start: "0" # ports 80 and 443 without root
     read_only: true
@@ -31,10 +32,29 @@ services:
     image: ${PYTHON_IMAGE:-python:3-slim}
     command: [python3, -u, /apps/proxied.py]
     init: true
-    environment:
+    environment: &through-mock
+      # Both spellings: curl ignores HTTP_PROXY, and some clients read nothing else.
+      http_proxy: http://mock:8889
+      https_proxy: http://mock:8889
       HTTP_PROXY: http://mock:8889
       HTTPS_PROXY: http://mock:8889
+      # The image or the engine may have set these.
+      no_proxy: ""
+      NO_PROXY: ""
       SSL_CERT_FILE: /trust/ca.pem
+      CURL_CA_BUNDLE: /trust/ca.pem
+    volumes:
+      - ./apps:/apps:ro
+      - trust:/trust:ro
+    depends_on:
+      mock: { condition: service_healthy }
+
+  # curl, with the same variables.
+  curl:
+    image: ${CURL_IMAGE:-buildpack-deps:curl}
+    command: [sh, /apps/proxied.sh]
+    init: true
+    environment: *through-mock
     volumes:
       - ./apps:/apps:ro
       - trust:/trust:ro
@@ -54,17 +74,19 @@ services:
     depends_on:
       mock: { condition: service_healthy }
 
-  # A real service. No stub matches it, so the mock passes its requests through.
+  # A real service, which only the mock can reach. No stub matches it, so its requests are passed through.
   inventory:
     image: ${PYTHON_IMAGE:-python:3-slim}
     command: [python3, -m, http.server, --directory, /apps/inventory, "8000"]
     init: true
     volumes:
       - ./apps:/apps:ro
+    networks: [outside]
 
 networks:
   default:
-    internal: true # remove this to let requests through to the internet
+    internal: true # the applications' network: the only way out is through the mock
+  outside: {} # the real services and the internet
 
 volumes:
   ca:

@@ -1,4 +1,4 @@
-"""Knows nothing of the mock: urllib reads HTTPS_PROXY, HTTP_PROXY and SSL_CERT_FILE."""
+"""Knows nothing of the mock: urllib reads https_proxy, http_proxy and SSL_CERT_FILE."""
 
 import time
 from urllib.request import urlopen

@@ -18,14 +18,20 @@ export async function composeExample(t, host) {
   await stack.up("mock");
   await (await stack.containers("mock"))[0].healthy();
   await stack.up();
-  const [[mock], [proxied], [aliased]] = await Promise.all(["mock", "proxied", "aliased"].map(stack.containers));
+  const services = ["mock", "proxied", "curl", "aliased", "inventory"];
+  const [[mock], [proxied], [curl], [aliased], [inventory]] = await Promise.all(services.map(stack.containers));
   const client = await stack.startClient();
 
   await t.test("the application that honours HTTPS_PROXY gets stubbed HTTPS", async () => {
     await prints(proxied, 'https://payments.example/balance {"balance":120}');
   });
 
-  await t.test("the application that ignores it gets stubs on ports 443 and 80", async () => {
+  await t.test("curl gets stubs over both schemes", async () => {
+    await prints(curl, 'https://payments.example/balance {"balance":120}');
+    await prints(curl, 'http://payments.example/balance {"balance":120}');
+  });
+
+  await t.test("the application that ignores the variables gets stubs on ports 443 and 80", async () => {
     await prints(aliased, 'https://api.shop.example/orders/1 {"status":"shipped"}');
     await prints(aliased, 'http://api.shop.example/orders/2 {"status":"shipped"}');
   });
@@ -33,6 +39,24 @@ export async function composeExample(t, host) {
   await t.test("pass-through reaches another container by name", async () => {
     await prints(proxied, 'http://inventory:8000/stock.json {"lamps":3}');
     await prints(mock, "200 GET http://inventory:8000/stock.json  passed");
+  });
+
+  await t.test("a client that bypasses the proxy cannot reach that container, by name or by address", async () => {
+    const [COULD_NOT_RESOLVE, COULD_NOT_CONNECT, TIMED_OUT] = [6, 7, 28];
+    for (const target of ["inventory", await inventory.address("outside")]) {
+      const url = `http://${target}:8000/stock.json`;
+      assert.equal((await curl.curl(url)).body, '{"lamps":3}');
+      const { code } = await curl.attempt("curl", "--noproxy", "*", "--max-time", "3", `${url}?bypassed`);
+      assert.ok([COULD_NOT_RESOLVE, COULD_NOT_CONNECT, TIMED_OUT].includes(code), `${target}: ${code}`);
+    }
+    await prints(inventory, "GET /stock.json");
+    assert.doesNotMatch(await inventory.log(), /bypassed/);
+  });
+
+  await t.test("only the outer network has a default route", async () => {
+    const hasDefaultRoute = async (container) => /^\S+\t00000000\t/m.test(await container.exec("cat", "/proc/net/route"));
+    for (const application of [proxied, curl, aliased]) assert.ok(!(await hasDefaultRoute(application)), application.name);
+    assert.ok(await hasDefaultRoute(inventory));
   });
 
   await t.test("the applications see the CA's certificate and not its key", async () => {
@@ -43,11 +67,11 @@ export async function composeExample(t, host) {
   });
 
   await t.test("a Debian container refuses the mock until the CA is in its store", async () => {
-    const curl = ["curl", "--silent", "https://api.shop.example/orders/1"];
-    assert.equal((await client.attempt(...curl)).code, 60);
+    const command = ["curl", "--silent", "https://api.shop.example/orders/1"];
+    assert.equal((await client.attempt(...command)).code, 60);
     await client.exec("cp", "/trust/ca.pem", "/usr/local/share/ca-certificates/mock-asap.crt");
     await client.exec("update-ca-certificates");
-    assert.equal(await client.exec(...curl), '{"status":"shipped"}');
+    assert.equal(await client.exec(...command), '{"status":"shipped"}');
   });
 
   await t.test("an unmatched request to the proxy's alias is a 508 that says what to do", async () => {

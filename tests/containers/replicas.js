@@ -10,7 +10,7 @@ export async function replicas(t, host) {
   const mocks = await stack.containers("mock");
   assert.equal(mocks.length, 2);
   for (const mock of mocks) await mock.healthy();
-  const addresses = await Promise.all(mocks.map((mock) => mock.address()));
+  const addresses = await Promise.all(mocks.map((mock) => mock.address("default")));
   const client = await stack.startClient();
 
   const get = (path, ...args) => client.curl("--cacert", "/trust/ca.pem", ...args, `https://${NAME}${path}`);

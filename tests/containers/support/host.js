@@ -1,4 +1,4 @@
-// The engine as the tests use it. All that it makes is named with one prefix, and on internal networks.
+// The engine as the tests use it. All that it makes is named with one prefix, and its own networks are internal.
 
 import { attempt, eventually, run } from "./command.js";
 import { engine, openNamespace } from "./engine.js";
@@ -21,8 +21,9 @@ export async function openHost(scratch) {
       attempt: (...command) => attempt([...enter, engine, "exec", name, ...command]),
       inspect: async () => JSON.parse(await call("container", "inspect", name))[0],
       healthy: () => eventually(() => exec("mock-asap", "health")),
-      async address() {
-        return Object.values((await this.inspect()).NetworkSettings.Networks)[0].IPAddress;
+      /** Its address on one of the compose file's networks. */
+      async address(network) {
+        return (await this.inspect()).NetworkSettings.Networks[`${PREFIX}_${network}`].IPAddress;
       },
       async log() {
         const { stdout, stderr } = await attempt([...enter, engine, "logs", name]);
