@@ -1,5 +1,6 @@
 //! `mock-asap browse`: a browser that goes through the running proxy, and leaves nothing behind.
 
+mod features;
 mod find;
 mod profile;
 
@@ -18,7 +19,6 @@ const FLAGS: &[&str] = &[
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-default-apps",
-    "--disable-features=AutofillServerCommunication,NetworkTimeServiceQuerying,OptimizationHints",
     "--disable-sync",
     "--no-default-browser-check",
     "--no-first-run",
@@ -54,7 +54,7 @@ pub(crate) fn browse(options: &BrowseCommand) -> Result<ExitCode, ExitError> {
         .arg(format!("--ignore-certificate-errors-spki-list={spki}"))
         .args(FLAGS)
         .args(is_root().then_some("--no-sandbox"))
-        .args(&options.arguments)
+        .args(features::with_disabled(&options.arguments))
         .arg(options.url.as_ref().unwrap_or(&inspector));
     let status = child::run(&mut command, &mut relay);
     let removed = profile.remove();

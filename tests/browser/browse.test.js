@@ -46,6 +46,23 @@ test("mock-asap browse", async (t) => {
     assert.deepEqual([status, profiles()], [0, []]);
   });
 
+  await t.test("shows an http:// page without upgrading it to HTTPS, whatever features the user disables", async (t) => {
+    await proxy.stub({ when: { url: "http://shop.example.com/" }, respond: { html: "plain page" } });
+    for (const args of [[], ["--disable-features=Translate"], ["--incognito"]]) {
+      const { ended } = await browse(t, ["http://shop.example.com/", ...HEADLESS, ...args, "--dump-dom"], installed);
+      const { stdout, stderr } = await ended;
+      assert.match(stdout, /plain page/, `${args}: ${stdout}${stderr}`);
+    }
+  });
+
+  await t.test("merges the user's disabled features with its own", async (t) => {
+    const args = ["--", "--disable-features=First", "--mute-audio", "-disable-features=Second,Third"];
+    const { stdout } = await (await browse(t, args, pathWithEcho(t))).ended;
+    const lists = stdout.split("\n").filter((arg) => arg.includes("disable-features"));
+    assert.equal(lists.length, 1);
+    assert.match(lists[0], /^--disable-features=.*HttpsUpgrades.*,First,Second,Third$/);
+  });
+
   await t.test("sends localhost through the proxy, and removes the profile after Ctrl-C", async (t) => {
     const origin = await startOrigin(t, (_, response) => response.end());
     const { child, ended, profiles } = await browse(t, [`${origin}/seen`, ...HEADLESS, "--remote-debugging-port=0"], installed);
