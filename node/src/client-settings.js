@@ -1,15 +1,11 @@
 "use strict";
 
-// The settings that make browsers and other processes use a proxy and trust its CA.
+// The settings that make other processes use a proxy and trust its CA.
 
-const { X509Certificate, createHash } = require("node:crypto");
 const { mkdtempSync, rmSync, writeFileSync } = require("node:fs");
 const { tmpdir } = require("node:os");
 const path = require("node:path");
-const { rootCertificates } = require("node:tls");
-
-/** Chromium's rule for "send loopback requests through the proxy too". */
-const NO_BYPASS = "<-loopback>";
+const { caBundle } = require("./ca-bundle.js");
 
 // These are the variables of `mock-asap run`.
 const PROXY_VARIABLES = [
@@ -18,14 +14,22 @@ const PROXY_VARIABLES = [
 ];
 const CA_VARIABLES = [
   ...["SSL_CERT_FILE", "CURL_CA_BUNDLE", "REQUESTS_CA_BUNDLE", "PIP_CERT", "NODE_EXTRA_CA_CERTS"],
-  ...["npm_config_cafile", "GIT_SSL_CAINFO", "CARGO_HTTP_CAINFO", "AWS_CA_BUNDLE"],
+  ...["npm_config_cafile", "GIT_SSL_CAINFO", "CARGO_HTTP_CAINFO", "AWS_CA_BUNDLE", "GRPC_DEFAULT_SSL_ROOTS_FILE_PATH"],
 ];
-const BYPASS_VARIABLES = ["no_proxy", "npm_config_noproxy", "npm_config_no_proxy"];
+/** Each exempts hosts, or names a proxy that overrides the common variables. */
+const BYPASS_VARIABLES = [
+  ...["no_proxy", "npm_config_noproxy", "npm_config_no_proxy", "no_grpc_proxy", "GLOBAL_AGENT_NO_PROXY"],
+  ...["grpc_proxy", "ws_proxy", "wss_proxy", "socks_proxy"],
+];
+/** Overrides `noproxy` in `.npmrc`. npm ignores an empty variable, so this names no real host. */
+const NPM_NO_PROXY = "nothing.invalid";
 const REPLACED_VARIABLES = new Set([...PROXY_VARIABLES, ...CA_VARIABLES, ...BYPASS_VARIABLES].map(normalizeName));
 
 class ClientSettings {
   /** @type {string | undefined} */
   #folder;
+  /** The file of each bundle. None is rewritten, as a child may be using it. @type {Map<string, string>} */
+  #files = new Map();
 
   /** @param {string} url @param {string} caPem */
   constructor(url, caPem) {
@@ -33,26 +37,14 @@ class ClientSettings {
     this.caPem = caPem;
   }
 
-  get playwrightProxy() {
-    return { server: this.url, bypass: NO_BYPASS };
-  }
-
-  get chromiumProxyArgs() {
-    return [`--proxy-server=${this.url}`, `--proxy-bypass-list=${NO_BYPASS}`];
-  }
-
-  get chromiumTrustArg() {
-    const key = new X509Certificate(this.caPem).publicKey.export({ type: "spki", format: "der" });
-    return `--ignore-certificate-errors-spki-list=${createHash("sha256").update(key).digest("base64")}`;
-  }
-
   /** @param {Record<string, string | undefined>} base @returns {Record<string, string>} */
   environment(base) {
-    const bundle = this.#bundle();
+    const bundle = this.#save(caBundle(this.caPem, rootLocations(base)));
     return Object.fromEntries([
       ...Object.entries(base).filter(([name, value]) => value !== undefined && !REPLACED_VARIABLES.has(normalizeName(name))),
       ...PROXY_VARIABLES.map((name) => [name, this.url]),
       ...CA_VARIABLES.map((name) => [name, bundle]),
+      ["npm_config_noproxy", NPM_NO_PROXY],
       ["NODE_USE_ENV_PROXY", "1"],
     ]);
   }
@@ -61,14 +53,30 @@ class ClientSettings {
     if (this.#folder) rmSync(this.#folder, { recursive: true, force: true });
   }
 
-  /** Includes Node's roots: most of the variables replace a client's own, which it needs for a tunnelled host. */
-  #bundle() {
-    const isWritten = this.#folder !== undefined;
-    this.#folder ??= mkdtempSync(path.join(tmpdir(), "mock-asap-"));
-    const file = path.join(this.#folder, "bundle.pem");
-    if (!isWritten) writeFileSync(file, `${[this.caPem.trim(), ...rootCertificates].join("\n")}\n`);
+  /** @param {string} bundle */
+  #save(bundle) {
+    let file = this.#files.get(bundle);
+    if (!file) {
+      this.#folder ??= mkdtempSync(path.join(tmpdir(), "mock-asap-"));
+      file = path.join(this.#folder, `bundle-${this.#files.size}.pem`);
+      writeFileSync(file, bundle);
+      this.#files.set(bundle, file);
+    }
     return file;
   }
+}
+
+/** The files and folders of roots that `env` names. @param {Record<string, string | undefined>} env */
+function rootLocations(env) {
+  const names = new Set(CA_VARIABLES.map(normalizeName));
+  /** @type {[name: string, location: string][]} */
+  const found = [];
+  for (const [name, value] of Object.entries(env)) {
+    if (!value) continue;
+    if (names.has(normalizeName(name))) found.push([name, value]);
+    if (name === "SSL_CERT_DIR") for (const folder of value.split(path.delimiter)) found.push([name, folder]);
+  }
+  return found;
 }
 
 /** Python and npm read variable names in any letter case, and npm treats `-` as `_`. @param {string} name */

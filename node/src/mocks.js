@@ -2,6 +2,7 @@
 
 const { VerificationError } = require("./errors.js");
 const { requireData, toRule } = require("./functions.js");
+const { forPlaywright, forPuppeteer } = require("./launch-options.js");
 
 /** @import * as api from "../types/index.js" */
 /** @import { ClientSettings } from "./client-settings.js" */
@@ -98,14 +99,12 @@ class Mocks {
 
   /** @template {object} T @param {T & { args?: readonly string[] }} [options] */
   playwrightOptions(options) {
-    const { chromiumTrustArg, playwrightProxy } = this.#parts.clientSettings;
-    return { .../** @type {T} */ (options), args: [...(options?.args ?? []), chromiumTrustArg], proxy: playwrightProxy };
+    return { .../** @type {T} */ (options), ...forPlaywright(this, options ?? {}) };
   }
 
   /** @template {object} T @param {T & { args?: readonly string[] }} [options] */
   puppeteerOptions(options) {
-    const { chromiumTrustArg, chromiumProxyArgs } = this.#parts.clientSettings;
-    return { .../** @type {T} */ (options), args: [...(options?.args ?? []), chromiumTrustArg, ...chromiumProxyArgs] };
+    return { .../** @type {T} */ (options), ...forPuppeteer(this, options ?? {}) };
   }
 
   /** @param {Record<string, string | undefined>} base */

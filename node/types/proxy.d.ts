@@ -59,7 +59,7 @@ export interface Mocks extends AsyncDisposable {
   playwrightOptions<const T extends object = {}>(
     options?: T & { args?: readonly string[] },
   ): Omit<T, "args" | "proxy"> & { args: string[]; proxy: { server: string; bypass: string } };
-  /** `options` for `puppeteer.launch`, with the proxy and its CA added. */
+  /** `options` for `puppeteer.launch`, with the proxy and its CA added. Firefox accepts any certificate instead. */
   puppeteerOptions<const T extends object = {}>(
     options?: T & { args?: readonly string[] },
   ): Omit<T, "args"> & { args: string[] };
