@@ -1,11 +1,13 @@
 //! The parts of TLS that need neither a certificate nor a trusted root.
 
+pub(crate) mod hidden_name;
+
 use std::io;
 use std::sync::Arc;
 
-use rustls::ServerConfig;
 use rustls::crypto::CryptoProvider;
 use rustls::server::{Accepted, Acceptor, ResolvesServerCertUsingSni};
+use rustls::{InvalidMessage, PeerMisbehaved, ServerConfig};
 
 use crate::net::Stream;
 
@@ -22,11 +24,51 @@ pub(crate) fn server_config(provider: Arc<CryptoProvider>) -> Result<ServerConfi
     Ok(config)
 }
 
-/// The ClientHello, and how many bytes rustls read for it. Those bytes stay in the stream's buffer,
-/// so that the connection can still be relayed. `None` if the client closes first.
+pub(crate) struct ClientHello {
+    pub(crate) accepted: Accepted,
+    /// How many bytes rustls read for it.
+    pub(crate) length: usize,
+    /// A server name that rustls refuses, and so has not been shown. See [`hidden_name`].
+    pub(crate) hidden_name: Option<String>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum ClientHelloError {
+    #[error("whose server name (SNI) cannot be read")]
+    ServerName,
+    #[error("whose TLS is older than 1.2 or damaged: {0}")]
+    Other(rustls::Error),
+}
+
+/// The ClientHello's bytes stay in the stream's buffer as they came, so that the connection can
+/// still be relayed. `None` if the client closes first.
 pub(crate) async fn peek_client_hello(
     stream: &mut Stream,
-) -> Option<Result<(Accepted, usize), rustls::Error>> {
+) -> Option<Result<ClientHello, ClientHelloError>> {
+    use PeerMisbehaved::ServerNameMustContainOneHostName;
+    let mut hidden_name = None;
+    let mut peeked = peek_with_rustls(stream).await?;
+    if let Err(rustls::Error::PeerMisbehaved(ServerNameMustContainOneHostName)) = peeked {
+        let mut copy = Stream::new(tokio::io::empty());
+        copy.unread(stream.buffered());
+        hidden_name = hidden_name::hide(copy.buffer_mut());
+        peeked = peek_with_rustls(&mut copy).await?;
+    }
+    Some(match peeked {
+        Ok((accepted, length)) => Ok(ClientHello {
+            accepted,
+            length,
+            hidden_name,
+        }),
+        Err(
+            rustls::Error::PeerMisbehaved(ServerNameMustContainOneHostName)
+            | rustls::Error::InvalidMessage(InvalidMessage::InvalidServerName),
+        ) => Err(ClientHelloError::ServerName),
+        Err(error) => Err(ClientHelloError::Other(error)),
+    })
+}
+
+async fn peek_with_rustls(stream: &mut Stream) -> Option<Result<(Accepted, usize), rustls::Error>> {
     let (mut acceptor, mut read) = (Acceptor::default(), 0);
     loop {
         if read == stream.buffered().len() && !stream.fill_buffer().await.ok()? {

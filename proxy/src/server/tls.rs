@@ -3,14 +3,18 @@
 use std::io;
 use std::sync::Arc;
 
-use rustls::AlertDescription;
-use rustls::sign::SingleCertAndKey;
+use rustls::sign::{CertifiedKey, SingleCertAndKey};
+use rustls::{AlertDescription, HandshakeKind, ServerConfig};
+use tokio::io::AsyncWriteExt;
 use tokio::time::timeout;
-use tokio_rustls::server::StartHandshake;
+use tokio_rustls::server::{StartHandshake, TlsStream};
 
 use crate::net::{ClientTls, Stream};
 use crate::pipeline::ClientConnection;
-use crate::protocol::tls::{HTTP_PROTOCOLS, peek_client_hello, rustls_error, trace_handshake};
+use crate::protocol::tls::{
+    ClientHello, ClientHelloError, HTTP_PROTOCOLS, hidden_name, peek_client_hello, rustls_error,
+    server_config, trace_handshake,
+};
 
 pub(super) enum Accepted {
     Decrypted(Stream),
@@ -32,11 +36,22 @@ pub(super) async fn accept(connection: &mut ClientConnection, stream: Stream) ->
 
 async fn handshake(connection: &mut ClientConnection, mut stream: Stream) -> Option<Accepted> {
     let log = &connection.proxy.log;
-    let (accepted, length) = match peek_client_hello(&mut stream).await? {
+    let ClientHello {
+        accepted,
+        length,
+        hidden_name,
+    } = match peek_client_hello(&mut stream).await? {
         Ok(hello) => hello,
         Err(error) => {
-            log.warn(format_args!("cannot decrypt a connection from {}, whose TLS is older than 1.2 or damaged: {error}", connection.info.peer));
-            return Some(Accepted::NotForHttp(stream));
+            log.warn(format_args!(
+                "cannot decrypt a connection from {}, {error}",
+                connection.info.peer
+            ));
+            return match error {
+                // It may well carry requests that a stub matches, so it must not be relayed.
+                ClientHelloError::ServerName => None,
+                ClientHelloError::Other(_) => Some(Accepted::NotForHttp(stream)),
+            };
         }
     };
     let hello = accepted.client_hello();
@@ -46,26 +61,31 @@ async fn handshake(connection: &mut ClientConnection, mut stream: Stream) -> Opt
     {
         return Some(Accepted::NotForHttp(stream));
     }
-    let server_name = hello.server_name().map(str::to_owned);
+    let (authority, is_name_hidden) = (&connection.proxy.authority, hidden_name.is_some());
+    // What is no host name at all, such as `example.com:443`, counts as absent.
+    let server_name = hidden_name
+        .filter(|name| authority.leaf(name).is_ok())
+        .or_else(|| hello.server_name().map(str::to_owned));
     let host = server_name
         .clone()
         .or_else(|| Some(connection.info.tunnel.as_ref()?.host.clone()))
         .unwrap_or_else(|| connection.info.local.ip().to_string());
-    let leaf = connection
-        .proxy
-        .authority
+    let leaf = authority
         .leaf(&host)
         .inspect_err(|error| log.warn(error))
         .ok()?;
 
-    // A shared resolver would see only the ClientHello, which has no name for an IP address.
-    let mut config = connection.proxy.tls_config.clone();
-    config.cert_resolver = Arc::new(SingleCertAndKey::from(leaf));
     stream.take_buffered(length);
-    match StartHandshake::from_parts(accepted, stream)
-        .into_stream(Arc::new(config))
-        .await
-    {
+    let start = StartHandshake::from_parts(accepted, stream);
+    let finished = match is_name_hidden {
+        true => Box::pin(finish_with_hidden_name(start, leaf)).await,
+        false => {
+            start
+                .into_stream(with_leaf(connection.proxy.tls_config.clone(), leaf))
+                .await
+        }
+    };
+    match finished {
         Ok(decrypted) => {
             trace_handshake("the client", &host, decrypted.get_ref().1);
             connection.info.tls = Some(ClientTls { server_name });
@@ -77,6 +97,34 @@ async fn handshake(connection: &mut ClientConnection, mut stream: Stream) -> Opt
             None
         }
     }
+}
+
+/// A shared resolver would see only the ClientHello, which has no name for an IP address.
+fn with_leaf(mut config: ServerConfig, leaf: Arc<CertifiedKey>) -> Arc<ServerConfig> {
+    config.cert_resolver = Arc::new(SingleCertAndKey::from(leaf));
+    Arc::new(config)
+}
+
+async fn finish_with_hidden_name(
+    start: StartHandshake<Stream>,
+    leaf: Arc<CertifiedKey>,
+) -> io::Result<TlsStream<Stream>> {
+    let config = server_config(hidden_name::provider()).map_err(io::Error::other)?;
+    // A HelloRetryRequest is sent from here, so that rustls does not read the reply first.
+    let mut retry_request = Vec::new();
+    let mut handshake = start.into_stream_with(with_leaf(config, leaf), |session| {
+        if session.handshake_kind() == Some(HandshakeKind::FullWithHelloRetryRequest) {
+            while session.wants_write() && session.write_tls(&mut retry_request).is_ok() {}
+        }
+    });
+    if !retry_request.is_empty()
+        && let Some(stream) = handshake.get_mut()
+    {
+        stream.write_all(&retry_request).await?;
+        stream.flush().await?;
+        hidden_name::hide_in_next_hello(stream).await?;
+    }
+    handshake.await
 }
 
 fn explain_handshake_error(connection: &ClientConnection, host: &str, error: &io::Error) -> String {

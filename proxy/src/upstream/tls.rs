@@ -3,6 +3,7 @@
 mod verifier;
 
 use std::io;
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 
 use rustls::crypto::CryptoProvider;
@@ -60,9 +61,7 @@ impl Connector {
         protocols: &[&[u8]],
         stream: Stream,
     ) -> Result<(Stream, bool), HandshakeError> {
-        let server_name = ServerName::try_from(name.to_owned()).map_err(|_| {
-            ErrorKind::Tls.with_message(format!("{name:?} is not a name that TLS can ask for"))
-        })?;
+        let server_name = ServerName::try_from(name.to_owned()).unwrap_or_else(|_| stand_in(name));
         let connector = self
             .connector(config, HostRule::any_matches(&config.insecure, name, port))
             .await?;
@@ -116,6 +115,15 @@ impl Connector {
     }
 }
 
+/// rustls cannot ask for a name such as `branch-.example.com`. `_.example.com` is covered by the
+/// same wildcard certificate, and a public CA issues no other for it. Failing that, an address makes
+/// rustls send no name. No certificate lists this one, so it needs `--insecure-upstream`.
+fn stand_in(name: &str) -> ServerName<'static> {
+    name.split_once('.')
+        .and_then(|(_, parent)| ServerName::try_from(format!("_.{parent}")).ok())
+        .unwrap_or_else(|| Ipv4Addr::BROADCAST.into())
+}
+
 fn explain_handshake_error(name: &str, error: &io::Error) -> HandshakeError {
     let tls_error = rustls_error(error);
     let error = match tls_error {
@@ -158,6 +166,14 @@ fn untrusted_certificate(name: &str, error: &CertificateError) -> ProxyError {
             "it is not valid yet".to_owned(),
             "Check this machine's clock",
         ),
+        CertificateError::NotValidForName | CertificateError::NotValidForNameContext { .. }
+            if ServerName::try_from(name).is_err() =>
+        {
+            (
+                "that is not a valid DNS name, so only a wildcard can cover it".to_owned(),
+                "Use another name",
+            )
+        }
         CertificateError::NotValidForName | CertificateError::NotValidForNameContext { .. } => {
             (error.to_string(), "Use a name that it lists")
         }

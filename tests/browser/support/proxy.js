@@ -12,7 +12,7 @@ export const binary = process.env.MOCK_ASAP_BIN ?? inRepository("target/debug/mo
 /** Starts a proxy that stops with the test `t`. Only 127.0.0.1 and `--no-proxy` hosts are reachable. */
 export async function startProxy(t, args = []) {
   const env = await isolatedEnvironment(t);
-  const { url, stop } = await launch(t, binary, ["--no-proxy", "127.0.0.1", ...args], { env });
+  const { url, stop, log } = await launch(t, binary, ["--no-proxy", "127.0.0.1", ...args], { env });
 
   async function control(method, route, document) {
     const response = await fetch(`${url}/__mock${route}`, { method, body: JSON.stringify(document) });
@@ -24,6 +24,8 @@ export async function startProxy(t, args = []) {
   return {
     url,
     stop,
+    /** Standard error so far. It is complete after `stop`. */
+    log,
     spki: execFileSync(binary, ["ca", "--spki"], { env, encoding: "utf8" }).trim(),
     caPath: execFileSync(binary, ["ca", "--path"], { env, encoding: "utf8" }).trim(),
     control,
@@ -66,7 +68,7 @@ async function launch(t, command, args, options) {
 
   for await (const line of createInterface(child.stdout)) {
     assert.match(line, /^listening on http:/);
-    return { url: line.replace("listening on ", ""), stop };
+    return { url: line.replace("listening on ", ""), stop, log: () => log };
   }
   await closed;
   assert.fail(`the proxy did not start:\n${log}`);
