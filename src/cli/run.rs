@@ -2,17 +2,24 @@
 
 mod blocked;
 mod bundle;
+mod curl;
 mod environment;
+mod git;
+mod java;
 mod node;
+mod python;
+mod rc_file;
 mod run_dir;
+mod traffic;
+mod wget;
 
 use std::process::{Command, ExitCode};
 use std::sync::Arc;
 
-use self::blocked::BlockedRequests;
 use self::bundle::Bundle;
 use self::environment::Setup;
 use self::run_dir::RunDir;
+use self::traffic::Traffic;
 use crate::args::RunCommand;
 use crate::child::{self, SignalRelay};
 use crate::exit::ExitError;
@@ -24,11 +31,15 @@ pub(crate) fn run(options: &RunCommand) -> Result<ExitCode, ExitError> {
     let Some((program, arguments)) = options.command.split_first() else {
         return Err(ExitError::usage("give a command to run, after --"));
     };
-    let blocked = Arc::new(BlockedRequests::default());
-    let counts = blocked.clone();
+    let traffic = Arc::new(Traffic::new(options));
+    let watcher = traffic.clone();
     let (proxy, logger) = block_on(serve::start(&options.proxy, FREE_PORT, move |line| {
-        counts.count_line(line)
+        watcher.watch(line)
     }))?;
+    if options.strict && !options.blocks_unmatched {
+        logger
+            .warning("no request can be blocked, so none can fail --strict; add --unmatched block");
+    }
     // Created before the folder and dropped after it, so that a signal cannot leave it behind.
     let mut relay = SignalRelay::listen().map_err(ExitError::failure)?;
     let dir = RunDir::create().map_err(cannot_write)?;
@@ -47,14 +58,16 @@ pub(crate) fn run(options: &RunCommand) -> Result<ExitCode, ExitError> {
     logger.flush();
     let status = child::run(&mut command, &mut relay);
 
+    if options.strict || !traffic.has_request() {
+        proxy.wait_until_idle();
+    }
     drop((proxy, dir));
     logger.flush();
-    blocked.report(options.proxy.log.log_format);
-    status
+    Ok(traffic.finish(options, status?))
 }
 
 fn cannot_write(error: std::io::Error) -> ExitError {
     ExitError::failure(format_args!(
-        "cannot write the CA bundle to the temporary folder: {error}"
+        "cannot write the command's settings to the temporary folder: {error}"
     ))
 }

@@ -4,7 +4,6 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
-use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use mock_asap::LogLine;
@@ -15,12 +14,17 @@ use crate::args::LogFormat;
 const MAX_GROUPS: usize = 1000;
 const MAX_GROUPS_SHOWN: usize = 20;
 const MAX_TEXT_CHARS: usize = 200;
+const MAX_ERROR_CHARS: usize = 1000;
+/// The proxy reads the body before it blocks a request, and so logs this one as abandoned.
+const ABANDONED: &str = "no stub had matched when the client disconnected";
 
-#[derive(Default)]
-pub(super) struct BlockedRequests(Mutex<Counts>);
+pub(super) struct BlockedRequests {
+    is_strict: bool,
+    counts: Mutex<Counts>,
+}
 
-#[derive(Default)]
 struct Counts {
+    max_shown: usize,
     total: u64,
     groups: BTreeMap<Group, u64>,
 }
@@ -30,16 +34,40 @@ struct Group {
     /// Without its query, which often differs between requests and may contain a secret.
     url: String,
     method: String,
+    /// With `--strict`, why it was blocked. This names the closest stub.
+    error: Option<String>,
 }
 
 impl BlockedRequests {
+    pub(super) fn new(is_strict: bool) -> Self {
+        let counts = Mutex::new(Counts {
+            max_shown: if is_strict {
+                MAX_GROUPS
+            } else {
+                MAX_GROUPS_SHOWN
+            },
+            total: 0,
+            groups: BTreeMap::new(),
+        });
+        Self { is_strict, counts }
+    }
+
     pub(super) fn count_line(&self, line: &LogLine<'_>) {
-        let Some((method, url)) = line.blocked() else {
-            return;
-        };
+        if !self.is_strict {
+            if let Some((method, url)) = line.blocked() {
+                self.count(method, url, None);
+            }
+        } else if let Some((method, url, error)) = line.unmatched() {
+            self.count(&method, &url, Some(error.as_deref().unwrap_or(ABANDONED)));
+        }
+    }
+
+    fn count(&self, method: &str, url: &str, error: Option<&str>) {
+        let url = url.split_once('?').map_or(url, |(before, _)| before);
         let group = Group {
-            url: printable(url.split_once('?').map_or(url, |(before, _)| before)),
-            method: printable(method),
+            url: printable(url, MAX_TEXT_CHARS),
+            method: printable(method, MAX_TEXT_CHARS),
+            error: error.map(|error| printable(error, MAX_ERROR_CHARS)),
         };
         let mut counts = self.counts();
         counts.total += 1;
@@ -48,19 +76,21 @@ impl BlockedRequests {
         }
     }
 
-    /// Writes directly to standard error, because the logger may drop lines.
-    pub(super) fn report(&self, format: LogFormat) {
+    pub(super) fn is_empty(&self) -> bool {
+        self.counts().total == 0
+    }
+
+    pub(super) fn summary(&self, format: LogFormat) -> String {
         let counts = self.counts();
-        let text = match format {
-            _ if counts.total == 0 => return,
+        match format {
+            _ if counts.total == 0 => String::new(),
             LogFormat::Text => counts.to_string(),
             LogFormat::Json => format!("{}\n", counts.to_json()),
-        };
-        let _ = io::stderr().write_all(text.as_bytes());
+        }
     }
 
     fn counts(&self) -> MutexGuard<'_, Counts> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.counts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -74,7 +104,7 @@ impl Counts {
     fn largest(&self) -> (Vec<(&Group, &u64)>, u64) {
         let mut groups: Vec<_> = self.groups.iter().collect();
         groups.sort_by_key(|(_, count)| Reverse(**count));
-        groups.truncate(MAX_GROUPS_SHOWN);
+        groups.truncate(self.max_shown);
         let shown: u64 = groups.iter().map(|(_, count)| **count).sum();
         (groups, self.total - shown)
     }
@@ -83,7 +113,13 @@ impl Counts {
         let (groups, others) = self.largest();
         let groups: Vec<_> = groups
             .iter()
-            .map(|(group, count)| json!({ "method": group.method, "url": group.url, "count": count }))
+            .map(|(group, count)| {
+                let mut item = json!({ "method": group.method, "url": group.url, "count": count });
+                if let Some(error) = &group.error {
+                    item["error"] = json!(error);
+                }
+                item
+            })
             .collect();
         json!({ "level": "warning", "message": self.headline(), "blocked": groups, "others": others })
     }
@@ -94,8 +130,11 @@ impl fmt::Display for Counts {
         let (groups, others) = self.largest();
         let width = self.total.to_string().len();
         writeln!(f, "{}:", self.headline())?;
-        for (Group { method, url }, count) in groups {
+        for (Group { method, url, error }, count) in groups {
             writeln!(f, "  {count:width$}  {method} {url}")?;
+            if let Some(error) = error {
+                writeln!(f, "  {:width$}    {error}", "")?;
+            }
         }
         if others > 0 {
             writeln!(f, "  {others:width$}  more")?;
@@ -104,11 +143,11 @@ impl fmt::Display for Counts {
     }
 }
 
-fn printable(text: &str) -> String {
+fn printable(text: &str, max_chars: usize) -> String {
     let mut characters = text.chars().map(|character| match character.is_control() {
         true => char::REPLACEMENT_CHARACTER,
         false => character,
     });
-    let start: String = characters.by_ref().take(MAX_TEXT_CHARS).collect();
+    let start: String = characters.by_ref().take(max_chars).collect();
     start + characters.next().map_or("", |_| "[...]")
 }

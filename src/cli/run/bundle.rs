@@ -16,7 +16,9 @@ use rustls::pki_types::pem::PemObject;
 use rustls_native_certs::{load_certs_from_paths, load_native_certs};
 
 use super::environment::{CA_VARIABLES, is_same_variable};
+use super::java::trust_store;
 use super::run_dir::RunDir;
+use super::{curl, wget};
 
 type Certificates = Vec<CertificateDer<'static>>;
 
@@ -24,27 +26,38 @@ type Certificates = Vec<CertificateDer<'static>>;
 /// copied.
 pub(super) struct Bundle {
     /// The proxy's CA, and then the roots that the command would have trusted anyway.
+    #[expect(dead_code, reason = "only --isolate needs them")]
     pub(super) certificates: Certificates,
     /// Those, as a PEM file.
     pub(super) path: PathBuf,
+    /// A PKCS#12 file of those and of the JVM's own roots. It can stand in for a JDK's `cacerts`.
+    pub(super) java_trust_store: PathBuf,
 }
 
 impl Bundle {
     pub(super) fn write(dir: &RunDir, ca_pem: &str, warn: impl Fn(&str)) -> io::Result<Self> {
         let own = CertificateDer::pem_slice_iter(ca_pem.as_bytes()).flatten();
         // One malformed certificate makes OpenSSL refuse the whole file.
-        let others = [system_roots(), roots_from_environment(warn)]
-            .into_iter()
-            .flatten()
-            .filter(|root| RootCertStore::empty().add(root.clone()).is_ok());
+        let others = [
+            system_roots(),
+            roots_from_environment(&warn),
+            roots_from_rc_files(),
+        ]
+        .into_iter()
+        .flatten()
+        .filter(|root| RootCertStore::empty().add(root.clone()).is_ok());
         let mut seen = HashSet::new();
         let certificates: Certificates = own
             .chain(others)
             .filter(|certificate| seen.insert(certificate.to_vec()))
             .collect();
         let text: String = certificates.iter().map(|one| to_pem(one)).collect();
-        let path = dir.write("ca-bundle.pem", text)?;
-        Ok(Self { certificates, path })
+        Ok(Self {
+            // `sitecustomize.py` knows this name.
+            path: dir.write("ca-bundle.pem", text)?,
+            java_trust_store: trust_store::write(dir, &certificates, warn)?,
+            certificates,
+        })
     }
 }
 
@@ -82,6 +95,13 @@ fn roots_from_environment(warn: impl Fn(&str)) -> Certificates {
         roots.extend(found.certs);
     }
     roots
+}
+
+fn roots_from_rc_files() -> Certificates {
+    let files = [curl::ca_file(), wget::ca_file()].into_iter().flatten();
+    files
+        .flat_map(|file| load_certs_from_paths(Some(&file), None).certs)
+        .collect()
 }
 
 fn to_pem(certificate: &[u8]) -> String {

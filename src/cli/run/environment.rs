@@ -7,9 +7,10 @@ use mock_asap::MockProxy;
 
 use super::bundle::Bundle;
 use super::run_dir::RunDir;
+use super::{curl, git, java, python, wget};
 
 /// Each names a PEM file of trusted certificates.
-pub(super) const CA_VARIABLES: [&str; 9] = [
+pub(super) const CA_VARIABLES: [&str; 10] = [
     "SSL_CERT_FILE",
     "CURL_CA_BUNDLE",
     "REQUESTS_CA_BUNDLE",
@@ -19,6 +20,7 @@ pub(super) const CA_VARIABLES: [&str; 9] = [
     "GIT_SSL_CAINFO",
     "CARGO_HTTP_CAINFO",
     "AWS_CA_BUNDLE",
+    "GRPC_DEFAULT_SSL_ROOTS_FILE_PATH",
 ];
 
 /// Includes tool-specific variables, because they override the common ones and configuration files.
@@ -35,7 +37,21 @@ const PROXY_VARIABLES: [&str; 10] = [
     "CARGO_HTTP_PROXY",
 ];
 
-const BYPASS_VARIABLES: [&str; 3] = ["no_proxy", "npm_config_noproxy", "npm_config_no_proxy"];
+/// Each exempts hosts, or names a proxy that overrides the common variables. Those of the second
+/// kind are removed and not set, so that a test can point the common ones at its scope.
+const BYPASS_VARIABLES: [&str; 8] = [
+    "no_proxy",
+    "npm_config_noproxy",
+    "npm_config_no_proxy",
+    "no_grpc_proxy",
+    "grpc_proxy",
+    "ws_proxy",
+    "wss_proxy",
+    "socks_proxy",
+];
+
+/// Overrides `noproxy` in `.npmrc`. npm ignores an empty variable, so this names no real host.
+const NPM_NO_PROXY: &str = "nothing.invalid";
 
 /// What the command's clients are configured from.
 pub(super) struct Setup<'a> {
@@ -45,6 +61,13 @@ pub(super) struct Setup<'a> {
     /// Under `--isolate` clients only have to trust the CA. They are not given the proxy's address,
     /// because every connection reaches the proxy anyway, and loopback must stay their own.
     pub(super) is_isolated: bool,
+}
+
+impl Setup<'_> {
+    /// The proxy that clients are to use, if any.
+    pub(super) fn proxy_url(&self) -> Option<&str> {
+        (!self.is_isolated).then(|| self.proxy.url())
+    }
 }
 
 pub(super) fn configure(command: &mut Command, setup: &Setup<'_>) -> io::Result<()> {
@@ -58,9 +81,10 @@ pub(super) fn configure(command: &mut Command, setup: &Setup<'_>) -> io::Result<
             command.env_remove(name);
         }
     }
-    if !setup.is_isolated {
+    if let Some(url) = setup.proxy_url() {
         command
-            .envs(PROXY_VARIABLES.map(|name| (name, proxy.url())))
+            .envs(PROXY_VARIABLES.map(|name| (name, url)))
+            .env("npm_config_noproxy", NPM_NO_PROXY)
             .env("NODE_USE_ENV_PROXY", "1");
     }
     command
@@ -68,6 +92,11 @@ pub(super) fn configure(command: &mut Command, setup: &Setup<'_>) -> io::Result<
         .env("MOCK_ASAP_URL", proxy.url())
         .env("MOCK_ASAP_CONTROL_URL", format!("{}/__mock", proxy.url()))
         .envs(proxy.token().map(|token| ("MOCK_ASAP_TOKEN", token)));
+    git::configure(command, setup);
+    curl::configure(command, setup)?;
+    wget::configure(command, setup)?;
+    java::configure(command, setup)?;
+    python::configure(command, setup)?;
     super::node::configure(command, setup)
 }
 

@@ -1,7 +1,7 @@
 //! The temporary folder with the files that one run gives its command.
 
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
@@ -49,6 +49,22 @@ impl RunDir {
         fs::write(&path, content)?;
         make_public(&path, 0o644)?;
         Ok(path)
+    }
+
+    /// Writes a file that only this user may read, and returns its path.
+    pub(super) fn write_private(&self, name: &str, content: Vec<u8>) -> io::Result<PathBuf> {
+        let path = self.path().join(name);
+        // A temporary file is private from the start.
+        let mut file = tempfile::NamedTempFile::new_in(self.path())?;
+        file.write_all(&content)?;
+        file.persist(&path)?;
+        Ok(path)
+    }
+
+    /// Whether a file or folder is directly inside the folder of any run.
+    pub(super) fn is_parent_of(path: &Path) -> bool {
+        let parent = path.parent().and_then(Path::file_name);
+        parent.is_some_and(|name| name.to_string_lossy().starts_with(PREFIX))
     }
 }
 
