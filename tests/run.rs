@@ -4,12 +4,15 @@ mod blocked;
 mod clients;
 mod environment;
 mod process;
+mod strict;
 
 use std::process::Command;
 
 use crate::support::{Finished, Folder, Process};
 
 const RULES: &str = "{ when: { host: shop.test, path: /hello }, respond: { text: mocked } }";
+const NO_REQUEST: &str = "warning: the proxy saw no request. If the command sent any, they may have \
+    reached the real server; on Linux, --isolate catches clients that ignore proxy settings\n";
 
 /// `mock-asap run` up to its `--`, quiet and blocking. `$BIN` is the binary, and `tmp/` is `$TMPDIR`.
 fn run_in(folder: &Folder, flags: &[&str]) -> Command {

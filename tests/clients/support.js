@@ -46,8 +46,9 @@ export async function run(t, command, { rules = RULES, flags = [], env = {}, fil
 /**
  * Tests one row of the manual's table of clients, under plain `run` and under `--isolate`.
  * The command must print `prints`. With `plain: false`, it must fail to do so under plain `run`.
+ * `hostPort` is given to `--host-port`.
  */
-export function client(row, command, { plain = true, prints = "mocked", ...options } = {}) {
+export function client(row, command, { plain = true, prints = "mocked", hostPort, ...options } = {}) {
   test(`${row}: plain run ${plain ? "catches" : "misses"} it`, async (t) => {
     const { status, stdout, stderr } = await run(t, command, options);
     if (plain) {
@@ -58,8 +59,8 @@ export function client(row, command, { plain = true, prints = "mocked", ...optio
     }
   });
 
-  test(`${row}: --isolate catches it`, async (t) => {
-    const flags = ["--isolate", ...(options.flags ?? [])];
+  test(`${row}: ${hostPort ? "with --host-port, " : ""}--isolate catches it`, async (t) => {
+    const flags = ["--isolate", ...(hostPort ? ["--host-port", hostPort] : []), ...(options.flags ?? [])];
     const { status, stdout, stderr } = await run(t, command, { ...options, flags });
     assert.deepEqual([status, stdout.trim()], [0, prints], stderr);
   });

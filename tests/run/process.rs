@@ -1,15 +1,36 @@
 //! Streams, statuses, signals and limits.
 
 use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
 
-use super::{run_in, script, temporary_files};
+use super::{NO_REQUEST, run_in, script, temporary_files};
 use crate::support::{Folder, Process};
 
 #[tokio::test]
 async fn standard_input_and_output_belong_to_the_command() {
     let piped = r#"echo typed | "$BIN" run -- cat"#;
     let run = script(&mut run_in(&Folder::new(), &[]), piped).await;
-    assert_eq!((&*run.stdout, &*run.stderr), ("typed\n", ""));
+    assert_eq!(
+        (&*run.stdout, run.stderr),
+        ("typed\n", NO_REQUEST.repeat(2))
+    );
+}
+
+#[tokio::test]
+async fn the_next_run_removes_the_folder_of_a_killed_run_but_not_of_a_live_one() {
+    let folder = Folder::new();
+    // The command ends with its run, so that none is left behind.
+    let command = r#"echo "$SSL_CERT_FILE"; while kill -0 $PPID; do sleep 0.05; done"#;
+    let start = || Process::spawn(run_in(&folder, &[]).args(["sh", "-c", command]));
+    let (live, killed) = (start(), start());
+    let live_bundle = live.stdout.wait_for("ca-bundle").await;
+    let killed_bundle = killed.stdout.wait_for("ca-bundle").await;
+    drop(killed);
+    assert!(Path::new(&killed_bundle).exists());
+
+    script(&mut run_in(&folder, &[]), "true").await;
+    assert!(Path::new(&live_bundle).exists());
+    assert_eq!(temporary_files(&folder), 1);
 }
 
 #[tokio::test]
