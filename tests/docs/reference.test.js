@@ -33,6 +33,14 @@ test("the tables of flags have the proxy's flags, with their short forms and cho
   assertSame(documented, actual);
 });
 
+test("the table of the flags of `run` has those that the proxy does not take", () => {
+  const column = "Flag of `run`";
+  const namesOf = (command) => flagsOf(command).map(({ name }) => name);
+  const shared = namesOf("");
+  const documented = rowsOf(commandLine, column).flatMap((row) => flagsIn(row[column]));
+  assertSame(documented, namesOf("run").filter((name) => !shared.includes(name)));
+});
+
 test("each flag has its default", () => {
   // A default in code is a value. One in words, such as "in your data folder", may be worded differently.
   const documented = flagRows.flatMap(({ Flag, Default = "" }) => {
@@ -48,9 +56,9 @@ test("each flag has its default", () => {
 test("each command is listed with the flags that it takes", () => {
   const proxyFlags = flagRows.flatMap((row) => flagsIn(row.Flag));
   const documented = rowsOf(commandLine, "Flags").flatMap(({ Command, Flags }) => {
-    const named = flagsIn(Flags);
+    const [named, added = []] = Flags.split(", plus ").map(flagsIn);
     const taken = Flags.startsWith("All") ? proxyFlags.filter((flag) => !named.includes(flag)) : named;
-    return taken.map((flag) => `${commandOf(Command)} ${flag}`);
+    return [...taken, ...added].map((flag) => `${commandOf(Command)} ${flag}`);
   });
   const actual = commands().flatMap((command) => flagsOf(command).map(({ name }) => `${command} ${name}`));
   assertSame(documented, actual);
@@ -70,9 +78,13 @@ test("the tables for `run` have the variables that it sets, and it removes those
   const [removed, bundles] = [withValue("Removed"), namesIn(rowsOf(variables, "Read by"))];
 
   const args = ["run", "--quiet", "--unmatched", "block", "--token", "t", "--ca-dir", temporaryFolder(t)];
-  const env = Object.fromEntries(removed.map((name) => [name, "shop.test"]));
-  const printed = execFileSync(binary, [...args, "--", "/usr/bin/env"], { encoding: "utf8", env });
-  const set = Object.fromEntries(printed.trim().split("\n").map((line) => line.split("=")));
+  // With an empty folder as its home and its PATH, it finds no settings of curl or git to override.
+  const empty = temporaryFolder(t);
+  const given = { HOME: empty, PATH: empty };
+  const env = { ...given, ...Object.fromEntries(removed.map((name) => [name, "shop.test"])) };
+  const printed = execFileSync(binary, [...args, "--", "/usr/bin/env"], { encoding: "utf8", env, stdio: "pipe" });
+  const pairs = printed.trim().split("\n").map((line) => line.split("="));
+  const set = Object.fromEntries(pairs.filter(([name]) => !(name in given)));
   const sameAs = (name) => Object.keys(set).filter((other) => set[other] === set[name]);
 
   assertSame([...namesIn(settings).filter((name) => !removed.includes(name)), ...bundles], Object.keys(set));
