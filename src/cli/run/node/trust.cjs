@@ -1,0 +1,39 @@
+"use strict";
+
+// Makes TLS clients trust the proxy's CA, even if their own `ca` replaces NODE_EXTRA_CA_CERTS. The CA
+// is not added to a client's roots: those may be shared with a server, and a root cannot be removed.
+
+/** @import { Patches } from "./patches.cjs" */
+
+/** What OpenSSL reports when no trusted root has signed a certificate. */
+const UNKNOWN_ISSUER_CODES = [
+  "CERT_SIGNATURE_FAILURE",
+  "SELF_SIGNED_CERT_IN_CHAIN",
+  "UNABLE_TO_GET_ISSUER_CERT",
+  "UNABLE_TO_GET_ISSUER_CERT_LOCALLY",
+  "UNABLE_TO_VERIFY_LEAF_SIGNATURE",
+];
+
+/**
+ * Node still checks the host name, or calls the client's `checkServerIdentity`.
+ * @param {Patches} patches @param {object} prototype That of TLS sockets. @param {string} caPem
+ */
+function trustCa(patches, prototype, caPem) {
+  // Node calls this after the handshake, and then asks the handle whether the certificate was valid.
+  patches.wrap(prototype, "_finishInit", (finishInit, socket, args) => {
+    const handle = socket._handle;
+    const isUnknown = !socket._tlsOptions.isServer && UNKNOWN_ISSUER_CODES.includes(handle?.verifyError()?.code);
+    if (isUnknown && isIssuedBy(socket.getPeerCertificate().raw, caPem)) handle.verifyError = () => null;
+    return finishInit.apply(socket, args);
+  });
+}
+
+/** @param {Buffer | undefined} der @param {string} caPem */
+function isIssuedBy(der, caPem) {
+  if (!der) return false;
+  const { X509Certificate } = require("node:crypto");
+  const [certificate, ca] = [new X509Certificate(der), new X509Certificate(caPem)];
+  return certificate.checkIssued(ca) && certificate.verify(ca.publicKey);
+}
+
+exports.trustCa = trustCa;
