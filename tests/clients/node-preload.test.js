@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { temporaryFolder } from "../browser/support/paths.js";
 import { binary } from "../browser/support/proxy.js";
-import { checksOnEachNode, program } from "./node/support.js";
+import { NODES, checksOnEachNode, program } from "./node/support.js";
 import { run } from "./support.js";
 
 const node = process.execPath;
@@ -34,6 +34,12 @@ test("the user's NODE_OPTIONS is kept, and its preloads are covered", async (t) 
   const files = { "own preload.cjs": `require(${JSON.stringify(program("ask.cjs"))}); process.env.OWN = process.title;` };
   const env = { NODE_OPTIONS: '--title=own --require "./own preload.cjs"' };
   await assertPrints(t, [node, "-e", ""], "mockedown", { files, env });
+});
+
+test("Node 22: a worker starts when the process has options that a worker may not have", async (t) => {
+  const script = `new worker_threads.Worker(${JSON.stringify(program("ask.cjs"))}).on("message", console.log)`;
+  const env = { NODE_OPTIONS: "--max-old-space-size=512 --title=own --use-openssl-ca" };
+  await assertPrints(t, [NODES[22], "--stack-size=900", "--zero-fill-buffers", "-e", script], "mocked", { env });
 });
 
 test("the temporary folder may have quotes and backslashes in its name, and be in an ES module package", async (t) => {

@@ -5,6 +5,7 @@
 // lose their scope. So this turns the feature off, and every version of Node behaves alike.
 
 const http = require("node:http");
+const workerThreads = require("node:worker_threads");
 
 /** @import { Patches } from "./patches.cjs" */
 
@@ -19,10 +20,10 @@ function turnOffEnvProxy(patches) {
     patches.set(client, "globalAgent", new client.Agent({ ...client.globalAgent.options, proxyEnv: undefined }));
   }
   bypassDispatcher(patches);
-  hideExperimentalWarning(patches);
+  if (parseInt(process.versions.node) < 24) hideExperimentalWarning(patches);
 }
 
-/** Node makes the dispatcher of `fetch` after the preloads have run, so this patches its base class. @param {Patches} patches */
+/** Node may make the dispatcher of `fetch` after the preloads have run, so this patches its base class. @param {Patches} patches */
 function bypassDispatcher(patches) {
   // Reading this loads Node's undici, which sets a default dispatcher. Node is about to load it anyway.
   if (!globalThis.Headers) return;
@@ -45,6 +46,14 @@ function hideExperimentalWarning(patches) {
   patches.wrap(process, "emitWarning", (emitWarning, self, args) =>
     args[1]?.code === "UNDICI-EHPA" ? undefined : emitWarning.apply(self, args),
   );
+  // A worker warns before its preloads run, so it must start without the feature.
+  patches.wrapConstructor(workerThreads, "Worker", ([file, options]) => {
+    const given = options?.env ?? process.env;
+    if (!given.NODE_USE_ENV_PROXY) return [file, options];
+    const env = { ...given };
+    delete env.NODE_USE_ENV_PROXY;
+    return [file, { ...options, env }];
+  });
 }
 
 exports.turnOffEnvProxy = turnOffEnvProxy;

@@ -20,7 +20,8 @@ await check({
   "a worker": worker(file, undefined, "mocked"),
   "an eval worker": worker(source, { eval: true }, "mocked"),
   "a worker with its own execArgv": worker(file, { execArgv: [] }, "mocked"),
-  "a worker that shares the environment": worker(file, { env: SHARE_ENV }, "mocked"),
+  // On Node 22 this kind of worker still warns of NODE_USE_ENV_PROXY.
+  "a worker that shares the environment": worker(file, { env: SHARE_ENV, execArgv: ["--disable-warning=UNDICI-EHPA"] }, "mocked"),
   "a worker with its own env": worker(file, { env }, "mocked!"),
   "an eval worker with its own env and execArgv": worker(source, { eval: true, env, execArgv: ["--no-deprecation"] }, "mocked!"),
   fork: async () => assert.equal(await text(fork(file, { silent: true }).stdout), "mocked"),
