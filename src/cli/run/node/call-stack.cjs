@@ -6,7 +6,7 @@ const MAX_FRAMES = 40;
 /**
  * Whether one of these functions of Node's is running. Unlike a patch, this needs no module to be
  * loaded, and also sees a function that the program has kept a reference to.
- * @param {string[]} functions Each is a module and a name, such as `node:https request`.
+ * @param {RegExp} functions Matches a module and a name, such as `node:https request`.
  */
 function isCalledFrom(functions) {
   const { prepareStackTrace, stackTraceLimit } = Error;
@@ -18,7 +18,7 @@ function isCalledFrom(functions) {
     Error.prepareStackTrace = (_, frames) => frames;
     Error.captureStackTrace(trace);
     const frames = Array.isArray(trace.stack) ? trace.stack : [];
-    return frames.some((frame) => functions.includes(`${frame.getFileName()} ${frame.getFunctionName()}`));
+    return frames.some((frame) => functions.test(`${frame.getFileName()} ${frame.getFunctionName()}`));
   } finally {
     Object.assign(Error, { prepareStackTrace, stackTraceLimit });
   }

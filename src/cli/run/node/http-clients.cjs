@@ -6,18 +6,16 @@ const http = require("node:http");
 const { isIP } = require("node:net");
 const { isCalledFrom } = require("./call-stack.cjs");
 const { endpointOf } = require("./endpoint.cjs");
-const { isRedirected } = require("./redirect.cjs");
+const { isRedirected, isTakenOver } = require("./redirect.cjs");
 
 /** @import { Endpoint } from "./endpoint.cjs" */
 /** @import { Patches } from "./patches.cjs" */
 
-/** These open a socket, or call the client's own `createConnection`. They call no response handler. */
-const OPENERS = [
-  "node:_http_client ClientRequest",
-  "node:_http_agent createSocket",
-  "node:https createConnection",
-  "node:internal/http2/core connect",
-];
+/**
+ * These open a socket, or call the client's own `createConnection`, and they call no response handler.
+ * The names of Node's modules for HTTP differ between its versions.
+ */
+const OPENERS = /^node:\S*http\S* (ClientRequest|createSocket|createConnection|connect)$/;
 const HTTP_PROTOCOLS = ["h2", "http/1.1"];
 /** undici does not report the end of an attempt whose client was destroyed, so some are never removed. */
 const MAX_UNDICI_ATTEMPTS = 1000;
@@ -36,7 +34,9 @@ function watchHttpClients(patches) {
     // An `http.Agent` adds this to the options that it connects with.
     "_agentKey" in options ||
     (Array.isArray(options.ALPNProtocols) && options.ALPNProtocols.some((name) => HTTP_PROTOCOLS.includes(name))) ||
-    isCalledFrom(OPENERS);
+    isCalledFrom(OPENERS) ||
+    // A mocking library opens a second socket for a request that it lets through.
+    isTakenOver(endpoint);
 }
 
 /** @param {Patches} patches */

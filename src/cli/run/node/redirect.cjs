@@ -15,6 +15,8 @@ const net = require("node:net");
 const redirected = new WeakSet();
 /** The TLS socket that a client has started over a redirected one. @type {WeakMap<net.Socket, any>} */
 const tlsLayers = new WeakMap();
+/** Redirected sockets that are open, and have not asked for their tunnel. @type {Map<any, { endpoint: Endpoint, start: Function }>} */
+const notStarted = new Map();
 
 /**
  * @param {any} socket The client's plain or TLS socket.
@@ -29,8 +31,9 @@ function redirect(socket, endpoint, proxy, connect) {
   connect({ lookup, autoSelectFamily: false, localAddress: undefined, localPort: undefined });
   redirected.add(socket);
 
-  // Node calls one of these on a later tick, and does all else as usual: events, time limits and aborts.
-  socket._handle.connect = socket._handle.connect6 = (/** @type {{ oncomplete: Function }} */ request) => {
+  /** @param {{ oncomplete: Function }} request */
+  const start = (request) => {
+    notStarted.delete(socket);
     const cancel = proxy.connect(endpoint, (error, tunnel) => {
       socket.off("close", cancel);
       if (socket.destroyed) return void tunnel.destroy();
@@ -45,6 +48,22 @@ function redirect(socket, endpoint, proxy, connect) {
     socket.once("close", cancel);
     return 0;
   };
+  notStarted.set(socket, { endpoint, start });
+  socket.once("close", () => notStarted.delete(socket));
+  // Node calls one of these on a later tick, and does all else as usual: events, time limits and aborts.
+  if (!Object.hasOwn(socket._handle, "connect")) socket._handle.connect = socket._handle.connect6 = start;
+}
+
+/**
+ * Whether a client has a socket for this endpoint that another library connects in our place, as
+ * nock and MSW do.
+ * @param {Endpoint} endpoint
+ */
+function isTakenOver({ host, port }) {
+  for (const [socket, { endpoint, start }] of notStarted) {
+    if (endpoint.host === host && endpoint.port === port && socket._handle?.connect !== start) return true;
+  }
+  return false;
 }
 
 /** TLS that starts before its socket has connected must get the new handle too. @param {Patches} patches @param {object} prototype */
@@ -90,4 +109,4 @@ function replaceHandle(socket, handle) {
   return true;
 }
 
-module.exports = { isRedirected, redirect, watchTlsLayers };
+module.exports = { isRedirected, isTakenOver, redirect, watchTlsLayers };

@@ -49,7 +49,7 @@ function refuseDirectSockets(patches, proxy) {
   // A new HTTP/2 session calls this on its socket. Patching `node:http2` would load it in every process.
   patches.wrap(net.Socket.prototype, "setNoDelay", (setNoDelay, socket, args) => {
     const endpoint = directEndpoint(socket);
-    if (endpoint && isCalledFrom(["node:internal/http2/core ClientHttp2Session"])) {
+    if (endpoint && isCalledFrom(/^node:\S+ ClientHttp2Session$/)) {
       socket.destroy(refusal(endpoint));
       // The session then waits for the socket, and gets its error.
       socket.connecting = true;
