@@ -30,10 +30,12 @@ checksOnEachNode("clients that use the proxy keep their scope", "scopes.js", {
 });
 checksOnEachNode("workers and child processes are covered", "children.js");
 
-// nock needs Node 22.
-test("Node 24: nock keeps its own mocks, and what it lets through reaches the proxy", async (t) => {
-  await assertPrints(t, [NODES[24], program("nock.js")], "nocked nocked mocked mocked\n".repeat(2).trim());
-});
+// The two versions patch Node in different ways, and the newer one does not run on Node 20.
+for (const [nock, executable] of Object.entries({ nock14: node, nock15: NODES[24] })) {
+  test(`${nock} keeps its own mocks, and what it lets through reaches the proxy`, async (t) => {
+    await assertPrints(t, [executable, program("nock.js"), nock], "nocked nocked mocked mocked\n".repeat(2).trim());
+  });
+}
 
 test("the user's NODE_OPTIONS is kept, and its preloads are covered", async (t) => {
   const files = { "own preload.cjs": `require(${JSON.stringify(program("ask.cjs"))}); process.env.OWN = process.title;` };

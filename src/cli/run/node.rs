@@ -24,6 +24,7 @@ const SOURCES: &[(&str, &str)] = sources![
     "children.cjs",
     "endpoint.cjs",
     "env-proxy.cjs",
+    "handles.cjs",
     "http-clients.cjs",
     "intercept.cjs",
     "other-proxy.cjs",

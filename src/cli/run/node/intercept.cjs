@@ -8,12 +8,13 @@ const net = require("node:net");
 const { passToChildren } = require("./children.cjs");
 const { endpointOf } = require("./endpoint.cjs");
 const { turnOffEnvProxy } = require("./env-proxy.cjs");
+const { watchTlsLayers } = require("./handles.cjs");
 const { watchHttpClients } = require("./http-clients.cjs");
 const { failBlockedTunnels } = require("./other-proxy.cjs");
 const { Patches } = require("./patches.cjs");
 const { allowPendingHandshake } = require("./pending-read.cjs");
 const { ProxyClient } = require("./proxy-client.cjs");
-const { redirect, watchTlsLayers } = require("./redirect.cjs");
+const { redirect } = require("./redirect.cjs");
 const { refuseDirectSockets } = require("./refuse.cjs");
 const { trustCa } = require("./trust.cjs");
 

@@ -2,19 +2,16 @@
 
 // Connects a client's socket through a tunnel, in a way that the client cannot tell from a direct
 // connection. A TLS socket would take the proxy's response to CONNECT for TLS, so the tunnel is opened
-// on a second socket, whose system handle then moves to the client's. Node moves handles in the same
-// way when it tries a host's next address.
+// on a second socket, whose system handle then moves to the client's.
 
 const net = require("node:net");
+const { replaceHandle, takeHandle } = require("./handles.cjs");
 
 /** @import { Endpoint } from "./endpoint.cjs" */
-/** @import { Patches } from "./patches.cjs" */
 /** @import { ProxyClient } from "./proxy-client.cjs" */
 
 /** @type {WeakSet<net.Socket>} */
 const redirected = new WeakSet();
-/** The TLS socket that a client has started over a redirected one. @type {WeakMap<net.Socket, any>} */
-const tlsLayers = new WeakMap();
 /** Redirected sockets that are open, and have not asked for their tunnel. @type {Map<any, { endpoint: Endpoint, start: Function }>} */
 const notStarted = new Map();
 
@@ -66,47 +63,9 @@ function isTakenOver({ host, port }) {
   return false;
 }
 
-/** TLS that starts before its socket has connected must get the new handle too. @param {Patches} patches @param {object} prototype */
-function watchTlsLayers(patches, prototype) {
-  patches.wrap(prototype, "_init", (init, layer, args) => {
-    if (redirected.has(args[0])) tlsLayers.set(args[0], layer);
-    return init.apply(layer, args);
-  });
-}
-
 /** @param {net.Socket} socket */
 function isRedirected(socket) {
   return redirected.has(socket);
 }
 
-/** @param {any} tunnel */
-function takeHandle(tunnel) {
-  const handle = tunnel._handle;
-  handle.readStop();
-  handle.reading = false;
-  tunnel._handle = null;
-  tunnel.destroy();
-  return handle;
-}
-
-/** Returns false, having ended the socket, if this version of Node cannot do it. @param {any} socket @param {any} handle */
-function replaceHandle(socket, handle) {
-  const methods = Object.getOwnPropertySymbols(net.Socket.prototype);
-  const reinitialize = methods.find((symbol) => symbol.description === "kReinitializeHandle");
-  if (!reinitialize) {
-    handle.close();
-    socket.destroy(new Error(`mock-asap cannot redirect the requests of Node ${process.version}. Use run --isolate`));
-    return false;
-  }
-  // A TLS socket's handle wraps the system's.
-  if (!(socket._handle._parent ?? socket._handle).hasRef()) handle.unref();
-  socket[reinitialize](handle);
-  const layer = tlsLayers.get(socket);
-  if (layer?._handle) {
-    layer[reinitialize](handle);
-    layer._handle._parentWrap = socket;
-  }
-  return true;
-}
-
-module.exports = { isRedirected, isTakenOver, redirect, watchTlsLayers };
+module.exports = { isRedirected, isTakenOver, redirect };

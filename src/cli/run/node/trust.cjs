@@ -13,24 +13,39 @@ const UNKNOWN_ISSUER_CODES = [
   "UNABLE_TO_GET_ISSUER_CERT_LOCALLY",
   "UNABLE_TO_VERIFY_LEAF_SIGNATURE",
 ];
+const MAX_CERTIFICATES = 1000;
 
 /**
  * Node still checks the host name, or calls the client's `checkServerIdentity`.
  * @param {Patches} patches @param {object} prototype That of TLS sockets. @param {string} caPem
  */
 function trustCa(patches, prototype, caPem) {
+  /** The certificates that were accepted, by their fingerprints. @type {Map<string, Buffer>} */
+  const accepted = new Map();
+
+  /** @param {import("node:tls").TLSSocket} socket */
+  function hasOurCertificate(socket) {
+    // Node gives no certificate for a resumed session, but the session's data contains it.
+    const session = socket.isSessionReused() && socket.getSession();
+    if (session) return [...accepted.values()].some((der) => session.includes(der));
+    const { raw, fingerprint256 } = socket.getPeerCertificate();
+    if (!raw || !isIssuedBy(raw, caPem)) return false;
+    accepted.set(fingerprint256, raw);
+    if (accepted.size > MAX_CERTIFICATES) accepted.delete([...accepted.keys()][0]);
+    return true;
+  }
+
   // Node calls this after the handshake, and then asks the handle whether the certificate was valid.
   patches.wrap(prototype, "_finishInit", (finishInit, socket, args) => {
     const handle = socket._handle;
     const isUnknown = !socket._tlsOptions.isServer && UNKNOWN_ISSUER_CODES.includes(handle?.verifyError()?.code);
-    if (isUnknown && isIssuedBy(socket.getPeerCertificate().raw, caPem)) handle.verifyError = () => null;
+    if (isUnknown && hasOurCertificate(socket)) handle.verifyError = () => null;
     return finishInit.apply(socket, args);
   });
 }
 
-/** @param {Buffer | undefined} der @param {string} caPem */
+/** @param {Buffer} der @param {string} caPem */
 function isIssuedBy(der, caPem) {
-  if (!der) return false;
   const { X509Certificate } = require("node:crypto");
   const [certificate, ca] = [new X509Certificate(der), new X509Certificate(caPem)];
   return certificate.checkIssued(ca) && certificate.verify(ca.publicKey);

@@ -1,7 +1,8 @@
-// nock patches sockets too. Prints what it answers, and then what it lets through.
+// nock patches sockets too. Prints what it answers, and then what it lets through. The argument names its package.
 
-import nock from "nock";
 import { fetched, get } from "./checks.js";
+
+const { default: nock } = await import(process.argv[2]);
 
 for (const scheme of ["http", "https"]) {
   nock(`${scheme}://nocked.test`).get("/hello").twice().reply(200, "nocked");

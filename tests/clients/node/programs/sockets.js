@@ -67,6 +67,19 @@ await check({
     const socket = tls.connect(port, "localhost", { ca: tls.rootCertificates[0] });
     await assert.rejects(once(socket, "secureConnect"), { code: /^(CERT_SIGNATURE_FAILURE|UNABLE_TO_VERIFY_LEAF_SIGNATURE)$/ });
   },
+  async "a client with its own ca can resume a TLS session"() {
+    const proxyPort = new URL(process.env.MOCK_ASAP_URL).port;
+    const agent = new https.Agent({ ca: identity.cert });
+    const reused = [];
+    for (const url of ["https://shop.test/hello", `https://localhost:${proxyPort}/hello`]) {
+      for (let count = 0; count < 3; count += 1) {
+        const [response] = await once(request(url, { agent }), "response");
+        reused.push(response.socket.isSessionReused());
+        assert.equal(await text(response), "mocked");
+      }
+    }
+    assert.ok(reused.includes(true));
+  },
   "the client's own check of the server still runs": () =>
     assert.rejects(get("https://shop.test/hello", { ca: identity.cert, checkServerIdentity: () => new Error("pinned") }), /pinned/),
 
