@@ -61,7 +61,12 @@ function replaceHandle(socket, handle) {
 function forward(old, handle) {
   for (const name of HANDLE_METHODS) old[name] = (/** @type {unknown[]} */ ...args) => handle[name](...args);
   // A TLS handle refuses this, and already reads the new one's.
-  Reflect.defineProperty(old, "reading", { get: () => handle.reading, set: (value) => (handle.reading = value) });
+  Reflect.defineProperty(old, "reading", {
+    get: () => handle.reading,
+    set(value) {
+      handle.reading = value;
+    },
+  });
 }
 
 module.exports = { replaceHandle, takeHandle, watchTlsLayers };
