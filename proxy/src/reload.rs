@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use mock_asap_rules::{Loaded, WatchedFiles};
-use tokio::task::block_in_place;
+use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 
 use crate::proxy::Proxy;
@@ -16,26 +16,44 @@ const POLL_INTERVAL: Duration = Duration::from_millis(200);
 /// it, and an empty file is valid.
 const DEBOUNCE: Duration = Duration::from_millis(100);
 
-/// Watches the proxy's rule files, and never returns. `last_loaded` is their fingerprint from
+/// Watches the proxy's rule files until it stops. `last_loaded` is their fingerprint from
 /// before they were last read.
-pub async fn reload_on_change(proxy: Arc<Proxy>, mut files: WatchedFiles, mut last_loaded: u64) {
-    let mut last_seen = last_loaded;
+pub async fn reload_on_change(proxy: Arc<Proxy>, files: WatchedFiles, last_loaded: u64) {
+    let mut watcher = Watcher {
+        proxy,
+        files,
+        last_loaded,
+        last_seen: last_loaded,
+    };
     loop {
-        sleep(if last_seen == last_loaded {
-            POLL_INTERVAL
-        } else {
-            DEBOUNCE
-        })
-        .await;
-        block_in_place(|| {
-            let fingerprint = files.fingerprint_without(|file| is_just_recorded(&proxy, file));
-            if std::mem::replace(&mut last_seen, fingerprint) == fingerprint
-                && fingerprint != last_loaded
-                && reload(&proxy, &mut files, fingerprint)
-            {
-                last_loaded = fingerprint;
-            }
-        });
+        let has_change = watcher.last_seen != watcher.last_loaded;
+        sleep(if has_change { DEBOUNCE } else { POLL_INTERVAL }).await;
+        // After `block_in_place`, the next `sleep` would panic if the runtime had stopped meanwhile.
+        match spawn_blocking(|| watcher.poll()).await {
+            Ok(polled) => watcher = polled,
+            Err(_) => return,
+        }
+    }
+}
+
+struct Watcher {
+    proxy: Arc<Proxy>,
+    files: WatchedFiles,
+    last_loaded: u64,
+    last_seen: u64,
+}
+
+impl Watcher {
+    fn poll(mut self) -> Self {
+        let fingerprint =
+            (self.files).fingerprint_without(|file| is_just_recorded(&self.proxy, file));
+        if std::mem::replace(&mut self.last_seen, fingerprint) == fingerprint
+            && fingerprint != self.last_loaded
+            && reload(&self.proxy, &mut self.files, fingerprint)
+        {
+            self.last_loaded = fingerprint;
+        }
+        self
     }
 }
 
