@@ -3,6 +3,7 @@
 const { startChild } = require("./child.js");
 const { ClientSettings } = require("./client-settings.js");
 const { Control } = require("./control.js");
+const { connectDirectlyTo } = require("./direct.js");
 const { Failures } = require("./failures.js");
 const { Mocks } = require("./mocks.js");
 const { Peer } = require("./peer.js");
@@ -28,7 +29,8 @@ class MockProxy extends Mocks {
     const { origin } = new URL(url);
     const control = new Control(`${origin}/__mock`, token);
     // Check the token first: this reports what is wrong with it, and a failed WebSocket handshake does not.
-    await control.request("GET", "/state");
+    const endExemption = connectDirectlyTo(origin);
+    await control.request("GET", "/state").finally(endExemption);
     return new MockProxy(await attach(control, origin, async () => {}));
   }
 
@@ -70,10 +72,12 @@ class Scope extends Mocks {
 
 /**
  * The peer connects whether or not functions will be served, since it keeps a scope from expiring.
- * @param {Control} control @param {string} url @param {Parts["end"]} end
+ * @param {Control} control @param {string} url @param {Parts["end"]} stop
  * @returns {Promise<Parts>}
  */
-async function attach(control, url, end) {
+async function attach(control, url, stop) {
+  const endExemption = connectDirectlyTo(url);
+  const end = () => stop().finally(endExemption);
   try {
     const clientSettings = new ClientSettings(url, await control.request("GET", "/ca.pem"));
     const failures = new Failures();

@@ -37,6 +37,10 @@ for (const [nock, executable] of Object.entries({ nock14: node, nock15: NODES[24
   });
 }
 
+test("a proxy that the program starts with the npm package is reached directly", async (t) => {
+  await assertPrints(t, [node, program("own-proxy.cjs")], "proxy scope", { env: { MOCK_ASAP_BIN: binary } });
+});
+
 test("the user's NODE_OPTIONS is kept, and its preloads are covered", async (t) => {
   const files = { "own preload.cjs": `require(${JSON.stringify(program("ask.cjs"))}); process.env.OWN = process.title;` };
   const env = { NODE_OPTIONS: '--title=own --require "./own preload.cjs"' };

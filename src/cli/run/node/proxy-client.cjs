@@ -13,12 +13,16 @@ const { authorityOf, endpointOf, isLoopback } = require("./endpoint.cjs");
  */
 
 const MAX_HEAD_BYTES = 64 * 1024;
+/** The key, on `node:net`, of a set to which the npm package adds the URL of each of its proxies. */
+const PROXIES = Symbol.for("mock-asap.proxies");
 
 /** Talks to the proxy. It writes HTTP by hand, because a test may have replaced `node:http`. */
 class ProxyClient {
   #proxy;
   #control;
   #connectHeaders = "";
+  /** @type {Set<URL>} */
+  #otherProxies = Reflect.get(net, PROXIES) ?? new Set();
   #scopesRequest;
   #connect;
 
@@ -35,6 +39,7 @@ class ProxyClient {
     // In HTTP/1.0 the body is not chunked, and ends with the connection.
     this.#scopesRequest = `GET ${control.pathname}/scopes HTTP/1.0\r\nHost: ${control.host}\r\n${authorization}\r\n`;
     this.#connect = connect;
+    Reflect.defineProperty(net, PROXIES, { value: this.#otherProxies });
   }
 
   /** The proxy's IP address. */
@@ -42,9 +47,10 @@ class ProxyClient {
     return net.isIP(this.#proxy.host) ? this.#proxy.host : "127.0.0.1";
   }
 
-  /** Whether this is a port of the proxy's that the settings name. @param {Endpoint} endpoint */
+  /** Whether this is a proxy's port that the settings or the npm package name. @param {Endpoint} endpoint */
   isKnownPort(endpoint) {
-    return [this.#proxy, this.#control].some((own) => own.port === endpoint.port && isSameMachine(own, endpoint));
+    const others = [...this.#otherProxies].map((url) => endpointOf(url.hostname, url.port || 80));
+    return [this.#proxy, this.#control, ...others].some((own) => own?.port === endpoint.port && isSameMachine(own, endpoint));
   }
 
   /**
