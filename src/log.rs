@@ -1,9 +1,6 @@
-mod idle;
-
 use std::fmt;
 
-use mock_asap_proxy::log::{Line, Outcome};
-use serde::Deserialize;
+use mock_asap_proxy::log::Line;
 
 /// One line of the proxy's log: a request and its outcome, or a warning.
 ///
@@ -21,27 +18,11 @@ impl LogLine<'_> {
         self.0.blocked()
     }
 
-    /// For the command line: whether this is the line of a request or a tunnel.
+    /// For this package's own command line. It is not a part of the API, and may change.
+    #[cfg(feature = "cli")]
     #[doc(hidden)]
-    pub fn is_request(&self) -> bool {
-        matches!(self.0, Line::Request(_))
-    }
-
-    /// For the command line: the method, the URL and the error, if this is a request that was
-    /// blocked, or that ended without a stub or a response. Only a blocked one has an error.
-    #[doc(hidden)]
-    pub fn unmatched(&self) -> Option<(String, String, Option<String>)> {
-        #[derive(Deserialize)]
-        struct Fields {
-            method: String,
-            url: String,
-            outcome: String,
-            stub: Option<String>,
-            error: Option<String>,
-        }
-        let line: Fields = serde_json::from_str(&self.to_json()).ok()?;
-        let is_abandoned = line.outcome == Outcome::Abandoned.as_str() && line.stub.is_none();
-        (self.blocked().is_some() || is_abandoned).then_some((line.method, line.url, line.error))
+    pub fn internals(&self) -> &Line<'_> {
+        self.0
     }
 
     /// The line as one JSON object.

@@ -27,6 +27,15 @@ pub struct Mocks<M = Async> {
     mode: PhantomData<M>,
 }
 
+#[cfg(feature = "cli")]
+impl<M> Mocks<M> {
+    /// For this package's own command line. It is not a part of the API, and may change.
+    #[doc(hidden)]
+    pub fn internals(&self) -> (&Arc<Proxy>, &Handle) {
+        (&self.proxy, &self.handle.runtime)
+    }
+}
+
 /// Marks the types whose waiting methods are async, unlike those in [`blocking`](crate::blocking).
 #[derive(Clone, Copy, Debug)]
 pub enum Async {}

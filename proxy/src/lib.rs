@@ -49,7 +49,7 @@ mod side;
 
 pub use self::error::ProxyError;
 pub use self::log::StubLabel;
-pub use self::net::{Endpoint, Stream, connectable_ip};
+pub use self::net::{Endpoint, IsolatedNetwork, Stream, connectable_ip};
 pub use self::offload::in_place_if_large;
 pub use self::proxy::{ControlService, Proxy};
 pub use self::record::Recorder;

@@ -52,13 +52,18 @@ pub enum Line<'a> {
 
 /// What became of one request.
 pub struct RequestLine<'a> {
-    pub(crate) method: &'a str,
-    pub(crate) url: &'a str,
+    /// The request's method.
+    pub method: &'a str,
+    /// Its whole URL.
+    pub url: &'a str,
     pub(crate) status: Option<u16>,
-    pub(crate) outcome: Outcome,
-    pub(crate) stub: Option<&'a StubLabel>,
+    /// How it was handled.
+    pub outcome: Outcome,
+    /// The stub that matched it.
+    pub stub: Option<&'a StubLabel>,
     pub(crate) scope: Option<&'a str>,
-    pub(crate) error: Option<&'a str>,
+    /// Why it failed or was blocked.
+    pub error: Option<&'a str>,
     pub(crate) started: Instant,
 }
 

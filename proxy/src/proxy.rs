@@ -12,7 +12,7 @@ use tower::util::BoxCloneSyncService;
 use crate::body::Body;
 use crate::config::Config;
 use crate::log::Log;
-use crate::net::OwnAddresses;
+use crate::net::{IsolatedNetwork, OwnAddresses};
 use crate::protocol::tls;
 use crate::record::Recorder;
 use crate::scope::Scopes;
@@ -73,5 +73,14 @@ impl Proxy {
             authority,
             control,
         }))
+    }
+
+    /// Lets it listen and connect in `network` too. Only the first call counts.
+    pub fn attach_isolated_network(&self, network: IsolatedNetwork) {
+        self.upstream.isolated_network.get_or_init(|| network);
+    }
+
+    pub(crate) fn isolated_network(&self) -> Option<&IsolatedNetwork> {
+        self.upstream.isolated_network.get()
     }
 }

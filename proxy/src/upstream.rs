@@ -13,7 +13,7 @@ mod pool;
 mod proxy_chain;
 mod tls;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use http::{Response, request};
@@ -22,7 +22,7 @@ use tracing::debug;
 
 use self::attempt::Attempt;
 pub(crate) use self::connect::Connected;
-pub(crate) use self::destination::{Destination, Protocols};
+pub(crate) use self::destination::{ChosenBy, Destination, Protocols};
 pub(crate) use self::dns::{addresses_without_dns, look_up};
 use self::error::Delivery;
 pub(crate) use self::http1::Upgraded;
@@ -31,7 +31,7 @@ use self::pool::Pool;
 use crate::body::{Body, RetryableBody};
 use crate::config::{Limits, UpstreamConfig};
 use crate::error::{ErrorKind, ProxyError};
-use crate::net::OwnAddresses;
+use crate::net::{IsolatedNetwork, OwnAddresses};
 use crate::protocol::http1::RawHead;
 use crate::protocol::interim::InterimRelay;
 
@@ -44,6 +44,7 @@ pub(crate) struct Upstream {
     config: UpstreamConfig,
     limits: Limits,
     own_addresses: Arc<OwnAddresses>,
+    pub(crate) isolated_network: OnceLock<IsolatedNetwork>,
     pool: Arc<Pool>,
     pending_connects: PendingConnects,
     tls: tls::Connector,
@@ -75,6 +76,7 @@ impl Upstream {
             config,
             limits,
             own_addresses,
+            isolated_network: OnceLock::new(),
             pool: Pool::start(),
             pending_connects: PendingConnects::default(),
             tls: tls::Connector::new(provider),

@@ -53,14 +53,7 @@ impl Arguments {
     /// Parses the command line and the environment variables. Exits on `--help` or a usage error.
     pub(crate) fn parse_or_exit() -> Self {
         let matches = variables::ignore_empty(Self::command()).get_matches();
-        let mut arguments = Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-        if let (Some(Command::Run(run)), Some((_, matches))) =
-            (&mut arguments.command, matches.subcommand())
-        {
-            let mut mode = matches.get_raw("unmatched").into_iter().flatten();
-            run.blocks_unmatched = mode.any(|mode| mode == "block");
-        }
-        arguments
+        Self::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
     }
 }
 
@@ -102,8 +95,6 @@ pub(crate) struct RunCommand {
     /// Exit with 3 if the command succeeds but a request was blocked (see --unmatched)
     #[arg(long, env = "MOCK_ASAP_STRICT", value_parser = FalseyValueParser::new(), help_heading = "The command")]
     pub(crate) strict: bool,
-    #[arg(skip)]
-    pub(crate) blocks_unmatched: bool,
     /// The command and its arguments; they are not passed through a shell
     #[arg(last = true, required = true, value_name = "CMD", help_heading = None)]
     pub(crate) command: Vec<OsString>,

@@ -26,7 +26,7 @@ pub(crate) fn run(command: &mut Command, relay: &mut SignalRelay) -> Result<Exit
     Ok(exit_code_of_status(status))
 }
 
-fn spawn_error(command: &Command, error: &io::Error) -> ExitError {
+pub(crate) fn spawn_error(command: &Command, error: &io::Error) -> ExitError {
     let program = command.get_program();
     let exists = std::path::Path::new(program).is_file();
     let is_path = program.to_string_lossy().contains(std::path::is_separator);

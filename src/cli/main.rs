@@ -27,7 +27,9 @@ use self::exit::{ExitError, print};
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    run(Arguments::parse_or_exit()).unwrap_or_else(ExitError::report)
+    let helper = run::run_if_helper();
+    let result = helper.unwrap_or_else(|| run(Arguments::parse_or_exit()));
+    result.unwrap_or_else(ExitError::report)
 }
 
 fn run(arguments: Arguments) -> Result<ExitCode, ExitError> {

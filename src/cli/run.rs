@@ -5,6 +5,9 @@ mod bundle;
 mod curl;
 mod environment;
 mod git;
+mod idle;
+#[cfg_attr(not(target_os = "linux"), path = "run/isolate_unsupported.rs")]
+mod isolate;
 mod java;
 mod node;
 mod python;
@@ -18,6 +21,8 @@ use std::sync::Arc;
 
 use self::bundle::Bundle;
 use self::environment::Setup;
+use self::isolate::Isolation;
+pub(crate) use self::isolate::run_if_helper;
 use self::run_dir::RunDir;
 use self::traffic::Traffic;
 use crate::args::RunCommand;
@@ -31,12 +36,20 @@ pub(crate) fn run(options: &RunCommand) -> Result<ExitCode, ExitError> {
     let Some((program, arguments)) = options.command.split_first() else {
         return Err(ExitError::usage("give a command to run, after --"));
     };
-    let traffic = Arc::new(Traffic::new(options));
+    if !options.isolate && !options.host_port.is_empty() {
+        return Err(ExitError::usage(
+            "--host-port needs --isolate; without it, the command has this machine's ports already",
+        ));
+    }
+    let traffic = Arc::new(Traffic::default());
     let watcher = traffic.clone();
     let (proxy, logger) = block_on(serve::start(&options.proxy, FREE_PORT, move |line| {
         watcher.watch(line)
     }))?;
-    if options.strict && !options.blocks_unmatched {
+    let (internals, runtime) = proxy.internals();
+    if internals.config.block_unmatched {
+        traffic.count_blocked(options.strict);
+    } else if options.strict {
         logger
             .warning("no request can be blocked, so none can fail --strict; add --unmatched block");
     }
@@ -46,7 +59,13 @@ pub(crate) fn run(options: &RunCommand) -> Result<ExitCode, ExitError> {
     let bundle = Bundle::write(&dir, proxy.ca_pem(), |warning| logger.warning(warning))
         .map_err(cannot_write)?;
 
-    let mut command = Command::new(program);
+    let isolate = || Isolation::start(&proxy, &dir, &bundle, &options.host_port);
+    let isolation = options.isolate.then(isolate).transpose()?;
+
+    let mut command = match &isolation {
+        Some(isolation) => isolation.command(program),
+        None => Command::new(program),
+    };
     command.args(arguments);
     let setup = Setup {
         proxy: &proxy,
@@ -59,9 +78,9 @@ pub(crate) fn run(options: &RunCommand) -> Result<ExitCode, ExitError> {
     let status = child::run(&mut command, &mut relay);
 
     if options.strict || !traffic.has_request() {
-        proxy.wait_until_idle();
+        idle::wait_until_idle(runtime);
     }
-    drop((proxy, dir));
+    drop((proxy, dir, isolation));
     logger.flush();
     Ok(traffic.finish(options, status?))
 }

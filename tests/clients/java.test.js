@@ -29,6 +29,11 @@ client("Java with `-Dhttp.nonProxyHosts`", java("-Dhttp.nonProxyHosts=*.test", "
 
 client("Java with `Proxy.NO_PROXY`", java("Get", "NO_PROXY", ...URLS), { ...BOTH, plain: false });
 
+test("under --isolate, Java trusts the CA with no environment", async (t) => {
+  const { stdout, stderr } = await run(t, ["env", "-i", `PATH=${process.env.PATH}`, ...GET], { flags: ["--isolate"] });
+  assert.equal(stdout, BOTH.prints, stderr);
+});
+
 for (const variable of ["JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS"]) {
   test(`${variable} keeps its options, but not its proxy`, async (t) => {
     const env = { [variable]: `-Down="a b" ${OTHER_PROXY} -Dhttp.nonProxyHosts=*.test` };

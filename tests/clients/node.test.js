@@ -6,15 +6,15 @@ import { NODES, program, rules } from "./node/support.js";
 import { client, run } from "./support.js";
 
 const ROWS = {
-  "Node: fetch": ["fetch"],
-  "Node: node:http and node:https": ["http", "https"],
-  "Node: node:http2": ["http2"],
-  "Node: undici": ["undici"],
-  "Node: ws and WebSocket": ["ws", "WebSocket"],
-  "Node: axios": ["axios"],
-  "Node: got": ["got"],
-  "Node: OpenAI SDK": ["openai"],
-  "Node: Stripe SDK": ["stripe"],
+  "Node's `fetch`": ["fetch"],
+  "`node:http` and `node:https`": ["http", "https"],
+  "`node:http2`": ["http2"],
+  undici: ["undici"],
+  "ws, and Node's `WebSocket`": ["ws", "WebSocket"],
+  axios: ["axios"],
+  got: ["got"],
+  "The OpenAI SDK for Node": ["openai"],
+  "The Stripe SDK for Node": ["stripe"],
 };
 
 // Node 20 has the global WebSocket only with this flag.
@@ -22,7 +22,7 @@ const command = (node, clients) => [node, "--experimental-websocket", program("c
 
 for (const [row, clients] of Object.entries(ROWS)) client(row, command(process.execPath, clients), { rules });
 
-client("Node: HTTP written by hand on a socket", [process.execPath, program("by-hand.cjs")], { plain: false });
+client("Node, with HTTP written by hand on a socket", [process.execPath, program("by-hand.cjs")], { plain: false });
 
 for (const [version, node] of Object.entries(NODES).filter(([, path]) => path !== process.execPath)) {
   test(`Node ${version}: plain run catches every client, and prints nothing`, async (t) => {

@@ -18,7 +18,7 @@ async fn inherited_proxy_settings_give_way_in_every_spelling() {
     let folder = Folder::new();
     let mut run = run_in(&folder, &[]);
     let inherited = "NO_PROXY no_proxy Https_Proxy http_proxy NPM_CONFIG_PROXY npm_config_noproxy \
-        grpc_proxy no_grpc_proxy WSS_PROXY";
+        grpc_proxy no_grpc_proxy WSS_PROXY GLOBAL_AGENT_NO_PROXY";
     run.envs(inherited.split(' ').map(|name| (name, "inherited.test")));
     let run = script(run.env("OTHER", "kept"), "env").await;
     let seen: HashMap<_, _> = run

@@ -7,7 +7,7 @@ use tracing::{Span, debug};
 
 use crate::config::Limits;
 use crate::error::ProxyError;
-use crate::net::{ConnectionInfo, Endpoint, ResetHandle};
+use crate::net::{ConnectionInfo, Endpoint, Ingress, ResetHandle};
 use crate::proxy::Proxy;
 use crate::scope::Scope;
 
@@ -45,6 +45,13 @@ impl ClientConnection {
         (inside.info.tunnel, inside.info.tls) = (Some(endpoint), None);
         (inside.scope, inside.is_pinned) = (scope, OnceLock::new());
         inside
+    }
+
+    /// The same isolated connection, as if its client had meant to connect to this proxy.
+    pub(crate) fn outside_tunnel(&self) -> Self {
+        let mut outside = self.clone();
+        (outside.info.tunnel, outside.info.ingress) = (None, Ingress::IsolatedProxyPort);
+        outside
     }
 
     pub(crate) fn limits(&self) -> &Limits {

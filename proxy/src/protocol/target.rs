@@ -46,15 +46,13 @@ impl Target {
         };
 
         let authority = (head.uri.authority().map(Authority::as_str)).or(host_header(head)?);
-        let url = match (authority, &connection.tunnel) {
+        let url = match (authority, connection.tunnel_authority()) {
             (Some(authority), tunnel) => {
-                let default_port = tunnel
-                    .as_ref()
-                    .map_or(scheme.default_port(), |tunnel| tunnel.port);
+                let default_port = tunnel.map_or(scheme.default_port(), |(_, port)| port);
                 let (host, port) = host_and_port(authority)?;
                 Url::new(scheme, host, port.unwrap_or(default_port), path)
             }
-            (None, Some(tunnel)) => Url::new(scheme, &tunnel.host, tunnel.port, path),
+            (None, Some((host, port))) => Url::new(scheme, host, port, path),
             (None, None) if head.version == Version::HTTP_10 => Url::new(
                 scheme,
                 &connection.local.ip().to_string(),
@@ -162,7 +160,10 @@ mod tests {
     fn in_a_tunnel_host_names_the_url_and_the_tunnel_names_the_server() {
         let connection = ConnectionInfo {
             tunnel: Some(Endpoint::new("192.0.2.1", 8443)),
-            tls: Some(ClientTls { server_name: None }),
+            tls: Some(ClientTls {
+                server_name: None,
+                is_for_http: true,
+            }),
             ..direct()
         };
         let target = target("/x", &["a.test"], &connection).unwrap();

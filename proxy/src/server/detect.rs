@@ -9,7 +9,7 @@ use tracing::debug;
 use super::tunnel::{opaque, socks};
 use super::{http1, http2, tls};
 use crate::error::{ErrorKind, ProxyError};
-use crate::net::Stream;
+use crate::net::{Ingress, Stream};
 use crate::pipeline::ClientConnection;
 use crate::protocol::sniff::{Protocol, sniff};
 
@@ -49,7 +49,11 @@ async fn detect(
         if in_tunnel {
             stream = opaque::until_client_speaks(connection, stream).await?;
         }
-        let Ok(sniffed) = timeout(limit, sniff(&mut stream, in_tunnel)).await else {
+        // An isolated client's CONNECT is served here, whichever proxy it was meant for.
+        let is_for_a_proxy = connection.info.ingress == Ingress::Redirected
+            && stream.buffered().starts_with(b"CONNECT ");
+        let Ok(sniffed) = timeout(limit, sniff(&mut stream, in_tunnel && !is_for_a_proxy)).await
+        else {
             if !stream.buffered().is_empty() {
                 http1::refuse(stream, &ProxyError::head_timeout(limit)).await;
             }

@@ -4,7 +4,7 @@ use std::future::ready;
 use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
-use http::{Method, Request, Response};
+use http::{Method, Request, Response, Version, request};
 use tracing::instrument::Instrumented;
 use tracing::{Instrument, debug, debug_span};
 
@@ -13,6 +13,7 @@ use super::resolve_scope::resolve_scope;
 use super::{control, tunnel};
 use crate::body::Body;
 use crate::error::{Disconnect, ProxyError};
+use crate::net::Ingress;
 use crate::pipeline::{self, ClientConnection, Exchange};
 use crate::protocol::client_request::ClientRequest;
 use crate::protocol::interim::InterimSender;
@@ -43,10 +44,12 @@ fn route(
     interim: InterimSender,
 ) -> Result<ResponseFuture, ProxyError> {
     let (head, body) = request.into_parts();
-    let (scope, connection) = (
-        resolve_scope(connection, &head.headers)?,
-        connection.clone(),
-    );
+    let scope = resolve_scope(connection, &head.headers)?;
+    let connection = match connection.info.ingress {
+        // An isolated client may be set to use some other proxy. This one takes its place.
+        Ingress::Redirected if is_for_a_proxy(&head) => Arc::new(connection.outside_tunnel()),
+        _ => connection.clone(),
+    };
     if head.method == Method::CONNECT {
         return Ok(Box::pin(async move {
             let response =
@@ -81,6 +84,11 @@ fn route(
         }
         Ok(control::call(&connection, &target, Request::from_parts(head, body)).await)
     }))
+}
+
+fn is_for_a_proxy(head: &request::Parts) -> bool {
+    head.version != Version::HTTP_2
+        && (head.method == Method::CONNECT || head.uri.scheme().is_some())
 }
 
 /// The path without a fragment or a scope's id, which is a proxy user name.

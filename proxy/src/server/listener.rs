@@ -1,5 +1,7 @@
 //! Listens, and decides which clients are served.
 
+mod isolated;
+
 use std::io;
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -11,7 +13,7 @@ use tracing::{Instrument, debug};
 
 use super::{allowed_clients, detect, http1};
 use crate::error::ErrorKind;
-use crate::net::{ConnectionInfo, socket};
+use crate::net::{ConnectionInfo, Ingress, Stream, socket};
 use crate::pipeline::ClientConnection;
 use crate::proxy::Proxy;
 use crate::scope::Scope;
@@ -26,6 +28,7 @@ pub struct Listener {
     proxy: Arc<Proxy>,
     tcp: TcpListener,
     address: SocketAddr,
+    ingress: Ingress,
 }
 
 /// Why a port could not be opened.
@@ -34,6 +37,12 @@ pub struct Listener {
 pub struct ListenError {
     address: SocketAddr,
     error: io::Error,
+}
+
+impl ListenError {
+    pub(super) fn is_port_in_use(&self) -> bool {
+        self.error.kind() == io::ErrorKind::AddrInUse
+    }
 }
 
 fn explain_bind_error(error: &io::Error) -> String {
@@ -50,15 +59,28 @@ impl Listener {
     /// backlog until [`Self::serve`] runs.
     pub fn open(proxy: Arc<Proxy>, port: u16) -> Result<Self, ListenError> {
         let requested = SocketAddr::new(proxy.config.host, port);
-        let (tcp, address) = bind(requested).map_err(|error| ListenError {
+        let socket = Socket::new(Domain::for_address(requested), Type::STREAM, None);
+        let listener = Self::bind(proxy, socket, requested, Ingress::ProxyPort)?;
+        listener.proxy.own_addresses.add(listener.address);
+        Ok(listener)
+    }
+
+    fn bind(
+        proxy: Arc<Proxy>,
+        socket: io::Result<Socket>,
+        requested: SocketAddr,
+        ingress: Ingress,
+    ) -> Result<Self, ListenError> {
+        let listening = socket.and_then(|socket| listen(socket, requested));
+        let (tcp, address) = listening.map_err(|error| ListenError {
             address: requested,
             error,
         })?;
-        proxy.own_addresses.add(address);
         Ok(Self {
             proxy,
             tcp,
             address,
+            ingress,
         })
     }
 
@@ -73,13 +95,23 @@ impl Listener {
     }
 
     pub(super) async fn serve_scope(self, scope: Option<Arc<Scope>>) {
+        loop {
+            let client = self.accept().await;
+            if let Some((connection, stream)) =
+                self.new_connection(client, self.ingress, scope.clone())
+            {
+                let span = connection.span.clone();
+                tokio::spawn(serve_connection(connection, stream).instrument(span));
+            }
+        }
+    }
+
+    /// The next client, and its address.
+    pub async fn accept(&self) -> (TcpStream, SocketAddr) {
         let mut warned = false;
         loop {
             match self.tcp.accept().await {
-                Ok((tcp, peer)) => {
-                    warned = false;
-                    self.spawn_connection(scope.clone(), tcp, peer);
-                }
+                Ok(client) => return client,
                 Err(error)
                     if matches!(
                         error.kind(),
@@ -99,26 +131,37 @@ impl Listener {
         }
     }
 
-    fn spawn_connection(&self, scope: Option<Arc<Scope>>, tcp: TcpStream, peer: SocketAddr) {
-        let Ok(local) = tcp.local_addr() else { return };
+    /// `None` if the client has gone already.
+    fn new_connection(
+        &self,
+        (tcp, peer): (TcpStream, SocketAddr),
+        ingress: Ingress,
+        scope: Option<Arc<Scope>>,
+    ) -> Option<(ClientConnection, Stream)> {
+        let local = tcp.local_addr().ok()?;
         // A dual-stack socket reports an IPv4 client as `::ffff:a.b.c.d`.
         let [peer, local] = [peer, local]
             .map(|address| SocketAddr::new(address.ip().to_canonical(), address.port()));
-        let info = ConnectionInfo::new(peer, local);
+        let info = ConnectionInfo {
+            ingress,
+            ..ConnectionInfo::new(peer, local)
+        };
         let connection = ClientConnection::new(self.proxy.clone(), info, scope);
-        let span = connection.span.clone();
-        tokio::spawn(serve_connection(connection, tcp).instrument(span));
+        debug!(parent: &connection.span, %peer, %local, "accepted a connection");
+        let stream = socket::into_stream(tcp, connection.reset.clone(), connection.span.clone());
+        Some((connection, stream))
     }
 }
 
 impl Drop for Listener {
     fn drop(&mut self) {
-        self.proxy.own_addresses.remove(self.address);
+        if self.ingress == Ingress::ProxyPort {
+            self.proxy.own_addresses.remove(self.address);
+        }
     }
 }
 
-fn bind(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
-    let socket = Socket::new(Domain::for_address(address), Type::STREAM, None)?;
+fn listen(socket: Socket, address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
     // On Windows this option would let two programs share the port.
     socket.set_reuse_address(cfg!(unix))?;
     if address.is_ipv6() && address.ip().is_unspecified() {
@@ -133,14 +176,12 @@ fn bind(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
     Ok((listener, address))
 }
 
-async fn serve_connection(connection: ClientConnection, tcp: TcpStream) {
-    let (proxy, ConnectionInfo { peer, local, .. }) = (&connection.proxy, &connection.info);
-    debug!(%peer, %local, "accepted a connection");
-    let stream = socket::into_stream(tcp, connection.reset.clone(), connection.span.clone());
-    let client = peer.ip();
+async fn serve_connection(connection: ClientConnection, stream: Stream) {
+    let (proxy, client) = (&connection.proxy, connection.info.peer.ip());
     if allowed_clients::is_allowed(client, &proxy.config.allowed_clients) {
         return detect::serve(connection, stream).await;
     }
+    debug!("refused the client, whose address is not allowed");
     let error = ErrorKind::Denied.with_message(format!(
         "{client} is neither a loopback nor a private address; --allow-client {client} lets it in"
     ));

@@ -3,9 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use futures_util::future::OptionFuture;
+
 use super::{ListenError, Listener};
 use crate::proxy::Proxy;
 use crate::scope::ScopeGuard;
+
+/// How many free ports may turn out to be taken in the isolated network.
+const MAX_PORT_CLASHES: usize = 16;
 
 /// Why no scope was opened.
 #[derive(Debug, thiserror::Error)]
@@ -28,15 +33,17 @@ pub enum ScopeError {
 pub fn open_scope(proxy: &Arc<Proxy>, idle_timeout: Duration) -> Result<ScopeGuard, ScopeError> {
     // Random, so that a test never enters another's scope by an id from an earlier run.
     let id = format!("{:016x}", getrandom::u64().map_err(ScopeError::Random)?);
-    let listener = Listener::open(proxy.clone(), 0)?;
+    let (listener, mirror) = open_port(proxy)?;
     let limits = &proxy.config.limits;
     let added = proxy.scopes.add(&id, listener.address().port(), limits);
     let (guard, port_open) = added.ok_or(ScopeError::TooMany(limits.scopes))?;
 
     let (proxy, scope) = (proxy.clone(), guard.scope().clone());
     tokio::spawn(async move {
+        let serving_mirror = mirror.map(|mirror| mirror.serve_scope(Some(scope.clone())));
         tokio::select! {
             () = listener.serve_scope(Some(scope.clone())) => {}
+            Some(()) = OptionFuture::from(serving_mirror) => {}
             () = scope.ended() => {}
             () = scope.idle_for(idle_timeout) => {
                 proxy.log.warn(format_args!("the scope {id} has expired, unused for {idle_timeout:?} (--scope-timeout)"));
@@ -46,4 +53,19 @@ pub fn open_scope(proxy: &Arc<Proxy>, idle_timeout: Duration) -> Result<ScopeGua
         drop(port_open);
     });
     Ok(guard)
+}
+
+/// A free port, and under `--isolate` the same port in the isolated network.
+fn open_port(proxy: &Arc<Proxy>) -> Result<(Listener, Option<Listener>), ListenError> {
+    let mut clashes = 0;
+    loop {
+        let listener = Listener::open(proxy.clone(), 0)?;
+        if proxy.isolated_network().is_none() {
+            return Ok((listener, None));
+        }
+        match Listener::mirror(proxy.clone(), listener.address().port()) {
+            Err(error) if error.is_port_in_use() && clashes < MAX_PORT_CLASHES => clashes += 1,
+            mirror => return Ok((listener, Some(mirror?))),
+        }
+    }
 }

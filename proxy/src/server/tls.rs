@@ -26,6 +26,7 @@ pub(super) async fn accept(connection: &mut ClientConnection, stream: Stream) ->
     let limit = connection.limits().head_timeout;
     let accepted = timeout(limit, handshake(connection, stream)).await;
     accepted.unwrap_or_else(|_| {
+        tracing::debug!("the TLS handshake with the client timed out");
         connection.proxy.log.warn(format_args!(
             "the TLS handshake of {} was not complete after {limit:?} (--head-timeout)",
             connection.info.peer
@@ -43,6 +44,7 @@ async fn handshake(connection: &mut ClientConnection, mut stream: Stream) -> Opt
     } = match peek_client_hello(&mut stream).await? {
         Ok(hello) => hello,
         Err(error) => {
+            tracing::debug!("could not read the client's TLS handshake");
             log.warn(format_args!(
                 "cannot decrypt a connection from {}, {error}",
                 connection.info.peer
@@ -88,7 +90,11 @@ async fn handshake(connection: &mut ClientConnection, mut stream: Stream) -> Opt
     match finished {
         Ok(decrypted) => {
             trace_handshake("the client", &host, decrypted.get_ref().1);
-            connection.info.tls = Some(ClientTls { server_name });
+            let is_for_http = decrypted.get_ref().1.alpn_protocol().is_some();
+            connection.info.tls = Some(ClientTls {
+                server_name,
+                is_for_http,
+            });
             Some(Accepted::Decrypted(Stream::new(decrypted)))
         }
         Err(error) => {

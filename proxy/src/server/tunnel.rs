@@ -1,4 +1,5 @@
-//! A tunnel to a host and port, which a client asks for with CONNECT or SOCKS5.
+//! A tunnel to a host and port. A client asks for one with CONNECT or SOCKS5, or is put into one by
+//! `run --isolate`.
 
 pub(super) mod connect;
 pub(super) mod opaque;
@@ -17,6 +18,19 @@ struct Tunnel {
     /// The proxy connects at once only to a `--tunnel` host. For any other, stubs may answer every
     /// request, and the host need not exist.
     server: Option<Connected>,
+}
+
+/// Serves a client that connected to `endpoint`, and has reached the proxy instead.
+pub(super) async fn serve_transparent(
+    connection: ClientConnection,
+    endpoint: Endpoint,
+    client: Stream,
+) {
+    let tunnel = Tunnel::open(&connection, &connection.proxy.scopes.top(), endpoint).await;
+    match tunnel {
+        Ok(tunnel) => tunnel.serve(client).await,
+        Err(_) => client.close().await,
+    }
 }
 
 impl Tunnel {

@@ -12,9 +12,10 @@ use tokio::net::TcpStream;
 use tokio::time::timeout;
 use tracing::{debug, debug_span};
 
-use super::{Destination, Protocols, Upstream, file_descriptors, proxy_chain};
+use super::{ChosenBy, Destination, Protocols, Upstream, file_descriptors, proxy_chain};
+use crate::config::Resolve;
 use crate::error::{ErrorKind, ProxyError};
-use crate::net::{Endpoint, ResetHandle, Stream, socket};
+use crate::net::{Endpoint, IsolatedNetwork, ResetHandle, Stream, socket};
 
 /// Happy Eyeballs: how long an attempt runs before the next one starts (RFC 8305, section 5).
 const CONNECTION_ATTEMPT_DELAY: Duration = Duration::from_millis(250);
@@ -92,11 +93,11 @@ impl Upstream {
         &self,
         destination: &Destination,
     ) -> Result<(Stream, ResetHandle), ProxyError> {
-        let (endpoint, is_remote) = (&destination.endpoint, destination.is_for_remote_client);
+        let (endpoint, chosen_by) = (&destination.endpoint, destination.chosen_by);
         let Some(via) = proxy_chain::proxy_for(&self.config, destination) else {
-            return self.connect_tcp(endpoint, is_remote).await;
+            return self.connect_tcp(endpoint, chosen_by).await;
         };
-        self.check_proxied_endpoint(endpoint, is_remote).await?;
+        self.check_proxied_endpoint(endpoint, chosen_by).await?;
         let blame_proxy = |error: ProxyError| {
             (error.kind).with_message(format!(
                 "the upstream proxy (--upstream-proxy) cannot be used: {error}"
@@ -104,7 +105,10 @@ impl Upstream {
         };
         let proxy = Endpoint::new(&via.origin.host, via.origin.port);
         debug!(%proxy, "going through the upstream proxy");
-        let (mut stream, reset) = self.connect_tcp(&proxy, false).await.map_err(blame_proxy)?;
+        let (mut stream, reset) = self
+            .connect_tcp(&proxy, ChosenBy::Local)
+            .await
+            .map_err(blame_proxy)?;
         if via.origin.scheme == Scheme::Https {
             let securing = (self.tls).connect(
                 &self.config,
@@ -126,10 +130,11 @@ impl Upstream {
     async fn connect_tcp(
         &self,
         endpoint: &Endpoint,
-        is_for_remote_client: bool,
+        chosen_by: ChosenBy,
     ) -> Result<(Stream, ResetHandle), ProxyError> {
-        let addresses = self.resolve(endpoint, is_for_remote_client).await?;
-        let (tcp, address) = first_to_connect(addresses).await.map_err(|error| {
+        let addresses = self.resolve(endpoint, chosen_by).await?;
+        let routes = self.routes(endpoint, &addresses, chosen_by);
+        let (tcp, address) = first_to_connect(routes).await.map_err(|error| {
             file_descriptors::exhausted(&error)
                 .unwrap_or_else(|| explain_connect_error(endpoint, &error))
         })?;
@@ -139,7 +144,37 @@ impl Upstream {
         let reset = ResetHandle::default();
         Ok((socket::into_stream(tcp, reset.clone(), span), reset))
     }
+
+    /// Under `--isolate` there are two loopbacks. The command's clients mean its own. A rule or a flag
+    /// may mean either, so this machine's is tried first.
+    fn routes(
+        &self,
+        endpoint: &Endpoint,
+        addresses: &[SocketAddr],
+        chosen_by: ChosenBy,
+    ) -> Vec<Route<'_>> {
+        let network_of = |address| {
+            self.isolated_network
+                .get()
+                .filter(|network| network.contains(address))
+        };
+        let is_inside_only = chosen_by == ChosenBy::IsolatedClient
+            && Resolve::find(&self.config.resolve, &endpoint.host, endpoint.port).is_none();
+        let outside = addresses
+            .iter()
+            .filter(|address| !is_inside_only || network_of(**address).is_none());
+        let inside = addresses
+            .iter()
+            .filter_map(|address| Some((*address, Some(network_of(*address)?))));
+        outside
+            .map(|address| (*address, None))
+            .chain(inside)
+            .collect()
+    }
 }
+
+/// An address, and its network if that is not this machine's.
+type Route<'a> = (SocketAddr, Option<&'a IsolatedNetwork>);
 
 fn explain_connect_error(endpoint: &Endpoint, error: &io::Error) -> ProxyError {
     let (kind, what) = match error.kind() {
@@ -148,7 +183,7 @@ fn explain_connect_error(endpoint: &Endpoint, error: &io::Error) -> ProxyError {
         }
         io::ErrorKind::TimedOut => (
             ErrorKind::ConnectTimeout,
-            "did not take the connection in time".to_owned(),
+            "did not accept the connection in time".to_owned(),
         ),
         _ => (
             ErrorKind::Unreachable,
@@ -161,13 +196,20 @@ fn explain_connect_error(endpoint: &Endpoint, error: &io::Error) -> ProxyError {
     ))
 }
 
-async fn first_to_connect(addresses: Vec<SocketAddr>) -> io::Result<(TcpStream, SocketAddr)> {
-    let connect = async |address| (TcpStream::connect(address).await, address);
-    let mut waiting = addresses.into_iter();
+async fn connect_by((address, network): Route<'_>) -> (io::Result<TcpStream>, SocketAddr) {
+    let connected = match network {
+        Some(network) => network.connect(address).await,
+        None => TcpStream::connect(address).await,
+    };
+    (connected, address)
+}
+
+async fn first_to_connect(routes: Vec<Route<'_>>) -> io::Result<(TcpStream, SocketAddr)> {
+    let mut waiting = routes.into_iter();
     let mut trying = FuturesUnordered::new();
     let mut first_error = None;
     loop {
-        trying.extend(waiting.next().map(&connect));
+        trying.extend(waiting.next().map(connect_by));
         match timeout(CONNECTION_ATTEMPT_DELAY, trying.next()).await {
             Ok(Some((Ok(tcp), address))) => {
                 // Failing here means the server has gone, which the first read reports.

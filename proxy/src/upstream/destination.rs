@@ -2,7 +2,7 @@ use std::fmt;
 
 use http::uri::Scheme;
 
-use crate::net::{ConnectionInfo, Endpoint};
+use crate::net::{ConnectionInfo, Endpoint, Ingress};
 
 /// Where a connection goes and how it is made. This is the pool's key.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -11,10 +11,30 @@ pub(crate) struct Destination {
     /// The name to send with SNI and to verify, if the connection is encrypted.
     pub(crate) tls_name: Option<String>,
     pub(crate) protocols: Protocols,
-    /// A client on another machine chose it, so it must not be a loopback or link-local address.
-    pub(crate) is_for_remote_client: bool,
+    pub(crate) chosen_by: ChosenBy,
     /// The id of the only client connection that may use it.
     pub(crate) pinned_to: Option<u64>,
+}
+
+/// Who has named a destination, which decides what a loopback address means.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum ChosenBy {
+    /// A rule, a flag, or a client on this machine.
+    Local,
+    /// A client on another machine, which must not reach loopback or link-local addresses.
+    RemoteClient,
+    /// A client in the isolated network, which has its own loopback.
+    IsolatedClient,
+}
+
+impl ChosenBy {
+    pub(crate) fn client(client: &ConnectionInfo) -> Self {
+        match client.ingress {
+            Ingress::ProxyPort if client.is_remote() => Self::RemoteClient,
+            Ingress::ProxyPort => Self::Local,
+            _ => Self::IsolatedClient,
+        }
+    }
 }
 
 /// Which protocols a connection may speak.
@@ -40,7 +60,7 @@ impl Destination {
             endpoint: endpoint.clone(),
             tls_name: tls.map(|tls| tls.server_name.as_ref().unwrap_or(&endpoint.host).clone()),
             protocols: Protocols::Opaque,
-            is_for_remote_client: client.is_remote(),
+            chosen_by: ChosenBy::client(client),
             pinned_to: None,
         }
     }

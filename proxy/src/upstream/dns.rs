@@ -5,7 +5,7 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 
 use tracing::debug;
 
-use super::{Upstream, file_descriptors};
+use super::{ChosenBy, Upstream, file_descriptors};
 use crate::config::Resolve;
 use crate::error::{ErrorKind, ProxyError};
 use crate::net::Endpoint;
@@ -44,7 +44,7 @@ impl Upstream {
     pub(super) async fn resolve(
         &self,
         endpoint: &Endpoint,
-        is_for_remote_client: bool,
+        chosen_by: ChosenBy,
     ) -> Result<Vec<SocketAddr>, ProxyError> {
         let Endpoint { host, port } = endpoint;
         if let Some(address) = Resolve::find(&self.config.resolve, host, *port) {
@@ -61,7 +61,7 @@ impl Upstream {
                  Add a stub that answers this request, or give the address with --resolve {endpoint}:ADDR"
             ))
         })?;
-        self.check_addresses(endpoint, &addresses, is_for_remote_client)?;
+        self.check_addresses(endpoint, &addresses, chosen_by)?;
         Ok(addresses)
     }
 
@@ -70,26 +70,26 @@ impl Upstream {
     pub(super) async fn check_proxied_endpoint(
         &self,
         endpoint: &Endpoint,
-        is_for_remote_client: bool,
+        chosen_by: ChosenBy,
     ) -> Result<(), ProxyError> {
         let Endpoint { host, port } = endpoint;
         let addresses = match self.own_addresses.has_port(*port) {
             true => look_up(host, *port).await.unwrap_or_default(),
             false => addresses_without_dns(host, *port).unwrap_or_default(),
         };
-        self.check_addresses(endpoint, &addresses, is_for_remote_client)
+        self.check_addresses(endpoint, &addresses, chosen_by)
     }
 
     fn check_addresses(
         &self,
         endpoint: &Endpoint,
         addresses: &[SocketAddr],
-        is_for_remote_client: bool,
+        chosen_by: ChosenBy,
     ) -> Result<(), ProxyError> {
         self.refuse_loop(endpoint, addresses)?;
-        match is_for_remote_client {
-            true => refuse_machine_local(endpoint, addresses),
-            false => Ok(()),
+        match chosen_by {
+            ChosenBy::RemoteClient => refuse_machine_local(endpoint, addresses),
+            ChosenBy::Local | ChosenBy::IsolatedClient => Ok(()),
         }
     }
 

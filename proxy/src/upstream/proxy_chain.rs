@@ -6,23 +6,33 @@ use http::header::PROXY_AUTHORIZATION;
 use http::{StatusCode, request};
 use tokio::io::AsyncWriteExt;
 
-use super::{Destination, Protocols};
+use super::{ChosenBy, Destination, Protocols, addresses_without_dns};
 use crate::config::{HostRule, Limits, Resolve, UpstreamConfig, UpstreamProxy};
 use crate::error::{ErrorKind, ProxyError};
 use crate::net::Stream;
 use crate::protocol::http1::head::HeadScanner;
 use crate::protocol::http1::response;
 
-/// The proxy to go through. A host that has an address from `--resolve` is reached directly.
+/// The proxy to go through. A host that has an address from `--resolve` is reached directly, and so is
+/// an isolated client's loopback.
 pub(super) fn proxy_for<'a>(
     config: &'a UpstreamConfig,
     to: &Destination,
 ) -> Option<&'a UpstreamProxy> {
     let is_resolved =
         || Resolve::find(&config.resolve, &to.endpoint.host, to.endpoint.port).is_some();
+    let is_isolated_loopback = || {
+        let addresses = addresses_without_dns(&to.endpoint.host, to.endpoint.port);
+        to.chosen_by == ChosenBy::IsolatedClient
+            && addresses
+                .iter()
+                .flatten()
+                .any(|address| address.ip().is_loopback())
+    };
     config.proxy.as_ref().filter(|_| {
         !HostRule::any_matches(&config.no_proxy, &to.endpoint.host, to.endpoint.port)
             && !is_resolved()
+            && !is_isolated_loopback()
     })
 }
 
@@ -64,7 +74,7 @@ pub(super) async fn open_tunnel(
 ) -> Result<(), ProxyError> {
     let tunnel_error = |error: &dyn std::fmt::Display| {
         ErrorKind::UpstreamProxy.with_message(format!(
-            "the upstream proxy (--upstream-proxy) gave no tunnel to {to}: {error}"
+            "the upstream proxy (--upstream-proxy) did not open a tunnel to {to}: {error}"
         ))
     };
     let mut request = format!("CONNECT {to} HTTP/1.1\r\nHost: {to}\r\n");

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use mock_asap::LogLine;
+use mock_asap_proxy::log::{Outcome, RequestLine};
 use serde_json::{Value, json};
 
 use crate::args::LogFormat;
@@ -52,13 +52,12 @@ impl BlockedRequests {
         Self { is_strict, counts }
     }
 
-    pub(super) fn count_line(&self, line: &LogLine<'_>) {
-        if !self.is_strict {
-            if let Some((method, url)) = line.blocked() {
-                self.count(method, url, None);
-            }
-        } else if let Some((method, url, error)) = line.unmatched() {
-            self.count(&method, &url, Some(error.as_deref().unwrap_or(ABANDONED)));
+    /// Counts a request that the proxy has blocked, or with `--strict` would have.
+    pub(super) fn count_line(&self, line: &RequestLine<'_>) {
+        let is_abandoned = line.outcome == Outcome::Abandoned && line.stub.is_none();
+        if line.outcome == Outcome::Blocked || (self.is_strict && is_abandoned) {
+            let error = self.is_strict.then(|| line.error.unwrap_or(ABANDONED));
+            self.count(line.method, line.url, error);
         }
     }
 
@@ -83,7 +82,6 @@ impl BlockedRequests {
     pub(super) fn summary(&self, format: LogFormat) -> String {
         let counts = self.counts();
         match format {
-            _ if counts.total == 0 => String::new(),
             LogFormat::Text => counts.to_string(),
             LogFormat::Json => format!("{}\n", counts.to_json()),
         }

@@ -26,7 +26,6 @@ type Certificates = Vec<CertificateDer<'static>>;
 /// copied.
 pub(super) struct Bundle {
     /// The proxy's CA, and then the roots that the command would have trusted anyway.
-    #[expect(dead_code, reason = "only --isolate needs them")]
     pub(super) certificates: Certificates,
     /// Those, as a PEM file.
     pub(super) path: PathBuf,

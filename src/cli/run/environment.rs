@@ -39,10 +39,11 @@ const PROXY_VARIABLES: [&str; 10] = [
 
 /// Each exempts hosts, or names a proxy that overrides the common variables. Those of the second
 /// kind are removed and not set, so that a test can point the common ones at its scope.
-const BYPASS_VARIABLES: [&str; 8] = [
+const BYPASS_VARIABLES: [&str; 9] = [
     "no_proxy",
     "npm_config_noproxy",
     "npm_config_no_proxy",
+    "GLOBAL_AGENT_NO_PROXY",
     "no_grpc_proxy",
     "grpc_proxy",
     "ws_proxy",

@@ -10,7 +10,7 @@ use tokio::time::{sleep, timeout};
 
 use crate::body::Body;
 use crate::error::{ErrorKind, ProxyError};
-use crate::net::{Endpoint, Stream, relay};
+use crate::net::{Endpoint, Ingress, Stream, relay};
 use crate::pipeline::{ClientConnection, Exchange};
 use crate::protocol::client_request::ClientRequest;
 use crate::protocol::target::Target;
@@ -21,6 +21,9 @@ use crate::upstream::{Connected, Destination};
 
 /// How long a client may be silent before the proxy connects, in case the server speaks first.
 const CONNECT_DELAY: Duration = Duration::from_millis(250);
+/// How much longer a transparent client may be silent when its server cannot be reached. It is then
+/// taken to be waiting for that server, which it would otherwise do for ever.
+const UNREACHABLE_DELAY: Duration = Duration::from_secs(2);
 /// This is long, because browsers open tunnels before they need them.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(600);
 
@@ -33,19 +36,32 @@ pub(in crate::server) async fn until_client_speaks(
     if !client.buffered().is_empty() {
         return Some(client);
     }
-    tokio::select! {
+    let server = tokio::select! {
         biased;
-        spoke = timeout(IDLE_TIMEOUT, client.fill_buffer()) => spoke.ok()?.ok()?.then_some(client),
-        server = until_server_speaks(connection) => {
-            report(connection, None);
-            relay(client, server.stream, [connection.reset.clone(), server.reset]).await;
-            None
-        }
+        spoke = timeout(IDLE_TIMEOUT, client.fill_buffer()) => return spoke.ok()?.ok()?.then_some(client),
+        server = until_server_speaks(connection) => server,
+    };
+    if server.is_err()
+        && let Ok(Ok(true)) = timeout(UNREACHABLE_DELAY, client.fill_buffer()).await
+    {
+        return Some(client);
     }
+    report(connection, server.as_ref().err());
+    Box::pin(relay_or_close(connection, client, server)).await;
+    None
 }
 
 pub(in crate::server) async fn serve(connection: &ClientConnection, client: Stream) {
-    match open(connection).await {
+    let server = open(connection).await;
+    relay_or_close(connection, client, server).await;
+}
+
+async fn relay_or_close(
+    connection: &ClientConnection,
+    client: Stream,
+    server: Result<Connected, ProxyError>,
+) {
+    match server {
         Ok(server) => {
             relay(
                 client,
@@ -65,14 +81,21 @@ pub(super) async fn open(connection: &ClientConnection) -> Result<Connected, Pro
     connected
 }
 
-async fn until_server_speaks(connection: &ClientConnection) -> Connected {
+/// Fails only for a transparent client, which has not had a CONNECT request to fail instead.
+async fn until_server_speaks(connection: &ClientConnection) -> Result<Connected, ProxyError> {
     sleep(CONNECT_DELAY).await;
     if let Some(endpoint) = &connection.info.tunnel
         && !is_for_http(connection, endpoint)
-        && let Ok(mut server) = Box::pin(connect(connection)).await
-        && let Ok(true) = server.stream.fill_buffer().await
     {
-        return server;
+        match Box::pin(connect(connection)).await {
+            Ok(mut server) => {
+                if let Ok(true) = server.stream.fill_buffer().await {
+                    return Ok(server);
+                }
+            }
+            Err(error) if connection.info.is_transparent() => return Err(error),
+            Err(_) => {}
+        }
     }
     // The client may still send a request that a stub answers.
     pending().await
@@ -88,14 +111,22 @@ fn is_for_http(connection: &ClientConnection, endpoint: &Endpoint) -> bool {
         !matches!(stub.respond.source, Source::Forward(_))
             && stub.when.specifies_host(&endpoint.host, endpoint.port)
     };
-    matches!(endpoint.port, 80 | 443) || stubs.iter().any(mocks_host)
+    connection
+        .info
+        .tls
+        .as_ref()
+        .is_some_and(|tls| tls.is_for_http)
+        || matches!(endpoint.port, 80 | 443)
+        || (connection.info.ingress != Ingress::HostPort && stubs.iter().any(mocks_host))
 }
 
 async fn connect(connection: &ClientConnection) -> Result<Connected, ProxyError> {
     let Some(endpoint) = &connection.info.tunnel else {
-        return Err(ErrorKind::BadRequest.with_message("other protocols than HTTP need a tunnel"));
+        return Err(ErrorKind::BadRequest.with_message("a protocol other than HTTP needs a tunnel"));
     };
-    if connection.proxy.config.block_unmatched && !has_forward_stub(connection, endpoint) {
+    let is_allowed =
+        || connection.info.ingress == Ingress::HostPort || has_forward_stub(connection, endpoint);
+    if connection.proxy.config.block_unmatched && !is_allowed() {
         return Err(ErrorKind::Unmatched.with_message(format!(
             "the tunnel to {endpoint} cannot be read, and unmatched traffic is blocked\n\n\
              To let it through, add the stub {{when: {{host: \"{}\", port: {}}}, respond: {{forward: {{}}}}}}",
@@ -128,13 +159,15 @@ fn scope_of(connection: &ClientConnection) -> Option<ScopeGuard> {
 
 /// Adds the tunnel to the journal and the log, as a CONNECT request.
 fn report(connection: &ClientConnection, error: Option<&ProxyError>) {
-    let (Some(endpoint), Some(scope)) = (&connection.info.tunnel, scope_of(connection)) else {
+    let (Some((host, port)), Some(scope)) =
+        (connection.info.tunnel_authority(), scope_of(connection))
+    else {
         return;
     };
     let (mut head, ()) = http::Request::new(()).into_parts();
     head.method = Method::CONNECT;
     let target = Target {
-        url: Url::new(Scheme::Https, &endpoint.host, endpoint.port, "*"),
+        url: Url::new(Scheme::Https, host, port, "*"),
         is_direct: false,
     };
     let request = ClientRequest::new(head, target, Body::default());

@@ -59,7 +59,7 @@ fn read(path: &Path, password: &str) -> Result<Vec<Vec<u8>>, TrustStoreError> {
 }
 
 /// The store of the JDK in `JAVA_HOME`, or else of the `java` on `PATH`.
-fn default_store() -> Option<PathBuf> {
+pub(in crate::run) fn default_store() -> Option<PathBuf> {
     let named = env::var_os("JAVA_HOME").filter(|home| !home.is_empty());
     let home = named.map(PathBuf::from).or_else(|| {
         let java = format!("java{}", env::consts::EXE_SUFFIX);

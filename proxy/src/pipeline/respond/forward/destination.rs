@@ -7,7 +7,7 @@ use mock_asap_rules::{Origin, Scheme, media_type};
 use super::head::asks_to_upgrade;
 use crate::net::Endpoint;
 use crate::pipeline::Exchange;
-use crate::upstream::{Destination, Protocols};
+use crate::upstream::{ChosenBy, Destination, Protocols};
 
 /// `to` is the stub's `forward.to`, and `head` is what will be sent.
 pub(super) fn destination(
@@ -44,7 +44,7 @@ pub(super) fn destination(
         endpoint: Endpoint::new(host, port),
         tls_name: (scheme == Scheme::Https).then(|| server_name.unwrap_or(host).to_owned()),
         protocols,
-        is_for_remote_client: to.is_none() && client.is_remote(),
+        chosen_by: to.map_or(ChosenBy::client(client), |_| ChosenBy::Local),
         pinned_to: connection.pinned_id(),
     }
 }

@@ -3,10 +3,7 @@
 
 use std::time::{Duration, Instant};
 
-use tokio::runtime::RuntimeMetrics;
-
-use crate::MockProxy;
-use crate::runtime::block_on;
+use tokio::runtime::{Handle, RuntimeMetrics};
 
 /// A request waits for the system when its connection is accepted, for its head and for its body.
 const ROUNDS: usize = 3;
@@ -14,18 +11,14 @@ const POLL_INTERVAL: Duration = Duration::from_millis(1);
 /// Reached only if some other client keeps the proxy busy.
 const IDLE_TIMEOUT: Duration = Duration::from_secs(2);
 
-impl MockProxy {
-    /// For the command line: blocks until the proxy has handled all that its clients have sent.
-    #[doc(hidden)]
-    pub fn wait_until_idle(&self) {
-        let runtime = &self.0.mocks.handle.runtime;
-        let (metrics, deadline) = (runtime.metrics(), Instant::now() + IDLE_TIMEOUT);
-        for _ in 0..ROUNDS {
-            // The runtime fires a timer only after it has polled the sockets and woken their tasks.
-            let _ = block_on(runtime.spawn(async { tokio::time::sleep(POLL_INTERVAL).await }));
-            while !is_idle(&metrics) && Instant::now() < deadline {
-                std::thread::sleep(POLL_INTERVAL);
-            }
+/// Blocks until the proxy's runtime has handled all that its clients have sent.
+pub(super) fn wait_until_idle(runtime: &Handle) {
+    let (metrics, deadline) = (runtime.metrics(), Instant::now() + IDLE_TIMEOUT);
+    for _ in 0..ROUNDS {
+        // The runtime fires a timer only after it has polled the sockets and woken their tasks.
+        let _ = runtime.block_on(runtime.spawn(async { tokio::time::sleep(POLL_INTERVAL).await }));
+        while !is_idle(&metrics) && Instant::now() < deadline {
+            std::thread::sleep(POLL_INTERVAL);
         }
     }
 }
