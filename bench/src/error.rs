@@ -17,6 +17,8 @@ pub(crate) enum HarnessError {
     Spawn { command: String, cause: io::Error },
     #[error("it did not start: {log:.500}")]
     NotStarted { log: String },
+    #[error("the command failed: {log:.500}")]
+    CommandFailed { log: String },
     #[error("the process has ended")]
     ProcessEnded,
     #[error("not finished after two minutes")]

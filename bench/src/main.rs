@@ -6,6 +6,7 @@ mod error;
 mod fixtures;
 mod growth;
 mod harness;
+mod isolate;
 mod load;
 mod options;
 mod process;
@@ -76,6 +77,7 @@ async fn run(options: Options) -> Result<()> {
             _ if !has_mock_asap => Ok(()),
             Part::Journal => growth::journal(&harness, &mut report).await,
             Part::Stubs => growth::stubs(&harness, &mut report).await,
+            Part::Isolate => isolate::measure(&harness, &mut report).await,
             Part::Transfer => soak::transfer::measure(&harness, &mut report).await,
             Part::Open => soak::connections::open(&harness, &mut report).await,
             Part::Abrupt => soak::abrupt::measure(&harness, &mut report).await,

@@ -65,6 +65,8 @@ pub(crate) enum Part {
     Journal,
     /// Adding and loading many stubs
     Stubs,
+    /// What `run --isolate` adds to the start and to a 1 GB download
+    Isolate,
     /// Peak memory with 1 GB up and 1 GB down
     Transfer,
     /// 5,000 open connections
