@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
+use std::time::Duration;
 
 use http::{Request, Response};
 use mock_asap_certs::Authority;
@@ -20,6 +21,7 @@ use crate::upstream::Upstream;
 
 /// Each run has a thread, and may use as much memory as the body limit.
 const MAX_CONCURRENT_JQ_RUNS: usize = 16;
+const LOOPBACK_IDLE_TIMEOUT: Duration = Duration::from_millis(500);
 
 /// The control API. Each request has a `Host`. Its extensions have the `Arc<Proxy>`, and the
 /// [`ScopeGuard`](crate::ScopeGuard) of the scope whose port it was sent to.
@@ -73,6 +75,15 @@ impl Proxy {
             authority,
             control,
         }))
+    }
+
+    /// Keeps closing idle connections to loopback, because a test's own server may wait for them when
+    /// it shuts down. It never returns.
+    pub async fn close_idle_loopback_connections(self: Arc<Self>) {
+        loop {
+            tokio::time::sleep(LOOPBACK_IDLE_TIMEOUT).await;
+            self.upstream.close_idle_loopback(LOOPBACK_IDLE_TIMEOUT);
+        }
     }
 
     /// Lets it listen and connect in `network` too. Only the first call counts.

@@ -129,6 +129,10 @@ impl Upstream {
         }
     }
 
+    pub(crate) fn close_idle_loopback(&self, max_idle: Duration) {
+        self.pool.close_idle_loopback(max_idle);
+    }
+
     pub(crate) fn close_idle(&self) {
         self.pool.clear();
     }

@@ -47,6 +47,7 @@ pub(crate) fn run(options: &RunCommand) -> Result<ExitCode, ExitError> {
         watcher.watch(line)
     }))?;
     let (internals, runtime) = proxy.internals();
+    runtime.spawn(internals.clone().close_idle_loopback_connections());
     if internals.config.block_unmatched {
         traffic.count_blocked(options.strict);
     } else if options.strict {

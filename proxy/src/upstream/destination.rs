@@ -2,6 +2,7 @@ use std::fmt;
 
 use http::uri::Scheme;
 
+use super::addresses_without_dns;
 use crate::net::{ConnectionInfo, Endpoint, Ingress};
 
 /// Where a connection goes and how it is made. This is the pool's key.
@@ -63,6 +64,14 @@ impl Destination {
             chosen_by: ChosenBy::client(client),
             pinned_to: None,
         }
+    }
+
+    pub(super) fn is_loopback(&self) -> bool {
+        let addresses = addresses_without_dns(&self.endpoint.host, self.endpoint.port);
+        addresses
+            .iter()
+            .flatten()
+            .any(|address| address.ip().is_loopback())
     }
 
     pub(super) fn may_speak_http2(&self) -> bool {

@@ -58,7 +58,7 @@ impl Pool {
             loop {
                 _ = tokio::time::timeout(SWEEP_INTERVAL, waker.0.notified()).await;
                 let Some(pool) = weak.upgrade() else { return };
-                let sweep = async { pool.0.lock().sweep(IDLE_TIMEOUT) };
+                let sweep = async { pool.0.lock().sweep(|_| IDLE_TIMEOUT) };
                 // Tokio's cooperative budget would make a socket's poll wake the sweeper again.
                 tokio::task::coop::unconstrained(sweep).await;
             }
@@ -116,7 +116,17 @@ impl Pool {
     }
 
     pub(super) fn clear(&self) {
-        self.0.lock().sweep(Duration::ZERO);
+        self.0.lock().sweep(|_| Duration::ZERO);
+    }
+
+    /// Closes the connections to loopback that have been idle for `max_idle`, but for pinned ones.
+    pub(super) fn close_idle_loopback(&self, max_idle: Duration) {
+        self.0
+            .lock()
+            .sweep(|to| match to.is_loopback() && to.pinned_to.is_none() {
+                true => max_idle,
+                false => IDLE_TIMEOUT,
+            });
     }
 }
 
@@ -152,7 +162,7 @@ impl PoolInner {
             return;
         }
         if self.count >= MAX_CONNECTIONS || self.by_destination.len() >= 2 * MAX_CONNECTIONS {
-            self.sweep(MAX_IDLE_IF_NOT_IDEMPOTENT);
+            self.sweep(|_| MAX_IDLE_IF_NOT_IDEMPOTENT);
         }
         if self.count >= MAX_CONNECTIONS {
             debug!(server = %destination, "discarding the connection, as the pool is full");
@@ -170,9 +180,10 @@ impl PoolInner {
     }
 
     /// Drops closed connections, and those idle for `max_idle`. Open requests continue.
-    fn sweep(&mut self, max_idle: Duration) {
+    fn sweep(&mut self, max_idle: impl Fn(&Destination) -> Duration) {
         let now = Instant::now();
         self.by_destination.retain(|server, connections| {
+            let max_idle = max_idle(server);
             connections.retain_mut(|idle| {
                 let reason = if now - idle.last_used >= max_idle {
                     "expired"

@@ -6,7 +6,7 @@ use http::header::PROXY_AUTHORIZATION;
 use http::{StatusCode, request};
 use tokio::io::AsyncWriteExt;
 
-use super::{ChosenBy, Destination, Protocols, addresses_without_dns};
+use super::{ChosenBy, Destination, Protocols};
 use crate::config::{HostRule, Limits, Resolve, UpstreamConfig, UpstreamProxy};
 use crate::error::{ErrorKind, ProxyError};
 use crate::net::Stream;
@@ -21,14 +21,7 @@ pub(super) fn proxy_for<'a>(
 ) -> Option<&'a UpstreamProxy> {
     let is_resolved =
         || Resolve::find(&config.resolve, &to.endpoint.host, to.endpoint.port).is_some();
-    let is_isolated_loopback = || {
-        let addresses = addresses_without_dns(&to.endpoint.host, to.endpoint.port);
-        to.chosen_by == ChosenBy::IsolatedClient
-            && addresses
-                .iter()
-                .flatten()
-                .any(|address| address.ip().is_loopback())
-    };
+    let is_isolated_loopback = || to.chosen_by == ChosenBy::IsolatedClient && to.is_loopback();
     config.proxy.as_ref().filter(|_| {
         !HostRule::any_matches(&config.no_proxy, &to.endpoint.host, to.endpoint.port)
             && !is_resolved()
