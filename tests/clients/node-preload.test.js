@@ -41,6 +41,26 @@ test("a proxy that the program starts with the npm package is reached directly",
   await assertPrints(t, [node, program("own-proxy.cjs")], "proxy scope", { env: { MOCK_ASAP_BIN: binary } });
 });
 
+test("the proxy closes an idle connection to the program's own server, which waits for that", async (t) => {
+  const script = `
+    const http2 = require("node:http2");
+    const server = http2.createServer((_, response) => response.end()).listen(0, "127.0.0.1", () => {
+      const client = http2.connect("http://127.0.0.1:" + server.address().port);
+      client.request({ ":path": "/own" }).resume().on("end", () => client.close(() => server.close(() => console.log("closed"))));
+    });`;
+  const rules = [{ respond: { forward: {} } }];
+  // The usual idle time is a minute.
+  await assertPrints(t, ["timeout", "45", node, "--eval", script], "closed", { rules });
+});
+
+test("a temporary folder that PYTHONPATH cannot name does not stop the run", async (t) => {
+  const tmp = join(temporaryFolder(t), "a:b");
+  mkdirSync(tmp);
+  const { stdout, stderr } = await run(t, ask, { env: { TMPDIR: tmp } });
+  assert.equal(stdout, "mocked", stderr);
+  assert.match(stderr, /warning: aiohttp will not use the proxy.*TMPDIR/);
+});
+
 test("the user's NODE_OPTIONS is kept, and its preloads are covered", async (t) => {
   const files = { "own preload.cjs": `require(${JSON.stringify(program("ask.cjs"))}); process.env.OWN = process.title;` };
   const env = { NODE_OPTIONS: '--title=own --require "./own preload.cjs"' };

@@ -16,7 +16,12 @@ pub(super) fn configure(command: &mut Command, setup: &Setup<'_>) -> io::Result<
     // An outer run's module would make clients trust that run's CA instead.
     let others =
         (inherited.iter().flat_map(env::split_paths)).filter(|entry| !RunDir::is_parent_of(entry));
-    let path = env::join_paths([folder].into_iter().chain(others)).map_err(io::Error::other)?;
-    command.env("PYTHONPATH", path);
+    // A list of paths has no way to escape its separator, and the command may not be Python at all.
+    match env::join_paths([folder].into_iter().chain(others)) {
+        Ok(path) => _ = command.env("PYTHONPATH", path),
+        Err(_) => setup.proxy.internals().0.log.warn(
+            "aiohttp will not use the proxy, because PYTHONPATH cannot hold the temporary folder's name; choose another with TMPDIR",
+        ),
+    }
     Ok(())
 }

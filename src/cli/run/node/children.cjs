@@ -44,6 +44,10 @@ function passToChildren(patches, option) {
     });
   }
 
+  if ("execve" in process) {
+    patches.wrap(process, "execve", (execve, self, [file, args, env]) => execve.call(self, file, args, env && withEnvironment({ env }).env));
+  }
+
   patches.wrapConstructor(workerThreads, "Worker", ([file, options]) => [file, withEnvironment(options)]);
 }
 

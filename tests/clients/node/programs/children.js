@@ -36,6 +36,10 @@ await check({
     const options = { env: { NODE_OPTIONS: "--title=own" } };
     assert.equal(await text(spawn(node, ["-e", `process.env.OWN = process.title; ${source}`], options).stdout), "mockedown");
   },
+  async "execve with its own env, where Node has it"() {
+    const replace = `(process.execve ?? (() => require(process.argv[1])))(process.execPath, ["node", process.argv[1]], {})`;
+    assert.equal(String(execFileSync(node, ["--no-warnings", "-e", replace, file])), "mocked");
+  },
   async "the option is not repeated"() {
     assert.equal(String(execSync("printenv NODE_OPTIONS")).trim(), process.env.NODE_OPTIONS);
   },

@@ -6,13 +6,11 @@ const { MockProxy } = require("../../../../node");
 
 async function main() {
   const started = await MockProxy.start({ unmatched: "block" });
-  const connected = await MockProxy.connect(started.url);
-  const scope = await connected.scope();
+  const scope = await started.scope();
   await started.stub({ respond: { text: "proxy" } });
   await scope.stub({ respond: { text: "scope" } });
   const answers = [started, scope].map(async ({ url }) => (await fetch(`${url}/hello`)).text());
   console.log(...(await Promise.all(answers)));
-  await connected.close();
   await started.close();
 }
 
