@@ -2,7 +2,8 @@
 //!
 //! ```text
 //! ip link set lo up
-//! ip link add eth0 up type veth peer name eth0-peer up
+//! ip link add eth0 type veth peer name eth0-peer
+//! ip link set eth0 addrgenmode none up     # and eth0-peer
 //! ip address add OWN_ADDRESS dev eth0
 //! ip route add local default dev lo
 //! ```
@@ -11,6 +12,8 @@
 //! socket, and is refused at once.
 
 use std::net::IpAddr;
+
+use rustix::net::AddressFamily;
 
 use super::fake_addresses::OWN_ADDRESSES;
 use super::keeper::SocketKind;
@@ -26,6 +29,9 @@ const RTM_NEWROUTE: u16 = 24;
 const IFF_UP: u32 = 1;
 const IFLA_IFNAME: u16 = 3;
 const IFLA_LINKINFO: u16 = 18;
+const IFLA_AF_SPEC: u16 = 26;
+const IFLA_INET6_ADDR_GEN_MODE: u16 = 8;
+const IN6_ADDR_GEN_MODE_NONE: u8 = 1;
 const IFLA_INFO_KIND: u16 = 1;
 const IFLA_INFO_DATA: u16 = 2;
 const VETH_INFO_PEER: u16 = 1;
@@ -53,7 +59,12 @@ pub(super) fn configure(keeper: &Keeper) -> Result<bool, IsolateError> {
     request(&[link_up(LOOPBACK)]).map_err(IsolateError::Routing)?;
 
     // No traffic uses this interface, but a browser that sees only loopback says that it is offline.
-    let interface = match request(&[veth_pair(), link_up(ETH0), link_up(ETH0_PEER)]) {
+    let created = request(&[veth_pair()]).and_then(|()| {
+        // This fails only without IPv6, where it is not needed.
+        let _ = request(&[ETH0, ETH0_PEER].map(no_link_local_address));
+        request(&[ETH0, ETH0_PEER].map(link_up))
+    });
+    let interface = match created {
         Ok(()) => ETH0,
         Err(_) => LOOPBACK,
     };
@@ -70,6 +81,17 @@ fn link_header(index: u32, flags: u32) -> Vec<u8> {
 
 fn link_up(index: u32) -> Vec<u8> {
     message(RTM_NEWLINK, NLM_F_ACK, &[&link_header(index, IFF_UP)])
+}
+
+/// Such an address would appear a second or two later, and Chromium would then fail the requests in
+/// flight with `ERR_NETWORK_CHANGED`.
+fn no_link_local_address(index: u32) -> Vec<u8> {
+    let mode = attribute(IFLA_INET6_ADDR_GEN_MODE, [IN6_ADDR_GEN_MODE_NONE]);
+    let settings = nested(
+        IFLA_AF_SPEC,
+        &[nested(AddressFamily::INET6.as_raw(), &[mode])],
+    );
+    message(RTM_NEWLINK, NLM_F_ACK, &[&link_header(index, 0), &settings])
 }
 
 fn veth_pair() -> Vec<u8> {
