@@ -6,7 +6,7 @@ use futures_util::future::BoxFuture;
 use tokio::time::timeout;
 use tracing::debug;
 
-use super::tunnel::{opaque, socks};
+use super::tunnel::{opaque, silent, socks};
 use super::{http1, http2, tls};
 use crate::error::{ErrorKind, ProxyError};
 use crate::net::{Ingress, Stream};
@@ -21,6 +21,9 @@ pub(super) fn serve(mut connection: ClientConnection, stream: Stream) -> BoxFutu
             return;
         };
         debug!(?protocol, "detected the client's protocol");
+        if matches!(protocol, Protocol::Http1 | Protocol::Http2) {
+            silent::note_http(&connection);
+        }
         match protocol {
             Protocol::Http1 => Box::pin(http1::serve(Arc::new(connection), stream)).await,
             Protocol::Http2 => Box::pin(http2::serve(Arc::new(connection), stream)).await,
@@ -47,7 +50,7 @@ async fn detect(
     let in_tunnel = connection.info.tunnel.is_some();
     loop {
         if in_tunnel {
-            stream = opaque::until_client_speaks(connection, stream).await?;
+            stream = silent::until_client_speaks(connection, stream).await?;
         }
         // An isolated client's CONNECT is served here, whichever proxy it was meant for.
         let is_for_a_proxy = connection.info.ingress == Ingress::Redirected

@@ -3,6 +3,7 @@
 
 pub(super) mod connect;
 pub(super) mod opaque;
+pub(super) mod silent;
 pub(super) mod socks;
 
 use super::detect;

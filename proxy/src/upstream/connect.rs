@@ -132,7 +132,10 @@ impl Upstream {
         endpoint: &Endpoint,
         chosen_by: ChosenBy,
     ) -> Result<(Stream, ResetHandle), ProxyError> {
-        let addresses = self.resolve(endpoint, chosen_by).await?;
+        let mut addresses = self.resolve(endpoint, chosen_by).await?;
+        if let (Some(network), [only]) = (self.isolated_network.get(), &addresses[..]) {
+            addresses.extend(network.fallback_for(*only));
+        }
         let routes = self.routes(endpoint, &addresses, chosen_by);
         let (tcp, address) = first_to_connect(routes).await.map_err(|error| {
             file_descriptors::exhausted(&error)

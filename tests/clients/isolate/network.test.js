@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { findChromium } from "../../browser/support/browser.js";
 import { startOrigin, startSecureOrigin } from "../../browser/support/origin.js";
-import { finish, inNode, lines, startEcho } from "./support.js";
+import { AS_USER, finish, inNode, lines, startEcho, startTcpServer } from "./support.js";
 
 const ECHO_URL = [{ respond: { text: "{{ request.url }}\n", template: true } }];
 const CURL = 'env -i "$(command -v curl)" -sS';
@@ -107,6 +107,52 @@ for (const unmatched of ["forward", "block"]) {
   });
 }
 
+test("a client that waits for its server is never left waiting, whatever the stubs and the server do", async (t) => {
+  const [smtp, closer] = [await startEcho(t, "220 ready"), await startTcpServer(t, (socket) => socket.end())];
+  const conversations = [
+    { host: "mocked.test", port: smtp },
+    { host: "mocked.test", port: 3306 },
+    { host: "127.0.0.1", port: closer },
+  ];
+  const options = {
+    flags: ["--resolve", `mocked.test:${smtp}:127.0.0.1`, "--host-port", `${closer}`],
+    rules: [
+      { when: { host: "mocked.test", path: "/hello" }, respond: { text: "mocked" } },
+      { when: { host: "mocked.test", port: smtp }, respond: { forward: {} } },
+    ],
+  };
+  assert.deepEqual(await lines(t, inNode(talk, conversations), options), [
+    ...["220 ready", "closed", "closed"],
+    `CONNECT mocked.test:${smtp} tunnelled`,
+    "CONNECT mocked.test:3306 blocked",
+    `CONNECT 127.0.0.1:${closer} tunnelled`,
+  ]);
+});
+
+test("a connection without a byte is blocked too, unless it is a spare one to an HTTP server", async (t) => {
+  const script = "curl -sS http://app.test:8080/hello; : >/dev/tcp/app.test/8080; : >/dev/tcp/db.test/5432";
+  const { status, stderr } = await finish(t, ["bash", "-ec", script], { flags: ["--strict"] });
+  assert.equal(status, 3);
+  assert.match(stderr, /blocked 1 request:\s+1 +CONNECT https:\/\/db\.test:5432/);
+});
+
+test("a name in /etc/hosts keeps its name, and this machine's own leads to the command's loopback", async (t) => {
+  const setUp = `
+    printf '127.0.0.1 localhost alias.test\\n192.0.2.7 box\\n192.0.2.9 listed.test\\n' > hosts
+    mount --bind hosts /etc/hosts; hostname box; exec "$@"`;
+  const wrapper = ["unshare", "--mount", "--uts", "sh", "-ec", setUp, "sh", ...AS_USER];
+  const script = `
+    for name in box alias.test; do getent ahostsv4 $name | awk 'NR == 1 { print $1 }'; done
+    ${CURL} --http1.0 -H Host: http://listed.test/`;
+  assert.deepEqual(await lines(t, script, { rules: ECHO_URL, wrapper }), ["127.0.0.1", "127.0.0.1", "http://listed.test/"]);
+});
+
+test("--host-port reaches a service that listens on ::1 alone", async (t) => {
+  const port = await startEcho(t, "220 ready", "::1");
+  const [heard] = await lines(t, inNode(talk, [{ host: "127.0.0.1", port }]), { flags: ["--host-port", `${port}`] });
+  assert.equal(heard, "220 ready");
+});
+
 test("a blocked connection fails --strict", async (t) => {
   const command = inNode(talk, [{ host: "db.test", port: 5432, send: "\0binary" }]);
   const { status, stderr } = await finish(t, command, { flags: ["--strict"] });
@@ -199,9 +245,15 @@ test("a recording made inside replays inside", async (t) => {
   assert.deepEqual(await lines(t, `${CURL} ${url}/items`, { flags: [tape] }), ["real"]);
 });
 
+test("no link-local address is on its way, which Chromium would take for a change of network", async (t) => {
+  const modes = await lines(t, "cat /proc/sys/net/ipv6/conf/eth0*/addr_gen_mode; ip -o address show scope link");
+  assert.deepEqual(modes, ["1", "1"]);
+});
+
 test("headless Chromium trusts the CA and is online, with no flag for either", async (t) => {
   const html = `<script>document.write(["online", navigator.onLine, isSecureContext].join(":"))</script>`;
   const rules = [{ when: { host: "shop.test" }, respond: { html } }];
   const command = [findChromium(), "--headless", "--no-sandbox", "--dump-dom", "https://shop.test/"];
-  assert.match((await lines(t, command, { rules })).join(), /online:true:true/);
+  const { stdout, stderr } = await finish(t, command, { rules });
+  assert.match(stdout, /online:true:true/, stderr);
 });

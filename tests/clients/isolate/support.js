@@ -64,12 +64,17 @@ export function inNode(main, argument) {
 }
 
 /** A server that is not for HTTP. It sends `greeting`, if any, and then echoes. Gives its port. */
-export async function startEcho(t, greeting) {
-  const server = net.createServer((socket) => {
+export function startEcho(t, greeting, host) {
+  const echo = (socket) => {
     if (greeting) socket.write(greeting);
     socket.on("error", () => socket.destroy()).pipe(socket);
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
+  };
+  return startTcpServer(t, echo, host);
+}
+
+export async function startTcpServer(t, onConnection, host = "127.0.0.1") {
+  const server = net.createServer(onConnection);
+  await once(server.listen(0, host), "listening");
   t.after(() => server.close());
   return server.address().port;
 }

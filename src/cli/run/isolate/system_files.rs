@@ -1,6 +1,7 @@
 //! The system files that the command sees replaced: those for DNS, and those for trusted roots.
 //! They reach a program even if it is given no environment variable.
 
+use std::net::IpAddr;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
@@ -96,6 +97,11 @@ fn dns_files(dir: &RunDir) -> io::Result<Vec<Mount>> {
         "/etc/resolv.conf",
     )];
 
+    if let Ok(hosts) = fs::read("/etc/hosts") {
+        let text = loopback_entries(&String::from_utf8_lossy(&hosts));
+        mounts.push(Mount::new(dir.write("hosts", text)?, "/etc/hosts"));
+    }
+
     // systemd-resolved, Avahi and nscd are asked over Unix sockets, which lead out of the network.
     if let Ok(nsswitch) = fs::read_to_string("/etc/nsswitch.conf") {
         let others = nsswitch
@@ -115,4 +121,21 @@ fn dns_files(dir: &RunDir) -> io::Result<Vec<Mount>> {
         mounts.push(Mount::new("/dev/null", nscd));
     }
     Ok(mounts)
+}
+
+/// Any other name must be looked up in our DNS, so that the proxy learns it. The proxy itself still reads
+/// the whole file.
+fn loopback_entries(hosts: &str) -> String {
+    let is_loopback = |line: &&str| {
+        let address = line
+            .split_whitespace()
+            .next()
+            .and_then(|word| word.parse::<IpAddr>().ok());
+        address.is_some_and(|address| address.is_loopback())
+    };
+    hosts
+        .lines()
+        .filter(is_loopback)
+        .flat_map(|line| [line, "\n"])
+        .collect()
 }
