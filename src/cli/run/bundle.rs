@@ -25,9 +25,7 @@ type Certificates = Vec<CertificateDer<'static>>;
 /// Certificates are decoded and encoded again, so a private key in the same source file is never
 /// copied.
 pub(super) struct Bundle {
-    /// The proxy's CA, and then the roots that the command would have trusted anyway.
-    pub(super) certificates: Certificates,
-    /// Those, as a PEM file.
+    /// A PEM file of the proxy's CA, and then the roots that the command would have trusted anyway.
     pub(super) path: PathBuf,
     /// A PKCS#12 file of those and of the JVM's own roots. It can stand in for a JDK's `cacerts`.
     pub(super) java_trust_store: PathBuf,
@@ -55,7 +53,6 @@ impl Bundle {
             // `sitecustomize.py` knows this name.
             path: dir.write("ca-bundle.pem", text)?,
             java_trust_store: trust_store::write(dir, &certificates, warn)?,
-            certificates,
         })
     }
 }

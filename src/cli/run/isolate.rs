@@ -43,7 +43,8 @@ impl Isolation {
         bundle: &Bundle,
         host_ports: &[u16],
     ) -> Result<Self, ExitError> {
-        let mounts = system_files::write(dir, bundle).map_err(super::cannot_write)?;
+        let mounts =
+            system_files::write(dir, bundle, proxy.ca_pem()).map_err(super::cannot_write)?;
         let keeper = Arc::new(Keeper::start(dir.path())?);
         let isolation = Self { keeper, mounts };
         let has_ipv6 = routing::configure(&isolation.keeper)?;

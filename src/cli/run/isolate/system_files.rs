@@ -7,6 +7,8 @@ use std::{fs, io};
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use rustls::pki_types::CertificateDer;
+use rustls::pki_types::pem::PemObject;
 
 use super::Mount;
 use super::fake_addresses::NAME_SERVER;
@@ -41,12 +43,12 @@ const BROWSER_POLICIES: [(&str, &str); 5] = [
 ];
 
 /// Writes the files to `dir`, and says where each is to be seen.
-pub(super) fn write(dir: &RunDir, bundle: &Bundle) -> io::Result<Vec<Mount>> {
+pub(super) fn write(dir: &RunDir, bundle: &Bundle, ca_pem: &str) -> io::Result<Vec<Mount>> {
     let files = [
         dns_files(dir)?,
         ca_bundles(bundle),
         java_trust_stores(bundle),
-        browser_policies(dir, bundle)?,
+        browser_policies(dir, ca_pem)?,
     ];
     Ok(files.into_iter().flatten().collect())
 }
@@ -73,14 +75,11 @@ fn java_trust_stores(bundle: &Bundle) -> Vec<Mount> {
         .collect()
 }
 
-fn browser_policies(dir: &RunDir, bundle: &Bundle) -> io::Result<Vec<Mount>> {
-    let ca = bundle
-        .certificates
-        .first()
-        .map(|ca| BASE64_STANDARD.encode(ca));
+fn browser_policies(dir: &RunDir, ca_pem: &str) -> io::Result<Vec<Mount>> {
+    let ca = CertificateDer::from_pem_slice(ca_pem.as_bytes()).map_err(io::Error::other)?;
     let policy = dir.write(
         "browser-policy.json",
-        serde_json::json!({ "CACertificates": [ca] }).to_string(),
+        serde_json::json!({ "CACertificates": [BASE64_STANDARD.encode(ca)] }).to_string(),
     )?;
     let installed = BROWSER_POLICIES
         .iter()
