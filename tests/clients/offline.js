@@ -1,19 +1,20 @@
-// For a suite that starts servers of its own beside the proxy, and so must share its network.
+// A network that has only loopback.
 
 import { spawnSync } from "node:child_process";
 
 const MARK = "MOCK_ASAP_TEST_IS_OFFLINE";
 
-/** Starts this process again in a network that has only loopback. It returns only in there. */
+/** Runs the command that follows it in such a network. */
+export const OFFLINE = [
+  ...["unshare", "--net", ...(process.getuid() === 0 ? [] : ["--map-root-user"])],
+  ...["sh", "-c", 'ip link set lo up && exec "$@"', "sh"],
+];
+
+/** Starts this process again in there, for a suite whose own servers the proxy must reach. It returns only inside. */
 export function goOffline() {
   if (process.env[MARK]) return;
-  const user = process.getuid() === 0 ? [] : ["--map-root-user"];
-  const again = [process.execPath, ...process.execArgv, ...process.argv.slice(1)];
-  const { status, error } = spawnSync(
-    "unshare",
-    ["--net", ...user, "sh", "-c", 'ip link set lo up && exec "$@"', "sh", ...again],
-    { stdio: "inherit", env: { ...process.env, [MARK]: "1" } },
-  );
+  const [program, ...args] = [...OFFLINE, process.execPath, ...process.execArgv, ...process.argv.slice(1)];
+  const { status, error } = spawnSync(program, args, { stdio: "inherit", env: { ...process.env, [MARK]: "1" } });
   if (error) throw error;
   process.exit(status ?? 1);
 }

@@ -10,11 +10,10 @@ import { text } from "node:stream/consumers";
 import { test } from "node:test";
 import { temporaryFolder } from "../browser/support/paths.js";
 import { binary } from "../browser/support/proxy.js";
+import { OFFLINE } from "./offline.js";
 
 /** Every request for `/hello` gets the text `mocked`. */
 export const RULES = [{ when: { path: "/hello" }, respond: { text: "mocked" } }];
-
-const OFFLINE = ["unshare", "--net", ...(process.getuid() === 0 ? [] : ["--map-root-user"])];
 
 /**
  * Runs `mock-asap run --unmatched block --quiet FLAGS -- COMMAND`, and returns its status and output.
@@ -29,7 +28,7 @@ export async function run(t, command, { rules = RULES, flags = [], env = {}, fil
   }
   mkdirSync(tmp);
   const [program, ...args] = [
-    ...[...OFFLINE, "sh", "-c", 'ip link set lo up && exec "$@"', "sh"],
+    ...OFFLINE,
     ...[binary, "run", "rules.json", "--unmatched", "block", "--quiet", ...flags, "--", ...command],
   ];
   const child = spawn(program, args, {

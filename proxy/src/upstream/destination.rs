@@ -31,7 +31,7 @@ pub(crate) enum ChosenBy {
 impl ChosenBy {
     pub(crate) fn client(client: &ConnectionInfo) -> Self {
         match client.ingress {
-            Ingress::ProxyPort if client.is_remote() => Self::RemoteClient,
+            _ if client.is_remote() => Self::RemoteClient,
             Ingress::ProxyPort => Self::Local,
             _ => Self::IsolatedClient,
         }

@@ -1,10 +1,10 @@
 //! curl, whose `.curlrc` overrides the proxy and CA variables.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
-use super::environment::Setup;
+use super::environment::{Setup, quoted};
 use super::rc_file::{RcFile, path_in};
 
 const PROXY_SETTINGS: [&str; 7] = [
@@ -55,9 +55,4 @@ fn user_file() -> RcFile {
         inside("HOME", ".config/curlrc"),
         dirs::home_dir().map(|home| home.join(".curlrc")),
     ])
-}
-
-fn quoted(path: &Path) -> String {
-    let escaped = (path.to_string_lossy().replace('\\', r"\\")).replace('"', "\\\"");
-    format!("\"{escaped}\"")
 }

@@ -1,5 +1,6 @@
 //! The variables that send a command's requests to the proxy, and make it trust the CA.
 
+use std::path::Path;
 use std::process::Command;
 use std::{env, io};
 
@@ -104,4 +105,10 @@ pub(super) fn configure(command: &mut Command, setup: &Setup<'_>) -> io::Result<
 /// Python and npm read variable names in any letter case, and npm treats `-` as `_`.
 pub(super) fn is_same_variable(variable: &str, name: &str) -> bool {
     name.replace('-', "_").eq_ignore_ascii_case(variable)
+}
+
+/// A path in double quotes, as `.curlrc` and `NODE_OPTIONS` both read it.
+pub(super) fn quoted(path: &Path) -> String {
+    let escaped = (path.to_string_lossy().replace('\\', r"\\")).replace('"', "\\\"");
+    format!("\"{escaped}\"")
 }

@@ -7,7 +7,7 @@ use std::{env, io};
 
 use serde_json::json;
 
-use super::environment::Setup;
+use super::environment::{Setup, quoted};
 
 const FOLDER: &str = "node";
 const ENTRY: &str = "preload.cjs";
@@ -62,9 +62,5 @@ pub(super) fn configure(command: &mut Command, setup: &Setup<'_>) -> io::Result<
 /// `--import` would miss `eval` workers on Node 20, and change how a CommonJS program starts. Next
 /// rewrites the variable: it crashes on `-r`, and joins the paths of two `--require PATH` options.
 fn require_option(path: &Path) -> String {
-    let escaped = path
-        .to_string_lossy()
-        .replace('\\', r"\\")
-        .replace('"', r#"\""#);
-    format!(r#"--require="{escaped}""#)
+    format!("--require={}", quoted(path))
 }

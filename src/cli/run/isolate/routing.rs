@@ -13,12 +13,10 @@
 
 use std::net::IpAddr;
 
-use rustix::net::AddressFamily;
-
 use super::fake_addresses::OWN_ADDRESSES;
 use super::keeper::SocketKind;
 use super::netlink::{
-    self, NLM_F_ACK, NLM_F_CREATE, attribute, family_and_octets, message, nested, string,
+    self, AF_INET6, NLM_F_ACK, NLM_F_CREATE, attribute, family_and_octets, message, nested, string,
 };
 use super::{IsolateError, Keeper};
 
@@ -87,10 +85,7 @@ fn link_up(index: u32) -> Vec<u8> {
 /// flight with `ERR_NETWORK_CHANGED`.
 fn no_link_local_address(index: u32) -> Vec<u8> {
     let mode = attribute(IFLA_INET6_ADDR_GEN_MODE, [IN6_ADDR_GEN_MODE_NONE]);
-    let settings = nested(
-        IFLA_AF_SPEC,
-        &[nested(AddressFamily::INET6.as_raw(), &[mode])],
-    );
+    let settings = nested(IFLA_AF_SPEC, &[nested(AF_INET6.into(), &[mode])]);
     message(RTM_NEWLINK, NLM_F_ACK, &[&link_header(index, 0), &settings])
 }
 
