@@ -1,5 +1,6 @@
 "use strict";
 
+const { Buffer } = require("node:buffer");
 const { messageOf } = require("./failures.js");
 
 /** @import { RequestHead } from "../types/index.js" */
@@ -40,6 +41,7 @@ class Call {
     /** @type {RequestHead} */
     this.head = { method, url, headers, params };
     this.isPreflight = preflight;
+    this.hasBody = has_body;
     this.json = json;
     if (!has_body) this.#body = Promise.resolve(Buffer.alloc(0));
   }

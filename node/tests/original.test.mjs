@@ -8,24 +8,18 @@ import { Readable } from "node:stream";
 import { buffer, text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { test } from "node:test";
+import { runInNewContext } from "node:vm";
 import { gzipSync } from "node:zlib";
+import sinon from "sinon";
 import WebSocket, { WebSocketServer } from "ws";
 import { startOrigin } from "../../tests/browser/support/origin.js";
 import { temporaryFolder } from "../../tests/browser/support/paths.js";
 import { match, respondWith, start, stop, stub } from "../src/index.mjs";
-import { freePort } from "./installed/free-port.cjs";
 import { isolate, open, send } from "./support/isolation.mjs";
+import { started } from "./support/original.mjs";
 
 const API = "http://api.test/";
-
-async function started(t, options) {
-  await isolate(t);
-  const port = await freePort();
-  stub.reset();
-  await start({ port, ...options });
-  t.after(() => stop());
-  return `http://127.0.0.1:${port}`;
-}
+const BLOCK = { unmatched: "block" };
 
 test("the port is 8889 unless another is given", async (t) => {
   await isolate(t);
@@ -157,4 +151,58 @@ test("a destroyed response breaks the connection, before or after its head", asy
   const reply = await open(proxy, API);
   response.destroy();
   await assert.rejects(text(reply), { code: "ECONNRESET" });
+});
+
+test("either socket breaks the connection", async (t) => {
+  const proxy = await started(t, BLOCK);
+  stub.http.onFirstCall().returns(({ clientToProxyRequest }) => clientToProxyRequest.socket.destroy());
+  stub.http.onSecondCall().returns(({ proxyToClientResponse }) => proxyToClientResponse.connection.end());
+  await assert.rejects(send(proxy, API), { code: "ECONNRESET" });
+  await assert.rejects(send(proxy, API), { code: "ECONNRESET" });
+});
+
+test("start ignores the value that a promise chain gives it", async (t) => {
+  await isolate(t);
+  process.env.MOCK_ASAP_BIN = join(temporaryFolder(t), "tell");
+  writeFileSync(process.env.MOCK_ASAP_BIN, '#!/bin/sh\necho "$@" >&2\n', { mode: 0o755 });
+  for (const value of [null, "ready", [1]]) await assert.rejects(Promise.resolve(value).then(start), /--port=8889/);
+});
+
+test("match.url takes whatever sinon.match takes", async (t) => {
+  const proxy = await started(t, BLOCK);
+  const endsInDigit = (url) => url.match(/\d$/);
+  for (const expected of [/\d$/, /\d$/g, runInNewContext("/\\d$/"), endsInDigit, sinon.match("/7"), { test: (url) => url === "/a/7" }]) {
+    stub.reset();
+    stub.http.withArgs(match.url(expected)).returns(respondWith.text(""));
+    stub.http.withArgs(match.url(/other/)).returns(respondWith.text(""));
+    const statuses = [];
+    for (const path of ["a/7", "a/7", "a/b"]) statuses.push((await send(proxy, API + path)).status);
+    assert.deepEqual(statuses, [200, 200, 501], String(expected));
+  }
+  assert.ok(match.url("/a").test({ url: "/a/7" }));
+  assert.throws(() => match.url(undefined), TypeError);
+});
+
+test("text and HTML keep their bytes, and are labelled as UTF-8 only if they have no other charset", async (t) => {
+  const proxy = await started(t, BLOCK);
+  const latin1 = Buffer.from("Köln", "latin1");
+  const large = "é".repeat(1_000_000);
+  for (const [kind, content, type] of [
+    ["text", latin1, "text/plain"],
+    ["text", runInNewContext("new Uint8Array([255, 0])"), "text/plain"],
+    ["text", undefined, "text/plain; charset=utf-8"],
+    ["text", "\ud800", "text/plain; charset=utf-8"],
+    ["text", large, "text/plain; charset=utf-8"],
+    ["html", latin1, "text/html"],
+    ["html", "<p>Köln", "text/html; charset=utf-8"],
+    ["html", '<meta charset="UTF-8">Köln', "text/html; charset=utf-8"],
+    ["html", "<META CHARSET=koi8-r>Köln", "text/html"],
+    ["html", '<meta http-equiv="Content-Type" content="text/html; charset=windows-1251">', "text/html"],
+  ]) {
+    stub.http.returns(respondWith[kind](content));
+    const response = await open(proxy, API);
+    const expected = Buffer.from(content ?? "");
+    assert.deepEqual([response.headers["content-type"], response.headers["content-length"]], [type, `${expected.length}`]);
+    assert.ok(expected.equals(await buffer(response)));
+  }
 });

@@ -1,29 +1,35 @@
 "use strict";
 
-const { RawRequest } = require("./request.js");
+const { isRegExp } = require("node:util").types;
+const { percentDecoded, RawRequest } = require("./request.js");
 const { loadSinon } = require("./sinon.js");
 
 /** @type {typeof import("../../types/index.js").match} */
 const match = {
-  url(text) {
-    if (typeof text !== "string") throw new TypeError("match.url takes a string");
-    /** @param {unknown} request */
-    const test = (request) => {
-      if (!(request instanceof RawRequest)) return false;
-      const url = text.includes("://") ? RawRequest.fullUrl(request) : request.url;
-      return url.includes(text) || decoded(url).includes(text);
-    };
-    return loadSinon().match(test, `url(${JSON.stringify(text)})`);
+  url(expected) {
+    if (expected === undefined || expected === null) {
+      throw new TypeError("match.url takes a string, a RegExp, a function or a Sinon matcher");
+    }
+    const test = testFor(expected);
+    const name = typeof expected === "string" ? JSON.stringify(expected) : loadSinon().match(/** @type {any} */ (expected));
+    // Sinon also passes in other matchers, to find out whether two `withArgs` are the same.
+    return loadSinon().match((/** @type {any} */ request) => typeof request?.url === "string" && test(request), `url(${name})`);
   },
 };
 
-/** So that `/café` matches the percent-encoded form that a browser sends. @param {string} url */
-function decoded(url) {
-  try {
-    return decodeURI(url);
-  } catch {
-    return url;
+/** @param {any} expected @returns {(request: { url: string }) => boolean} */
+function testFor(expected) {
+  // `test` would start a global RegExp where its last match ended.
+  if (isRegExp(expected)) return ({ url }) => url.search(expected) !== -1;
+  if (typeof expected !== "string") {
+    const matcher = typeof expected.test === "function" ? expected : loadSinon().match(expected);
+    return ({ url }) => Boolean(matcher.test(url));
   }
+  return (request) => {
+    const url = expected.includes("://") && request instanceof RawRequest ? RawRequest.fullUrl(request) : request.url;
+    // So that `/café` matches the form that a browser sends.
+    return url.includes(expected) || percentDecoded(url, decodeURI).includes(expected);
+  };
 }
 
 exports.match = match;

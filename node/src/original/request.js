@@ -3,10 +3,14 @@
 const { Readable } = require("node:stream");
 
 /** @import { IncomingHttpHeaders } from "node:http" */
+/** @import { RawSocket } from "../../types/index.js" */
 /** @import { Call } from "../call.js" */
 
 /** A request that works like Node's `IncomingMessage`. Its body stays in the proxy until something reads it. */
 class RawRequest extends Readable {
+  httpVersion = "1.1";
+  /** Set before the request is given to a stub. */
+  socket = /** @type {RawSocket} */ (/** @type {unknown} */ (undefined));
   #call;
   #isBodyRequested = false;
 
@@ -21,7 +25,9 @@ class RawRequest extends Readable {
     this.url = target;
     /** HTTP/2 has no `Host`. @type {IncomingHttpHeaders} */
     this.headers = { host };
-    for (const [name, value] of Object.entries(headers)) this.headers[name] = [value].flat().join(", ");
+    for (const [name, value] of Object.entries(headers)) {
+      this.headers[name] = [value].flat().join(name === "cookie" ? "; " : ", ");
+    }
     // The body arrives decoded, so these headers would be wrong.
     if (this.headers["content-encoding"]) {
       delete this.headers["content-encoding"];
@@ -32,6 +38,19 @@ class RawRequest extends Readable {
   /** @param {RawRequest} request */
   static fullUrl(request) {
     return request.#call.head.url;
+  }
+
+  /** The body from its start, however much of `request` has been read. @param {RawRequest} request */
+  static bodyOf(request) {
+    return new RawRequest(request.#call);
+  }
+
+  get connection() {
+    return this.socket;
+  }
+
+  get rawHeaders() {
+    return Object.entries(this.headers).flatMap(([name, value]) => [name, String(value)]);
   }
 
   _read() {
@@ -48,4 +67,14 @@ class RawRequest extends Readable {
   }
 }
 
+/** Text with a malformed escape stays as it is. @param {string} text @param {(text: string) => string} decode */
+function percentDecoded(text, decode) {
+  try {
+    return decode(text);
+  } catch {
+    return text;
+  }
+}
+
+exports.percentDecoded = percentDecoded;
 exports.RawRequest = RawRequest;

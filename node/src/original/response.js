@@ -1,9 +1,11 @@
 "use strict";
 
+const { Buffer } = require("node:buffer");
 const { validateHeaderName, validateHeaderValue } = require("node:http");
 const { Writable } = require("node:stream");
 const { MAX_UNDRAINED_BYTES } = require("../call.js");
 const { sendResponse } = require("../functions.js");
+const { RawSocket } = require("./socket.js");
 
 /** @import { OutgoingHttpHeader, OutgoingHttpHeaders } from "node:http" */
 /** @import { Readable } from "node:stream" */
@@ -20,6 +22,10 @@ class RawResponse extends Writable {
   #request;
   #isStreaming = false;
   #isEnding = false;
+  /** A longer body is streamed, and so has no `Content-Length`. */
+  #maxWholeBytes = MAX_UNDRAINED_BYTES;
+  /** @type {{ cors?: false }} */
+  #modifiers = {};
   /** The body, if `end` gave all of it at once. @type {Buffer} */
   #wholeBody = Buffer.alloc(0);
 
@@ -28,6 +34,7 @@ class RawResponse extends Writable {
     super();
     this.#call = call;
     this.#request = request;
+    this.socket = new RawSocket(this, call.head.url.startsWith("https:"));
     call.onDone = () => this.destroy();
     this.on("error", (error) => {
       // `pipeline` also emits an error when the client disconnects, which is not a failure.
@@ -43,6 +50,29 @@ class RawResponse extends Writable {
     sendResponse(response.#call, { ...rule, status, headers: { ...rule.headers, ...response.#headerRule() } });
   }
 
+  /**
+   * Ends with `body`. A content type that has been set stays.
+   * @param {RawResponse} response @param {string} type @param {Buffer} body
+   */
+  static send(response, type, body) {
+    if (!response.hasHeader("content-type")) response.#headers.set("content-type", type);
+    response.#maxWholeBytes = body.length;
+    response.end(body);
+  }
+
+  /** For a real server's response, which must not be allowed more than it was. @param {RawResponse} response */
+  static withoutCors(response) {
+    response.#modifiers = { cors: false };
+  }
+
+  get connection() {
+    return this.socket;
+  }
+
+  get finished() {
+    return this.writableEnded;
+  }
+
   /** @param {string} name @param {OutgoingHttpHeader} value */
   setHeader(name, value) {
     if (this.headersSent) throw new Error(`cannot set ${name}: the headers have been sent`);
@@ -55,6 +85,19 @@ class RawResponse extends Writable {
   /** @param {string} name */
   getHeader(name) {
     return this.#headers.get(name.toLowerCase());
+  }
+
+  /** @param {string} name @param {string | string[]} value */
+  appendHeader(name, value) {
+    return this.setHeader(name, [this.getHeader(name) ?? [], value].flat().map(String));
+  }
+
+  getHeaders() {
+    return /** @type {OutgoingHttpHeaders} */ (Object.fromEntries(this.#headers));
+  }
+
+  getHeaderNames() {
+    return [...this.#headers.keys()];
   }
 
   /** @param {string} name */
@@ -87,7 +130,7 @@ class RawResponse extends Writable {
     this.#isStreaming = this.headersSent = true;
     // The responder may still read the request, whose body cannot be fetched once the head is sent.
     this.#prefetchRequestBody();
-    this.#call.respond({ status: this.statusCode, headers: this.#headerRule() }, { stream: true });
+    this.#call.respond({ ...this.#modifiers, status: Number(this.statusCode), headers: this.#headerRule() }, { stream: true });
   }
 
   /** @param {any[]} args */
@@ -99,7 +142,7 @@ class RawResponse extends Writable {
 
   /** @param {Buffer} chunk @param {string} _encoding @param {(error?: Error) => void} done */
   _write(chunk, _encoding, done) {
-    if (this.#isEnding && !this.#isStreaming && chunk.length <= MAX_UNDRAINED_BYTES) {
+    if (this.#isEnding && !this.#isStreaming && chunk.length <= this.#maxWholeBytes) {
       this.#wholeBody = chunk;
       return done();
     }
@@ -113,8 +156,9 @@ class RawResponse extends Writable {
       this.#call.end();
     } else {
       if (this.#request.readableFlowing !== null) this.#prefetchRequestBody();
-      const body = [204, 304].includes(this.statusCode) ? {} : { base64: this.#wholeBody.toString("base64") };
-      this.#call.respond({ ...body, status: this.statusCode, headers: { "content-type": null, ...this.#headerRule() } });
+      const status = Number(this.statusCode);
+      const body = [204, 304].includes(status) ? {} : { base64: this.#wholeBody.toString("base64") };
+      this.#call.respond({ ...body, ...this.#modifiers, status, headers: { "content-type": null, ...this.#headerRule() } });
     }
     done();
   }
@@ -124,7 +168,7 @@ class RawResponse extends Writable {
     // Destroying a response mocks a broken connection, so it is not reported as a failure.
     if (!error && !this.writableFinished && !this.#call.isDone) {
       if (this.#isStreaming) this.#call.abort("the responder destroyed the response");
-      else this.#call.respond({ fault: "close" });
+      else if (!this.#call.hasResponded) this.#call.respond({ fault: "close" });
     }
     done(error);
   }

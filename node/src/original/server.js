@@ -5,15 +5,14 @@
 
 const { startChild } = require("../child.js");
 const { Control } = require("../control.js");
+const { connectDirectlyTo } = require("../direct.js");
 const { Peer } = require("../peer.js");
-const { RawRequest } = require("./request.js");
-const { transformers } = require("./respond-with.js");
-const { RawResponse } = require("./response.js");
+const { dispatch } = require("./dispatch.js");
+const { Relay } = require("./relay.js");
 const { loadSinon } = require("./sinon.js");
-const { failures, predictResponder, stub } = require("./stubs.js");
+const { failures } = require("./stubs.js");
 
 /** @import { StartOptions } from "../../types/index.js" */
-/** @import { Call } from "../call.js" */
 
 const DEFAULT_PORT = 8889;
 const CALLBACK = "sinon";
@@ -25,6 +24,8 @@ let queue = Promise.resolve();
 
 /** Resolves to nothing, as `.then(done)` would treat any value as an error. @param {StartOptions} options */
 function start(options = {}) {
+  // As in `.then(start)`, which passes on any value.
+  if (typeof options !== "object" || options === null || Array.isArray(options)) options = {};
   return enqueue(async () => {
     if (stopRunning) throw new Error("the proxy is running already; use MockProxy.start() for several at once");
     if (options.rules?.length) throw new TypeError("`rules` is an option of MockProxy.start() only");
@@ -52,18 +53,25 @@ function enqueue(work) {
 /** @param {StartOptions} options */
 async function launch(options) {
   const child = await startChild(options);
+  const endExemption = connectDirectlyTo(child.url);
+  /** @type {Promise<Relay> | undefined} */
+  let relay;
   try {
     const control = new Control(`${child.url}/__mock`, child.token);
     const peer = await Peer.connect(control, report);
-    await peer.serve(CALLBACK, handleRequest, { preflights: true });
+    const getRelay = () => (relay ??= Relay.connect(child.url, control, CALLBACK, report));
+    await peer.serve(CALLBACK, (call) => dispatch(call, getRelay), { preflights: true });
     await control.request("POST", "/stubs", { name: "Sinon stubs", respond: { callback: CALLBACK } });
     return async () => {
       await peer.roundTrip();
       await child.stop();
       await peer.close();
+      await relay?.then((connected) => connected.close(), () => {});
+      endExemption();
     };
   } catch (error) {
     await child.stop();
+    endExemption();
     throw error;
   }
 }
@@ -72,28 +80,6 @@ async function launch(options) {
 function report(error) {
   failures.add(error);
   console.error(`mock-asap: ${error.message}`);
-}
-
-/** @param {Call} call */
-async function handleRequest(call) {
-  // The original API does not apply to WebSockets, so a default responder must not break them.
-  if (call.head.method === "CONNECT" || /^websocket$/i.test(String(call.head.headers.upgrade))) return call.pass();
-
-  const isSSL = call.head.url.startsWith("https:");
-  const schemeStub = isSSL ? stub.https : stub.http;
-  const request = new RawRequest(call);
-
-  if (call.isPreflight) {
-    const responder = predictResponder(schemeStub, request);
-    if (!responder) return call.pass();
-    return call.respond(transformers.has(responder) ? { forward: {} } : {});
-  }
-
-  const responder = await schemeStub(request);
-  if (responder === undefined) return call.pass();
-  if (typeof responder !== "function") throw new TypeError("a stub must return a function, such as respondWith.json(...)");
-  const context = { clientToProxyRequest: request, proxyToClientResponse: new RawResponse(call, request), isSSL };
-  await responder(context, (error) => (error ? call.fail(error) : call.pass()));
 }
 
 exports.start = start;

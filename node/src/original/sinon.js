@@ -2,12 +2,27 @@
 
 /** @import { SinonStatic } from "sinon" */
 
+const COMMONJS_BUILD = "sinon/lib/sinon.js";
+
+/** @type {SinonStatic | undefined} */
+let loaded;
+
 /** Loaded on first use, so that the rest of the package works without it. @returns {SinonStatic} */
 function loadSinon() {
   try {
-    return require("sinon");
+    return (loaded ??= requireSinon());
   } catch (cause) {
     throw new Error("`stub` and `match` need Sinon, which could not be loaded: npm install --save-dev sinon", { cause });
+  }
+}
+
+function requireSinon() {
+  try {
+    return require("sinon");
+  } catch (error) {
+    // With jsdom, Jest resolves Sinon to its ES module for browsers, which it then cannot parse.
+    if (/** @type {Error} */ (error).name !== "SyntaxError") throw error;
+    return require(COMMONJS_BUILD);
   }
 }
 

@@ -24,9 +24,14 @@ const stub = {
   },
 };
 
-/** Uses its own sandbox, so that `sinon.reset()` does not affect it. @param {string} name @returns {SchemeStub} */
+/** What a stub returns until it is told otherwise. @type {api.RawResponder} */
+const passThrough = (_, next) => next();
+
+/** @param {string} name @returns {SchemeStub} */
 function newStub(name) {
-  return /** @type {SchemeStub} */ (loadSinon().createSandbox().stub().named(name));
+  const sinon = loadSinon();
+  // With its own sandbox, `sinon.reset()` does not affect it. A Sinon without `createSandbox` has no such reset.
+  return /** @type {SchemeStub} */ ((sinon.createSandbox?.() ?? sinon).stub().named(name).returns(passThrough));
 }
 
 /**
@@ -40,10 +45,13 @@ function predictResponder(schemeStub, request) {
     const forThisCall = fake?.behaviors[fake.callCount];
     return forThisCall?.isPresent() ? forThisCall : fake?.defaultBehavior;
   };
-  const behavior = nextBehavior(schemeStub.matchingFakes([request]).at(-1)) ?? nextBehavior(schemeStub);
+  const matching = schemeStub.matchingFakes?.([request]) ?? schemeStub.fakes?.filter((/** @type {any} */ fake) => fake.matches([request]));
+  // Sinon 1, the only one with no `callsFake`, takes the first match.
+  const behavior = nextBehavior(matching?.at(schemeStub.callsFake ? -1 : 0)) ?? nextBehavior(schemeStub);
   return behavior?.fakeFn ?? behavior?.returnValue;
 }
 
 exports.failures = failures;
+exports.passThrough = passThrough;
 exports.predictResponder = predictResponder;
 exports.stub = stub;
