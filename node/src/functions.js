@@ -3,11 +3,12 @@
 // Replaces the functions in a stub with named callbacks, so that the rule is plain data.
 
 const { randomUUID } = require("node:crypto");
+const { TextDecoder } = require("node:util");
 const { isBoxedPrimitive, isRegExp } = require("node:util").types;
 const { backdoorResponder } = require("./backdoor.js");
-const { JsonDocument } = require("./json.js");
+const { transformerHandler } = require("./transformer.js");
 
-/** @import { AssessedRespond, Respond, Responder, Stub, Transformer } from "../types/index.js" */
+/** @import { AssessedRespond, Respond, Responder, Stub } from "../types/index.js" */
 /** @import { Call, Handler } from "./call.js" */
 /** @typedef {Respond | Responder | AssessedRespond} Step */
 
@@ -91,15 +92,6 @@ function responderHandler(responder) {
     const respond = await responder({ ...call.head, bytes: () => call.body(), text, json });
     if (respond === undefined) call.pass();
     else sendResponse(call, respond);
-  };
-}
-
-/** @param {Transformer} transformer @returns {Handler} */
-function transformerHandler(transformer) {
-  return async (call) => {
-    const document = new JsonDocument(call.json);
-    await transformer(document.value, call.head);
-    call.edited(document.toString());
   };
 }
 

@@ -36,6 +36,11 @@ class JsonDocument {
     return this.#write(this.value, this.#root) ?? "null";
   }
 
+  /** Whether `value` is an object or array of the parsed text, wherever it is now. @param {object} value */
+  hadContainer(value) {
+    return this.#containers.has(value);
+  }
+
   /** @returns {Source} */
   #parse() {
     const first = this.#peek();

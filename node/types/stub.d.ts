@@ -32,7 +32,7 @@ export type Verdict = "resolved-fast" | "resolved-slow" | "rejected-fast" | "rej
 /** Computes one response. If it returns `undefined`, the request counts as unmatched. */
 export type Responder = (request: MockRequest) => Respond | undefined | Promise<Respond | undefined>;
 
-/** Changes `json` in place. A promise is awaited, and any other result is ignored. */
+/** Changes `json` in place. A promise is awaited. The result is ignored, with a warning if it looks like a new body. */
 export type Transformer = (json: any, request: RequestHead) => unknown;
 
 export interface RequestHead {
