@@ -11,7 +11,7 @@ pub struct Error {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// A setting of the [`Builder`](crate::Builder) is not valid.
+    /// A setting of the [`Builder`](crate::Builder), or of a scope, is not valid.
     Setting,
     /// A stub, a rule file, a verification, a push or a value of the state is not valid.
     Rules,

@@ -1,8 +1,7 @@
 use std::fmt;
 
-use mock_asap_proxy::Scope;
-use mock_asap_proxy::config::Config;
 use mock_asap_proxy::explain::RequestToExplain;
+use mock_asap_proxy::{Proxy, Scope};
 
 use crate::Request;
 
@@ -16,14 +15,14 @@ pub struct Explanation {
 
 impl Explanation {
     /// Must be called on the proxy's runtime.
-    pub(crate) fn new(config: &Config, scope: &Scope, request: &Request) -> Self {
+    pub(crate) fn new(proxy: &Proxy, scope: &Scope, request: &Request) -> Self {
         let to_explain = RequestToExplain {
             method: request.method(),
             url: &request.snapshot.url,
             headers: request.headers(),
             body: request.is_body_whole.then(|| request.body()),
         };
-        let explained = to_explain.explain(config, scope);
+        let explained = to_explain.explain(proxy, scope);
         Self {
             stub_id: explained.stubs.winner.map(|winner| winner.candidate.id()),
             text: explained.message,

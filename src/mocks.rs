@@ -145,7 +145,7 @@ impl<M> Mocks<M> {
     ) -> Result<Explanation, Error> {
         let request = request.try_into().map_err(Into::into)?;
         let (proxy, scope) = (self.proxy.clone(), self.handle.scope.clone());
-        let work = async move { Explanation::new(&proxy.config, &scope, &request) };
+        let work = async move { Explanation::new(&proxy, &scope, &request) };
         self.handle.block_on(self.handle.run(work))
     }
 

@@ -55,7 +55,19 @@ macro_rules! impl_mock_proxy {
         impl $proxy {
             /// Opens a scope, with a port, stubs and a journal of its own.
             pub fn scope(&self) -> Result<crate::Scope<$mode>, crate::Error> {
-                crate::Scope::open(&self.0.mocks)
+                self.scope_propagating_to::<&str>([])
+            }
+
+            /// Opens a scope that follows its requests through the application at `hosts`, which
+            /// are written as for [`Builder::tunnel`](crate::Builder::tunnel).
+            ///
+            /// Requests to them get `baggage: mock-asap=ID`, are never blocked, and are not
+            /// recorded. A request on which the application passes that on enters the scope.
+            pub fn scope_propagating_to<H: AsRef<str>>(
+                &self,
+                hosts: impl IntoIterator<Item = H>,
+            ) -> Result<crate::Scope<$mode>, crate::Error> {
+                crate::Scope::open(&self.0.mocks, hosts)
             }
 
             /// The addresses that it listens on: one for each port, in the order given.

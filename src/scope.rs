@@ -2,7 +2,7 @@ use std::fmt;
 use std::ops::Deref;
 use std::time::Duration;
 
-use mock_asap_proxy::open_scope;
+use mock_asap_proxy::{Propagation, open_scope};
 
 use crate::error::{Error, ErrorKind};
 use crate::mocks::{Async, Mocks};
@@ -18,10 +18,20 @@ const IDLE_TIMEOUT: Duration = Duration::from_secs(3600);
 pub struct Scope<M = Async>(Mocks<M>);
 
 impl<M> Scope<M> {
-    pub(crate) fn open(top: &Mocks<M>) -> Result<Self, Error> {
+    pub(crate) fn open(
+        top: &Mocks<M>,
+        propagate: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<Self, Error> {
+        let mut propagation = Propagation::default();
+        for hosts in propagate {
+            propagation.add(hosts.as_ref()).map_err(|error| {
+                ErrorKind::Setting
+                    .with_message(format_args!("invalid host to propagate to: {error}"))
+            })?;
+        }
         let runtime = &top.handle.runtime;
         let _entered = runtime.enter();
-        let scope = open_scope(&top.proxy, IDLE_TIMEOUT)
+        let scope = open_scope(&top.proxy, IDLE_TIMEOUT, propagation)
             .map_err(|error| ErrorKind::System.with_message(error))?;
         let port = scope.port().unwrap_or_default();
         Ok(Self(Mocks::new(
@@ -33,7 +43,7 @@ impl<M> Scope<M> {
     }
 
     /// Its id in the control API. A client on the main port selects the scope by sending the id as
-    /// its proxy user name.
+    /// its proxy user name, or in the header `baggage: mock-asap=ID`.
     pub fn id(&self) -> &str {
         self.0.handle.scope.id().unwrap_or_default()
     }

@@ -101,7 +101,8 @@ mock-asap: no stub matches; stub 1 would, but is in a scope, and this request is
 
 Blocked: GET http://shop.test/a
 
-A client enters a scope by its proxy_url, or with its id as the proxy user name.",
+A client enters a scope by its proxy_url, or with its id as the proxy user name.
+An application passes it on with the header `baggage: mock-asap=ID`.",
     );
 }
 
@@ -234,7 +235,7 @@ async fn a_request_that_went_to_another_scope_is_pointed_out() {
     );
     top.visit("http://shop.test/pay").await;
     assert_reads(
-        &mine.fails("when: {path: /pay}").await,
+        &(mine.fails("when: {path: /pay}").await).replace(&mine.id, "ID"),
         r#"
 expected at least 1 request, but found none
 
@@ -244,6 +245,8 @@ No request has reached this scope since it began or was last reset.
 
 The top level got a request that matches:
   #1 GET http://shop.test/pay -> 501, blocked
+It came with no scope. Your application may have sent it without `baggage: mock-asap=ID`,
+as it does from a cache, a queue or a timer, or if it is not instrumented to pass baggage on.
 Does the client use the scope's proxy_url, or its id as the proxy user name?"#,
     );
     other.visit("http://shop.test/cart").await;

@@ -216,6 +216,7 @@ async fn real_responses_have_the_fields_that_it_describes_and_no_others() {
         (Method::GET, "/state", "", 200),
         (Method::POST, "/stubs/{id}/release", "", 200),
         (Method::POST, "/scopes", "", 201),
+        (Method::POST, "/scopes", r#"{"propagate": ["a.test"]}"#, 201),
         (Method::GET, "/scopes", "", 200),
         (Method::GET, "/callbacks", "", 426),
         (Method::DELETE, "/scopes/{id}", "", 404),

@@ -2,6 +2,7 @@
 
 mod exchanges;
 mod folders;
+mod scopes;
 mod streams;
 
 use std::fs;

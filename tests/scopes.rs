@@ -1,5 +1,9 @@
 //! Scopes: tests that share one proxy and see nothing of each other.
 
+mod baggage;
+mod propagate;
+mod strays;
+
 use std::sync::Arc;
 
 use http::Method;
@@ -8,13 +12,18 @@ use tokio::net::TcpStream;
 use tokio::sync::Barrier;
 use tokio::task::JoinSet;
 
-use crate::support::{Fetch, H1, Proxy, Via, Wire, within};
+use crate::support::{Api, Fetch, H1, Proxy, Via, Wire, within};
 
 const TOP: &str = "respond: { text: top }";
 const URL: &str = "https://shop.test/a";
 
+/// The member of `baggage` that names this scope.
+fn member(scope: &Api) -> String {
+    format!("mock-asap={}", scope.id)
+}
+
 #[tokio::test]
-async fn traffic_enters_by_the_port_or_the_user_name_and_nothing_else_does() {
+async fn traffic_enters_by_the_port_or_the_user_name() {
     let proxy = Proxy::blocking(TOP).await;
     let scope = proxy.api().scope().await;
     scope.add("respond: {text: own}").await;
@@ -224,8 +233,8 @@ async fn past_the_limit_or_with_wrong_settings_no_scope_is_made() {
         "{refused:?}"
     );
     assert_eq!(
-        top.get("/scopes").await.json(),
-        json!({"scopes": [{"id": scope.id, "proxy_url": scope.proxy_url}]})
+        top.get("/scopes").await.json()["scopes"],
+        json!([{"id": scope.id, "proxy_url": scope.proxy_url, "propagate": []}])
     );
     scope.delete().await;
     top.scope().await;
@@ -296,6 +305,6 @@ async fn a_hundred_scopes_stub_one_url_verify_and_reset_at_once() {
     proxy.api().passes("count: 0").await;
     assert_eq!(
         proxy.api().get("/scopes").await.json(),
-        json!({"scopes": []})
+        json!({"scopes": [], "tunnel": []})
     );
 }

@@ -7,8 +7,8 @@ use mock_asap_rules::{Request, Url};
 
 pub use self::comparison::Comparison;
 pub(crate) use self::comparison::{compare, find_in_nested_scopes};
-use crate::config::Config;
 use crate::log::Outcome;
+use crate::proxy::Proxy;
 use crate::scope::Scope;
 
 const MAX_STUBS_LISTED: usize = 10;
@@ -38,7 +38,7 @@ pub struct Explanation {
 
 impl RequestToExplain<'_> {
     /// Does not count as a hit. Must be called on the proxy's runtime.
-    pub fn explain(&self, config: &Config, scope: &Scope) -> Explanation {
+    pub fn explain(&self, proxy: &Proxy, scope: &Scope) -> Explanation {
         let Self {
             method,
             url,
@@ -47,12 +47,12 @@ impl RequestToExplain<'_> {
         } = *self;
         let mut request = Request::new(method, url, headers);
         if let Some(body) = body {
-            request = request.with_body(body, config.limits.json_depth);
+            request = request.with_body(body, proxy.config.limits.json_depth);
         }
         let stubs = compare(scope, request, MAX_STUBS_LISTED, &[]);
         let (outcome, summary) = match &stubs.winner {
             Some(winner) => (Outcome::Stubbed, format!("would get {}", winner.candidate)),
-            None if config.block_unmatched => (
+            None if proxy.blocks(scope, url.host(), url.port()) => (
                 Outcome::Blocked,
                 "matches no stub, and would be blocked".into(),
             ),

@@ -98,15 +98,19 @@ pub(crate) fn forbid_caching(headers: &mut HeaderMap) {
 /// Applies a stub's `headers`. `Content-Length` is skipped, because it must match the body.
 pub(crate) fn apply_edits(edits: &HeaderEdits, headers: &mut HeaderMap) {
     for (name, values) in edits.0.iter().filter(|(name, _)| name != CONTENT_LENGTH) {
-        let Some((first, others)) = values.split_first() else {
-            remove_where(headers, |present| present == name);
-            continue;
-        };
-        // A full map refuses more names; no real message comes near that.
-        if headers.try_insert(name, first.clone()).is_ok() {
-            for value in others {
-                let _ = headers.try_append(name, value.clone());
-            }
+        replace(headers, name, values);
+    }
+}
+
+/// Gives a header these lines, in the place that it has. With no lines, it is removed.
+pub(crate) fn replace(headers: &mut HeaderMap, name: &HeaderName, values: &[HeaderValue]) {
+    let Some((first, others)) = values.split_first() else {
+        return remove_where(headers, |present| present == name);
+    };
+    // A full map refuses more names; no real message comes near that.
+    if headers.try_insert(name, first.clone()).is_ok() {
+        for value in others {
+            let _ = headers.try_append(name, value.clone());
         }
     }
 }

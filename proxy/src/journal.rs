@@ -114,6 +114,18 @@ impl Journal {
         inner.entries.iter().rev().take(count).cloned().collect()
     }
 
+    /// The id of the newest entry that it has ever had, or zero.
+    pub(crate) fn last_id(&self) -> u64 {
+        self.inner.lock().last_id
+    }
+
+    /// The entries that were added after the one with this id, oldest first.
+    pub(crate) fn after(&self, id: u64) -> Vec<Arc<Entry>> {
+        let inner = self.inner.lock();
+        let start = inner.entries.partition_point(|entry| entry.id <= id);
+        inner.entries.range(start..).cloned().collect()
+    }
+
     /// Forgets everything, and returns the number of the new epoch.
     pub(crate) fn clear(&self) -> u64 {
         let mut inner = self.inner.lock();

@@ -54,7 +54,7 @@ pub use self::offload::in_place_if_large;
 pub use self::proxy::{ControlService, Proxy};
 pub use self::record::Recorder;
 pub use self::reload::reload_on_change;
-pub use self::scope::{Scope, ScopeGuard, Scopes};
+pub use self::scope::{Propagation, PropagationError, Scope, ScopeGuard, Scopes};
 pub use self::server::{CONTROL_PREFIX, ListenError, Listener, ScopeError, open_scope};
 pub use self::side::Side;
 pub use self::stubs::{

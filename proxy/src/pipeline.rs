@@ -20,6 +20,7 @@ pub(crate) use self::connection::ClientConnection;
 pub(crate) use self::exchange::Exchange;
 use crate::body::Body;
 use crate::error::{Disconnect, ProxyError};
+use crate::protocol::client_request::ClientRequest;
 
 /// A response, or the error that the client gets in its place.
 type ResponseResult = Result<Response<Body>, ProxyError>;
@@ -34,6 +35,22 @@ pub(crate) fn run(
         exchange.add_to_journal(&matched, admission.hold_ticket());
         let result = respond::respond(&mut exchange, &matched, admission).await;
         finish(&mut exchange, result).await
+    })
+}
+
+/// Answers a request that belongs to no scope, and so to no journal.
+pub(crate) fn refuse(
+    connection: &ClientConnection,
+    mut request: ClientRequest,
+    error: ProxyError,
+) -> BoxFuture<'static, Result<Response<Body>, Disconnect>> {
+    connection.log_refusal(&error);
+    let max_awaited_bytes = connection.limits().journal_body;
+    Box::pin(async move {
+        request.discard_unwanted_body(max_awaited_bytes).await;
+        let mut response = error.response();
+        cors::add_headers(&request, &mut response);
+        Ok(response)
     })
 }
 

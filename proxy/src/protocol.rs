@@ -1,5 +1,6 @@
 //! Wire formats and their rules: HTTP/1, HTTP/2, TLS, SOCKS5 and WebSocket.
 
+pub(crate) mod baggage;
 pub(crate) mod client_request;
 pub mod http1;
 pub mod http2;

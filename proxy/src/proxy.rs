@@ -16,8 +16,8 @@ use crate::log::Log;
 use crate::net::{IsolatedNetwork, OwnAddresses};
 use crate::protocol::tls;
 use crate::record::Recorder;
-use crate::scope::Scopes;
-use crate::upstream::Upstream;
+use crate::scope::{Scope, Scopes};
+use crate::upstream::{self, Upstream};
 
 /// Each run has a thread, and may use as much memory as the body limit.
 const MAX_CONCURRENT_JQ_RUNS: usize = 16;
@@ -84,6 +84,16 @@ impl Proxy {
             tokio::time::sleep(LOOPBACK_IDLE_TIMEOUT).await;
             self.upstream.close_idle_loopback(LOOPBACK_IDLE_TIMEOUT);
         }
+    }
+
+    /// Whether traffic in `scope` for this server is blocked if no stub matches it.
+    pub(crate) fn blocks(&self, scope: &Scope, host: &str, port: u16) -> bool {
+        // A scope that propagates to all of `localhost` does not mean the proxy's own ports.
+        let is_own = || {
+            let addresses = upstream::addresses_without_dns(host, port).unwrap_or_default();
+            (addresses.into_iter()).any(|address| self.own_addresses.contains(address))
+        };
+        self.config.block_unmatched && (!scope.propagates_to(host, port) || is_own())
     }
 
     /// Lets it listen and connect in `network` too. Only the first call counts.

@@ -6,6 +6,7 @@
 mod entry_handle;
 mod epoch;
 mod guard;
+mod propagation;
 mod registry;
 mod visible_stubs;
 
@@ -21,10 +22,11 @@ pub(crate) use self::entry_handle::EntryHandle;
 pub(crate) use self::epoch::Epoch;
 use self::guard::Activity;
 pub use self::guard::ScopeGuard;
+pub use self::propagation::{Propagation, PropagationError};
 pub use self::registry::Scopes;
 pub(crate) use self::visible_stubs::VisibleStubs;
-use crate::config::Limits;
-use crate::journal::Journal;
+use crate::config::{HostRule, Limits};
+use crate::journal::{Entry, Journal};
 use crate::stubs::callback::{Callback, Peers};
 use crate::stubs::{ActiveStub, StubState, StubTable};
 
@@ -48,6 +50,13 @@ struct Nested {
     port: u16,
     top: Arc<Scope>,
     activity: Activity,
+    propagation: Propagation,
+}
+
+impl Nested {
+    fn last_top_level_request(&self) -> u64 {
+        self.top.journal.last_id()
+    }
 }
 
 impl Scope {
@@ -56,12 +65,13 @@ impl Scope {
     }
 
     fn new(table: StubTable, nested: Option<Nested>, limits: &Limits) -> Self {
+        let last_at_top = nested.as_ref().map_or(0, Nested::last_top_level_request);
         Self {
             table,
             journal: Journal::new(limits),
             peers: Peers::default(),
             nested,
-            epoch: ArcSwap::default(),
+            epoch: ArcSwap::from_pointee(Epoch::new(0, last_at_top)),
             resetting: Mutex::new(()),
             ended: CancellationToken::new(),
         }
@@ -77,13 +87,30 @@ impl Scope {
         self.nested.as_ref().map(|nested| nested.port)
     }
 
+    /// The hosts of the application under test. The top level has none.
+    pub fn propagated_hosts(&self) -> &[HostRule] {
+        (self.nested.as_ref()).map_or(&[], |nested| nested.propagation.hosts())
+    }
+
+    pub(crate) fn propagates_to(&self, host: &str, port: u16) -> bool {
+        HostRule::any_matches(self.propagated_hosts(), host, port)
+    }
+
     /// Forgets its stubs, state, counters and journal. With `keep_files`, the rule files' stubs are
     /// added again.
     pub fn reset(&self, keep_files: bool) {
         let _one_at_a_time = self.resetting.lock();
         self.table.clear(keep_files);
         let number = self.journal.clear();
-        self.epoch.swap(Arc::new(Epoch::new(number))).end();
+        let last_at_top = (self.nested.as_ref()).map_or(0, Nested::last_top_level_request);
+        let next = Epoch::new(number, last_at_top);
+        self.epoch.swap(Arc::new(next)).end();
+    }
+
+    /// What the top level has received since this scope began or was last reset, oldest first.
+    pub(crate) fn top_level_requests_in_epoch(&self) -> Vec<Arc<Entry>> {
+        let last_before = self.epoch.load().last_top_level_request;
+        (self.nested.as_ref()).map_or_else(Vec::new, |nested| nested.top.journal.after(last_before))
     }
 
     /// Completes once the scope has been deleted, or has expired.

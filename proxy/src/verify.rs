@@ -1,5 +1,6 @@
 //! Verification: counts the requests that a test expects, and waits for them without polling.
 
+mod elsewhere;
 mod report;
 mod verifier;
 
@@ -8,19 +9,16 @@ use std::collections::HashSet;
 use mock_asap_rules::{NearMiss, Verdict, Verification, closest_distinct};
 use tokio::time::timeout;
 
-use self::report::OtherScopeMatch;
 pub use self::report::Report;
 use self::verifier::Verifier;
 use crate::journal::{Change, Journal, JournalSnapshot};
 use crate::log::Outcome;
 use crate::offload;
 use crate::proxy::Proxy;
-use crate::scope::{Scope, Scopes};
+use crate::scope::Scope;
 use crate::stubs::callback::Predicate;
 
 const MAX_NEAR_MISSES: usize = 3;
-/// How many of another scope's newest requests are searched for one that is missing here.
-const MAX_SEARCHED_ELSEWHERE: usize = 100;
 
 /// Checks an expectation against a scope's journal. Call it on the proxy's runtime.
 ///
@@ -42,10 +40,10 @@ pub async fn verify(
         let _ = timeout(expected.within, wait(&scope.journal, &verifier)).await;
     }
     let mut report = count(&scope.journal, &verifier).await;
-    report.is_in_scope = scope.id().is_some();
     if report.matched.len() < expected.count.min {
+        report.scope_id = scope.id().map(str::to_owned);
         let is_empty = report.searched == 0;
-        report.elsewhere = find_elsewhere(&proxy.scopes, scope, &verifier, is_empty).await;
+        report.elsewhere = elsewhere::find(&proxy.scopes, scope, &verifier, is_empty).await;
     }
     report
 }
@@ -86,34 +84,6 @@ async fn count(journal: &Journal, verifier: &Verifier<'_>) -> Report {
         report.unmatched = others;
     }
     report
-}
-
-/// Looks for the missing request in the journals of other scopes.
-async fn find_elsewhere(
-    scopes: &Scopes,
-    scope: &Scope,
-    verifier: &Verifier<'_>,
-    is_journal_empty: bool,
-) -> Option<OtherScopeMatch> {
-    let mut others = Vec::new();
-    if scope.id().is_some() {
-        others.push(scopes.top().scope().clone());
-    }
-    // Parallel tests send similar requests, so for a scope that has traffic of its own, a match in
-    // a sibling scope would mislead.
-    if scope.id().is_none() || is_journal_empty {
-        others.extend(scopes.all_nested());
-    }
-    for other in others.iter().filter(|other| other.id() != scope.id()) {
-        for entry in other.journal.latest(MAX_SEARCHED_ELSEWHERE) {
-            tokio::task::consume_budget().await;
-            if verifier.would_count(&entry) {
-                let scope = other.id().map(str::to_owned);
-                return Some(OtherScopeMatch { scope, entry });
-            }
-        }
-    }
-    None
 }
 
 /// Returns when waiting longer could not make the verification pass.

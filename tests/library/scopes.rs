@@ -5,7 +5,7 @@ use mock_asap::{ErrorKind, MockProxy, respond, when};
 use tokio::sync::Barrier;
 
 use super::{assert_says, client, client_via, get, start};
-use crate::support::Fetch;
+use crate::support::{Fetch, Origin, text};
 
 #[tokio::test]
 async fn a_hundred_scopes_stub_one_url_without_cross_talk() {
@@ -83,4 +83,31 @@ async fn a_scope_lasts_while_it_is_held_and_no_longer() {
         ErrorKind::Stopped
     );
     assert!(proxy.scope().is_ok());
+}
+
+#[tokio::test]
+async fn a_scope_follows_a_request_through_the_application() {
+    let proxy = start().await;
+    let outgoing = client(&proxy);
+    let app = Origin::plain(move |request| {
+        let mut call = outgoing.get("https://api.test/price");
+        if request.target() == "/instrumented" {
+            call = call.header("baggage", request.header("baggage").unwrap());
+        }
+        async move { text(call.fetch().await.body) }
+    })
+    .await;
+    let scope = proxy.scope_propagating_to([app.authority()]).unwrap();
+    let price = scope.stub(when::get("/price"), respond::text("7")).unwrap();
+    let page = |path| format!("http://{}{path}", app.authority());
+
+    get(&scope, &page("/forgetful")).await;
+    let error = price.verify().await.unwrap_err();
+    assert_says(error, &["The top level got a request", "baggage"]);
+    assert_eq!(get(&scope, &page("/instrumented")).await.1, "7");
+    price.verify().once().assert().await;
+
+    let error = proxy.scope_propagating_to(["http://a.test"]).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Setting);
+    assert_says(error, &["is a URL"]);
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{NO_REQUEST, run_in, script};
-use crate::support::{Finished, Folder, Process};
+use crate::support::{Finished, Folder, Origin, Process, text};
 
 const CLOSEST: &str = "no stub matches; the closest, stub 1 (rules.yaml:1), differs in path";
 
@@ -57,6 +57,17 @@ async fn a_stubbed_request_passes_and_a_failing_command_keeps_its_status() {
     let run = strict(&[], "curl -s http://shop.test/a; exit 42").await;
     assert_eq!(run.code, Some(42));
     assert!(run.stderr.contains(CLOSEST), "{run:?}");
+}
+
+#[tokio::test]
+async fn a_request_to_a_host_that_its_scope_propagates_to_passes() {
+    let app = Origin::plain(async |_| text("page")).await;
+    let resolve = format!("app.test:80:{}", app.authority());
+    let requests = r#"
+        id=$(curl -sf "$MOCK_ASAP_CONTROL_URL/scopes" -d 'propagate: [app.test]' | cut -d '"' -f 4)
+        curl -sf -U "$id:" http://app.test/"#;
+    let run = strict(&["--resolve", &resolve], requests).await;
+    assert_eq!((run.code, &*run.stderr), (Some(0), ""));
 }
 
 #[tokio::test]

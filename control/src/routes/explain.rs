@@ -41,7 +41,7 @@ pub(super) async fn explain(mut request: ApiRequest) -> ApiResult {
                 headers: &parts.headers,
                 body: parts.body.as_deref(),
             };
-            let explained = to_explain.explain(&request.proxy.config, &request.scope);
+            let explained = to_explain.explain(&request.proxy, &request.scope);
             response::json(StatusCode::OK, &result_json(&explained))
         })
         .await

@@ -263,9 +263,15 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [scopes]
+                required: [scopes, tunnel]
                 properties:
                   scopes: { type: array, items: { $ref: "#/components/schemas/Scope" } }
+                  tunnel:
+                    type: array
+                    items: { type: string }
+                    description: >-
+                      The `--tunnel` rules, as they were written. The proxy cannot remove
+                      `baggage: mock-asap=ID` from what goes to these hosts.
     post:
       operationId: createScope
       summary: Creates a scope, with its own stubs, counters and journal
@@ -279,6 +285,13 @@ paths:
                 timeout:
                   $ref: "#/components/schemas/rules.duration"
                   description: How long it may be unused before it ends.
+                propagate:
+                  type: array
+                  maxItems: 100
+                  items: { type: string, maxLength: 300 }
+                  description: >-
+                    The hosts of the application under test, written as for `--tunnel`. What the scope passes
+                    to them gets `baggage: mock-asap=ID`, is never blocked, and is not recorded.
       responses:
         "201":
           description: The new scope.
@@ -353,10 +366,11 @@ components:
       additionalProperties: { type: [string, array], items: { type: string } }
     Scope:
       type: object
-      required: [id, proxy_url]
+      required: [id, proxy_url, propagate]
       properties:
-        id: { type: string, description: Also the proxy user name that selects the scope. }
+        id: { type: string, description: "Also selects the scope, as the proxy user name or in `baggage: mock-asap=ID`." }
         proxy_url: { type: string, description: The scope's own port. }
+        propagate: { type: array, items: { type: string }, description: The hosts to which it passes its id. }
     State: { type: object, additionalProperties: true, description: Values by name. }
     Push:
       anyOf:

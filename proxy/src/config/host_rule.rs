@@ -1,3 +1,4 @@
+use std::fmt;
 use std::net::IpAddr;
 use std::str::FromStr;
 
@@ -8,10 +9,12 @@ use super::ConfigError;
 
 /// The hosts that a flag such as `--tunnel` names: `example.com`, `*.example.com`, `.example.com`
 /// (the domain and all under it), `*`, an address or a range, each with an optional `:port`.
+/// It displays as it was written.
 #[derive(Clone)]
 pub struct HostRule {
     hosts: Hosts,
     port: Option<u16>,
+    text: Box<str>,
 }
 
 #[derive(Clone)]
@@ -43,6 +46,7 @@ impl FromStr for HostRule {
             return Ok(Self {
                 hosts: Hosts::Range(range),
                 port: None,
+                text: text.into(),
             });
         }
         if text.contains("://") {
@@ -63,7 +67,14 @@ impl FromStr for HostRule {
             (_, Some(domain)) => Hosts::Named(vec![domain.parse()?, format!("*{host}").parse()?]),
             (_, None) => Hosts::Named(vec![host.parse()?]),
         };
-        Ok(Self { hosts, port })
+        let text = text.into();
+        Ok(Self { hosts, port, text })
+    }
+}
+
+impl fmt::Display for HostRule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
     }
 }
 

@@ -99,7 +99,7 @@ pub(crate) fn find_in_nested_scopes(
     scopes: &Scopes,
     request: &Request<'_>,
 ) -> Option<Arc<ActiveStub>> {
-    scopes.all_nested().iter().find_map(|scope| {
+    scopes.list().iter().find_map(|scope| {
         let own = scope.table.index();
         let mut candidates = own.candidates(request);
         candidates

@@ -11,6 +11,7 @@ use mock_asap_rules::Origin;
 
 use super::Exchange;
 use crate::body::Body;
+use crate::protocol::client_request::ClientRequest;
 use crate::{headers, upstream};
 
 /// The method that a preflight asks about, if this request is one from a page that is allowed.
@@ -18,7 +19,7 @@ pub(super) fn requested_method(exchange: &Exchange) -> Option<Method> {
     if exchange.method() != Method::OPTIONS {
         return None;
     }
-    allowed_origin(exchange)?;
+    allowed_origin(exchange.request())?;
     Method::from_bytes(
         exchange
             .headers()
@@ -32,7 +33,7 @@ pub(super) fn preflight_response(exchange: &Exchange) -> Response<Body> {
     let mut response = Response::new(Body::default());
     *response.status_mut() = StatusCode::NO_CONTENT;
     headers::forbid_caching(response.headers_mut());
-    add_headers(exchange, &mut response);
+    add_headers(exchange.request(), &mut response);
     let grants = [
         (ACCESS_CONTROL_REQUEST_METHOD, ACCESS_CONTROL_ALLOW_METHODS),
         (ACCESS_CONTROL_REQUEST_HEADERS, ACCESS_CONTROL_ALLOW_HEADERS),
@@ -52,8 +53,8 @@ pub(super) fn preflight_response(exchange: &Exchange) -> Response<Body> {
     response
 }
 
-pub(super) fn add_headers(exchange: &Exchange, response: &mut Response<Body>) {
-    let Some(origin) = allowed_origin(exchange) else {
+pub(super) fn add_headers(request: &ClientRequest, response: &mut Response<Body>) {
+    let Some(origin) = allowed_origin(request) else {
         return;
     };
     let headers = response.headers_mut();
@@ -88,8 +89,8 @@ fn needs_exposing(name: &HeaderName) -> bool {
 
 /// Any web page can make a browser send a request directly to the proxy. For such a request, only
 /// pages on loopback are allowed.
-fn allowed_origin(exchange: &Exchange) -> Option<&HeaderValue> {
-    let origin = exchange.headers().get(ORIGIN)?;
+fn allowed_origin(request: &ClientRequest) -> Option<&HeaderValue> {
+    let origin = request.head().headers.get(ORIGIN)?;
     let is_loopback = || {
         let host = Origin::parse(origin.to_str().ok()?).ok()?.host;
         Some(
@@ -98,5 +99,5 @@ fn allowed_origin(exchange: &Exchange) -> Option<&HeaderValue> {
                 .all(|address| address.ip().is_loopback()),
         )
     };
-    (!exchange.request().target().is_direct || is_loopback() == Some(true)).then_some(origin)
+    (!request.target().is_direct || is_loopback() == Some(true)).then_some(origin)
 }

@@ -27,7 +27,6 @@ use super::{Exchange, ResponseResult, cors, shape};
 use crate::body::Body;
 use crate::error::{ErrorKind, ProxyError};
 use crate::headers;
-use crate::protocol::interim::expects_continue;
 use crate::protocol::websocket::add_upgrade_headers;
 use crate::stubs::callback::Attachments;
 use crate::stubs::push::PushReceiver;
@@ -51,23 +50,22 @@ pub(super) async fn respond(
 
 /// The response for one of the proxy's own errors.
 pub(super) async fn error_response(exchange: &mut Exchange, error: &ProxyError) -> Response<Body> {
-    // Reading the body would ask a client that expects `100 Continue` to send it for nothing.
-    if !expects_continue(exchange.headers()) {
-        let max_awaited_bytes = exchange.limits().journal_body;
-        exchange.request_mut().discard_body(max_awaited_bytes).await;
-    }
+    let max_awaited_bytes = exchange.limits().journal_body;
+    let request = exchange.request_mut();
+    request.discard_unwanted_body(max_awaited_bytes).await;
     let mut response = error.response();
     if error.kind == ErrorKind::UpgradeRequired {
         add_upgrade_headers(exchange.head().version, response.headers_mut());
     }
     if exchange.allows_cors() {
-        cors::add_headers(exchange, &mut response);
+        cors::add_headers(exchange.request(), &mut response);
     }
     response
 }
 
 async fn unmatched(exchange: &mut Exchange) -> ResponseResult {
-    match exchange.proxy().config.block_unmatched {
+    let (host, port) = (exchange.request().target()).endpoint(&exchange.connection().info);
+    match exchange.proxy().blocks(exchange.scope(), host, port) {
         true => Err(Box::pin(blocked::explain(exchange)).await),
         false => Box::pin(forward::respond(exchange, None)).await,
     }
@@ -170,7 +168,7 @@ async fn make(
     };
     set_headers(&mut response);
     if is_local && plan.cors && exchange.headers().contains_key(ORIGIN) {
-        cors::add_headers(exchange, &mut response);
+        cors::add_headers(exchange.request(), &mut response);
         // CORS headers that the stub sets itself win over the automatic ones.
         set_headers(&mut response);
     }

@@ -5,6 +5,7 @@ use http::{HeaderMap, request};
 use http_body::Body as _;
 use mock_asap_rules::Url;
 
+use super::interim::expects_continue;
 use super::target::Target;
 use crate::body::{self, Body, BufferError};
 use crate::error::ProxyError;
@@ -106,6 +107,14 @@ impl ClientRequest {
     pub(crate) async fn discard_body(&mut self, max_awaited_bytes: usize) {
         if self.has_unsent_body() {
             Box::pin(body::discard(self.take_body(), max_awaited_bytes)).await;
+        }
+    }
+
+    /// The same before an error. Reading the body would ask a client that expects `100 Continue`
+    /// to send it for nothing, so then it is left.
+    pub(crate) async fn discard_unwanted_body(&mut self, max_awaited_bytes: usize) {
+        if !expects_continue(&self.head.headers) {
+            self.discard_body(max_awaited_bytes).await;
         }
     }
 

@@ -11,6 +11,8 @@ use crate::stubs::{ActiveStub, StubState};
 #[derive(Default)]
 pub(crate) struct Epoch {
     pub(crate) number: u64,
+    /// The id of the last request that the top level had when this began.
+    pub(super) last_top_level_request: u64,
     /// Locked while a stub that uses it is matched, so that testing and setting are one step.
     pub(crate) state: Mutex<Arc<State>>,
     inherited: Mutex<Inherited>,
@@ -24,9 +26,10 @@ struct Inherited {
 }
 
 impl Epoch {
-    pub(super) fn new(number: u64) -> Self {
+    pub(super) fn new(number: u64, last_top_level_request: u64) -> Self {
         Self {
             number,
+            last_top_level_request,
             ..Self::default()
         }
     }

@@ -5,7 +5,7 @@ use parking_lot::RwLock;
 use tokio_util::sync::{CancellationToken, DropGuard};
 
 use super::guard::{Activity, ScopeGuard};
-use super::{Nested, Scope};
+use super::{Nested, Propagation, Scope};
 use crate::config::Limits;
 
 /// A proxy's scopes.
@@ -41,24 +41,14 @@ impl Scopes {
             .map(|registered| ScopeGuard::new(registered.scope.clone()))
     }
 
-    /// The id and port of each scope. Listing a scope does not keep it from expiring.
-    pub fn list(&self) -> Vec<(String, u16)> {
-        let nested = self.nested.read();
-        let mut all: Vec<_> = nested
-            .iter()
-            .filter_map(|(id, registered)| Some((id.clone(), registered.scope.port()?)))
-            .collect();
-        all.sort();
-        all
-    }
-
-    /// Every scope but the top level. These do not keep a scope from expiring.
-    pub(crate) fn all_nested(&self) -> Vec<Arc<Scope>> {
-        let nested = self.nested.read();
-        nested
-            .values()
+    /// Every scope but the top level, in the order of their ids. Listing a scope does not keep it
+    /// from expiring.
+    pub fn list(&self) -> Vec<Arc<Scope>> {
+        let mut all: Vec<_> = (self.nested.read().values())
             .map(|registered| registered.scope.clone())
-            .collect()
+            .collect();
+        all.sort_by(|one, other| one.id().cmp(&other.id()));
+        all
     }
 
     pub(crate) fn on_port(&self, port: u16) -> Option<ScopeGuard> {
@@ -75,6 +65,7 @@ impl Scopes {
         &self,
         id: &str,
         port: u16,
+        propagation: Propagation,
         limits: &Limits,
     ) -> Option<(ScopeGuard, DropGuard)> {
         let mut all = self.nested.write();
@@ -86,6 +77,7 @@ impl Scopes {
             port,
             top: self.top.clone(),
             activity: Activity::new(),
+            propagation,
         };
         let scope = Arc::new(Scope::new(
             self.top.table.for_nested_scope(),
@@ -108,8 +100,8 @@ impl Scopes {
 
     /// Ends every scope, and drops every stub with its closures.
     pub fn end_all(&self) {
-        for (id, _) in self.list() {
-            self.end(&id);
+        for scope in self.list() {
+            self.end(scope.id().unwrap_or_default());
         }
         self.top.ended.cancel();
         self.top.reset(false);
@@ -129,7 +121,7 @@ mod tests {
             .top()
             .table
             .add(parse_stubs("respond: {}"), &attachments)[0];
-        let (scope, _port) = scopes.add("a", 1, &limits).unwrap();
+        let (scope, _port) = scopes.add("a", 1, Propagation::default(), &limits).unwrap();
 
         let before_reset = scope.stub_state(stub);
         before_reset.try_hit(None);
@@ -148,11 +140,19 @@ mod tests {
             ..Limits::default()
         };
         let scopes = Scopes::new(&limits);
-        let (first, _port) = scopes.add("a", 1, &limits).unwrap();
-        assert!(scopes.add("b", 2, &limits).is_none());
+        let (first, _port) = scopes.add("a", 1, Propagation::default(), &limits).unwrap();
+        assert!(
+            scopes
+                .add("b", 2, Propagation::default(), &limits)
+                .is_none()
+        );
 
         scopes.end("a");
         assert!(first.has_ended() && scopes.get("a").is_none());
-        assert!(scopes.add("b", 2, &limits).is_some());
+        assert!(
+            scopes
+                .add("b", 2, Propagation::default(), &limits)
+                .is_some()
+        );
     }
 }

@@ -9,7 +9,7 @@ use tracing::instrument::Instrumented;
 use tracing::{Instrument, debug, debug_span};
 
 use super::control::CONTROL_PREFIX;
-use super::resolve_scope::resolve_scope;
+use super::resolve_scope::{enter_by_baggage, resolve_scope};
 use super::{control, tunnel};
 use crate::body::Body;
 use crate::error::{Disconnect, ProxyError};
@@ -71,9 +71,15 @@ fn route(
         path_for_tracing(target.url.path())
     );
     let is_control_path = control::has_control_path(&target);
-    let run_pipeline = |connection, head, target, body| {
+    // Only these requests enter a scope by baggage. A CONNECT does not, because its tunnel may go on
+    // to carry other tests' requests.
+    let run_pipeline = |connection: Arc<ClientConnection>, mut head, target, body| {
+        let entered = enter_by_baggage(&connection.proxy.scopes, scope, &mut head);
         let request = ClientRequest::new(head, target, body);
-        pipeline::run(Exchange::new(connection, scope, request, interim))
+        match entered {
+            Ok(scope) => pipeline::run(Exchange::new(connection, scope, request, interim)),
+            Err(error) => pipeline::refuse(&connection, request, error),
+        }
     };
     if !is_control_path {
         return Ok(run_pipeline(connection, head, target, body));

@@ -2,12 +2,13 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_PAD_INDIFFERENT;
-use http::HeaderMap;
 use http::header::PROXY_AUTHORIZATION;
+use http::{HeaderMap, request};
 
 use crate::error::{ErrorKind, ProxyError};
 use crate::pipeline::ClientConnection;
-use crate::scope::ScopeGuard;
+use crate::protocol::baggage;
+use crate::scope::{ScopeGuard, Scopes};
 
 /// The scope that a request is in: by its proxy user name, or else by its connection.
 pub(super) fn resolve_scope(
@@ -49,6 +50,35 @@ pub(super) fn scope_for_user(
         (None, Some(scope)) => Ok(ScopeGuard::new(scope.clone())),
         (None, None) => Ok(connection.proxy.scopes.top()),
     }
+}
+
+/// Removes `baggage: mock-asap=ID` from a request, and returns the scope that it thereby enters. A
+/// request that is in a scope already stays there.
+pub(super) fn enter_by_baggage(
+    scopes: &Scopes,
+    current: ScopeGuard,
+    head: &mut request::Parts,
+) -> Result<ScopeGuard, ProxyError> {
+    let ids = baggage::take_ids(head);
+    let Some(id) = ids.first().filter(|_| current.id().is_none()) else {
+        return Ok(current);
+    };
+    // The client chooses the ids, and they go to the log.
+    let quote = |id: &str| format!("{:?}", format!("{id:.64}"));
+    let cause = match (ids.iter().find(|other| *other != id), scopes.get(id)) {
+        (None, Some(scope)) => return Ok(scope),
+        (Some(other), _) => format!("names two scopes, {} and {}", quote(id), quote(other)),
+        (None, None) if id.is_empty() => "has a mock-asap member with no id".into(),
+        (None, None) => format!(
+            "names the scope {}, which never existed, was deleted, or has expired",
+            quote(id)
+        ),
+    };
+    // Not a 407 as for a user name, because browsers and `fetch` hide the body of that.
+    Err(ErrorKind::BadRequest.with_message(format!(
+        "the request's baggage header {cause}\n\n\
+         `baggage: mock-asap=ID` takes the id of one scope, from POST /__mock/scopes. Send none for the top level."
+    )))
 }
 
 fn user_name(headers: &HeaderMap) -> Option<String> {

@@ -7,7 +7,7 @@ use futures_util::future::OptionFuture;
 
 use super::{ListenError, Listener};
 use crate::proxy::Proxy;
-use crate::scope::ScopeGuard;
+use crate::scope::{Propagation, ScopeGuard};
 
 /// How many free ports may turn out to be taken in the isolated network.
 const MAX_PORT_CLASHES: usize = 16;
@@ -30,12 +30,18 @@ pub enum ScopeError {
 
 /// Opens a scope with a port of its own. It expires once it has been unused for `idle_timeout`.
 /// Call this on the proxy's runtime.
-pub fn open_scope(proxy: &Arc<Proxy>, idle_timeout: Duration) -> Result<ScopeGuard, ScopeError> {
+pub fn open_scope(
+    proxy: &Arc<Proxy>,
+    idle_timeout: Duration,
+    propagation: Propagation,
+) -> Result<ScopeGuard, ScopeError> {
     // Random, so that a test never enters another's scope by an id from an earlier run.
     let id = format!("{:016x}", getrandom::u64().map_err(ScopeError::Random)?);
     let (listener, mirror) = open_port(proxy)?;
     let limits = &proxy.config.limits;
-    let added = proxy.scopes.add(&id, listener.address().port(), limits);
+    let added = proxy
+        .scopes
+        .add(&id, listener.address().port(), propagation, limits);
     let (guard, port_open) = added.ok_or(ScopeError::TooMany(limits.scopes))?;
 
     let (proxy, scope) = (proxy.clone(), guard.scope().clone());

@@ -41,7 +41,9 @@ impl Tunnel {
         endpoint: Endpoint,
     ) -> Result<Self, ProxyError> {
         let tunnels = &connection.proxy.config.tunnels;
-        let stays_encrypted = HostRule::any_matches(tunnels, &endpoint.host, endpoint.port);
+        // The scope's id can be added only to requests that are read.
+        let stays_encrypted = HostRule::any_matches(tunnels, &endpoint.host, endpoint.port)
+            && !scope.propagates_to(&endpoint.host, endpoint.port);
         tracing::debug!(to = %endpoint, stays_encrypted, "opening a tunnel");
         let inside = connection.inside_tunnel(endpoint, scope.id().map(|_| scope.scope().clone()));
         let server = match stays_encrypted {

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use mock_asap_rules::{Count, NearMiss, render_checks};
 
+use super::elsewhere::Elsewhere;
 use super::verifier::Verifier;
 use crate::journal::Entry;
 
@@ -27,19 +28,13 @@ pub struct Report {
     pub(super) unmatched: Vec<Arc<Entry>>,
     /// Those that may or may not count, because the journal has only a part of their bodies.
     pub(super) undecided: Vec<Arc<Entry>>,
-    pub(super) elsewhere: Option<OtherScopeMatch>,
+    pub(super) elsewhere: Option<Elsewhere>,
     pub(super) searched: usize,
-    pub(super) is_in_scope: bool,
+    /// If there are too few, the scope that was verified, unless that is the top level.
+    pub(super) scope_id: Option<String>,
     count: Count,
     within: Duration,
     wanted: String,
-}
-
-/// A request that would count, but is in another scope's journal.
-pub(super) struct OtherScopeMatch {
-    /// `None` for the top level.
-    pub(super) scope: Option<String>,
-    pub(super) entry: Arc<Entry>,
 }
 
 impl Report {
@@ -54,7 +49,7 @@ impl Report {
             undecided: Vec::new(),
             elsewhere: None,
             searched,
-            is_in_scope: false,
+            scope_id: None,
             count: verifier.expected.count,
             within: verifier.expected.within,
             wanted: verifier.describe(),
@@ -136,7 +131,7 @@ impl Report {
 
     fn write_where_to_look(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_empty = self.searched == 0 && self.dropped == 0;
-        let (place, advice) = match self.is_in_scope {
+        let (place, advice) = match self.scope_id.is_some() {
             true => (
                 "this scope",
                 "Does the client use the scope's proxy_url, or its id as the proxy user name?",
@@ -157,17 +152,34 @@ impl Report {
             )?;
         }
         match &self.elsewhere {
-            Some(OtherScopeMatch { scope, entry }) => {
-                let other = scope
-                    .as_ref()
-                    .map_or("The top level".into(), |id| format!("The scope {id}"));
-                writeln!(f, "\n{other} got a request that matches:\n  {entry}")?;
-                match (scope, self.is_in_scope) {
-                    (Some(id), false) => writeln!(
+            Some(Elsewhere::TopLevel { first, count }) => {
+                let id = self.scope_id.as_deref().unwrap_or_default();
+                match count {
+                    1 => writeln!(f, "\nThe top level got a request that matches:")?,
+                    _ => writeln!(
+                        f,
+                        "\nThe top level got {count} requests that match. The first:"
+                    )?,
+                }
+                writeln!(
+                    f,
+                    "  {first}\n\
+                     It came with no scope. Your application may have sent it without `baggage: mock-asap={id}`,\n\
+                     as it does from a cache, a queue or a timer, or if it is not instrumented to pass baggage on."
+                )?;
+                match is_empty {
+                    true => writeln!(f, "{advice}"),
+                    false => Ok(()),
+                }
+            }
+            Some(Elsewhere::Scope { id, entry }) => {
+                writeln!(f, "\nThe scope {id} got a request that matches:\n  {entry}")?;
+                match self.scope_id {
+                    None => writeln!(
                         f,
                         "To count that one, verify in its scope (/__mock/scopes/{id}/verify)."
                     ),
-                    _ => writeln!(f, "{advice}"),
+                    Some(_) => writeln!(f, "{advice}"),
                 }
             }
             None if is_empty => {

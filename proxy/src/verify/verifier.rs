@@ -46,6 +46,8 @@ impl Verifier<'_> {
     pub(super) fn would_count(&self, entry: &Entry) -> bool {
         let matches = |when| self.test(when, entry) == Verdict::Yes;
         let matches_stub = match &self.stub {
+            Some(stub) if !stub.attachments.predicates.is_empty() => false,
+            Some(stub) if stub.when.reads_state() => self.matches_but_for_state(&stub.when, entry),
             Some(stub) => matches(&stub.when),
             None => self.expected.stub.is_none(),
         };
@@ -53,6 +55,14 @@ impl Verifier<'_> {
             && matches_stub
             && matches(&self.expected.when)
             && self.has_message(entry) == Verdict::Yes
+    }
+
+    /// The state is the scope's own, so it says nothing of a request that went elsewhere.
+    fn matches_but_for_state(&self, when: &When, entry: &Entry) -> bool {
+        let passes =
+            |check: &Check| check.verdict == Verdict::Yes || check.subject == Subject::State;
+        self.test(when, entry) != Verdict::No
+            && self.with_body(entry, |request| when.explain(request).iter().all(passes))
     }
 
     /// Why an entry does not count.

@@ -38,7 +38,8 @@ pub(super) async fn explain(exchange: &mut Exchange) -> ProxyError {
     };
     let advice = match stub_in_scope {
         Some(_) => {
-            "\nA client enters a scope by its proxy_url, or with its id as the proxy user name.\n"
+            "\nA client enters a scope by its proxy_url, or with its id as the proxy user name.\n\
+             An application passes it on with the header `baggage: mock-asap=ID`.\n"
         }
         None => "",
     };

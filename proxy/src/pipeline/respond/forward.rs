@@ -15,6 +15,7 @@ use crate::error::ErrorKind;
 use crate::headers;
 use crate::net::{ResetHandle, relay};
 use crate::pipeline::{Exchange, ResponseResult};
+use crate::protocol::baggage;
 use crate::protocol::http1::RawHead;
 use crate::protocol::interim::expects_continue;
 use crate::protocol::upgrade::OnUpgrade;
@@ -34,16 +35,22 @@ pub(super) async fn send(
     if !head::count_hop(&mut head) {
         return Ok(Response::new(Body::default()));
     }
-    let tap = exchange
-        .start_recording()
-        .inspect(|tap| tap.ask_for_full_response(&mut head));
+    let destination = destination(exchange, rule.and_then(|rule| rule.to.as_ref()), &head);
+    let (scope, server) = (exchange.scope(), &destination.endpoint);
+    let tap = match scope.id() {
+        // The application under test is not recorded.
+        Some(id) if scope.propagates_to(&server.host, server.port) => {
+            baggage::set_id(&mut head.headers, id);
+            None
+        }
+        _ => (exchange.start_recording()).inspect(|tap| tap.ask_for_full_response(&mut head)),
+    };
     let mut interim = exchange.interim_relay();
     let mut body = exchange.request_mut().take_body();
     let is_unread = exchange.request().decoded_body().is_none() && !body.is_end_stream();
     if is_unread && expects_continue(&head.headers) {
         body = interim.wait_for_continue(body);
     }
-    let destination = destination(exchange, rule.and_then(|rule| rule.to.as_ref()), &head);
     let may_upgrade = destination.protocols == Protocols::Upgrade;
     let (timeout, retries) = rule.map_or((None, 0), |rule| (rule.timeout, rule.retries));
     let mut request = UpstreamRequest {

@@ -4,6 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 
 use bytes::Bytes;
+use http::HeaderName;
 
 use super::head::{
     self, header_lines, header_name, may_need_repair, path_and_query, percent_encode_target,
@@ -29,6 +30,18 @@ impl RawHead {
             let rebuilt = self.rebuild(&written[..length]);
             out.splice(start..start + length, rebuilt);
         }
+    }
+
+    /// Forgets those lines of a header whose values are unwanted.
+    pub(crate) fn remove_lines(&mut self, name: &HeaderName, is_unwanted: impl Fn(&[u8]) -> bool) {
+        let is_removed = |line: &[u8]| {
+            let mut parts = line.splitn(2, |byte| *byte == b':').map(<[u8]>::trim_ascii);
+            (parts.next()).is_some_and(|sent| sent.eq_ignore_ascii_case(name.as_ref()))
+                && parts.next().is_some_and(&is_unwanted)
+        };
+        let lines = self.0.split_inclusive(|byte| *byte == b'\n');
+        let kept: Vec<_> = lines.filter(|line| !is_removed(line)).collect();
+        self.0 = kept.concat().into();
     }
 
     /// The usual case, in which only the case of names differs. False if more has to change.

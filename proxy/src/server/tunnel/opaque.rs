@@ -51,7 +51,11 @@ pub(super) async fn connect(connection: &ClientConnection) -> Result<Connected, 
     };
     let is_allowed =
         || connection.info.ingress == Ingress::HostPort || has_forward_stub(connection, endpoint);
-    if connection.proxy.config.block_unmatched && !is_allowed() {
+    let proxy = &connection.proxy;
+    let is_blocked = scope_of(connection).map_or(proxy.config.block_unmatched, |scope| {
+        proxy.blocks(&scope, &endpoint.host, endpoint.port)
+    });
+    if is_blocked && !is_allowed() {
         return Err(ErrorKind::Unmatched.with_message(format!(
             "the tunnel to {endpoint} cannot be read, and unmatched traffic is blocked\n\n\
              To let it through, add the stub {{when: {{host: \"{}\", port: {}}}, respond: {{forward: {{}}}}}}",
@@ -59,7 +63,7 @@ pub(super) async fn connect(connection: &ClientConnection) -> Result<Connected, 
         )));
     }
     let destination = Destination::for_tunnel(&connection.info, endpoint);
-    connection.proxy.upstream.connect(&destination).await
+    proxy.upstream.connect(&destination).await
 }
 
 /// Whether a `forward` stub with no `to` matches a CONNECT request for this endpoint.
