@@ -11,6 +11,7 @@ mod load;
 mod options;
 mod process;
 mod report;
+mod scopes;
 mod soak;
 mod startup;
 mod throughput;
@@ -26,7 +27,7 @@ use tokio::signal::unix::{SignalKind, signal};
 use crate::contender::Contender;
 use crate::error::HarnessError;
 use crate::harness::Harness;
-use crate::options::{Options, Part};
+use crate::options::{Options, Part, cli_name};
 use crate::report::Report;
 
 type Error = Box<dyn std::error::Error + Send + Sync>;
@@ -59,6 +60,12 @@ async fn interruption() -> Result<()> {
 }
 
 async fn run(options: Options) -> Result<()> {
+    if options.list_parts {
+        for part in options.parts() {
+            println!("{}", cli_name(&part));
+        }
+        return Ok(());
+    }
     if options.list_contenders {
         options
             .contenders
@@ -78,6 +85,7 @@ async fn run(options: Options) -> Result<()> {
             Part::Journal => growth::journal(&harness, &mut report).await,
             Part::Stubs => growth::stubs(&harness, &mut report).await,
             Part::Isolate => isolate::measure(&harness, &mut report).await,
+            Part::Scopes => scopes::measure(&harness, &mut report).await,
             Part::Transfer => soak::transfer::measure(&harness, &mut report).await,
             Part::Open => soak::connections::open(&harness, &mut report).await,
             Part::Abrupt => soak::abrupt::measure(&harness, &mut report).await,

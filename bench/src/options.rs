@@ -50,6 +50,9 @@ pub(crate) struct Options {
         hide_default_value = true
     )]
     pub(crate) mock_asap: PathBuf,
+    /// Tells bench/run whether to install what the npm package needs.
+    #[arg(long, hide = true)]
+    pub(crate) list_parts: bool,
     /// Tells bench/run what to install.
     #[arg(long, hide = true)]
     pub(crate) list_contenders: bool,
@@ -67,6 +70,8 @@ pub(crate) enum Part {
     Stubs,
     /// What `run --isolate` adds to the start and to a 1 GB download
     Isolate,
+    /// Making a scope, giving it a stub and ending it, through the npm package
+    Scopes,
     /// Peak memory with 1 GB up and 1 GB down
     Transfer,
     /// 5,000 open connections
