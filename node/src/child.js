@@ -2,14 +2,13 @@
 
 const { spawn } = require("node:child_process");
 const { randomBytes } = require("node:crypto");
-const { existsSync } = require("node:fs");
 const path = require("node:path");
 const { createInterface } = require("node:readline");
+const { cannotRun, findBinary } = require("./binary.js");
 
 /** @import { StartOptions } from "../types/index.js" */
 /** @typedef {{ url: string, token: string, stop(): Promise<void> }} Child */
 
-const EXECUTABLE = process.platform === "win32" ? "mock-asap.exe" : "mock-asap";
 const MAX_LOG_CHARS = 64 * 1024;
 
 /**
@@ -18,9 +17,10 @@ const MAX_LOG_CHARS = 64 * 1024;
  * @returns {Promise<Child>}
  */
 async function startChild(options) {
-  const [binary, token] = [findBinary(), randomBytes(24).toString("hex")];
+  const [args, binary] = [argumentsFor(options), findBinary()];
+  const token = tokenIn(args) ?? randomBytes(24).toString("hex");
   const env = { MOCK_ASAP_QUIET: "true", ...process.env, MOCK_ASAP_TOKEN: token };
-  const child = spawn(binary, argumentsFor(options), { env, windowsHide: true });
+  const child = spawn(binary, args, { env, windowsHide: true });
   const closed = new Promise((resolve) => child.once("close", (code, signal) => resolve(signal ?? `status ${code}`)));
   const stop = async () => {
     child.kill();
@@ -35,7 +35,7 @@ async function startChild(options) {
   /** @type {string} */
   const line = await new Promise((resolve, reject) => {
     createInterface(child.stdout).once("line", resolve);
-    child.on("error", (cause) => reject(spawnError(binary, cause)));
+    child.on("error", (cause) => reject(cannotRun(binary, cause)));
     closed.then((end) => reject(new Error(`mock-asap did not start (${end}): ${log.trim()}`)));
   });
   const url = /^listening on (http:\S+)/.exec(line)?.[1];
@@ -48,9 +48,11 @@ async function startChild(options) {
   return { url: url.replace("//0.0.0.0:", "//127.0.0.1:").replace("//[::]:", "//[::1]:"), token, stop };
 }
 
-function findBinary() {
-  const bundled = path.join(__dirname, "..", "bin", EXECUTABLE);
-  return process.env.MOCK_ASAP_BIN || (existsSync(bundled) ? bundled : EXECUTABLE);
+/** The value of `--token`, which overrides the variable. @param {readonly string[]} args */
+function tokenIn(args) {
+  const index = args.findIndex((arg) => /^--token(=|$)/.test(arg));
+  if (index < 0) return undefined;
+  return args[index] === "--token" ? args[index + 1] : args[index].slice("--token=".length);
 }
 
 /** @param {StartOptions} options */
@@ -59,7 +61,7 @@ function argumentsFor({ port = 0, rules = [], unmatched, args = [], ...others })
   if (unknown) throw new TypeError(`unknown option \`${unknown}\`; there are port, rules, unmatched and args`);
   if (!Array.isArray(rules) || !Array.isArray(args)) throw new TypeError("`rules` and `args` are arrays of strings");
   return [
-    "--exit-with-stdin",
+    ...(args.includes("--exit-with-stdin") ? [] : ["--exit-with-stdin"]),
     `--port=${port}`,
     // Safe, as only this process has the token and it can read these files anyway. Relative paths start at the first
     // folder.
@@ -69,12 +71,6 @@ function argumentsFor({ port = 0, rules = [], unmatched, args = [], ...others })
     ...args,
     ...rules.map((file) => path.resolve(file)),
   ];
-}
-
-/** @param {string} binary @param {Error} cause */
-function spawnError(binary, cause) {
-  const hint = "Set MOCK_ASAP_BIN to its path, pack it in this package's bin folder, or put it on the PATH";
-  return new Error(`cannot run the mock-asap binary ${JSON.stringify(binary)}: ${cause.message}. ${hint}`, { cause });
 }
 
 exports.startChild = startChild;

@@ -6,6 +6,9 @@ const { mkdtempSync, rmSync, writeFileSync } = require("node:fs");
 const { tmpdir } = require("node:os");
 const path = require("node:path");
 const { caBundle } = require("./ca-bundle.js");
+const { requireOption } = require("./preload/preload.cjs");
+
+/** @import { ProxySettings } from "./preload/proxy-client.cjs" */
 
 // These are the variables of `mock-asap run`.
 const PROXY_VARIABLES = [
@@ -30,11 +33,20 @@ class ClientSettings {
   #folder;
   /** The file of each bundle. None is rewritten, as a child may be using it. @type {Map<string, string>} */
   #files = new Map();
+  /** @type {string | undefined} */
+  #nodeOption;
 
-  /** @param {string} url @param {string} caPem */
-  constructor(url, caPem) {
-    this.url = url;
+  /** @param {ProxySettings} proxy @param {string} caPem @param {string[]} tunnel The hosts that `--tunnel` names. */
+  constructor(proxy, caPem, tunnel) {
+    this.proxy = proxy;
+    this.url = proxy.url;
     this.caPem = caPem;
+    this.tunnel = tunnel;
+  }
+
+  /** The settings for a scope of the same proxy. @param {string} url */
+  forScope(url) {
+    return new ClientSettings({ ...this.proxy, url }, this.caPem, this.tunnel);
   }
 
   /** @param {Record<string, string | undefined>} base @returns {Record<string, string>} */
@@ -46,6 +58,7 @@ class ClientSettings {
       ...CA_VARIABLES.map((name) => [name, bundle]),
       ["npm_config_noproxy", NPM_NO_PROXY],
       ["NODE_USE_ENV_PROXY", "1"],
+      ["NODE_OPTIONS", this.#withPreload(base.NODE_OPTIONS ?? "")],
     ]);
   }
 
@@ -57,12 +70,32 @@ class ClientSettings {
   #save(bundle) {
     let file = this.#files.get(bundle);
     if (!file) {
-      this.#folder ??= mkdtempSync(path.join(tmpdir(), "mock-asap-"));
-      file = path.join(this.#folder, `bundle-${this.#files.size}.pem`);
+      file = this.#pathOf(`bundle-${this.#files.size}.pem`);
       writeFileSync(file, bundle);
       this.#files.set(bundle, file);
     }
     return file;
+  }
+
+  /** Ours comes first, so that it also covers the user's preloads, and wins over another proxy's. @param {string} options */
+  #withPreload(options) {
+    this.#nodeOption ??= this.#savePreload();
+    return `${this.#nodeOption} ${options.replace(this.#nodeOption, "").trim()}`.trimEnd();
+  }
+
+  #savePreload() {
+    const file = this.#pathOf("preload.cjs");
+    const { proxy, caPem, tunnel } = this;
+    const nodeOption = requireOption(file);
+    const [source, settings] = [require.resolve("./preload/preload.cjs"), { proxy, caPem, tunnel, nodeOption }];
+    writeFileSync(file, `require(${JSON.stringify(source)}).preload(${JSON.stringify(settings)});\n`);
+    return nodeOption;
+  }
+
+  /** Only this user can read the folder, which matters for the token in the preload. @param {string} name */
+  #pathOf(name) {
+    this.#folder ??= mkdtempSync(path.join(path.resolve(tmpdir()), "mock-asap-"));
+    return path.join(this.#folder, name);
   }
 }
 

@@ -8,22 +8,20 @@ const { stringify } = require("./json.js");
 
 /** A client for the control API of a proxy or a scope. It avoids `fetch`, which tests may replace or proxy. */
 class Control {
-  #token;
-
   /** @param {string} url @param {string | undefined} token */
   constructor(url, token) {
     this.url = url;
-    this.#token = token;
+    this.token = token;
   }
 
   /** @returns {Record<string, string>} */
   get headers() {
-    return this.#token ? { authorization: `Bearer ${this.#token}` } : {};
+    return this.token ? { authorization: `Bearer ${this.token}` } : {};
   }
 
   /** @param {string} id */
   inScope(id) {
-    return new Control(`${this.url}/scopes/${id}`, this.#token);
+    return new Control(`${this.url}/scopes/${id}`, this.token);
   }
 
   /**

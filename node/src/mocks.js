@@ -1,5 +1,6 @@
 "use strict";
 
+const { describeBlocked } = require("./blocked.js");
 const { VerificationError } = require("./errors.js");
 const { requireData, toRule } = require("./functions.js");
 const { forPlaywright, forPuppeteer } = require("./launch-options.js");
@@ -8,10 +9,12 @@ const { forPlaywright, forPuppeteer } = require("./launch-options.js");
 /** @import { ClientSettings } from "./client-settings.js" */
 /** @import { Control } from "./control.js" */
 /** @import { Failures } from "./failures.js" */
+/** @import { Interception } from "./intercept.js" */
 /** @import { Peer } from "./peer.js" */
 
 /**
  * @typedef {object} Parts
+ * @property {string} name How messages name the proxy or the scope.
  * @property {Control} control
  * @property {ClientSettings} clientSettings
  * @property {Peer} peer
@@ -24,6 +27,8 @@ class Mocks {
   #parts;
   /** @type {Promise<void> | undefined} */
   #closing;
+  /** The latest, even if it has been disposed of. @type {Interception | undefined} */
+  #interception;
 
   /** @param {Parts} parts */
   constructor(parts) {
@@ -33,6 +38,11 @@ class Mocks {
 
   get caPem() {
     return this.#parts.clientSettings.caPem;
+  }
+
+  get inspectorUrl() {
+    const { url, token } = this.#parts.control;
+    return token ? `${url}/#token=${encodeURIComponent(token)}` : `${url}/`;
   }
 
   /** @param {api.Stub} stub @returns {Promise<api.StubHandle>} */
@@ -56,6 +66,7 @@ class Mocks {
     const { names } = peer;
     // Send every option, so that the proxy rejects a misspelt one instead of dropping the rule files' stubs.
     const given = Object.entries(options).filter(([, value]) => value !== undefined);
+    await this.#warnOfBlocked();
     await control.request("POST", `/reset?${new URLSearchParams(given)}`);
     await Promise.all([peer.stop(names), peer.roundTrip()]);
     failures.throwIfAny();
@@ -112,6 +123,15 @@ class Mocks {
     return this.#parts.clientSettings.environment(base);
   }
 
+  /** @returns {api.Interception} */
+  intercept() {
+    const { clientSettings, name } = this.#parts;
+    if (this.#closing) throw new Error(`${name} has been closed`);
+    // It is loaded only now, as it loads Node's TLS and HTTP/2.
+    const { Interception } = require("./intercept.js");
+    return (this.#interception = new Interception(clientSettings, name));
+  }
+
   async close() {
     this.#closing ??= this.#shutDown();
     await this.#closing;
@@ -125,12 +145,23 @@ class Mocks {
   async #shutDown() {
     const { clientSettings, peer, end } = this.#parts;
     try {
+      await this.#interception?.dispose();
+      await this.#warnOfBlocked();
       await peer.roundTrip();
       await end();
     } finally {
       await peer.close();
       clientSettings.removeFiles();
     }
+  }
+
+  /** A test runner shows this with the test, whose own error may be only "expected 200, got 501". */
+  async #warnOfBlocked() {
+    if (!this.#interception) return;
+    // If the proxy has gone, the caller's next step says so.
+    const { requests = [] } = await this.#parts.control.request("GET", "/requests?brief").catch(() => ({}));
+    const blocked = describeBlocked(requests);
+    if (blocked) console.warn(blocked);
   }
 
   /** @param {string} id @param {string[]} callbacks @returns {api.StubHandle} */

@@ -2,9 +2,12 @@
 
 const { randomUUID } = require("node:crypto");
 const { once } = require("node:events");
-const WebSocket = require("ws");
+const path = require("node:path");
 const { Call } = require("./call.js");
 const { stringify } = require("./json.js");
+
+/** By its path, since Jest with jsdom would pick the package's stand-in for browsers. @type {typeof import("ws")} */
+const WebSocket = require(path.join(require.resolve("ws/package.json"), "..", "index.js"));
 
 /** @import { Control } from "./control.js" */
 /** @import { Handler } from "./call.js" */
@@ -29,7 +32,7 @@ class Peer {
     return peer;
   }
 
-  /** @param {WebSocket} socket @param {(error: Error) => void} report */
+  /** @param {import("ws")} socket @param {(error: Error) => void} report */
   constructor(socket, report) {
     this.#socket = socket;
     this.report = report;

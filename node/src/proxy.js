@@ -5,6 +5,7 @@ const { ClientSettings } = require("./client-settings.js");
 const { Control } = require("./control.js");
 const { connectDirectlyTo } = require("./direct.js");
 const { Failures } = require("./failures.js");
+const { requireData } = require("./functions.js");
 const { Mocks } = require("./mocks.js");
 const { Peer } = require("./peer.js");
 
@@ -13,43 +14,42 @@ const { Peer } = require("./peer.js");
 
 /** @implements {api.MockProxy} */
 class MockProxy extends Mocks {
-  #control;
+  #parts;
   /** @type {Set<Scope>} */
   #scopes = new Set();
 
   /** @param {api.StartOptions} options */
   static async start(options = {}) {
     const { url, token, stop } = await startChild(options);
-    return new MockProxy(await attach(new Control(`${url}/__mock`, token), url, stop));
+    return new MockProxy(await attachToProxy(url, token, stop));
   }
 
   /** @param {string | URL} url @param {{ token?: string }} options */
   static async connect(url, { token } = {}) {
     if (!/^http:\/\//i.test(String(url))) throw new TypeError(`expected a URL such as http://localhost:8889, not ${url}`);
-    const { origin } = new URL(url);
-    const control = new Control(`${origin}/__mock`, token);
-    // Check the token first: this reports what is wrong with it, and a failed WebSocket handshake does not.
-    const endExemption = connectDirectlyTo(origin);
-    await control.request("GET", "/state").finally(endExemption);
-    return new MockProxy(await attach(control, origin, async () => {}));
+    return new MockProxy(await attachToProxy(new URL(url).origin, token, async () => {}));
   }
 
   /** @param {Parts} parts */
   constructor(parts) {
     super(parts);
-    this.#control = parts.control;
+    this.#parts = parts;
   }
 
-  /** @returns {Promise<api.Scope>} */
-  async scope() {
-    const { id, proxy_url } = await this.#control.request("POST", "/scopes", {});
+  /** @param {api.ScopeOptions} options @returns {Promise<api.Scope>} */
+  async scope(options = {}) {
+    const { control, clientSettings } = this.#parts;
+    // An empty list is left out, for a proxy that is older than the field.
+    const given = Object.entries(options).filter(([name, value]) => name !== "propagate" || value?.length !== 0);
+    const { id, proxy_url } = await control.request("POST", "/scopes", requireData(Object.fromEntries(given), "options"));
     /** @type {Scope | undefined} */
     let scope = undefined;
     const end = async () => {
       if (scope) this.#scopes.delete(scope);
-      await this.#control.remove(`/scopes/${id}`);
+      await control.remove(`/scopes/${id}`);
     };
-    scope = new Scope(id, await attach(this.#control.inScope(id), proxy_url, end));
+    const settings = async () => clientSettings.forScope(proxy_url);
+    scope = new Scope(id, await attach(`the scope ${id}`, control.inScope(id), proxy_url, settings, end));
     this.#scopes.add(scope);
     return scope;
   }
@@ -70,19 +70,31 @@ class Scope extends Mocks {
   }
 }
 
+/** @param {string} url @param {string | undefined} token @param {Parts["end"]} stop */
+function attachToProxy(url, token, stop) {
+  const control = new Control(`${url}/__mock`, token);
+  async function settings() {
+    // This checks the token too. It reports what is wrong with that, and a failed WebSocket handshake does not.
+    const [{ tunnel = [] }, caPem] = await Promise.all([control.request("GET", "/scopes"), control.request("GET", "/ca.pem")]);
+    return new ClientSettings({ url, controlUrl: control.url, token }, caPem, tunnel);
+  }
+  return attach(`the proxy at ${url}`, control, url, settings, stop);
+}
+
 /**
  * The peer connects whether or not functions will be served, since it keeps a scope from expiring.
- * @param {Control} control @param {string} url @param {Parts["end"]} stop
+ * @param {string} name @param {Control} control @param {string} url
+ * @param {() => Promise<ClientSettings>} settings @param {Parts["end"]} stop
  * @returns {Promise<Parts>}
  */
-async function attach(control, url, stop) {
+async function attach(name, control, url, settings, stop) {
   const endExemption = connectDirectlyTo(url);
   const end = () => stop().finally(endExemption);
   try {
-    const clientSettings = new ClientSettings(url, await control.request("GET", "/ca.pem"));
+    const clientSettings = await settings();
     const failures = new Failures();
     const peer = await Peer.connect(control, (error) => failures.add(error));
-    return { control, clientSettings, peer, failures, end };
+    return { name, control, clientSettings, peer, failures, end };
   } catch (error) {
     await end();
     throw error;

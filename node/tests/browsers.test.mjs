@@ -5,8 +5,8 @@ import puppeteer from "puppeteer-core";
 import { findChromium } from "../../tests/browser/support/browser.js";
 import { temporaryFolder } from "../../tests/browser/support/paths.js";
 import { MockProxy } from "../src/index.mjs";
-import { succeed } from "./support/install.mjs";
-import { isolate, packageEnvironment } from "./support/isolation.mjs";
+import { offline, succeed } from "./support/install.mjs";
+import { isolate, packageEnvironment, send } from "./support/isolation.mjs";
 
 // Chromium does not upgrade a page under `.test` or `.example`.
 const HTTP_PAGE = "http://shop.example.com/";
@@ -43,14 +43,29 @@ for (const [name, launch] of Object.entries(launchers)) {
   });
 }
 
+test("inspectorUrl opens the inspector of a proxy or a scope, with no question", async (t) => {
+  await isolate(t);
+  const proxy = await MockProxy.start({ unmatched: "block", args: ["--token", "a+b&c%41#"] });
+  t.after(() => proxy.close());
+  const browser = await chromium.launch({ executablePath: findChromium(), args: OFFLINE_ARGS });
+  t.after(() => browser.close());
+
+  for (const [name, mocks] of Object.entries({ top: proxy, scoped: await proxy.scope() })) {
+    await send(mocks.url, `http://shop.test/from-${name}`);
+    const page = await browser.newPage();
+    await page.goto(mocks.inspectorUrl);
+    await page.getByText(`/from-${name}`).waitFor();
+    assert.equal(await page.getByText("/from-").count(), 1);
+  }
+});
+
 test("Puppeteer's Firefox goes through the proxy", async (t) => {
   // Firefox has no switch that keeps it off the network, so it gets one that has only loopback.
-  const offline = ["--net", ...(process.getuid() === 0 ? [] : ["--map-root-user"])];
-  const script = 'ip link set lo up && FIREFOX=${FIREFOX:-$(command -v firefox-esr)} exec "$@"';
+  const script = 'FIREFOX=${FIREFOX:-$(command -v firefox-esr)} exec "$@"';
   const program = [process.execPath, `${import.meta.dirname}/support/firefox.mjs`];
   const env = { ...(await packageEnvironment(t)), HOME: temporaryFolder(t) };
 
-  const seen = JSON.parse(await succeed("unshare", [...offline, "sh", "-c", script, "sh", ...program], { env }));
+  const seen = JSON.parse(await succeed(...offline("sh", "-c", script, "sh", ...program), { env }));
 
   assert.deepEqual(seen, {
     "https://shop.test/": "mocked",

@@ -48,6 +48,16 @@ test("others cannot control a started proxy", async (t) => {
   assert.equal((await fetch(`${proxy.url}/__mock/stubs`)).status, 401);
 });
 
+test("a token in args is the one that the package uses", async (t) => {
+  await isolate(t);
+  for (const args of [["--token", "mine+&"], ["--exit-with-stdin", "--token=mine+&"]]) {
+    const proxy = await MockProxy.start({ args });
+    t.after(() => proxy.close());
+    assert.deepEqual(await proxy.requests(), []);
+    assert.equal((await fetch(`${proxy.url}/__mock/stubs`, { headers: { authorization: "Bearer mine+&" } })).status, 200);
+  }
+});
+
 test("a start that fails says why", async (t) => {
   await isolate(t);
   await assert.rejects(MockProxy.start({ args: ["--no-such-flag"] }), /did not start \(status 2\).*--no-such-flag/);

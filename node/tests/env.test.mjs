@@ -5,9 +5,9 @@ import https from "node:https";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { listen, selfSigned, startOrigin } from "../../tests/browser/support/origin.js";
-import { temporaryFolder } from "../../tests/browser/support/paths.js";
+import { inRepository, temporaryFolder } from "../../tests/browser/support/paths.js";
 import { MockProxy } from "../src/index.mjs";
-import { succeed } from "./support/install.mjs";
+import { offline, succeed } from "./support/install.mjs";
 import { isolate } from "./support/isolation.mjs";
 
 const { PATH } = process.env;
@@ -40,6 +40,22 @@ test("env keeps the roots that the child needs for a tunnelled host", async (t) 
     assert.ok(bundleOf(proxy.env({ [name]: dirname(cert) })).includes(readFileSync(cert, "utf8")), name);
   }
   await assert.rejects(curl(without), /failed with 60/);
+});
+
+test("env loads the preload, first, and keeps the user's options", async (t) => {
+  await isolate(t);
+  // The child and its own child, which is given no variables, each make a request.
+  const ask = 'fetch("https://shop.test/").then((response) => response.text()).then((text) => console.log(text, process.title))';
+  const child = `${ask}.then(() => child_process.execFileSync(process.execPath, ["--title=bare", "-e", process.argv[1]], { env: {}, stdio: "inherit" }))`;
+  const parent = `require(process.argv[1]).MockProxy.start({ unmatched: "block" }).then(async (proxy) => {
+    const scope = await proxy.scope();
+    await scope.stub({ respond: { text: "scoped" } });
+    const env = scope.env(proxy.env({ NODE_OPTIONS: "--title=own" }));
+    child_process.execFileSync(process.execPath, ["-e", ...process.argv.slice(2)], { env, stdio: "inherit" });
+    await proxy.close();
+  })`;
+  const command = offline(process.execPath, "-e", parent, inRepository("node"), child, ask);
+  assert.equal(await succeed(...command), "scoped own\nscoped bare\n");
 });
 
 test("env copies each root once, and neither a key nor a damaged certificate", async (t) => {

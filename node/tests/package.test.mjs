@@ -1,34 +1,18 @@
 // The tarball as users get it. The programs that are run against it are in installed/.
 
 import assert from "node:assert/strict";
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { test } from "node:test";
-import { findChromium } from "../../tests/browser/support/browser.js";
 import { inRepository, temporaryFolder } from "../../tests/browser/support/paths.js";
 import { binary } from "../../tests/browser/support/proxy.js";
-import { install, run, succeed } from "./support/install.mjs";
-import { packageEnvironment } from "./support/isolation.mjs";
+import { offline, run, succeed } from "./support/install.mjs";
+import { PLAYWRIGHT, STRICT, project, resultsOf } from "./support/project.mjs";
 
 const PROGRAMS = "node/tests/installed";
 const [node, tsc] = [process.execPath, inRepository("node_modules/.bin/tsc")];
-const STRICT = ["--strict", "--target", "es2022", "--module", "nodenext", "--types", "node"];
-const PLAYWRIGHT = ["node_modules/@playwright/test/cli.js", "test", "--reporter=json"];
-// With the proxy doing all look-ups, any that Chromium makes is its own background traffic.
-const OFFLINE_CHROMIUM = `#!/bin/sh
-exec "$REAL_CHROMIUM" "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1" --disable-quic "$@"
-`;
-
-async function project(t, folder, linked, source) {
-  const env = { ...(await packageEnvironment(t)), CHROMIUM: join(temporaryFolder(t), "chromium"), REAL_CHROMIUM: findChromium() };
-  writeFileSync(env.CHROMIUM, OFFLINE_CHROMIUM, { mode: 0o755 });
-  return { cwd: await install(t, folder, linked, source), env };
-}
-
-function resultsOf(report) {
-  const specs = JSON.parse(report).suites.flatMap((suite) => suite.specs);
-  return Object.fromEntries(specs.map((spec) => [spec.title, spec.tests[0].results[0]]));
-}
 
 test("the installed package, with its peers", async (t) => {
   const peers = ["sinon", "@playwright/test", "playwright-core", "puppeteer-core", "@types/node", "@types/sinon"];
@@ -46,16 +30,45 @@ test("the installed package, with its peers", async (t) => {
     assert.match(await succeed(node, ["--test-reporter=tap", "browsers.mjs"], place), /^# pass 2$/m);
   });
 
+  await t.test("has a preload for --import and --require", async () => {
+    assert.match(await succeed(...offline(node, "--test-reporter=tap", "register.mjs"), place), /^# pass 4$/m);
+  });
+
+  await t.test("runs the command line through npx, and skips its own command on the PATH", async () => {
+    const folder = temporaryFolder(t);
+    symlinkSync(resolve(binary), join(folder, "mock-asap"));
+    const npx = (env, ...args) => run("npx", ["--offline", "mock-asap", ...args], { ...place, env: { ...place.env, ...env } });
+    const onPath = { MOCK_ASAP_BIN: "", PATH: `${folder}:${process.env.PATH}` };
+    const script = 'require("mock-asap").MockProxy.start().then((proxy) => proxy.close()).then(() => process.exit(7))';
+
+    assert.match((await npx(onPath, "--version")).stdout, /^mock-asap \d/);
+    assert.match((await npx({ ...onPath, MOCK_ASAP_BIN: "mock-asap" }, "--version")).stdout, /^mock-asap \d/);
+    assert.equal((await npx(onPath, "run", "--", node, "-e", script)).failure, 7);
+    const shim = join(place.cwd, "node_modules/.bin/mock-asap");
+    const { failure, stderr } = await run(node, [shim], { env: { PATH: dirname(shim) } });
+    assert.equal(failure, 127);
+    assert.match(stderr, /not on the PATH.*MOCK_ASAP_BIN/);
+  });
+
+  await t.test("passes a signal from its command on to the proxy", async () => {
+    const command = spawn(join(place.cwd, "node_modules/.bin/mock-asap"), [], { ...place, stdio: ["ignore", "pipe", "ignore"] });
+    const url = String(await once(command.stdout, "data")).trim().replace("listening on ", "");
+    command.kill();
+    assert.deepEqual(await once(command, "exit"), [0, null]);
+    await assert.rejects(fetch(url));
+  });
+
   await t.test("has declarations that fit its peers', from both module formats", async () => {
     await succeed(tsc, [...STRICT, "--noEmit", "peers.cts", "peers.mts"], place);
   });
 
-  await t.test("attaches the journal to the Playwright tests that fail, and to no others", async () => {
+  await t.test("gives the journal and the blocked requests to the Playwright tests that fail, and to no others", async () => {
     const { stdout } = await run(node, [...PLAYWRIGHT, "fixture.spec.cjs"], place);
     const { passes, fails, "has a responder that throws": throws } = resultsOf(stdout);
     const journal = (result) => result.attachments.find(({ name }) => name === "mock-asap journal");
 
-    assert.deepEqual([passes.errors, fails.errors.length, throws.errors.length], [[], 1, 1]);
+    assert.deepEqual([passes.errors, fails.errors.length, throws.errors.length], [[], 2, 1]);
+    assert.match(fails.errors[1].message, /^mock-asap blocked 1 request:\n +GET https:\/\/api\.test\/fails\n/);
     assert.equal(journal(passes), undefined);
     const urls = (result) => JSON.parse(atob(journal(result).body)).map(({ url }) => url);
     assert.deepEqual(urls(fails), ["https://api.test/fails"]);
@@ -76,16 +89,6 @@ test("without its peers, the package runs the binary that was packed in it", asy
   assert.equal(await succeed(node, ["alone.mjs"], place), '{"id":7}\nstopped\n');
   const { stderr } = await run(node, ["-e", 'require("mock-asap").stub.http'], place);
   assert.match(stderr, /npm install --save-dev sinon/);
-});
-
-test("the Playwright example passes on parallel workers", async (t) => {
-  const place = await project(t, "examples/playwright", ["@playwright/test", "undici", "@types/node"]);
-  await succeed(tsc, [...STRICT, "--noEmit", "--checkJs", "app/server.js", "tests/lamp.spec.js"], place);
-
-  const results = Object.values(resultsOf(await succeed(node, PLAYWRIGHT, place)));
-
-  assert.deepEqual(results.map(({ status }) => status), Array(4).fill("passed"));
-  assert.equal(new Set(results.map(({ parallelIndex }) => parallelIndex)).size, 2);
 });
 
 test("the rule types are those of the binary's schema", async () => {

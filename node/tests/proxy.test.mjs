@@ -185,7 +185,7 @@ test("connect needs the token, and leaves the proxy running", async (t) => {
   await proxy.close();
 
   const scopes = await fetch(`${url}/__mock/scopes`, { headers: { authorization: "Bearer secret" } });
-  assert.deepEqual(await scopes.json(), { scopes: [] });
+  assert.deepEqual(await scopes.json(), { scopes: [], tunnel: [] });
 });
 
 test("env sends a child's HTTPS requests to the proxy, whatever was to bypass it", async (t) => {

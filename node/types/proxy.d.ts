@@ -23,7 +23,21 @@ export const MockProxy: {
 
 export interface MockProxy extends Mocks {
   /** Creates a scope, with its own port, stubs, state and journal. The proxy's stubs apply in it too. */
-  scope(): Promise<Scope>;
+  scope(options?: ScopeOptions): Promise<Scope>;
+}
+
+export interface ScopeOptions {
+  /**
+   * The hosts of the application under test, such as `localhost:3000`. They are never blocked, and the
+   * scope's requests to them get the `baggage` that leads their own requests back to the scope.
+   */
+  propagate?: readonly string[];
+}
+
+/** While it lasts, this process's own requests go through a proxy or a scope. */
+export interface Interception extends Disposable, AsyncDisposable {
+  /** Ends it at once. The promise waits until its connections have closed. */
+  dispose(): Promise<void>;
 }
 
 export interface Scope extends Mocks {
@@ -36,6 +50,8 @@ export interface Mocks extends AsyncDisposable {
   readonly url: string;
   /** The certificate that clients must trust. */
   readonly caPem: string;
+  /** A link that opens the inspector. It includes the token. */
+  readonly inspectorUrl: string;
 
   /** Adds a stub, which takes precedence over older ones of the same priority. */
   stub(stub: Stub): Promise<StubHandle>;
@@ -63,8 +79,10 @@ export interface Mocks extends AsyncDisposable {
   puppeteerOptions<const T extends object = {}>(
     options?: T & { args?: readonly string[] },
   ): Omit<T, "args"> & { args: string[] };
-  /** `base`, or this process's environment, with the variables that point clients at the proxy. */
+  /** `base`, or this process's environment, with the variables that point clients at the proxy, and Node's preload. */
   env(base?: Record<string, string | undefined>): Record<string, string>;
+  /** Sends this process's own requests through it, until the result is disposed of or `close` is called. */
+  intercept(): Interception;
 
   /** Stops a proxy from `start`, disconnects from one from `connect`, or ends a scope. */
   close(): Promise<void>;

@@ -28,6 +28,9 @@ checksOnEachNode("clients that use the proxy keep their scope", "scopes.js", {
   // The program's own use of undici's EnvHttpProxyAgent would warn.
   env: { NODE_OPTIONS: "--disable-warning=UNDICI-EHPA" },
 });
+checksOnEachNode("a server's requests keep the scope of the request that it handles", "baggage.js", {
+  flags: ["--tunnel", "127.0.0.2/32"],
+});
 checksOnEachNode("workers and child processes are covered", "children.js");
 
 // The two versions patch Node in different ways, and the newer one does not run on Node 20.
@@ -100,10 +103,6 @@ test("under --isolate the preload redirects nothing", async (t) => {
     server.close();
   })`;
   await assertPrints(t, [node, "-e", script], "own", { flags: ["--isolate"] });
-});
-
-test("the preload's function can be undone", async (t) => {
-  await assertPrints(t, ["env", "-u", "NODE_OPTIONS", node, program("undo.cjs")], "real mocked real real real");
 });
 
 test("a program that opens no connection loads no TLS", async (t) => {

@@ -12,7 +12,7 @@ const SHELLS = ["sh", "bash", "shell", "console"];
 
 for (const page of PAGES) {
   const fences = fencesOf(read(page));
-  if (!fences.some(({ language }) => SHELLS.includes(language))) continue;
+  if (!fences.some(({ language, mark }) => SHELLS.includes(language) || mark.startsWith("from="))) continue;
 
   test(`the examples in ${page} do what it shows`, async (t) => {
     const terminal = await openTerminal(t);

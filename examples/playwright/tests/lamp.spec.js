@@ -1,5 +1,4 @@
-import { expect } from "mock-asap/playwright";
-import { test } from "./fixtures.js";
+import { expect, test } from "mock-asap/playwright";
 
 test("shows the server's price and the page's stock", async ({ page, mock }) => {
   await mock.stub({ when: { host: "prices.example" }, respond: { json: { cents: 2450 } } });
@@ -12,21 +11,19 @@ test("shows the server's price and the page's stock", async ({ page, mock }) => 
   await mock.verify({ when: { host: "prices.example", query: { currency: "EUR" } }, count: 1 });
 });
 
-test("still shows the stock when the price service is down", async ({ page, mock }) => {
+test("says so when the price service is down", async ({ page, mock }) => {
   await mock.stub({ when: { host: "prices.example" }, respond: { status: 503 } });
-  await mock.stub({ when: { host: "stock.example" }, respond: { json: { left: 0 } } });
 
   await page.goto("/");
 
   await expect(page.locator("#price")).toHaveText("Price unavailable");
-  await expect(page.locator("#stock")).toHaveText("Sold out");
 });
 
 test("shows the price while the stock is on its way", async ({ page, mock }) => {
   await mock.stub({ when: { host: "prices.example" }, respond: { json: { cents: 999 } } });
   const stock = await mock.stub({ when: { host: "stock.example" }, respond: { json: { left: 1 }, hold: true } });
 
-  await page.goto("/", { waitUntil: "commit" });
+  await page.goto("/");
   await expect(page.locator("#price")).toHaveText("€9.99");
   await expect(page.locator("#stock")).toBeEmpty();
 
@@ -34,12 +31,13 @@ test("shows the price while the stock is on its way", async ({ page, mock }) => 
   await expect(page.locator("#stock")).toHaveText("1 left");
 });
 
-test("asks for the price at each visit", async ({ page, mock }) => {
-  let cents = 0;
-  await mock.stub({ when: { host: "prices.example" }, respond: () => ({ json: { cents: (cents += 100) } }) });
+for (const stars of [1, 3, 5]) {
+  test(`averages reviews of ${stars} and 5 stars`, async ({ request, mock }) => {
+    const reviews = await mock.stub({ when: { host: "reviews.example" }, respond: { json: [{ stars }, { stars: 5 }] } });
 
-  await page.goto("/");
-  await page.reload();
+    const response = await request.get("/api/reviews");
 
-  await expect(page.locator("#price")).toHaveText("€2.00");
-});
+    expect(await response.json()).toEqual({ average: (stars + 5) / 2 });
+    await reviews.verify({ count: 1 });
+  });
+}

@@ -21,7 +21,8 @@ function requireSinon() {
     return require("sinon");
   } catch (error) {
     // With jsdom, Jest resolves Sinon to its ES module for browsers, which it then cannot parse.
-    if (/** @type {Error} */ (error).name !== "SyntaxError") throw error;
+    const { name, code } = /** @type {NodeJS.ErrnoException} */ (error);
+    if (name !== "SyntaxError" && code !== "ERR_REQUIRE_ESM") throw error;
     return require(COMMONJS_BUILD);
   }
 }

@@ -38,7 +38,7 @@ impl RunDir {
         self.dir.path()
     }
 
-    /// Writes a file, which may be in one subfolder, and returns its path. Everyone may read it,
+    /// Writes a file, and returns its path. Only its own folder may be new. Everyone may read it,
     /// because the command may switch to another user. So it must contain no secret.
     pub(super) fn write(&self, name: &str, content: impl AsRef<[u8]>) -> io::Result<PathBuf> {
         let path = self.path().join(name);

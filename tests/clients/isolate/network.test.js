@@ -220,17 +220,18 @@ test("--host-port relays other protocols, even under --unmatched block", async (
   ]);
 });
 
-test("a scope works inside, by its port and by its user name", async (t) => {
+test("a scope works inside, by its port, its user name and baggage", async (t) => {
   const script = `
     scope=$(curl -sS -X POST "$MOCK_ASAP_CONTROL_URL/scopes")
     id=$(echo "$scope" | jq -r .id) port=$(echo "$scope" | jq -r .proxy_url)
     curl -sS -o /dev/null "$port/__mock/stubs" --json '{"respond": {"text": "scoped"}}'
     curl -sS -w '\\n' -x "$port" https://a.test/hello
     curl -sS -w '\\n' -x "$MOCK_ASAP_URL" -U "$id:" https://a.test/hello
+    curl -sS -w '\\n' -H "baggage: mock-asap=$id" https://a.test/hello
     curl -sS -w '\\n' https://a.test/hello
     curl -sS -X DELETE "$MOCK_ASAP_CONTROL_URL/scopes/$id"
     curl -s "$port/__mock/health" || echo "curl: $?"`;
-  assert.deepEqual(await lines(t, script), ["scoped", "scoped", "mocked", "curl: 7"]);
+  assert.deepEqual(await lines(t, script), ["scoped", "scoped", "scoped", "mocked", "curl: 7"]);
 });
 
 test("a recording made inside replays inside", async (t) => {

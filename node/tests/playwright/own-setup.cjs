@@ -1,0 +1,3 @@
+module.exports = () => {
+  process.env.OWN_SETUP = "ran";
+};

@@ -1,0 +1,2 @@
+// The preload, for `node --import` or `node --require`. It exports nothing.
+export {};
