@@ -12,6 +12,7 @@
 //! ```
 
 pub mod capture;
+mod charset;
 pub mod document;
 mod error;
 mod explain;
@@ -36,6 +37,7 @@ mod url;
 mod verification;
 mod when;
 
+pub use self::charset::{Charset, EncodeError};
 pub use self::error::RuleError;
 pub use self::explain::{Check, NearMiss, Subject, closest, closest_distinct, render_checks};
 pub use self::index::{Index, Indexed};
