@@ -10,6 +10,7 @@ const { prepareClients } = require("./preload/prepare-clients.cjs");
 const { routes } = require("./preload/process-wide.cjs");
 const { isRedirected } = require("./preload/redirect.cjs");
 const { Route } = require("./preload/route.cjs");
+const { failWaitingRequests } = require("./waiting-requests.js");
 
 /** @import * as api from "../types/index.js" */
 /** @import { ClientSettings } from "./client-settings.js" */
@@ -34,6 +35,7 @@ class Interception {
           "Dispose of that interception first, or close its proxy or scope. Tests that intercept cannot run concurrently in one process",
       );
     }
+    refuseSocketMocks();
     active.interception = name;
     active.preload?.stop();
     patches.onUndo(() => {
@@ -46,6 +48,7 @@ class Interception {
     route.start();
     patches.onUndo(() => route.stop());
     this.#watchSockets();
+    failWaitingRequests(patches, ended);
     for (const [variable, value] of Object.entries(process.env)) {
       if (value && PROXY_VARIABLE.test(variable)) patches.set(process.env, variable, settings.url);
     }
@@ -58,7 +61,6 @@ class Interception {
       this.#patches.undo();
       syncBuiltinESMExports();
       // A pool would otherwise give them to the next test.
-      const close = (/** @type {net.Socket} */ socket) => new Promise((resolve) => socket.once("close", resolve).destroy());
       this.#closing = Promise.all([...this.#sockets].map(close));
     }
     await this.#closing;
@@ -85,6 +87,31 @@ class Interception {
     });
     divertOldConnections(this.#patches, adopt);
   }
+}
+
+/** These connect what they let through beneath any later patch, and so would go past ours. */
+function refuseSocketMocks() {
+  if (!String(net.Socket.prototype.connect).includes("__MSW_INTERNAL_CONNECTION_CONTEXT")) return;
+  throw new Error(
+    "intercept() cannot work while nock 15, or another user of @mswjs/interceptors, has taken over Node's sockets. " +
+      "Turn that off first, as with nock.restore()",
+  );
+}
+
+/** @param {net.Socket & { secureConnecting?: boolean }} socket @returns {Promise<unknown> | undefined} */
+function close(socket) {
+  if (socket.destroyed) return undefined;
+  return new Promise((resolve) => {
+    // nock 14 and MSW 2 remove all the listeners of a socket that they are done with.
+    socket.on("close", resolve).on("removeListener", (_, listener) => listener === resolve && resolve(undefined));
+    // Until it has connected, undici listens only for an error.
+    const isAwaited = (socket.connecting || socket.secureConnecting) && socket.listenerCount("error") > 0;
+    socket.destroy(isAwaited ? ended() : undefined);
+  });
+}
+
+function ended() {
+  return Object.assign(new Error("mock-asap's interception ended before this request was sent"), { code: "ECONNABORTED" });
 }
 
 exports.Interception = Interception;

@@ -7,12 +7,12 @@ import { NODES } from "../../tests/clients/node/support.js";
 import { install, offline, run, succeed } from "./support/install.mjs";
 import { packageEnvironment } from "./support/isolation.mjs";
 
-const CLIENTS = ["axios", "got", "openai", "stripe", "undici", "jest", "jest-environment-jsdom", "vitest"];
+const CLIENTS = ["axios", "got", "openai", "stripe", "undici", "nock14", "nock15", "jest", "jest-environment-jsdom", "vitest"];
 const node = process.execPath;
 // Jest can import an ES module, such as got, only with this option.
 const JEST = [node, "--experimental-vm-modules", "node_modules/jest/bin/jest.js", "--runInBand"];
 const NODE_TEST = ["--test", "--test-reporter=tap", "setup.node.mjs", "checks.node.mjs"];
-const CHECKS = 17;
+const CHECKS = 18;
 
 test("intercept()", async (t) => {
   const cwd = await install(t, "node/tests/runners", ["sinon", ...CLIENTS.map((name) => `tests/clients/node:${name}`)]);
@@ -54,6 +54,16 @@ test("intercept()", async (t) => {
       assert.equal(await succeed(...command, place), "run own own run\n");
     });
   }
+
+  const besideNock = (name) => succeed(...offline(NODES[24], "beside-nock.mjs", name), place);
+
+  await t.test("gets what nock 14 lets through, and still closes", async () => {
+    assert.equal(await besideNock("nock14"), "nocked mocked\n".repeat(2));
+  });
+
+  await t.test("is refused while nock 15 has Node's sockets", async () => {
+    assert.match(await besideNock("nock15"), /^intercept\(\) cannot work while nock 15.*\n(mocked mocked\n){2}$/);
+  });
 
   await t.test("names the requests that were blocked in a failed test", async () => {
     const { failure, stdout, stderr } = await run(...offline(...JEST, "blocked"), place);

@@ -119,6 +119,29 @@ module.exports = ({ test, before, after, importGot, fakeTimers }) => {
     await Promise.all([first.close(), second.close()]);
   });
 
+  test("requests that wait for a connection fail when it ends, and reach no real server", async () => {
+    const [scope, { hits }] = [await proxy.scope(), real];
+    await scope.stub({ respond: { text: "late", delay: "1m" } });
+    const agent = new http.Agent({ keepAlive: true, maxSockets: 1 });
+    const [busy, connecting] = [real.http, real.https].map((origin) => new undici.Client(origin, { connect: { ca: real.ca, timeout: 0 } }));
+    const asks = [
+      async () => json((await once(http.get(real.http, { agent }), "response"))[0]),
+      ...[busy, connecting].map((client) => async () => (await client.request({ method: "GET", path: "/" })).body.json()),
+    ];
+    const interception = scope.intercept();
+    const sent = Promise.allSettled([asks[0](), asks[1]()]);
+    await scope.verify({ count: 2, within: "10s" });
+    const waiting = Promise.allSettled(asks.map((ask) => ask()));
+
+    await interception.dispose();
+
+    for (const { reason } of await waiting) assert.match(String(reason), /interception ended before this request was sent/);
+    await sent;
+    assert.equal(real.hits, hits);
+    for (const ask of asks) assert.equal((await ask()).id, "real");
+    await scope.close();
+  });
+
   test("it works with fake timers on, from start to close", async () => {
     const restore = fakeTimers();
     try {
