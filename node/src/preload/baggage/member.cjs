@@ -27,6 +27,15 @@ function hasMember(headers) {
   return pairsOf(headers).some(([name, value]) => String(name).toLowerCase() === "baggage" && readMember(value));
 }
 
+/** @param {unknown[]} headers Names and values in turn. @returns {unknown[]} The same without the member. */
+function withoutMember(headers) {
+  return pairsOf(headers).flatMap((pair) => {
+    if (!hasMember([pair])) return pair;
+    const others = String(pair[1]).split(",").filter((item) => !readMember(item));
+    return others.length > 0 ? [pair[0], others.join(",").trim()] : [];
+  });
+}
+
 /** @param {any} headers @returns {unknown[][]} */
 function pairsOf(headers) {
   if (!Array.isArray(headers)) return Object.entries(headers ?? {});
@@ -34,4 +43,4 @@ function pairsOf(headers) {
   return headers.flatMap((name, index) => (index % 2 === 0 ? [[name, headers[index + 1]]] : []));
 }
 
-module.exports = { PROBE, PROBE_HOST, hasMember, member, readMember };
+module.exports = { PROBE, PROBE_HOST, hasMember, member, readMember, withoutMember };

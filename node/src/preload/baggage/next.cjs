@@ -34,14 +34,22 @@ function withMember({ context, isTunnelled }, args) {
     const headers = new Headers(init?.headers ?? (isRequest ? input.headers : undefined));
     if (readMember(headers.get("baggage"))) return args;
     headers.append("baggage", member(id));
-    if (!isRequest) return [input, { ...init, headers }];
+    if (!isRequest) return [input, withHeaders(init, headers)];
     // For a Request, some versions take the key from it alone.
     const request = Object.assign(new Request(input, { headers }), { next: Reflect.get(input, "next") });
-    return [request, init && { ...init, headers }];
+    return [request, init && withHeaders(init, headers)];
   } catch {
     // `fetch` rejects with this error, where we would throw it.
     return args;
   }
+}
+
+/** The options may be a Request, whose properties are inherited. @param {any} init @param {Headers} headers */
+function withHeaders(init, headers) {
+  /** @type {Record<string, unknown>} */
+  const copy = {};
+  for (const name in init) copy[name] = init[name];
+  return { ...init, ...copy, headers };
 }
 
 exports.keyNextCacheByScope = keyNextCacheByScope;

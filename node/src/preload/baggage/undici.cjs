@@ -3,7 +3,7 @@
 // Adds the member to the requests of Node's `fetch` and `WebSocket`, and of every copy of undici.
 
 const { EventEmitter } = require("node:events");
-const { hasMember, member } = require("./member.cjs");
+const { hasMember, member, withoutMember } = require("./member.cjs");
 const { lendSocket } = require("./shared-sockets.cjs");
 
 /** @import { Carrier } from "./carry.cjs" */
@@ -22,7 +22,12 @@ function carryInUndici(carrier) {
     scopes.set(request, id);
     // Before version 6, the headers are one string.
     const headers = typeof request.headers === "string" ? request.headers.split(/: (.*)\r\n/) : request.headers;
-    if (!hasMember(headers) && !isTunnelled(String(request.origin))) request.addHeader("baggage", member(id));
+    if (!isTunnelled(String(request.origin))) {
+      if (!hasMember(headers)) request.addHeader("baggage", member(id));
+    } else if (Array.isArray(request.headers)) {
+      // Under Next the member is among the headers of `fetch`, which follow a redirect.
+      request.headers = withoutMember(headers);
+    }
   });
 
   // The events of a response's body come from its socket. With pipelining, they may be any request's.
