@@ -10,7 +10,7 @@ use std::net::IpAddr;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use mock_asap_proxy::config::{Config, parse_network};
+use mock_asap_proxy::config::{Config, CorsOrigin, parse_network};
 use mock_asap_proxy::log::Log;
 use mock_asap_rules::Origin;
 
@@ -129,6 +129,12 @@ impl Builder {
         self
     }
 
+    /// Keeps real servers' responses out of a browser's cache, so that it never hides a later stub.
+    pub fn no_cache(mut self) -> Self {
+        self.config.forbids_caching = true;
+        self
+    }
+
     /// Trusts the certificates in this PEM file for real servers, besides the system's roots.
     pub fn upstream_ca(mut self, file: impl Into<PathBuf>) -> Self {
         self.upstream_ca_files.push(file.into());
@@ -184,9 +190,18 @@ impl Builder {
         self
     }
 
-    /// Lets web pages of this origin use the control API.
+    /// Gives web pages of this origin, or with `*` of any, automatic CORS when they send a request
+    /// directly to the proxy's address.
+    pub fn cors_origin(self, origin: &str) -> Self {
+        self.set_parsed("--cors-origin", origin, |this, origin| {
+            this.config.cors_origins.push(origin)
+        })
+    }
+
+    /// Lets web pages of this origin use the control API. It implies [`Builder::cors_origin`].
     pub fn allow_origin(self, origin: &str) -> Self {
         self.set_parsed("--allow-origin", origin, |this, origin| {
+            this.config.cors_origins.push(CorsOrigin::from(&origin));
             this.allowed_origins.push(origin)
         })
     }

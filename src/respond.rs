@@ -29,7 +29,9 @@ pub use self::computed::{Reply, callback, try_with, with, with_async};
 pub use self::forward::{
     forward, forward_to, json_transformer, json_transformer_async, try_json_transformer,
 };
-pub use self::local::{bytes, file, html, json, static_dir, status, text};
+pub use self::local::{
+    bytes, file, file_named, file_template, html, json, static_dir, status, text,
+};
 pub use self::scripted::{sse, websocket};
 pub use self::sequence::sequence;
 pub use self::shape::{Delay, Fault};
@@ -68,6 +70,11 @@ impl Respond {
     /// Removes a header.
     pub fn without_header(self, name: impl AsRef<str>) -> Self {
         self.set(&["headers", &name.as_ref().to_ascii_lowercase()], ())
+    }
+
+    /// Adds automatic CORS to a real server's response too, and answers its preflight.
+    pub fn with_cors(self) -> Self {
+        self.set(&["cors"], true)
     }
 
     /// Turns off automatic CORS handling.

@@ -1,6 +1,9 @@
 //! The certificates that clients are shown, as a verifying client sees them.
 
 use futures_util::future::join_all;
+use http::Method;
+use rustls::pki_types::CertificateDer;
+use rustls::pki_types::pem::PemObject;
 
 use crate::support::*;
 
@@ -89,4 +92,13 @@ async fn a_client_that_distrusts_the_ca_is_logged_with_the_host_and_the_cure() {
             assert!(line.contains(part), "{line}");
         }
     }
+}
+
+#[tokio::test]
+async fn a_phone_gets_the_ca_in_der_without_a_token() {
+    let proxy = Proxy::setup().args(["--token", "secret"]).start().await;
+    let reply = proxy.direct(Method::GET, "/__mock/ca.crt").fetch().await;
+    assert_eq!(reply.headers["content-type"], "application/x-x509-ca-cert");
+    let expected = CertificateDer::from_pem_slice(proxy.ca_pem.as_bytes()).unwrap();
+    assert_eq!(reply.body, *expected);
 }

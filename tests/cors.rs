@@ -3,7 +3,7 @@
 use http::Method;
 use reqwest::RequestBuilder;
 
-use crate::support::{Fetch, Origin, Proxy, Reply, Via, response};
+use crate::support::{Fetch, Folder, Origin, Proxy, Reply, Via, response};
 
 const PAGE: &str = "https://app.test";
 const ALLOW_ORIGIN: &str = "access-control-allow-origin";
@@ -120,4 +120,68 @@ async fn a_direct_request_gets_cors_only_for_a_loopback_page() {
     }
     let refused = preflight(proxy.direct(Method::OPTIONS, "/"), "GET").await;
     assert_eq!((refused.status, refused.header(ALLOW_ORIGIN)), (501, None));
+}
+
+#[tokio::test]
+async fn cors_true_opens_a_real_server_to_the_page() {
+    let own = [(ALLOW_ORIGIN, "https://other.test"), ("x-total", "3")];
+    let origin = Origin::plain(move |_| async move { response(200, &own, "real") }).await;
+    let url = format!("http://{}/", origin.authority());
+    for source in ["forward: {}", "backdoor: { input: { query: code } }"] {
+        let proxy = Proxy::blocking(&format!("respond: {{ {source}, cors: true }}")).await;
+        let reply = preflight(proxy.request(Method::OPTIONS, &url), "PUT").await;
+        assert_eq!(
+            (reply.status, reply.header(ALLOW_ORIGIN)),
+            (204, Some(PAGE))
+        );
+
+        let reply = from_page(&proxy, &url).await;
+        assert_eq!(reply.text(), "real");
+        assert_eq!(Vec::from_iter(reply.headers.get_all(ALLOW_ORIGIN)), [PAGE]);
+        let exposed = reply.header("access-control-expose-headers").unwrap();
+        assert!(exposed.contains("x-total"), "{exposed}");
+    }
+    assert!((origin.received().iter()).all(|request| request.method == Method::GET));
+}
+
+#[tokio::test]
+async fn cors_origin_lets_pages_ask_directly_but_not_control_the_proxy() {
+    const APP: &str = "capacitor://localhost";
+    for (flag, value, allowed) in [
+        (
+            "--cors-origin",
+            "HTTP://Web:3000/,capacitor://localhost",
+            [true, true, false],
+        ),
+        ("--cors-origin", "*", [true, true, true]),
+        ("--allow-origin", "http://web:3000", [true, false, false]),
+    ] {
+        let setup = Proxy::with_rules("respond: { text: hi }").args([flag, value]);
+        let proxy = setup.block().start().await;
+        for (page, is_allowed) in ["http://web:3000", APP, "http://web"]
+            .into_iter()
+            .zip(allowed)
+        {
+            let request = proxy.direct(Method::GET, "/").header("origin", page);
+            let expected = is_allowed.then_some(page);
+            assert_eq!(
+                request.fetch().await.header(ALLOW_ORIGIN),
+                expected,
+                "{value}"
+            );
+        }
+        let control = proxy.control(Method::GET, "/stubs").header("origin", APP);
+        assert_eq!(control.fetch().await.status, 403);
+    }
+}
+
+#[tokio::test]
+async fn a_cors_origin_that_no_page_can_have_is_refused() {
+    for origin in ["web:3000", "http://web/app", "https://*.shop.test"] {
+        let finished = Folder::new().run(["--cors-origin", origin]).await;
+        assert!(
+            finished.stderr.contains("is neither `*` nor an origin"),
+            "{origin}"
+        );
+    }
 }

@@ -5,8 +5,10 @@
 mod support;
 
 mod backdoor;
+mod caching;
 mod callbacks;
 mod certificates;
+mod charsets;
 mod command_line;
 mod compat;
 mod control;
@@ -15,6 +17,7 @@ mod documented_rules;
 mod entrances;
 mod events;
 mod explain;
+mod file_templates;
 mod files;
 mod guards;
 mod har;

@@ -77,6 +77,11 @@ impl Authority {
         &self.cert_pem
     }
 
+    /// The signing certificate, in DER.
+    pub fn cert_der(&self) -> &[u8] {
+        (self.leaf_issuer.ca().chain.first()).map_or(&[], |cert| cert)
+    }
+
     /// The absolute path of the certificate file, if there is one.
     ///
     /// A user's file may contain the key as well, so serve [`Authority::cert_pem`], not this file.

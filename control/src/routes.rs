@@ -47,6 +47,10 @@ static ROUTES: &[Route] = &[
     .public(),
     route("GET", "/health", |_| Box::pin(about::health())).public(),
     route("GET", "/ca.pem", |request| Box::pin(about::ca(request))).public(),
+    route("GET", "/ca.crt", |request| {
+        Box::pin(about::ca_for_phones(request))
+    })
+    .public(),
     route("GET", "/openapi.json", |request| {
         Box::pin(openapi::describe(request))
     }),

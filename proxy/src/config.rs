@@ -1,5 +1,6 @@
 //! A proxy's settings.
 
+mod cors_origin;
 mod error;
 mod host_rule;
 mod limits;
@@ -12,6 +13,7 @@ use ipnet::IpNet;
 use mock_asap_rules::{LoadOptions, capture};
 use rustls::pki_types::CertificateDer;
 
+pub use self::cors_origin::CorsOrigin;
 pub use self::error::ConfigError;
 pub use self::host_rule::{HostRule, parse_network};
 pub use self::limits::{ByteSize, Limits};
@@ -28,6 +30,10 @@ pub struct Config {
     pub tunnels: Vec<HostRule>,
     /// Clients that are served besides loopback and private addresses.
     pub allowed_clients: Vec<IpNet>,
+    /// Pages that get automatic CORS for a direct request, besides those on loopback.
+    pub cors_origins: Vec<CorsOrigin>,
+    /// Whether real servers' responses are kept out of clients' caches.
+    pub forbids_caching: bool,
     /// How real servers are reached.
     pub upstream: UpstreamConfig,
     /// Size limits and timeouts.
@@ -45,6 +51,8 @@ impl Default for Config {
             block_unmatched: false,
             tunnels: Vec::new(),
             allowed_clients: Vec::new(),
+            cors_origins: Vec::new(),
+            forbids_caching: false,
             upstream: UpstreamConfig::default(),
             limits: Limits::default(),
             capture: capture::Options::default(),

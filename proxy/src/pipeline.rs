@@ -1,6 +1,7 @@
 //! One request's path, from its head to the head of its response. [`run`] has the phases.
 
 mod admission;
+mod caching;
 mod connection;
 mod cors;
 mod exchange;
@@ -46,10 +47,11 @@ pub(crate) fn refuse(
 ) -> BoxFuture<'static, Result<Response<Body>, Disconnect>> {
     connection.log_refusal(&error);
     let max_awaited_bytes = connection.limits().journal_body;
+    let proxy = connection.proxy.clone();
     Box::pin(async move {
         request.discard_unwanted_body(max_awaited_bytes).await;
         let mut response = error.response();
-        cors::add_headers(&request, &mut response);
+        cors::add_headers(&proxy.config, &request, &mut response);
         Ok(response)
     })
 }

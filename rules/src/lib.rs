@@ -49,8 +49,9 @@ pub use self::place::Place;
 pub use self::read::{from_json, from_json_with, parse, parse_with};
 pub use self::request::Request;
 pub use self::respond::{
-    Backdoor, Delay, Fault, Forward, HeaderEdits, Inline, Input, Payload, Push, Rendered, Respond,
-    Script, Shape, Source, Sse, StaticDir, Step, Templates, Transform, WebSocket, callback_name,
+    Backdoor, BodyKind, Delay, Fault, FileTemplateError, Forward, HeaderEdits, Inline, Input,
+    Payload, Push, Rendered, Respond, Script, Shape, Source, Sse, StaticDir, Step, Templates,
+    Transform, WebSocket, callback_name,
 };
 pub use self::schema::SCHEMA;
 pub use self::shadowed::shadowed;

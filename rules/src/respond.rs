@@ -1,7 +1,9 @@
 //! How a stub responds: one source, and any modifiers.
 
 mod backdoor;
+mod body_kind;
 mod callback;
+mod file;
 mod forward;
 mod headers;
 mod inline;
@@ -21,7 +23,9 @@ use std::sync::Arc;
 use http::StatusCode;
 
 pub use self::backdoor::{Backdoor, Input};
+pub use self::body_kind::BodyKind;
 pub use self::callback::name as callback_name;
+use self::file::FileRule;
 pub use self::forward::Forward;
 pub use self::headers::HeaderEdits;
 pub use self::inline::Inline;
@@ -30,7 +34,7 @@ pub use self::script::{Payload, Script, Step};
 pub use self::shape::{Delay, Fault, Shape};
 pub use self::sse::Sse;
 pub use self::static_dir::StaticDir;
-pub use self::template::{Rendered, Templates};
+pub use self::template::{FileTemplateError, Rendered, Templates};
 pub use self::transform::Transform;
 pub use self::websocket::WebSocket;
 use crate::document::{DocumentError, Fields, Node};
@@ -71,6 +75,10 @@ pub struct Respond {
     pub headers: HeaderEdits,
     /// Whether cross-origin requests are allowed automatically.
     pub cors: bool,
+    /// Whether it says `cors: true`, which allows them for a real server's response too.
+    pub forces_cors: bool,
+    /// Whether the text of its `file` is a template.
+    pub renders_file: bool,
     /// The templates that are rendered for each request, if any.
     pub templates: Option<Box<Templates>>,
     /// Delays, faults and other changes to how it is sent, if any.
@@ -84,7 +92,7 @@ pub enum Source {
     Inline(Inline),
     /// A file, by its absolute path.
     File(PathBuf),
-    /// A file in a folder, chosen by the request's path.
+    /// A file in a folder, chosen by the request's path, or by a template of its name.
     Static(StaticDir),
     /// A real server.
     Forward(Forward),
@@ -105,6 +113,8 @@ impl Default for Respond {
             status: None,
             headers: HeaderEdits::default(),
             cors: true,
+            forces_cors: false,
+            renders_file: false,
             templates: None,
             shape: None,
         }
@@ -152,13 +162,17 @@ impl Respond {
     pub fn read(node: &Node, base: &Path) -> Result<Self, DocumentError> {
         let fields = node.fields(FIELDS)?;
         let source = Source::read(fields, base)?;
+        let cors = fields.read_with("cors", Node::boolean)?;
+        let file = fields.get("file").map(FileRule::read).transpose()?;
         Ok(Self {
             status: fields.read_with("status", |node| status(node, &source))?,
             headers: fields
                 .read_with("headers", HeaderEdits::read)?
                 .unwrap_or_default(),
-            cors: fields.read_with("cors", Node::boolean)?.unwrap_or(true),
-            templates: Templates::read(fields)?,
+            cors: cors != Some(false),
+            forces_cors: cors == Some(true),
+            renders_file: file.as_ref().is_some_and(|file| file.renders_text),
+            templates: Templates::read(fields, file.as_ref())?,
             shape: Shape::read(fields)?,
             source,
         })
@@ -174,7 +188,7 @@ impl Source {
                 "html" => Self::Inline(Inline::html(node)?),
                 "json" => Self::Inline(Inline::json(node)?),
                 "base64" => Self::Inline(Inline::base64(node)?),
-                "file" => Self::File(path::read(node, base)?),
+                "file" => FileRule::read(node)?.source(base)?,
                 "static" => Self::Static(StaticDir::read(node, base)?),
                 "forward" => Self::Forward(Forward::read(node, fields.get("transform"))?),
                 "transform" if fields.get("forward").is_none() => {

@@ -35,7 +35,7 @@ pub enum SizeError {
     TooLarge(String),
 }
 
-/// Parses `250ms`, `1.5s`, `2m`, `1h` or a bare number of milliseconds, up to a year.
+/// Parses `250ms`, `1.5s`, `2m`, `1h`, `1d` or a bare number of milliseconds, up to a year.
 pub fn parse_duration(text: &str) -> Result<Duration, DurationError> {
     let units = [
         ("", MILLISECOND),
@@ -43,6 +43,7 @@ pub fn parse_duration(text: &str) -> Result<Duration, DurationError> {
         ("s", SECOND),
         ("m", 60 * SECOND),
         ("h", HOUR),
+        ("d", 24 * HOUR),
     ];
     match quantity(text, &units).map(u64::try_from) {
         Some(Ok(nanos)) if nanos <= MAX_DURATION_NANOS => Ok(Duration::from_nanos(nanos)),

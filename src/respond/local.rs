@@ -40,6 +40,17 @@ pub fn file(path: impl AsRef<Path>) -> Respond {
     Respond::of("file", path.as_ref())
 }
 
+/// The file whose path this template renders, such as `users/{{ request.params.id }}.json`. It stays
+/// under the folder that comes before the first tag.
+pub fn file_named(path: impl AsRef<Path>) -> Respond {
+    Respond::of("file", Document::of("path", path.as_ref()))
+}
+
+/// Like [`file_named`], and the file's text is a template too.
+pub fn file_template(path: impl AsRef<Path>) -> Respond {
+    file_named(path).set(&["file", "template"], true)
+}
+
 /// The file in `dir` at the request's path, after the prefix `strip` is removed from that path.
 pub fn static_dir(strip: impl Into<String>, dir: impl AsRef<Path>) -> Respond {
     Respond::of("static", Document::of("strip", strip.into())).set(&["static", "dir"], dir.as_ref())

@@ -20,3 +20,12 @@ pub(super) async fn ca(request: ApiRequest) -> ApiResult {
         request.proxy.authority.cert_pem().to_owned(),
     ))
 }
+
+/// iOS and Android offer to install a download of this type.
+pub(super) async fn ca_for_phones(request: ApiRequest) -> ApiResult {
+    Ok(response::bytes(
+        StatusCode::OK,
+        "application/x-x509-ca-cert",
+        request.proxy.authority.cert_der().to_vec(),
+    ))
+}

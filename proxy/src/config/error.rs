@@ -16,6 +16,8 @@ pub enum ConfigError {
     IpAddress(String),
     #[error("{0:?} is not HOST:PORT:ADDR, as in example.com:443:127.0.0.1")]
     ResolveSyntax(String),
+    #[error("{0:?} is neither `*` nor an origin such as http://web:3000 or capacitor://localhost")]
+    CorsOrigin(String),
     #[error(transparent)]
     Host(#[from] HostError),
     #[error(transparent)]

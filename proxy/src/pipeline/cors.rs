@@ -2,15 +2,16 @@
 
 use http::header::{
     ACCESS_CONTROL_ALLOW_CREDENTIALS, ACCESS_CONTROL_ALLOW_HEADERS, ACCESS_CONTROL_ALLOW_METHODS,
-    ACCESS_CONTROL_ALLOW_ORIGIN, ACCESS_CONTROL_EXPOSE_HEADERS, ACCESS_CONTROL_MAX_AGE,
-    ACCESS_CONTROL_REQUEST_HEADERS, ACCESS_CONTROL_REQUEST_METHOD, CACHE_CONTROL, CONTENT_LENGTH,
-    CONTENT_TYPE, ORIGIN, SET_COOKIE, VARY,
+    ACCESS_CONTROL_ALLOW_ORIGIN, ACCESS_CONTROL_EXPOSE_HEADERS, ACCESS_CONTROL_REQUEST_HEADERS,
+    ACCESS_CONTROL_REQUEST_METHOD, CACHE_CONTROL, CONTENT_LENGTH, CONTENT_TYPE, ORIGIN, SET_COOKIE,
+    VARY,
 };
 use http::{HeaderName, HeaderValue, Method, Response, StatusCode};
 use mock_asap_rules::Origin;
 
-use super::Exchange;
+use super::{Exchange, caching};
 use crate::body::Body;
+use crate::config::Config;
 use crate::protocol::client_request::ClientRequest;
 use crate::{headers, upstream};
 
@@ -19,7 +20,7 @@ pub(super) fn requested_method(exchange: &Exchange) -> Option<Method> {
     if exchange.method() != Method::OPTIONS {
         return None;
     }
-    allowed_origin(exchange.request())?;
+    allowed_origin(&exchange.proxy().config, exchange.request())?;
     Method::from_bytes(
         exchange
             .headers()
@@ -32,8 +33,8 @@ pub(super) fn requested_method(exchange: &Exchange) -> Option<Method> {
 pub(super) fn preflight_response(exchange: &Exchange) -> Response<Body> {
     let mut response = Response::new(Body::default());
     *response.status_mut() = StatusCode::NO_CONTENT;
-    headers::forbid_caching(response.headers_mut());
-    add_headers(exchange.request(), &mut response);
+    caching::forbid_caching_preflight(response.headers_mut());
+    add_headers(&exchange.proxy().config, exchange.request(), &mut response);
     let grants = [
         (ACCESS_CONTROL_REQUEST_METHOD, ACCESS_CONTROL_ALLOW_METHODS),
         (ACCESS_CONTROL_REQUEST_HEADERS, ACCESS_CONTROL_ALLOW_HEADERS),
@@ -48,13 +49,12 @@ pub(super) fn preflight_response(exchange: &Exchange) -> Response<Body> {
             headers.append(&granted, value.clone());
         }
     }
-    // Browsers would otherwise cache the preflight for five seconds, even across a reset.
-    headers.insert(ACCESS_CONTROL_MAX_AGE, HeaderValue::from_static("0"));
     response
 }
 
-pub(super) fn add_headers(request: &ClientRequest, response: &mut Response<Body>) {
-    let Some(origin) = allowed_origin(request) else {
+/// These replace the CORS headers that a real server has sent.
+pub(super) fn add_headers(config: &Config, request: &ClientRequest, response: &mut Response<Body>) {
+    let Some(origin) = allowed_origin(config, request) else {
         return;
     };
     let headers = response.headers_mut();
@@ -88,8 +88,8 @@ fn needs_exposing(name: &HeaderName) -> bool {
 }
 
 /// Any web page can make a browser send a request directly to the proxy. For such a request, only
-/// pages on loopback are allowed.
-fn allowed_origin(request: &ClientRequest) -> Option<&HeaderValue> {
+/// pages on loopback and those of `--cors-origin` are allowed.
+fn allowed_origin<'a>(config: &Config, request: &'a ClientRequest) -> Option<&'a HeaderValue> {
     let origin = request.head().headers.get(ORIGIN)?;
     let is_loopback = || {
         let host = Origin::parse(origin.to_str().ok()?).ok()?.host;
@@ -99,5 +99,9 @@ fn allowed_origin(request: &ClientRequest) -> Option<&HeaderValue> {
                 .all(|address| address.ip().is_loopback()),
         )
     };
-    (!request.target().is_direct || is_loopback() == Some(true)).then_some(origin)
+    let is_listed = || {
+        let origin = origin.to_str().unwrap_or_default();
+        (config.cors_origins.iter()).any(|listed| listed.matches(origin))
+    };
+    (!request.target().is_direct || is_listed() || is_loopback() == Some(true)).then_some(origin)
 }

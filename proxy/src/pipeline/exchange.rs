@@ -35,6 +35,8 @@ pub(crate) struct Exchange {
     rejected_by: Vec<u64>,
     /// False once a stub with `cors: false` responds. That then applies to an error too.
     allows_cors: bool,
+    /// Whether a real server has responded to it.
+    is_forwarded: bool,
 }
 
 enum Phase {
@@ -67,6 +69,7 @@ impl Exchange {
             phase: Phase::Matching,
             rejected_by: Vec::new(),
             allows_cors: true,
+            is_forwarded: false,
         })
     }
 
@@ -171,6 +174,14 @@ impl Exchange {
 
     pub(super) fn set_allows_cors(&mut self, allows_cors: bool) {
         self.allows_cors = allows_cors;
+    }
+
+    pub(super) fn is_forwarded(&self) -> bool {
+        self.is_forwarded
+    }
+
+    pub(super) fn mark_forwarded(&mut self) {
+        self.is_forwarded = true;
     }
 
     /// The stub's callback has declined the request, which now counts as unmatched.

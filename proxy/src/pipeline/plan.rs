@@ -23,6 +23,8 @@ pub(super) struct Plan<'a> {
     pub(super) depth: u8,
     /// Whether it, and each `respond` that led to it, leaves automatic CORS on.
     pub(super) cors: bool,
+    /// Whether it, or a `respond` that led to it, says `cors: true`.
+    pub(super) forces_cors: bool,
 }
 
 impl<'a> Plan<'a> {
@@ -41,6 +43,7 @@ impl<'a> Plan<'a> {
             state: state.as_ref(),
             respond,
             cors: respond.cors,
+            forces_cors: respond.forces_cors,
             attachments: &stub.attachments,
             depth: 0,
         }

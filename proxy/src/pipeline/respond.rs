@@ -3,6 +3,7 @@
 mod backdoor;
 mod blocked;
 mod callback;
+mod charset;
 mod feed;
 mod file;
 mod forward;
@@ -18,12 +19,12 @@ use futures_util::future::BoxFuture;
 use http::header::{CONTENT_LENGTH, ORIGIN, TRANSFER_ENCODING};
 use http::{Method, Response, StatusCode};
 use http_body::Body as _;
-use mock_asap_rules::{Rendered, Respond, Source};
+use mock_asap_rules::{BodyKind, Rendered, Respond, Source};
 
 use super::admission::Admission;
 use super::matched::Match;
 use super::plan::Plan;
-use super::{Exchange, ResponseResult, cors, shape};
+use super::{Exchange, ResponseResult, caching, cors, shape};
 use crate::body::Body;
 use crate::error::{ErrorKind, ProxyError};
 use crate::headers;
@@ -58,7 +59,7 @@ pub(super) async fn error_response(exchange: &mut Exchange, error: &ProxyError) 
         add_upgrade_headers(exchange.head().version, response.headers_mut());
     }
     if exchange.allows_cors() {
-        cors::add_headers(exchange.request(), &mut response);
+        cors::add_headers(&exchange.proxy().config, exchange.request(), &mut response);
     }
     response
 }
@@ -73,7 +74,7 @@ async fn unmatched(exchange: &mut Exchange) -> ResponseResult {
 
 async fn preflight(exchange: &mut Exchange, plan: &Plan<'_>) -> ResponseResult {
     match &plan.respond.source {
-        Source::Forward(rule) => forward::respond(exchange, Some(rule)).await,
+        Source::Forward(rule) if !plan.forces_cors => forward::preflight(exchange, rule).await,
         Source::Callback(name) => callback::preflight(exchange, plan, name).await,
         _ => Ok(cors::preflight_response(exchange)),
     }
@@ -115,6 +116,7 @@ fn follow_nested<'a>(
         attachments,
         depth: outer.depth + 1,
         cors: outer.cors && respond.cors,
+        forces_cors: outer.forces_cors || respond.forces_cors,
         ..*outer
     };
     Box::pin(async move {
@@ -143,22 +145,29 @@ async fn make(
         None => Rendered::default(),
     };
     let body_override = body_override.or_else(|| rendered.body.map(Body::whole));
-    if is_local {
+    // A file's template may still need the body.
+    if is_local && !respond.renders_file {
         let max_awaited_bytes = exchange.limits().body_size;
         exchange.request_mut().discard_body(max_awaited_bytes).await;
     }
     let mut response = match &respond.source {
         Source::Inline(inline) => inline::respond(inline).map(|body| body_override.unwrap_or(body)),
         Source::File(path) => Box::pin(file::respond(exchange, plan, path.clone())).await?,
-        Source::Static(folder) => Box::pin(static_dir::respond(exchange, plan, folder)).await?,
+        Source::Static(folder) => {
+            let name = rendered.file_name;
+            Box::pin(static_dir::respond(exchange, plan, folder, name)).await?
+        }
         Source::Forward(rule) => Box::pin(transform::respond(exchange, plan, rule)).await?,
         Source::Sse(rule) => sse::respond(exchange, plan, rule, pushes),
         Source::WebSocket(rule) => websocket::respond(exchange, plan, rule, pushes)?,
         Source::Backdoor(rule) => Box::pin(backdoor::respond(exchange, plan, rule)).await?,
         Source::Callback(name) => Box::pin(callback::respond(exchange, plan, name)).await?,
     };
+    let is_real = exchange.is_forwarded() && response.status() != StatusCode::SWITCHING_PROTOCOLS;
     if is_local {
         set_content_length(&mut response);
+    }
+    if is_local || (is_real && caching::must_forbid(exchange.method(), respond)) {
         headers::forbid_caching(response.headers_mut());
     }
     override_status(exchange, respond, &mut response);
@@ -167,10 +176,20 @@ async fn make(
         headers::apply_edits(&rendered.headers, response.headers_mut());
     };
     set_headers(&mut response);
-    if is_local && plan.cors && exchange.headers().contains_key(ORIGIN) {
-        cors::add_headers(exchange.request(), &mut response);
+    let gets_cors = plan.cors && (is_local || (is_real && plan.forces_cors));
+    if gets_cors && exchange.headers().contains_key(ORIGIN) {
+        cors::add_headers(&exchange.proxy().config, exchange.request(), &mut response);
         // CORS headers that the stub sets itself win over the automatic ones.
         set_headers(&mut response);
+    }
+    let kind = match &respond.source {
+        // Its own content type is in UTF-8.
+        Source::Inline(_) if respond.headers.0.is_empty() => None,
+        Source::Inline(inline) => Some(inline.kind),
+        _ => response.extensions_mut().remove::<BodyKind>(),
+    };
+    if let Some(kind) = kind {
+        charset::encode(kind, &mut response);
     }
     Ok(response)
 }

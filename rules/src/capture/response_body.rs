@@ -6,13 +6,14 @@ use std::collections::HashMap;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use bytes::Bytes;
+use http::header::CONTENT_TYPE;
 use sha1::{Digest, Sha1};
 
 use super::file_names::{body_stem, extension};
 use super::route::Field;
 use super::{Captured, MAX_JSON_DEPTH, Options, SideFile, credentials, string};
 use crate::json::Json;
-use crate::media_type;
+use crate::{BodyKind, media_type, utf8_or_latin1};
 
 const MAX_INLINE_JSON_BYTES: usize = 64 << 10;
 const MAX_INLINE_TEXT_BYTES: usize = 4 << 10;
@@ -50,7 +51,12 @@ pub(super) fn source(
         Some(Cow::Owned(replaced)) => replaced.into(),
         _ => bytes.clone(),
     };
-    let text = str::from_utf8(&bytes).ok();
+    // Text that is labelled with another charset would not be sent with these bytes again.
+    let content_type = (captured.response_headers.get(CONTENT_TYPE))
+        .map(|value| utf8_or_latin1(value.as_bytes()))
+        .unwrap_or_default();
+    let keeps_bytes = |_: &&str| matches!(BodyKind::Text.encode(&bytes, &content_type), Ok(None));
+    let text = str::from_utf8(&bytes).ok().filter(keeps_bytes);
     let may_reformat = side_folder.is_some() && !may_be_hashed(captured);
     if let Some(json) = text
         .filter(|text| media_type.ends_with("json") && text.len() <= MAX_INLINE_JSON_BYTES)

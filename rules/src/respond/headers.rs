@@ -10,6 +10,12 @@ const MAX_NAMES: usize = 1000;
 pub struct HeaderEdits(pub Vec<(HeaderName, Vec<HeaderValue>)>);
 
 impl HeaderEdits {
+    /// The first value that it gives a header.
+    pub fn first(&self, name: &HeaderName) -> Option<&HeaderValue> {
+        let (_, values) = self.0.iter().find(|(edited, _)| edited == name)?;
+        values.first()
+    }
+
     /// Reads a map of names to a value, a list of values, or null.
     pub fn read(node: &Node) -> Result<Self, DocumentError> {
         let entries = node.map()?;

@@ -3,6 +3,7 @@ use base64::engine::general_purpose::{STANDARD_PAD_INDIFFERENT, URL_SAFE_PAD_IND
 use bytes::Bytes;
 use http::HeaderValue;
 
+use super::BodyKind;
 use crate::document::{DocumentError, Node};
 
 /// A body written in the stub: `text`, `html`, `json`, `base64`, or none.
@@ -12,6 +13,8 @@ pub struct Inline {
     pub content_type: Option<HeaderValue>,
     /// The bytes to send.
     pub body: Bytes,
+    /// Whether they are text, which is sent in the charset that the response declares.
+    pub kind: BodyKind,
 }
 
 impl Inline {
@@ -19,6 +22,7 @@ impl Inline {
         Ok(Self::new(
             "text/plain; charset=utf-8",
             node.text()?.to_owned(),
+            BodyKind::Text,
         ))
     }
 
@@ -26,11 +30,16 @@ impl Inline {
         Ok(Self::new(
             "text/html; charset=utf-8",
             node.text()?.to_owned(),
+            BodyKind::Text,
         ))
     }
 
     pub(super) fn json(node: &Node) -> Result<Self, DocumentError> {
-        Ok(Self::new("application/json", node.to_json()?.to_string()))
+        Ok(Self::new(
+            "application/json",
+            node.to_json()?.to_string(),
+            BodyKind::Json,
+        ))
     }
 
     pub(crate) fn base64(node: &Node) -> Result<Self, DocumentError> {
@@ -44,13 +53,14 @@ impl Inline {
         let body = engine
             .decode(&text)
             .map_err(|error| node.invalid(format!("invalid base64: {error}")))?;
-        Ok(Self::new("application/octet-stream", body))
+        Ok(Self::new("application/octet-stream", body, BodyKind::Bytes))
     }
 
-    fn new(content_type: &'static str, body: impl Into<Bytes>) -> Self {
+    fn new(content_type: &'static str, body: impl Into<Bytes>, kind: BodyKind) -> Self {
         Self {
             content_type: Some(HeaderValue::from_static(content_type)),
             body: body.into(),
+            kind,
         }
     }
 }

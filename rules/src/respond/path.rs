@@ -16,6 +16,11 @@ pub(super) fn read(node: &Node, base: &Path) -> Result<PathBuf, DocumentError> {
             .invalid("the path contains a control character")
             .hint("inside double quotes a backslash starts an escape: write `/` instead"));
     }
-    path::absolute(base.join(text))
+    absolute(node, base, text)
+}
+
+/// `text` is all or the start of the path at `node`.
+pub(super) fn absolute(node: &Node, base: &Path, text: &str) -> Result<PathBuf, DocumentError> {
+    path::absolute(base.join(if text.is_empty() { "." } else { text }))
         .map_err(|error| node.invalid(format!("cannot make the path absolute: {error}")))
 }

@@ -1,8 +1,11 @@
-//! `template: true`: Jinja in a stub's body and headers.
+//! `template: true`: Jinja in a stub's body, its headers and its file.
 
 mod check;
+mod constants;
 mod engine;
 mod error;
+mod escape;
+mod file_text;
 mod functions;
 mod json_body;
 mod lexer;
@@ -10,6 +13,7 @@ mod outline;
 mod print;
 #[cfg(test)]
 mod tests;
+mod time;
 mod variables;
 
 use bytes::Bytes;
@@ -17,18 +21,24 @@ use http::{HeaderName, HeaderValue};
 
 use self::engine::{Engine, Renderer, Text};
 use self::error::{CompileError, RenderError, TemplateError};
+use self::escape::Format;
+pub use self::file_text::FileTemplateError;
 use self::json_body::JsonBody;
+pub(super) use self::lexer::first_tag;
 use super::HeaderEdits;
+use super::file::FileRule;
 use crate::document::{DocumentError, Fields, Node};
 use crate::{Request, State};
 
 const MAX_HEADER_VALUE_LEN: usize = 64 * 1024;
+const MAX_FILE_NAME_LEN: usize = 4096;
 
 /// The compiled templates of one response.
 #[derive(Debug)]
 pub struct Templates {
     engine: Engine,
     body: Option<Body>,
+    file_name: Option<Text>,
     /// Only the headers that have a template among their values.
     headers: Vec<(HeaderName, Vec<Text>)>,
 }
@@ -44,53 +54,56 @@ enum Body {
 pub struct Rendered {
     /// Replaces the stub's body.
     pub body: Option<Bytes>,
+    /// The path of the file to serve, under the stub's folder. It may try to leave that.
+    pub file_name: Option<String>,
     /// Applied after the stub's own headers.
     pub headers: HeaderEdits,
 }
 
 impl Templates {
     /// `None` if the response has no template, so that serving it costs nothing extra.
-    pub(super) fn read(fields: Fields<'_>) -> Result<Option<Box<Self>>, DocumentError> {
-        let Some(flag) = fields.get("template") else {
-            return Ok(None);
+    pub(super) fn read(
+        fields: Fields<'_>,
+        file: Option<&FileRule<'_>>,
+    ) -> Result<Option<Box<Self>>, DocumentError> {
+        let flag = match fields.get("template") {
+            Some(flag) if flag.boolean()? => Some(flag),
+            _ => None,
         };
-        if !flag.boolean()? {
+        let name_template = file.and_then(|file| Some((file.name_template()?, file.path)));
+        if flag.is_none() && name_template.is_none() {
             return Ok(None);
-        }
-        if let Some(forward) = fields.get("forward") {
-            refuse_template_in_forward(forward)?;
         }
         let mut engine = Engine::new();
-        let mut body = None;
-        for (key, node) in fields.iter() {
-            let invalid = |error: CompileError| error.at(&node.span);
-            body = Some(match &*key.name {
-                "text" => Body::Text(engine.text(node.text()?).map_err(invalid)?),
-                "html" => Body::Text(engine.html(node.text()?).map_err(invalid)?),
-                "json" => Body::Json(JsonBody::read(node, &mut engine)?),
-                _ => continue,
-            });
+        let file_name = name_template
+            .map(|(name, node)| engine.text(name).map_err(|error| error.at(&node.span)))
+            .transpose()?;
+        let (mut body, mut headers) = (None, Vec::new());
+        if let Some(flag) = flag {
+            if let Some(forward) = fields.get("forward") {
+                refuse_template_in_forward(forward)?;
+            }
+            body = read_body(fields, &mut engine)?.filter(|_| !engine.is_empty());
+            headers = fields
+                .read_with("headers", |node| read_headers(node, &mut engine))?
+                .unwrap_or_default();
+            if engine.is_empty() && !file.is_some_and(|file| file.renders_text) {
+                refuse_unrendered_source(fields, flag)?;
+            }
         }
-        let body = body.filter(|_| !engine.is_empty());
-        let headers = fields
-            .read_with("headers", |node| read_headers(node, &mut engine))?
-            .unwrap_or_default();
-        if !engine.is_empty() {
-            return Ok(Some(Box::new(Self {
+        Ok((!engine.is_empty()).then(|| {
+            Box::new(Self {
                 engine,
                 body,
+                file_name,
                 headers,
-            })));
-        }
-        match ["file", "static", "base64", "backdoor", "sse", "websocket"]
-            .into_iter()
-            .find(|source| fields.get(source).is_some())
-        {
-            Some(source) => Err(flag
-                .invalid(format!("`template` does not reach into `{source}`"))
-                .hint("it fills in the `text`, `html`, `json` and `headers` beside it")),
-            None => Ok(None),
-        }
+            })
+        }))
+    }
+
+    /// Why one of them fails whatever the request is, if it does.
+    pub fn constant_failure(&self) -> Option<&str> {
+        self.engine.constant_failure.as_deref()
     }
 
     /// Whether rendering needs the request's body.
@@ -118,6 +131,10 @@ impl Templates {
             Body::Json(json) => json.render(&mut renderer, max_bytes),
         });
         let body = body.transpose().map_err(RenderError::Body)?;
+        let file_name = (self.file_name.as_ref())
+            .map(|name| renderer.text(name, MAX_FILE_NAME_LEN))
+            .transpose()
+            .map_err(RenderError::FileName)?;
         let headers = self.headers.iter().map(|(name, values)| {
             let values = values.iter().map(|text| render_header(&mut renderer, text));
             match values.collect() {
@@ -127,9 +144,40 @@ impl Templates {
         });
         Ok(Rendered {
             body: body.map(Bytes::from),
+            file_name,
             headers: HeaderEdits(headers.collect::<Result<_, _>>()?),
         })
     }
+}
+
+fn read_body(fields: Fields<'_>, engine: &mut Engine) -> Result<Option<Body>, DocumentError> {
+    for (key, node) in fields.iter() {
+        let invalid = |error: CompileError| error.at(&node.span);
+        return Ok(Some(match &*key.name {
+            "text" => Body::Text(engine.text(node.text()?).map_err(invalid)?),
+            "html" => Body::Text(
+                engine
+                    .compile(node.text()?, Format::Html)
+                    .map_err(invalid)?,
+            ),
+            "json" => Body::Json(JsonBody::read(node, engine)?),
+            _ => continue,
+        }));
+    }
+    Ok(None)
+}
+
+/// With no template beside it, `flag` can only have been meant for such a source.
+fn refuse_unrendered_source(fields: Fields<'_>, flag: &Node) -> Result<(), DocumentError> {
+    let mut sources = ["file", "static", "base64", "backdoor", "sse", "websocket"].into_iter();
+    let Some(source) = sources.find(|source| fields.get(source).is_some()) else {
+        return Ok(());
+    };
+    let hint = match source {
+        "file" => "for a file's text, write `file: { path: PATH, template: true }`",
+        _ => "it fills in the `text`, `html`, `json` and `headers` beside it",
+    };
+    Err((flag.invalid(format!("`template` does not reach into `{source}`"))).hint(hint))
 }
 
 /// The `headers` of `forward` are not rendered, so the real server would get the template's source.

@@ -33,6 +33,14 @@ pub(crate) struct AccessOptions {
         value_delimiter = ','
     )]
     allow_origin: Vec<String>,
+    /// Give pages of this origin, or `*`, automatic CORS when they ask the proxy directly; repeatable
+    #[arg(
+        long,
+        env = "MOCK_ASAP_CORS_ORIGIN",
+        value_name = "ORIGIN",
+        value_delimiter = ','
+    )]
+    cors_origin: Vec<String>,
     /// Serve clients in this range, besides loopback and private ones; repeatable
     #[arg(
         long,
@@ -49,6 +57,7 @@ impl AccessOptions {
             .given(self.token.as_deref(), Builder::token)
             .given(&self.allow_files, Builder::allow_files)
             .given(trimmed(&self.allow_origin), Builder::allow_origin)
+            .given(trimmed(&self.cors_origin), Builder::cors_origin)
             .given(trimmed(&self.allow_client), Builder::allow_client)
     }
 }

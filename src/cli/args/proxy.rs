@@ -29,6 +29,9 @@ pub(crate) struct ProxyOptions {
         default_value = "forward"
     )]
     unmatched: Unmatched,
+    /// Keep real servers' responses out of a browser's cache, so that it never hides a later stub
+    #[arg(long, env = "MOCK_ASAP_NO_CACHE", value_parser = FalseyValueParser::new())]
+    no_cache: bool,
     /// Seed the random delays, so that they are the same in each run
     #[arg(long, env = "MOCK_ASAP_SEED", value_name = "N")]
     seed: Option<u64>,
@@ -89,6 +92,7 @@ impl ProxyOptions {
             .given(variables::rules_or_default(&self.rules)?, Builder::rules)
             .given(&self.record.record, Builder::record)
             .given_if(self.record.keep_credentials, Builder::keep_credentials)
+            .given_if(self.no_cache, Builder::no_cache)
             .given(self.seed, Builder::seed)
             .given_if(self.unmatched == Unmatched::Block, Builder::block_unmatched);
         let builder = self.access.apply(self.upstream.apply(builder));

@@ -13,13 +13,13 @@ export async function openPage(t, { url, spki }) {
 }
 
 /** A new headless Chromium that reaches only 127.0.0.1, and stops with the test `t`. */
-export async function launch(t, args = []) {
+export async function launch(t, args = [], ...hostRules) {
   const browser = await chromium.launch({
     executablePath: findChromium(),
     args: [
       ...args,
       // With the proxy doing all look-ups, any that Chromium makes is its own background traffic.
-      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+      `--host-resolver-rules=${[...hostRules, "MAP * ~NOTFOUND", "EXCLUDE 127.0.0.1"].join(", ")}`,
       "--disable-quic",
     ],
   });

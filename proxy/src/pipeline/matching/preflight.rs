@@ -44,7 +44,7 @@ pub(super) fn find_stub(exchange: &Exchange) -> Option<Hit> {
         let (respond, verdict) = (stub.response(hit.earlier_hits), stub.when.test(&actual));
         match (verdict, &respond.source) {
             (Verdict::No, _) => continue,
-            (_, Source::Forward(_)) => _ = forwarding.get_or_insert(hit),
+            (_, Source::Forward(_)) if !respond.forces_cors => _ = forwarding.get_or_insert(hit),
             _ if respond.cors => return Some(hit),
             _ => {}
         }

@@ -40,9 +40,10 @@ pub(super) async fn preflight(
     plan: &Plan<'_>,
     name: &str,
 ) -> ResponseResult {
-    if !plan
-        .find_callback(exchange, name)
-        .is_some_and(|callback| callback.handles_preflights(name))
+    if plan.forces_cors
+        || !plan
+            .find_callback(exchange, name)
+            .is_some_and(|callback| callback.handles_preflights(name))
     {
         return Ok(cors::preflight_response(exchange));
     }
@@ -53,8 +54,9 @@ pub(super) async fn preflight(
     {
         Some(Respond {
             source: Source::Forward(rule),
+            forces_cors: false,
             ..
-        }) => forward::respond(exchange, Some(&rule)).await,
+        }) => forward::preflight(exchange, &rule).await,
         Some(respond) if respond.cors => Ok(cors::preflight_response(exchange)),
         _ => {
             exchange.mark_passed();

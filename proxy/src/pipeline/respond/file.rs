@@ -2,12 +2,15 @@
 //!
 //! tower-http's file service answers only GET and HEAD, and follows symbolic links anywhere.
 
+mod rendered;
+
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use futures_util::TryStreamExt;
+use futures_util::future::BoxFuture;
 use http::header::{ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_RANGE, CONTENT_TYPE};
 use http::{HeaderMap, HeaderValue, Response, StatusCode};
 use http_body::Frame;
@@ -24,6 +27,11 @@ use crate::protocol::range::{self, ByteRange};
 /// A file is streamed in chunks of this size. One that fits in a chunk is read at once.
 const CHUNK_SIZE: usize = 256 * 1024;
 
+/// Returns the path of the file to serve. It may block.
+pub(super) trait Locate: FnOnce() -> Result<PathBuf, ProxyError> + Send + 'static {}
+
+impl<F: FnOnce() -> Result<PathBuf, ProxyError> + Send + 'static> Locate for F {}
+
 pub(super) async fn respond(
     exchange: &mut Exchange,
     plan: &Plan<'_>,
@@ -32,13 +40,14 @@ pub(super) async fn respond(
     serve(exchange, plan, move || Ok(path)).await
 }
 
-/// Serves the file that `locate` returns. `locate` may block.
 pub(super) async fn serve(
     exchange: &mut Exchange,
     plan: &Plan<'_>,
-    locate: impl FnOnce() -> Result<PathBuf, ProxyError> + Send + 'static,
+    locate: impl Locate,
 ) -> ResponseResult {
-    let (proxy, files) = (exchange.proxy().clone(), plan.attachments.files.clone());
+    if plan.respond.renders_file {
+        return rendered::respond(exchange, plan, locate).await;
+    }
     // `Range` is ignored if the stub sets a status, as a part of an error page would be of no use.
     let honours_range = plan.respond.status.is_none();
     let request_headers = if honours_range {
@@ -46,16 +55,29 @@ pub(super) async fn serve(
     } else {
         HeaderMap::new()
     };
-    let serving = tokio::task::spawn_blocking(move || {
+    let read =
+        move |path: &Path| open(path, &request_headers).map_err(|error| unreadable(path, &error));
+    with_file(exchange, plan, locate, read).await
+}
+
+/// Calls `read` off the runtime, if the stub may read the file.
+fn with_file<T: Send + 'static>(
+    exchange: &Exchange,
+    plan: &Plan<'_>,
+    locate: impl Locate,
+    read: impl FnOnce(&Path) -> Result<T, ProxyError> + Send + 'static,
+) -> BoxFuture<'static, Result<T, ProxyError>> {
+    let (proxy, files) = (exchange.proxy().clone(), plan.attachments.files.clone());
+    let reading = tokio::task::spawn_blocking(move || {
         let path = locate()?;
         files
             .check(&path, &proxy.authority)
             .map_err(|error| ErrorKind::Denied.with_message(error.to_string()))?;
-        open(&path, &request_headers).map_err(|error| unreadable(&path, &error))
+        read(&path)
     });
-    serving
-        .await
-        .map_err(|error| ErrorKind::Internal.with_message(error.to_string()))?
+    Box::pin(async {
+        (reading.await).map_err(|error| ErrorKind::Internal.with_message(error.to_string()))?
+    })
 }
 
 pub(super) fn unreadable(path: &Path, error: &io::Error) -> ProxyError {
@@ -69,12 +91,16 @@ pub(super) fn unreadable(path: &Path, error: &io::Error) -> ProxyError {
     }
 }
 
-fn open(path: &Path, request_headers: &HeaderMap) -> io::Result<Response<Body>> {
+fn open_regular(path: &Path) -> io::Result<File> {
     // Opening a named pipe would block for ever.
     if !path.metadata()?.is_file() {
         return Err(io::ErrorKind::NotFound.into());
     }
-    let file = File::open(path)?;
+    File::open(path)
+}
+
+fn open(path: &Path, request_headers: &HeaderMap) -> io::Result<Response<Body>> {
+    let file = open_regular(path)?;
     let size = file.metadata()?.len();
     let (status, part, content_range) = match range::requested(request_headers, size) {
         ByteRange::Whole => (StatusCode::OK, 0..size, None),

@@ -14,7 +14,7 @@ use crate::body::{Body, RetryableBody};
 use crate::error::ErrorKind;
 use crate::headers;
 use crate::net::{ResetHandle, relay};
-use crate::pipeline::{Exchange, ResponseResult};
+use crate::pipeline::{Exchange, ResponseResult, caching};
 use crate::protocol::baggage;
 use crate::protocol::http1::RawHead;
 use crate::protocol::interim::expects_continue;
@@ -27,6 +27,15 @@ pub(super) async fn respond(exchange: &mut Exchange, rule: Option<&Forward>) -> 
     send(exchange, rule, head).await
 }
 
+/// Passes on the preflight of a request that `rule` would forward.
+pub(super) async fn preflight(exchange: &mut Exchange, rule: &Forward) -> ResponseResult {
+    let mut response = respond(exchange, Some(rule)).await?;
+    if caching::changes_request(rule) {
+        caching::forbid_caching_preflight(response.headers_mut());
+    }
+    Ok(response)
+}
+
 pub(super) async fn send(
     exchange: &mut Exchange,
     rule: Option<&Forward>,
@@ -34,6 +43,10 @@ pub(super) async fn send(
 ) -> ResponseResult {
     if !head::count_hop(&mut head) {
         return Ok(Response::new(Body::default()));
+    }
+    let forbids_caching = exchange.proxy().config.forbids_caching;
+    if forbids_caching {
+        caching::remove_validators(&mut head);
     }
     let destination = destination(exchange, rule.and_then(|rule| rule.to.as_ref()), &head);
     let (scope, server) = (exchange.scope(), &destination.endpoint);
@@ -88,6 +101,10 @@ pub(super) async fn send(
     headers::remove_hop_by_hop(response.headers_mut(), keep);
     // `Alt-Svc` would invite the client to switch to QUIC, which bypasses the proxy.
     headers::remove_where(response.headers_mut(), |name| name == ALT_SVC);
+    if forbids_caching && response.status() != StatusCode::SWITCHING_PROTOCOLS {
+        headers::forbid_caching(response.headers_mut());
+    }
+    exchange.mark_forwarded();
     Ok(response)
 }
 

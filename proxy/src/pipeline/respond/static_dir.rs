@@ -10,11 +10,17 @@ use crate::error::{ErrorKind, ProxyError};
 use crate::pipeline::plan::Plan;
 use crate::pipeline::{Exchange, ResponseResult};
 
+/// `name` is the rendered path of a `file`, which then picks the file in place of the request's path.
 pub(super) async fn respond(
     exchange: &mut Exchange,
     plan: &Plan<'_>,
     folder: &StaticDir,
+    name: Option<String>,
 ) -> ResponseResult {
+    let dir = folder.dir.clone();
+    if let Some(name) = name {
+        return file::serve(exchange, plan, move || locate(&dir, name.as_ref(), None)).await;
+    }
     let path = percent_decode_str(exchange.url().path()).decode_utf8_lossy();
     let strip = percent_decode_str(&folder.strip).decode_utf8_lossy();
     let (path, strip) = (path.trim_start_matches('/'), strip.trim_matches('/'));
@@ -24,11 +30,14 @@ pub(super) async fn respond(
             .unwrap_or(path)
             .trim_start_matches('/'),
     );
-    let dir = folder.dir.clone();
-    file::serve(exchange, plan, move || locate(&dir, &relative)).await
+    file::serve(exchange, plan, move || {
+        locate(&dir, &relative, Some("index.html"))
+    })
+    .await
 }
 
-fn locate(dir: &Path, relative: &Path) -> Result<PathBuf, ProxyError> {
+/// `index` is the file that stands for a folder.
+fn locate(dir: &Path, relative: &Path, index: Option<&str>) -> Result<PathBuf, ProxyError> {
     let outside_error = || {
         ErrorKind::MissingFile.with_message(format!(
             "{} leads outside the folder {}",
@@ -43,8 +52,8 @@ fn locate(dir: &Path, relative: &Path) -> Result<PathBuf, ProxyError> {
         return Err(outside_error());
     }
     let mut path = dir.join(relative);
-    if path.is_dir() {
-        path.push("index.html");
+    if let Some(index) = index.filter(|_| path.is_dir()) {
+        path.push(index);
     }
     let canonicalize = |path: &Path| {
         path.canonicalize()

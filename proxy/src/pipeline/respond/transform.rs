@@ -1,5 +1,6 @@
 //! `transform`: the real exchange, with its JSON edited on the way.
 
+mod charset;
 mod detect_json;
 mod editor;
 

@@ -3,13 +3,14 @@
 use std::cell::OnceCell;
 
 use minijinja::syntax::SyntaxConfig;
-use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value};
+use minijinja::{Environment, UndefinedBehavior, Value};
 
 use super::check::{self, Requirements};
 use super::error::{CompileError, EngineError, TemplateError};
+use super::escape::Format;
 use super::lexer::{self, Tag};
 use super::print::{self, Output};
-use super::{functions, variables};
+use super::{constants, functions, variables};
 use crate::json::Json;
 
 /// The limit on one response's work. One unit of fuel is one instruction, or about 64 bytes.
@@ -23,6 +24,7 @@ pub(super) struct Engine {
     environment: Environment<'static>,
     count: usize,
     pub(super) requirements: Requirements,
+    pub(super) constant_failure: Option<String>,
 }
 
 /// A string in the stub, which may have no tags.
@@ -30,7 +32,7 @@ pub(super) struct Engine {
 pub(super) enum Text {
     Literal(String),
     /// The name of a template in the engine.
-    Template(String),
+    Template(String, Format),
 }
 
 /// A string that is one `{{ expression }}` and nothing else.
@@ -48,16 +50,14 @@ impl Engine {
         environment.set_syntax(syntax.unwrap_or_default());
         environment.set_fuel(Some(MAX_FUEL));
         environment.set_undefined_behavior(UndefinedBehavior::Chainable);
-        environment.set_auto_escape_callback(|name| match name.ends_with(".html") {
-            true => AutoEscape::Html,
-            false => AutoEscape::None,
-        });
+        environment.set_auto_escape_callback(Format::auto_escape);
         environment.set_formatter(print::format);
         functions::install(&mut environment);
         Self {
             environment,
             count: 0,
             requirements: Requirements::default(),
+            constant_failure: None,
         }
     }
 
@@ -66,11 +66,7 @@ impl Engine {
     }
 
     pub(super) fn text(&mut self, source: &str) -> Result<Text, CompileError> {
-        self.compile(source, "txt")
-    }
-
-    pub(super) fn html(&mut self, source: &str) -> Result<Text, CompileError> {
-        self.compile(source, "html")
+        self.compile(source, Format::Text)
     }
 
     /// `None` unless `source` is exactly one `{{ expression }}`.
@@ -88,7 +84,7 @@ impl Engine {
         let inner = inner.strip_prefix(['-', '+']).unwrap_or(inner);
         let inner = inner.strip_suffix(['-', '+']).unwrap_or(inner);
         Ok(Some(Expression {
-            name: self.add(format!("{{% set {RESULT} = ({inner}) %}}"), "txt")?,
+            name: self.add(format!("{{% set {RESULT} = ({inner}) %}}"), Format::Text)?,
             path: check::lookup_path(&self.environment, &tag.tokens),
         }))
     }
@@ -102,14 +98,14 @@ impl Engine {
         }
     }
 
-    fn compile(&mut self, source: &str, extension: &str) -> Result<Text, CompileError> {
+    pub(super) fn compile(&mut self, source: &str, format: Format) -> Result<Text, CompileError> {
         if !lexer::has_tag(source) {
             return Ok(Text::Literal(source.to_owned()));
         }
         let tags = lexer::tags(source)?;
         self.check(source, &tags)?;
-        self.add(with_guarded_cycles(source, &tags), extension)
-            .map(Text::Template)
+        let name = self.add(with_guarded_cycles(source, &tags), format)?;
+        Ok(Text::Template(name, format))
     }
 
     fn check(&mut self, source: &str, tags: &[Tag]) -> Result<(), CompileError> {
@@ -117,13 +113,17 @@ impl Engine {
         // The checks after this one rely on valid syntax.
         (self.environment.template_from_str(source)).map_err(EngineError::from)?;
         check::optional_syntax(source, tags)?;
-        check::names(&self.environment, tags, &mut self.requirements)
+        check::names(&self.environment, tags, &mut self.requirements)?;
+        if self.constant_failure.is_none() {
+            self.constant_failure = constants::first_failure(&self.environment, tags);
+        }
+        Ok(())
     }
 
     /// Returns the template's name. Its extension decides whether values are escaped.
-    fn add(&mut self, source: String, extension: &str) -> Result<String, CompileError> {
+    fn add(&mut self, source: String, format: Format) -> Result<String, CompileError> {
         self.count += 1;
-        let name = format!("{}.{extension}", self.count);
+        let name = format!("{}.{}", self.count, format.extension());
         (self.environment.add_template_owned(name.clone(), source)).map_err(EngineError::from)?;
         Ok(name)
     }
@@ -158,9 +158,9 @@ impl Renderer<'_> {
     pub(super) fn text(&mut self, text: &Text, max_bytes: usize) -> Result<String, TemplateError> {
         match text {
             Text::Literal(text) => Ok(text.clone()),
-            Text::Template(name) => {
+            Text::Template(name, format) => {
                 let mut output = Output::new(max_bytes);
-                output.push(&self.evaluate(name)?.0)?;
+                format.finish(&self.evaluate(name)?.0, &mut output)?;
                 Ok(output.text)
             }
         }

@@ -15,6 +15,9 @@ pub enum RenderError {
     /// The body's template failed.
     #[error("in the body: {0}")]
     Body(TemplateError),
+    /// The template of the file's path failed.
+    #[error("in the file's path: {0}")]
+    FileName(TemplateError),
     /// This header's template failed.
     #[error("in the header `{0}`: {1}")]
     Header(HeaderName, TemplateError),

@@ -1,12 +1,9 @@
 //! The functions that templates can call.
 
-use std::time::{SystemTime, UNIX_EPOCH};
-
 use minijinja::value::Rest;
 use minijinja::{Environment, Error, ErrorKind, Value};
 
-use super::print;
-use crate::parse_duration;
+use super::{print, time};
 
 /// Of minijinja's own functions only these are kept, whichever others a later version has. Above
 /// all `namespace` must go: it carries a value from one iteration of a loop to the next, so the
@@ -27,10 +24,11 @@ pub(super) fn install(environment: &mut Environment<'_>) {
     {
         environment.remove_global(name);
     }
+    environment.add_filter("strftime", time::strftime);
     environment.add_filter("tojson", print::to_json);
     environment.add_function(CYCLE_GUARD, cycle_values);
-    environment.add_function("now", now);
-    environment.add_function("timestamp", timestamp);
+    environment.add_function("now", time::now);
+    environment.add_function("timestamp", time::timestamp);
     environment.add_function("uuid", uuid);
 }
 
@@ -40,29 +38,6 @@ fn cycle_values(values: Rest<Value>) -> Result<Vec<Value>, Error> {
         true => Err(invalid_operation("`cycle` needs at least one value")),
         false => Ok(values.0),
     }
-}
-
-fn now(offset: Option<&str>) -> Result<String, Error> {
-    Ok(humantime::format_rfc3339_millis(now_plus(offset)?).to_string())
-}
-
-fn timestamp(offset: Option<&str>) -> Result<u64, Error> {
-    Ok(now_plus(offset)?
-        .duration_since(UNIX_EPOCH)
-        .map_err(invalid_operation)?
-        .as_secs())
-}
-
-fn now_plus(offset: Option<&str>) -> Result<SystemTime, Error> {
-    let (now, offset) = (SystemTime::now(), offset.unwrap_or("0"));
-    let duration = parse_duration(offset.strip_prefix(['-', '+']).unwrap_or(offset))
-        .map_err(invalid_operation)?;
-    let time = if offset.starts_with('-') {
-        now - duration
-    } else {
-        now + duration
-    };
-    Ok(time.max(UNIX_EPOCH))
 }
 
 /// A version 4 UUID (RFC 9562). It is too little code to justify a dependency.
@@ -82,6 +57,6 @@ fn uuid() -> Result<String, Error> {
     .join("-"))
 }
 
-fn invalid_operation(reason: impl ToString) -> Error {
+pub(super) fn invalid_operation(reason: impl ToString) -> Error {
     Error::new(ErrorKind::InvalidOperation, reason.to_string())
 }

@@ -34,7 +34,15 @@ pub(super) enum Token<'a> {
 
 /// Whether the text is a template at all.
 pub(super) fn has_tag(text: &str) -> bool {
-    ["{{", "{%", "{#"].iter().any(|tag| text.contains(tag))
+    first_tag(text).is_some()
+}
+
+/// The offset at which the first tag or comment starts.
+pub(in crate::respond) fn first_tag(text: &str) -> Option<usize> {
+    ["{{", "{%", "{#"]
+        .iter()
+        .filter_map(|tag| text.find(tag))
+        .min()
 }
 
 /// Every tag that is not in a comment or a `raw` block.

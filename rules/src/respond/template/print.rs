@@ -1,9 +1,10 @@
 //! Printing values as JSON and as text. minijinja would print Python's `True` and `None`.
 
 use minijinja::value::ValueKind;
-use minijinja::{Error, ErrorKind, State, Value, escape_formatter};
+use minijinja::{AutoEscape, Error, ErrorKind, State, Value, escape_formatter};
 
 use super::error::{EngineError, TemplateError};
+use super::escape;
 use super::variables::LongNumber;
 use crate::json;
 
@@ -89,6 +90,12 @@ pub(super) fn format(
     state: &mut State,
     value: &Value,
 ) -> Result<(), Error> {
+    if let AutoEscape::Custom(format) = state.auto_escape()
+        && !value.is_safe()
+    {
+        let escaped = escape::print(format, value, &json_using_fuel(state, value)?);
+        return escape_formatter(out, state, &Value::from_safe_string(escaped));
+    }
     let printed = match value.kind() {
         ValueKind::None => return Ok(()),
         ValueKind::Bool => boolean(value).into(),

@@ -258,3 +258,55 @@ fn the_body_is_read_only_for_a_template_that_can_use_it() {
         assert_eq!(templates.reads_body(), reads_body, "{template}");
     }
 }
+
+#[test]
+fn offsets_have_calendar_units_and_times_can_be_formatted() {
+    for (template, printed) in [
+        (
+            "{{ (timestamp('10d') - timestamp('-2 weeks') + 60) // 86400 }}",
+            "24",
+        ),
+        ("{{ (now('100y')[:4] | int) - (now()[:4] | int) }}", "100"),
+        ("{{ now('10d') | length }}", "24"),
+        (
+            "{{ '2026-01-31T23:30:00-02:00' | strftime('%d.%m.%Y %H:%M %Z') }}",
+            "01.02.2026 01:30 UTC",
+        ),
+        ("{{ '2026-01-31' | strftime('%a, %-d %b') }}", "Sat, 31 Jan"),
+        ("{{ 86400 | strftime('%F') }}", "1970-01-02"),
+    ] {
+        assert_eq!(render("text", template).unwrap(), printed, "{template}");
+    }
+}
+
+#[test]
+fn a_constant_that_must_fail_is_found_at_load() {
+    let failure = |template: &str| {
+        let templates = read(json!({ "json": [template] }))
+            .unwrap()
+            .templates
+            .unwrap();
+        templates.constant_failure().map(str::to_owned)
+    };
+    for (template, cause) in [
+        ("{{ now('soon') }}", "expected an offset"),
+        (
+            "{% set at = [request.path, timestamp('99999y')] %}",
+            "expected an offset",
+        ),
+        ("{{ request.json.at | strftime('%') }}", "`strftime`"),
+        ("a {{ 1 // 0 }}", "unable to calculate"),
+        ("{{ 'x' | int }}", "invalid"),
+        ("{{ uuid(1) }}", "too many arguments"),
+    ] {
+        let found = failure(template).unwrap_or_default();
+        assert!(found.contains(cause), "{template}: {found}");
+    }
+    for template in [
+        "{{ now('10d') | strftime('%d.%m.%Y') }}",
+        "{{ now(request.query.offset) }}",
+        "{% for n in [1] %}{{ 1 // n }}{{ {'a': [1, (2)]}.a[0] }}{% endfor %}",
+    ] {
+        assert_eq!(failure(template), None, "{template}");
+    }
+}

@@ -7,10 +7,11 @@ use http::HeaderMap;
 use http::header::CONTENT_LENGTH;
 use http_body::Body as _;
 use mock_asap_rules::json::{Edit, EditError};
-use mock_asap_rules::{Transform, media_type};
+use mock_asap_rules::{Charset, Transform, media_type};
 
 use super::OUTDATED_HEADERS;
-use super::detect_json::{is_never_one_document, looks_like_json};
+use super::charset::{from_utf8, to_utf8};
+use super::detect_json::{is_labelled_json, is_never_one_document, looks_like_json};
 use crate::body::{self, Body, BufferError, CodingError};
 use crate::config::ByteSize;
 use crate::error::{ErrorKind, ProxyError};
@@ -105,7 +106,11 @@ impl<'a> Editor<'a> {
             return Ok(Edited::No(Skipped::MediaType(media_type)));
         }
         let limit = self.proxy.config.limits.body_size;
-        let is_wanted = looks_like_json(headers, body.size_hint().exact());
+        let charset = Charset::of(headers);
+        let mut could_be_json = looks_like_json(headers, body.size_hint().exact());
+        // In another charset, JSON's bytes may look like anything.
+        let is_foreign_json = charset.is_some() && is_labelled_json(headers);
+        let is_wanted = |chunk: &[u8]| is_foreign_json || could_be_json(chunk);
         let buffered = body::buffer_while(std::mem::take(body), headers, limit, is_wanted).await;
         *body = buffered.original;
         let json = match buffered.decoded {
@@ -121,8 +126,8 @@ impl<'a> Editor<'a> {
             }
             Err(BufferError::Incomplete(reason)) => return Err(self.incomplete_error(&reason)),
         };
-        let edited = match self.apply(json).await? {
-            Ok(edited) => edited,
+        let edited = match self.apply(to_utf8(json, charset)).await? {
+            Ok(edited) => from_utf8(edited, headers),
             Err(EditError::NotJson(reason)) => {
                 return Ok(Edited::No(Skipped::InvalidJson(reason)));
             }
