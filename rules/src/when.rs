@@ -133,6 +133,15 @@ impl When {
         })
     }
 
+    /// Whether it has a `graphql` test, other than under `not`.
+    pub fn tests_graphql(&self) -> bool {
+        self.matchers.iter().any(|matcher| match matcher {
+            Matcher::Graphql(_) => true,
+            Matcher::Any(any) => any.branches().any(When::tests_graphql),
+            _ => false,
+        })
+    }
+
     /// Whether a `method` test matches this method in particular, and not just every method.
     pub fn specifies_method(&self, method: &Method) -> bool {
         self.matchers.iter().any(|matcher| match matcher {
