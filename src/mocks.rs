@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use mock_asap_proxy::callback::Attachments;
 use mock_asap_proxy::{FileAccess, Proxy, ScopeGuard, connectable_ip};
+use mock_asap_rules::{Warnings, lint_files};
 use tokio::runtime::Handle;
 
 use crate::error::{Error, ErrorKind};
@@ -73,6 +74,8 @@ impl<M> Mocks<M> {
     }
 
     /// Adds a stub, which takes precedence over earlier ones. Dropping the handle leaves it active.
+    ///
+    /// Any [warnings](StubHandle::warnings) are printed to standard error, and logged.
     #[track_caller]
     pub fn stub(&self, when: When, respond: Respond) -> Result<StubHandle<M>, Error> {
         self.add(Stub::new(when, respond))
@@ -80,7 +83,9 @@ impl<M> Mocks<M> {
 
     /// Adds a stub that has a name, a priority or a limit, or that sets state.
     pub fn add(&self, stub: Stub) -> Result<StubHandle<M>, Error> {
-        let (stub, attachments) = stub.compile()?;
+        let (mut stub, attachments) = stub.compile()?;
+        lint_files(&mut stub);
+        self.warn(stub.warnings());
         Ok(self.add_compiled(vec![stub], &attachments)?.remove(0))
     }
 
@@ -91,20 +96,20 @@ impl<M> Mocks<M> {
         let caller = Location::caller();
         let name = format!("<rules at {}:{}>", caller.file(), caller.line());
         let limits = self.proxy.config.limits.for_rules();
-        let stubs = mock_asap_rules::parse(text.as_bytes(), &name, Path::new("."), &limits)
+        let mut stubs = mock_asap_rules::parse(text.as_bytes(), &name, Path::new("."), &limits)
             .map_err(|error| ErrorKind::Rules.with_message(error))?;
+        stubs.iter_mut().for_each(lint_files);
+        self.warn(stubs.iter().flat_map(mock_asap_rules::Stub::warnings));
         self.add_compiled(stubs, &FileAccess::Anywhere.into())
     }
 
-    /// Adds the stubs in a rule file or a folder of rule files, or none of them if one is invalid.
+    /// Adds the stubs in a rule file, a folder, or the files that a pattern such as
+    /// `mocks/**/*.yaml` matches. If one stub is invalid, none is added.
     pub fn load_rules(&self, path: impl AsRef<Path>) -> Result<Vec<StubHandle<M>>, Error> {
         let config = &self.proxy.config;
         let loaded = mock_asap_rules::load(&[path.as_ref().into()], &config.load_options())
             .map_err(|error| ErrorKind::Rules.with_message(error))?;
-        loaded
-            .warnings
-            .iter()
-            .for_each(|warning| self.proxy.log.warn(warning));
+        self.warn(loaded.all_warnings());
         self.add_compiled(loaded.stubs, &FileAccess::Anywhere.into())
     }
 
@@ -149,6 +154,13 @@ impl<M> Mocks<M> {
         self.handle.block_on(self.handle.run(work))
     }
 
+    fn warn(&self, warnings: impl Iterator<Item = String>) {
+        for warning in Warnings::from_iter(warnings).into_lines() {
+            self.proxy.log.warn(&warning);
+            print_warning(&warning);
+        }
+    }
+
     fn add_compiled(
         &self,
         stubs: Vec<mock_asap_rules::Stub>,
@@ -161,6 +173,11 @@ impl<M> Mocks<M> {
             .map(|stub| StubHandle::new(self.handle.clone(), stub))
             .collect())
     }
+}
+
+/// A proxy has no log by default. The test harness captures `eprintln!`, and shows it with the test.
+pub(crate) fn print_warning(warning: &str) {
+    eprintln!("mock-asap: warning: {warning}");
 }
 
 impl<M> Clone for Mocks<M> {

@@ -17,6 +17,8 @@ pub(crate) struct Running<M> {
 }
 
 pub(crate) struct Started {
+    /// The rule files' warnings, which the log has been given.
+    pub(crate) warnings: Vec<String>,
     pub(crate) proxy: Arc<Proxy>,
     pub(crate) runtime: Handle,
     pub(crate) addresses: Vec<SocketAddr>,

@@ -40,6 +40,12 @@ impl<M> StubHandle<M> {
         self.label.id
     }
 
+    /// What it can hardly mean as it is written, such as another tool's pattern in plain text. Each
+    /// is one line, whose wording may change.
+    pub fn warnings(&self) -> Vec<String> {
+        self.stub.warnings().collect()
+    }
+
     /// How many requests it has matched. Once the stub is removed, this is its final count.
     pub fn hits(&self) -> u64 {
         self.state.hits()

@@ -18,7 +18,9 @@ async fn every_rule_block_passes_check() {
             let run = folder.run(["check", "block.yaml"]).await;
             let report = format!("{}:{line}\n{}", page.display(), run.stderr);
             assert_eq!(run.code, Some(0), "{report}");
-            assert!(!run.stderr.contains("can never win"), "{report}");
+            // The files that an example serves are not here.
+            let is_missing_file = |line: &str| line.ends_with("does not exist");
+            assert!(run.stderr.lines().all(is_missing_file), "{report}");
             checked += 1;
         }
     }

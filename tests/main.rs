@@ -36,6 +36,7 @@ mod record;
 mod released;
 mod reload;
 mod responders;
+mod rule_paths;
 #[cfg(unix)]
 mod run;
 mod saved_rules;
@@ -49,4 +50,5 @@ mod upstream;
 mod variables;
 mod verbose;
 mod verify;
+mod warnings;
 mod wire;

@@ -3,13 +3,14 @@
 import { byId, element } from "./dom.js";
 
 const NOTICE_DURATION_MS = 5000;
+const LONG_NOTICE_DURATION_MS = 20_000;
 let timer = 0;
 
 /** @param {string} text */
-export function notify(text) {
+export function notify(text, { isLong = false } = {}) {
   byId("notice").textContent = text;
   clearTimeout(timer);
-  timer = setTimeout(() => byId("notice").replaceChildren(), NOTICE_DURATION_MS);
+  timer = setTimeout(() => byId("notice").replaceChildren(), isLong ? LONG_NOTICE_DURATION_MS : NOTICE_DURATION_MS);
 }
 
 /** @param {unknown} error */

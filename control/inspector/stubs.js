@@ -67,11 +67,14 @@ export class Stubs extends EventTarget {
   openEditor(draft, request) {
     const api = this.#api();
     this.#editor.open(draft, async (yaml) => {
-      const { ids } = await api.post("/stubs", yaml);
+      const { ids, warnings = [] } = await api.post("/stubs", yaml);
       // The stub has been added, so a failure of these two requests is ignored.
       const [explanation] = await Promise.all([request && api.explain(request), this.refresh()]).catch(() => []);
       const added = ids.length === 1 ? `Stub ${ids[0]} was added` : `${ids.length} stubs were added`;
-      if (!explanation || ids.includes(explanation.stub)) notify(`${added}.`);
+      const warning = warnings[0]?.replace(/^request:(\d+):\d+/, "line $1");
+      const others = warnings.length > 1 ? " The log has more." : "";
+      if (warning) notify(`${added}, with a warning for ${warning}.${others}`, { isLong: true });
+      else if (!explanation || ids.includes(explanation.stub)) notify(`${added}.`);
       else notify(`${added}, but this request would get ${explanation.stub ? `stub ${explanation.stub}` : "no stub"}.`);
     });
   }

@@ -52,8 +52,8 @@ class Mocks {
     const rule = toRule(stub, handlers);
     try {
       await Promise.all([...handlers].map(([name, handler]) => peer.serve(name, handler)));
-      const { ids } = await control.request("POST", "/stubs", [rule]);
-      return this.#stubHandle(ids[0], [...handlers.keys()]);
+      const { ids, warnings = [] } = await control.request("POST", "/stubs", [rule]);
+      return this.#stubHandle(ids[0], [...handlers.keys()], emitWarnings(ids[0], warnings));
     } catch (error) {
       await peer.stop([...handlers.keys()]);
       throw error;
@@ -164,8 +164,8 @@ class Mocks {
     if (blocked) console.warn(blocked);
   }
 
-  /** @param {string} id @param {string[]} callbacks @returns {api.StubHandle} */
-  #stubHandle(id, callbacks) {
+  /** @param {string} id @param {string[]} callbacks @param {string[]} warnings @returns {api.StubHandle} */
+  #stubHandle(id, callbacks, warnings) {
     const { control, peer } = this.#parts;
     const remove = async () => {
       if (this.#closing) return;
@@ -174,6 +174,7 @@ class Mocks {
     };
     return {
       id,
+      warnings,
       requests: async () => (await control.request("GET", `/requests?stub=${id}`)).requests,
       verify: (expected) => this.verify({ ...expected, stub: id }),
       release: async (which = {}) => (await control.request("POST", `/stubs/${id}/release`, which)).released,
@@ -184,6 +185,16 @@ class Mocks {
       [Symbol.asyncDispose]: remove,
     };
   }
+}
+
+/**
+ * Emits a stub's warnings, and returns them. Their places are left out, as they are in JSON that the caller never saw.
+ * @param {string} id @param {string[]} placed
+ */
+function emitWarnings(id, placed) {
+  const warnings = placed.map((warning) => warning.replace(/^request:\d+:\d+: /, ""));
+  for (const warning of warnings) process.emitWarning(`mock-asap: stub ${id}: ${warning}`, { code: "MOCK_ASAP_STUB" });
+  return warnings;
 }
 
 exports.Mocks = Mocks;

@@ -65,6 +65,8 @@ export interface Verification {
 /** A stub that has been added. Disposing of it removes it. */
 export interface StubHandle extends AsyncDisposable {
   readonly id: string;
+  /** What it can hardly mean as it is written. Each was also given to `process.emitWarning`. */
+  readonly warnings: readonly string[];
   /** The requests that this stub matched, oldest first. */
   requests(): Promise<JournalEntry[]>;
   /** Verifies the requests that this stub matched. */

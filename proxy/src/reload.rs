@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use mock_asap_rules::{Loaded, WatchedFiles};
+use mock_asap_rules::{Loaded, Warnings, WatchedFiles};
 use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 
@@ -68,8 +68,9 @@ fn reload(proxy: &Proxy, files: &mut WatchedFiles, fingerprint: u64) -> bool {
     match result {
         Ok(loaded) => {
             let count = loaded.stubs.len();
+            let warnings = Warnings::from_iter(loaded.all_warnings()).into_lines();
             proxy.scopes.top().table.load_files(loaded.stubs);
-            loaded.warnings.iter().for_each(|warning| log.warn(warning));
+            warnings.iter().for_each(|warning| log.warn(warning));
             log.note(format_args!(
                 "reloaded the rule files: {count} stub{}",
                 if count == 1 { "" } else { "s" }

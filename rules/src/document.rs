@@ -9,6 +9,7 @@ pub(crate) mod encoding;
 mod error;
 mod fields;
 pub(crate) mod jsonc;
+mod lookup;
 mod number;
 pub(crate) mod yaml;
 

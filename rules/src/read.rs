@@ -10,6 +10,7 @@ use std::path::Path;
 pub(crate) use self::text::{Format, Text};
 use crate::document::{DocumentError, Node, Value};
 use crate::json::Json;
+use crate::lint::lint_stub;
 use crate::{ReadLimits, RuleError, Stub};
 
 /// Parses rules that are not in a file: as JSON if they start with a quoted key, and otherwise as
@@ -33,7 +34,11 @@ pub fn from_json(document: &Json, base: &Path) -> Result<Vec<Stub>, RuleError> {
     from_json_with(document, |root| {
         top_level::stubs(root)?
             .iter()
-            .map(|node| Stub::read(node, base))
+            .map(|node| {
+                let mut stub = Stub::read(node, base)?;
+                stub.warnings = lint_stub(node, &stub, None);
+                Ok(stub)
+            })
             .collect()
     })
 }

@@ -3,6 +3,7 @@ use std::path::Path;
 use crate::document::{DocumentError, Key, Node};
 use crate::json::Json;
 use crate::respond::{self, Respond};
+use crate::warning::Warning;
 use crate::when::{self, When};
 use crate::{Place, StateChange};
 
@@ -29,9 +30,20 @@ pub struct Stub {
     pub place: Option<Place>,
     /// The stub as written, with aliases expanded.
     pub definition: Json,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Stub {
+    /// What it can hardly mean as it is written. Each is one line that starts with its place.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.warnings.iter().map(|Warning { place, message }| {
+            match place.as_ref().or(self.place.as_ref()) {
+                Some(place) => format!("{place}: {message}"),
+                None => message.clone(),
+            }
+        })
+    }
+
     /// The files and folders that it reads.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
         self.responses().flat_map(Respond::paths)
@@ -83,6 +95,7 @@ impl Stub {
             times: fields.read_with("times", times)?,
             place: None,
             definition: node.to_json_or_text()?,
+            warnings: Vec::new(),
         })
     }
 }

@@ -1,14 +1,17 @@
 //! Starts a proxy from a builder's settings.
 
+use std::path::PathBuf;
+
 use mock_asap_certs::Authority;
 use mock_asap_proxy::{Listener, Proxy, Recorder, reload_on_change};
-use mock_asap_rules::WatchedFiles;
+use mock_asap_rules::{RulePattern, Warnings, WatchedFiles};
 
 use super::roots::read_roots;
 use super::{Builder, CaSource};
 use crate::blocking;
 use crate::error::{Error, ErrorKind};
 use crate::mock_proxy::MockProxy;
+use crate::mocks::print_warning;
 use crate::running::{Running, Started};
 use crate::runtime::{Runtime, block_on};
 
@@ -18,15 +21,23 @@ const DEFAULT_THREADS: usize = 2;
 impl Builder {
     /// Starts the proxy. It accepts requests when this returns.
     pub async fn start(self) -> Result<MockProxy, Error> {
-        self.launch().await.map(MockProxy)
+        self.launch(print_warning).await.map(MockProxy)
     }
 
     /// Starts the proxy for code that is not async.
     pub fn start_blocking(self) -> Result<blocking::MockProxy, Error> {
-        block_on(self.launch()).map(blocking::MockProxy)
+        block_on(self.launch(print_warning)).map(blocking::MockProxy)
     }
 
-    async fn launch<M>(mut self) -> Result<Running<M>, Error> {
+    /// For this package's own command line, whose log prints the warnings. It is not a part of the
+    /// API, and may change.
+    #[cfg(feature = "cli")]
+    #[doc(hidden)]
+    pub async fn start_without_printing(self) -> Result<MockProxy, Error> {
+        self.launch(|_| ()).await.map(MockProxy)
+    }
+
+    async fn launch<M>(mut self, print: fn(&str)) -> Result<Running<M>, Error> {
         if let Some(error) = self.first_error.take() {
             return Err(error);
         }
@@ -36,6 +47,7 @@ impl Builder {
             .map_err(|error| ErrorKind::Setting.with_message(error))?;
         let (runtime, started) =
             Runtime::start(self.threads.unwrap_or(DEFAULT_THREADS), || self.set_up()).await?;
+        started.warnings.iter().for_each(|warning| print(warning));
         Ok(Running::new(started, runtime))
     }
 
@@ -48,8 +60,13 @@ impl Builder {
             let mut files = WatchedFiles::new(self.rules.clone(), &load_options);
             (files.fingerprint(), files)
         });
-        let loaded = mock_asap_rules::load(&self.rules, &load_options)
+        let mut loaded = mock_asap_rules::load(&self.rules, &load_options)
             .map_err(|error| ErrorKind::Rules.with_message(error))?;
+        // A recording begins with an empty folder, so that is no cause for a warning.
+        if let Some(dir) = &self.record_dir {
+            (loaded.warnings).retain(|warning| !warning.is_empty_folder(dir));
+        }
+        let warnings = Warnings::from_iter(loaded.all_warnings()).into_lines();
         for file in &self.upstream_ca_files {
             self.config.upstream.extra_roots.extend(read_roots(file)?);
         }
@@ -59,6 +76,12 @@ impl Builder {
             CaSource::Files { cert, key } => Authority::from_files(cert, key),
         };
         let authority = authority.map_err(|error| ErrorKind::Certificates.with_message(error))?;
+        // By default, added stubs may read the rules' folders. A pattern's is its fixed part.
+        for path in &mut self.rules {
+            if let Some(pattern) = RulePattern::of(path) {
+                *path = pattern.folder().to_owned();
+            }
+        }
         let settings = self.control_settings()?;
         let token = settings.token.clone();
 
@@ -82,12 +105,9 @@ impl Builder {
         for listener in listeners {
             tokio::spawn(listener.serve());
         }
-        // A recording begins with an empty folder, so that is no cause for a warning.
-        let record_dir = self.record_dir.as_deref();
-        (loaded.warnings.iter())
-            .filter(|warning| !record_dir.is_some_and(|dir| warning.is_empty_folder(dir)))
-            .for_each(|warning| proxy.log.warn(warning));
+        warnings.iter().for_each(|warning| proxy.log.warn(warning));
         Ok(Started {
+            warnings,
             proxy,
             runtime: tokio::runtime::Handle::current(),
             addresses,
@@ -105,8 +125,15 @@ impl Builder {
                  through; remove --record to replay, or --unmatched block to record",
             ));
         }
+        // The recorder has to know whether its folder is loaded too. It reports any failure here.
+        let _ = std::fs::create_dir_all(dir);
+        let loaded_path = |path: &PathBuf| match RulePattern::of(path) {
+            Some(pattern) if pattern.reads_from(dir) => dir.clone(),
+            _ => path.clone(),
+        };
+        let rules: Vec<_> = self.rules.iter().map(loaded_path).collect();
         let recorder =
-            Recorder::start(dir, &self.rules, &self.config, self.log.clone()).map_err(|error| {
+            Recorder::start(dir, &rules, &self.config, self.log.clone()).map_err(|error| {
                 let dir = dir.display();
                 ErrorKind::Setting
                     .with_message(format_args!("--record: cannot write to {dir}: {error}"))

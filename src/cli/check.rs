@@ -1,7 +1,7 @@
 //! `mock-asap check`.
 
 use mock_asap_proxy::config::Limits;
-use mock_asap_rules::{LoadOptions, Stub, shadowed};
+use mock_asap_rules::{LoadOptions, Stub, Warnings, shadowed};
 
 use crate::args::CheckCommand;
 use crate::exit::{ExitError, print, warn};
@@ -21,26 +21,27 @@ pub(crate) fn check(options: &CheckCommand) -> Result<(), ExitError> {
         capture: options.ignored.for_capture(),
     };
     let loaded = mock_asap_rules::load(&options.rules, &load_options).map_err(ExitError::usage)?;
-    let mut warnings: Vec<String> = loaded.warnings.iter().map(ToString::to_string).collect();
-    for (loser, winner) in shadowed(&loaded.stubs) {
+    let losers = shadowed(&loaded.stubs).into_iter().map(|(loser, winner)| {
         let reason = if winner.priority > loser.priority {
             "has a higher priority"
         } else {
             "comes later"
         };
-        warnings.push(format!(
+        format!(
             "{}: {} can never win: {} at {} matches all that it does, and {reason}",
             location(loser),
             name(loser, "this stub"),
             name(winner, "the stub"),
             location(winner)
-        ));
-    }
-    warnings.iter().for_each(warn);
+        )
+    });
+    let warnings = Warnings::from_iter(loaded.all_warnings().chain(losers));
+    let count = warnings.count();
+    warnings.into_lines().iter().for_each(warn);
     print(format_args!(
         "ok: {}, {}",
         pluralize(loaded.stubs.len(), "stub"),
-        pluralize(warnings.len(), "warning")
+        pluralize(count, "warning")
     ))
 }
 

@@ -73,7 +73,7 @@ pub(crate) async fn start(
             watch(line);
             sink.line(line);
         })
-        .start()
+        .start_without_printing()
         .await?;
     if let Some(token) = proxy.token().filter(|_| options.access.token.is_none()) {
         logger.notice(&format!("control API token: {token}"));

@@ -83,7 +83,7 @@ test("the shop's backdoor", async (t) => {
     response.setHeader("access-control-allow-credentials", "true");
     response.end('{"id":7}');
   });
-  const rules = ["examples/shop", "examples/shop/live"].map((path) => inRepository(path));
+  const rules = ["examples/shop", "examples/shop-live"].map((path) => inRepository(path));
   const route = ["--resolve", `api.shop.example:443:127.0.0.1:${new URL(origin.url).port}`];
   const proxy = await startProxy(t, [...rules, "--unmatched", "block", ...route, ...origin.proxyArgs]);
   const page = await openPage(t, proxy);

@@ -153,3 +153,19 @@ async fn a_peer_is_asked_about_preflights_only_if_it_wants_to_be() {
     let journal = proxy.control(Method::GET, "/requests").fetch().await.json();
     assert_eq!(journal["requests"][2]["outcome"], "blocked");
 }
+
+#[tokio::test]
+async fn a_doubtful_response_is_logged_once() {
+    let proxy = Proxy::blocking("respond: { callback: app }").await;
+    let mut peer = Peer::serving(&proxy, "app").await;
+    for path in ["first", "second"] {
+        let reply = spawn(proxy.client(Via::Http).get(format!("http://a.test/{path}")));
+        let id = peer.asked().await;
+        peer.respond(&id, json!({ "json": "[1]" })).await;
+        peer.expect_done(&id, "finished").await;
+        reply.await.unwrap();
+    }
+    proxy.log().wait_for("/second").await;
+    let warning = "warning: a callback's response: this `json` is one JSON string";
+    assert_eq!(proxy.log().text().matches(warning).count(), 1);
+}

@@ -162,7 +162,12 @@ impl Stage {
                 let _ = read.send(());
                 *self = Self::AwaitingResponse { read: None, sender };
             }
-            (Self::AwaitingResponse { sender, .. }, CallMessage::Respond { respond, stream }) => {
+            (
+                Self::AwaitingResponse { sender, .. },
+                CallMessage::Respond {
+                    respond, stream, ..
+                },
+            ) => {
                 let stream = stream.then(Arc::<Pipe>::default);
                 *self = stream.clone().map_or(Self::Complete, Self::Streaming);
                 let _ = sender.send(Ok(Some(PeerResponse { respond, stream })));

@@ -6,7 +6,7 @@ use mock_asap_proxy::config::{ByteSize, Limits};
 use mock_asap_proxy::{Proxy, in_place_if_large};
 use mock_asap_rules::document::{DocumentError, Fields, Node};
 use mock_asap_rules::json::Json;
-use mock_asap_rules::{ReadLimits, Respond, Source, callback_name, parse_with};
+use mock_asap_rules::{ReadLimits, Respond, Source, callback_name, lint_response, parse_with};
 use serde::Deserialize;
 
 use super::error::MessageError;
@@ -36,7 +36,11 @@ pub(super) enum Incoming {
 /// A message from the peer about one call.
 pub(super) enum CallMessage {
     Read,
-    Respond { respond: Box<Respond>, stream: bool },
+    Respond {
+        respond: Box<Respond>,
+        stream: bool,
+        warnings: Vec<String>,
+    },
     Pass,
     Fail(String),
     Chunk(Vec<u8>),
@@ -94,8 +98,13 @@ impl Incoming {
             "read" => CallMessage::Read,
             "respond" => {
                 let stream = flag("stream")?;
-                let respond = respond(fields.require("respond")?, stream, settings, proxy)?.into();
-                CallMessage::Respond { respond, stream }
+                let node = fields.require("respond")?;
+                let respond = Box::new(respond(node, stream, settings, proxy)?);
+                CallMessage::Respond {
+                    warnings: lint_response(node, &respond),
+                    respond,
+                    stream,
+                }
             }
             "pass" => CallMessage::Pass,
             "fail" => {

@@ -1,5 +1,6 @@
 //! One peer's socket, from the handshake to its close.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,19 +9,22 @@ use futures_util::{SinkExt, StreamExt};
 use mock_asap_proxy::callback::Callback;
 use mock_asap_proxy::protocol::websocket::{self, WebSocket};
 use mock_asap_proxy::{Proxy, ScopeGuard, in_place_if_large};
+use parking_lot::Mutex;
 use tokio_tungstenite::tungstenite::protocol::CloseFrame;
 use tokio_tungstenite::tungstenite::protocol::frame::coding::CloseCode;
 use tokio_tungstenite::tungstenite::{Error, Message};
 
 use super::calls::Calls;
 use super::error::{CallError, MessageError};
-use super::incoming::{Incoming, RejectedMessage};
+use super::incoming::{CallMessage, Incoming, RejectedMessage};
 use super::outbox::Outbox;
 use super::outgoing::Outgoing;
 use super::peer::Peer;
 use crate::Settings;
 
 const MAX_NAMES: usize = 100_000;
+/// A callback may repeat a mistake in every response, with another value each time.
+const MAX_WARNINGS: usize = 20;
 /// How long closing waits for a peer that is not reading.
 const CLOSE_TIMEOUT: Duration = Duration::from_secs(2);
 
@@ -30,6 +34,8 @@ struct Session {
     /// Keeps the scope from expiring.
     scope: ScopeGuard,
     peer: Arc<Peer>,
+    /// The warnings that have been logged about its responses.
+    warned: Mutex<HashSet<String>>,
 }
 
 pub(super) async fn run(
@@ -49,6 +55,7 @@ pub(super) async fn run(
         proxy,
         scope,
         peer,
+        warned: Mutex::default(),
     };
     let (mut sink, mut source) = socket.split();
     let close_reason = tokio::select! {
@@ -120,6 +127,9 @@ impl Session {
                 self.send(Outgoing::Stopped { name: &name }).await;
             }
             Incoming::Call(id, message) => {
+                if let CallMessage::Respond { warnings, .. } = &message {
+                    warnings.iter().for_each(|warning| self.warn_once(warning));
+                }
                 let advanced = self.peer.calls.advance(id, message);
                 advanced.map_err(|error| RejectedMessage {
                     id: Some(id),
@@ -128,6 +138,13 @@ impl Session {
             }
         }
         Ok(())
+    }
+
+    fn warn_once(&self, warning: &str) {
+        let mut warned = self.warned.lock();
+        if warned.len() < MAX_WARNINGS && warned.insert(warning.to_owned()) {
+            (self.proxy.log).warn(format_args!("a callback's response: {warning}"));
+        }
     }
 
     fn serve(&self, name: String, preflights: bool) -> Result<(), RejectedMessage> {

@@ -47,6 +47,14 @@ paths:
         "200":
           description: The certificate.
           content: { application/x-pem-file: { schema: { type: string } } }
+  /ca.crt:
+    get:
+      operationId: getCaForPhones
+      summary: Returns the CA's certificate in the form that a phone installs
+      responses:
+        "200":
+          description: The certificate, as DER.
+          content: { application/x-x509-ca-cert: {} }
   /openapi.json:
     get:
       operationId: getOpenApi
@@ -336,7 +344,12 @@ components:
           schema:
             type: object
             required: [ids]
-            properties: { ids: { type: array, items: { type: string } } }
+            properties:
+              ids: { type: array, items: { type: string } }
+              warnings:
+                description: What the stubs can hardly mean as they are written. Left out if there is nothing.
+                type: array
+                items: { type: string }
     State:
       description: The state.
       content: { application/json: { schema: { $ref: "#/components/schemas/State" } } }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use http::StatusCode;
 use mock_asap_proxy::ActiveStub;
-use mock_asap_rules::Stub;
 use mock_asap_rules::json::Json;
+use mock_asap_rules::{Stub, Warnings, lint_files};
 use serde_json::json;
 
 use crate::api_request::ApiRequest;
@@ -36,7 +36,7 @@ pub(super) async fn add(mut request: ApiRequest) -> ApiResult {
         .run_blocking(move |request| {
             let (stubs, files) = (read(&request, &document)?, request.settings.files.clone());
             let added = request.scope.table.add(stubs, &files.into());
-            ids(StatusCode::CREATED, &added)
+            report(&request, StatusCode::CREATED, &added)
         })
         .await
 }
@@ -47,7 +47,7 @@ pub(super) async fn replace(mut request: ApiRequest) -> ApiResult {
         .run_blocking(move |request| {
             let (stubs, files) = (read(&request, &document)?, request.settings.files.clone());
             let added = request.scope.table.replace(stubs, &files.into());
-            ids(StatusCode::OK, &added)
+            report(&request, StatusCode::OK, &added)
         })
         .await
 }
@@ -74,7 +74,7 @@ fn read(request: &ApiRequest, document: &[u8]) -> Result<Vec<Stub>, ApiError> {
             "the request has no body; send a rule document as JSON or YAML, or [] for no stubs",
         ));
     }
-    let stubs = mock_asap_rules::parse(
+    let mut stubs = mock_asap_rules::parse(
         document,
         "request",
         &request.settings.base_dir,
@@ -87,12 +87,21 @@ fn read(request: &ApiRequest, document: &[u8]) -> Result<Vec<Stub>, ApiError> {
             .check(path, &request.proxy.authority)
             .map_err(|error| ApiError::forbidden(error.to_string()))?;
     }
+    // Only now, so that a warning never tells whether a forbidden file exists.
+    stubs.iter_mut().for_each(lint_files);
     Ok(stubs)
 }
 
-fn ids(status: StatusCode, stubs: &[Arc<ActiveStub>]) -> ApiResult {
+/// Logs the new stubs' warnings, and answers with them and the ids.
+fn report(request: &ApiRequest, status: StatusCode, stubs: &[Arc<ActiveStub>]) -> ApiResult {
     let ids: Vec<_> = stubs.iter().map(|stub| stub.id().to_string()).collect();
-    response::json(status, &json!({ "ids": ids }))
+    let warnings = Warnings::from_iter(stubs.iter().flat_map(|stub| stub.warnings())).into_lines();
+    if warnings.is_empty() {
+        return response::json(status, &json!({ "ids": ids }));
+    }
+    let log = &request.proxy.log;
+    warnings.iter().for_each(|warning| log.warn(warning));
+    response::json(status, &json!({ "ids": ids, "warnings": warnings }))
 }
 
 fn describe(request: &ApiRequest, stub: &ActiveStub) -> Json {

@@ -9,7 +9,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use super::{LoadOptions, folder};
+use super::{LoadOptions, RulePattern, folder};
 use crate::file::read_at_most;
 
 /// Some file systems store times in steps of two seconds, so a file modified more recently than
@@ -78,7 +78,11 @@ impl WatchedFiles {
 }
 
 fn files_at(path: &Path) -> Vec<PathBuf> {
-    let Ok(candidates) = folder::candidates(path) else {
+    let candidates = match RulePattern::of(path) {
+        Some(pattern) => pattern.candidates().ok(),
+        None => folder::candidates(path).ok(),
+    };
+    let Some(candidates) = candidates else {
         return vec![path.to_owned()];
     };
     let mut files: Vec<_> = candidates.into_iter().map(|(_, file)| file).collect();

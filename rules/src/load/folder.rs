@@ -1,34 +1,48 @@
 //! Loads a folder, telling its rule files from the fixtures that they serve.
 
 use std::collections::{BTreeMap, HashSet};
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use super::fixtures::{is_under, served_files, served_folders_of};
 use super::{LoadOptions, LoadWarning, Loaded, format_of, load_file, read_bounded};
 use crate::file::unreadable;
 use crate::read::Text;
-use crate::{ReadLimits, RuleError, Source, har};
+use crate::{ReadLimits, RuleError, har};
 
 pub(super) fn load(folder: &Path, options: &LoadOptions) -> Result<Loaded, RuleError> {
-    let mut candidates = candidates(folder).map_err(|error| unreadable(folder, &error))?;
+    let candidates = candidates(folder).map_err(|error| unreadable(folder, &error))?;
+    let if_empty = LoadWarning::EmptyFolder(folder.to_owned());
+    load_candidates(candidates, if_empty, "move it to a subfolder", options)
+}
+
+/// Loads the files that are not fixtures. `advice` says how to keep another file from loading.
+pub(super) fn load_candidates(
+    mut candidates: Vec<(u64, PathBuf)>,
+    if_empty: LoadWarning,
+    advice: &str,
+    options: &LoadOptions,
+) -> Result<Loaded, RuleError> {
     let mut loaded = Loaded::default();
-    if candidates.is_empty() {
-        (loaded.warnings).push(LoadWarning::EmptyFolder(folder.to_owned()));
-    }
+    loaded
+        .warnings
+        .extend(candidates.is_empty().then_some(if_empty));
 
     // Smallest first, so that a large fixture has usually been identified before it would be parsed
     // as rules.
     candidates.sort();
     let mut fixtures = HashSet::new();
-    let mut by_name = BTreeMap::new();
+    let (mut by_name, mut served_folders) = (BTreeMap::new(), HashSet::new());
     for (_, path) in candidates {
         let canonical = fs::canonicalize(&path).unwrap_or_else(|_| path.clone());
-        if fixtures.contains(&canonical) {
+        if fixtures.contains(&canonical) || is_under(&path, &served_folders) {
             continue;
         }
         let result = load_file(&path, options);
         if let Ok(rules) = &result {
             fixtures.extend(served_files(rules).filter(|file| *file != canonical));
+            served_folders.extend(served_folders_of(rules, &path));
         }
         by_name.insert(path, (canonical, result));
     }
@@ -36,7 +50,7 @@ pub(super) fn load(folder: &Path, options: &LoadOptions) -> Result<Loaded, RuleE
     let mut possible_fixture_error = None;
     for (path, (canonical, result)) in by_name {
         match result {
-            _ if fixtures.contains(&canonical) => {}
+            _ if fixtures.contains(&canonical) || is_under(&path, &served_folders) => {}
             Ok(rules) => loaded.append(rules),
             // A broken rule file's fixtures are not identified, so they fail too. The rule file's
             // error is the one to report.
@@ -49,7 +63,7 @@ pub(super) fn load(folder: &Path, options: &LoadOptions) -> Result<Loaded, RuleE
         }
     }
     match possible_fixture_error {
-        Some(error) => Err(with_fixture_hint(error)),
+        Some(error) => Err(with_fixture_hint(error, advice)),
         None => Ok(loaded),
     }
 }
@@ -60,10 +74,7 @@ pub(super) fn candidates(folder: &Path) -> io::Result<Vec<(u64, PathBuf)>> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
         let (name, path) = (entry.file_name(), entry.path());
-        // Editors' other temporary files (`a.yaml~`, `#a.yaml#`, `a.yaml.bak`) have another
-        // extension.
-        let is_hidden = matches!(name.as_encoded_bytes(), [b'.', ..] | [b'~', b'$', ..]);
-        if is_hidden || (format_of(&path).is_none() && !har::has_har_extension(&path)) {
+        if is_hidden(&name) || !has_rule_extension(&path) {
             continue;
         }
         match fs::metadata(&path) {
@@ -76,23 +87,13 @@ pub(super) fn candidates(folder: &Path) -> io::Result<Vec<(u64, PathBuf)>> {
     Ok(files)
 }
 
-fn served_files(rules: &Loaded) -> impl Iterator<Item = PathBuf> {
-    rules
-        .stubs
-        .iter()
-        .flat_map(crate::Stub::responses)
-        .flat_map(crate::Respond::with_nested)
-        .filter_map(|respond| match &respond.source {
-            Source::File(path) => fs::canonicalize(path).ok(),
-            Source::Inline(_)
-            | Source::Static(_)
-            | Source::Forward(_)
-            | Source::Sse(_)
-            | Source::WebSocket(_)
-            | Source::Callback(_)
-            | Source::Backdoor(_) => None,
-        })
-        .chain(rules.side_files.iter().cloned())
+/// Editors' other temporary files (`a.yaml~`, `#a.yaml#`, `a.yaml.bak`) have another extension.
+pub(super) fn is_hidden(name: &OsStr) -> bool {
+    matches!(name.as_encoded_bytes(), [b'.', ..] | [b'~', b'$', ..])
+}
+
+pub(super) fn has_rule_extension(path: &Path) -> bool {
+    format_of(path).is_some() || har::has_har_extension(path)
 }
 
 /// Whether a file is text with no sign of being meant as rules.
@@ -106,11 +107,11 @@ fn looks_like_data(path: &Path, limits: &ReadLimits) -> bool {
         })
 }
 
-fn with_fixture_hint(error: RuleError) -> RuleError {
-    let advice = "if this file is not rules, move it to a subfolder";
+fn with_fixture_hint(error: RuleError, advice: &str) -> RuleError {
+    let advice = format!("if this file is not rules, {advice}");
     let hint = match error.hint() {
         Some(hint) => format!("{hint} ({advice})"),
-        None => advice.to_owned(),
+        None => advice,
     };
     error.with_hint(Some(&hint))
 }

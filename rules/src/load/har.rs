@@ -34,5 +34,6 @@ pub(super) fn load(path: &Path, options: &LoadOptions) -> Result<Loaded, RuleErr
             .collect::<Result<_, RuleError>>()?,
         warnings: Vec::from_iter(summary.warning.map(LoadWarning::Har)),
         side_files: summary.side_files,
+        files: vec![path.to_owned()],
     })
 }

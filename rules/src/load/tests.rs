@@ -130,16 +130,17 @@ fn likely_mistakes_are_warnings_with_a_place() {
 - respond: {file: empty/keep, headers: {a: '“kept”'}}
 - when: {url: “/a”}";
     let folder = folder(&[("a.yaml", rules), ("empty/keep", "")]);
-    let warnings = load_in(&folder, &["a.yaml", "empty"]).unwrap().warnings;
+    let warnings = load_in(&folder, &["a.yaml", "empty"]).unwrap();
+    let warnings: Vec<_> = warnings.all_warnings().collect();
     let expected = [
-        ("a.yaml:5:15: ", "curly quotes"),
+        ("empty: ", "no rule files"),
         ("a.yaml:1:3: ", "gone.txt does not exist"),
         ("a.yaml:2:3: ", "is not a folder"),
         ("a.yaml:3:3: ", "is a folder"),
-        ("empty: ", "no rule files"),
+        ("a.yaml:5:15: ", "curly quotes"),
     ];
     assert_eq!(warnings.len(), expected.len(), "{warnings:#?}");
-    for (warning, (place, cause)) in warnings.iter().map(ToString::to_string).zip(expected) {
+    for (warning, (place, cause)) in warnings.iter().zip(expected) {
         assert!(
             warning.contains(place) && warning.contains(cause),
             "{warning}"
@@ -150,7 +151,7 @@ fn likely_mistakes_are_warnings_with_a_place() {
 #[cfg(unix)]
 #[test]
 fn an_empty_folder_is_recognized_whatever_its_name() {
-    let folder = folder(&[("a: b/keep", ""), ("a/rules.yaml", "respond: {file: gone}")]);
+    let folder = folder(&[("a: b/keep", ""), ("a/empty.har", r#"{"log":{}}"#)]);
     let warnings = load_in(&folder, &["a: b", "a"]).unwrap().warnings;
     let is_about = |index: usize, name| warnings[index].is_empty_folder(&folder.path().join(name));
     assert!(is_about(0, "a: b") && is_about(0, "a: b/"));

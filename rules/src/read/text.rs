@@ -5,6 +5,7 @@ use std::path::Path;
 use super::top_level;
 use crate::document::{DocumentError, Node, encoding, jsonc, yaml};
 use crate::limits::too_large;
+use crate::lint::lint_stub;
 use crate::place::Locator;
 use crate::{ReadLimits, RuleError, Stub};
 
@@ -62,6 +63,7 @@ impl<'a> Text<'a> {
                 let stub = Stub::read(node, base).map_err(|error| self.error(error))?;
                 stubs.push(Stub {
                     place: Some(locator.place(node.span.start)),
+                    warnings: lint_stub(node, &stub, Some((&self.content, &locator))),
                     ..stub
                 });
             }

@@ -1,0 +1,51 @@
+//! A `file` or `dir` that cannot be served. It is not an error, because a build may still create it.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::Path;
+
+use http::header::CONTENT_ENCODING;
+
+use super::{MAX_WARNINGS_PER_STUB, headers};
+use crate::error::printable;
+use crate::warning::Warning;
+use crate::{Respond, Source, Stub};
+
+/// Adds warnings about the files that `stub` reads. This blocks, and tells whether they exist, so
+/// check first that whoever wrote the stub may read them.
+pub fn lint_files(stub: &mut Stub) {
+    let responses = stub.responses().flat_map(Respond::with_nested);
+    let warnings = responses.filter_map(unusable).map(|message| Warning {
+        place: None,
+        message: printable(&message),
+    });
+    let room = MAX_WARNINGS_PER_STUB.saturating_sub(stub.warnings.len());
+    let warnings: Vec<_> = warnings.take(room).collect();
+    stub.warnings.extend(warnings);
+}
+
+fn unusable(respond: &Respond) -> Option<String> {
+    let path = respond.path()?;
+    let wants_folder = matches!(respond.source, Source::Static(_));
+    let cause = match fs::metadata(path) {
+        Ok(found) if found.is_file() && !wants_folder => return mislabelled(respond, path),
+        Ok(found) if found.is_dir() == wants_folder => return None,
+        Ok(_) if wants_folder => "is not a folder; serve one file with `file`".to_owned(),
+        Ok(_) => "is a folder; serve it with `static`".to_owned(),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => "does not exist".to_owned(),
+        Err(error) => format!("cannot be read: {error}"),
+    };
+    Some(format!("{} {cause}", path.display()))
+}
+
+fn mislabelled(respond: &Respond, path: &Path) -> Option<String> {
+    let (_, values) = (respond.headers.0.iter()).find(|(name, _)| name == CONTENT_ENCODING)?;
+    let coding = headers::outer_coding(values.last()?.to_str().ok()?)?;
+    let mut start = Vec::new();
+    File::open(path)
+        .ok()?
+        .take(4)
+        .read_to_end(&mut start)
+        .ok()?;
+    headers::lacks_signature(coding, &start).then(|| headers::not_compressed(coding))
+}

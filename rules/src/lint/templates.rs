@@ -1,0 +1,87 @@
+//! Templates that are not filled in, and `template: true` with nothing to fill in.
+
+use super::Lint;
+use super::spelling::quoted;
+use crate::document::Node;
+
+/// What `template: true` fills in.
+const RENDERED: [&str; 4] = ["text", "html", "json", "headers"];
+/// Pages and mail templates have tags of their own, so only these mark one as ours.
+const OUR_NAMES: [&str; 11] = [
+    "request.method",
+    "request.url",
+    "request.path",
+    "request.params",
+    "request.query",
+    "request.headers",
+    "request.json",
+    "request.body",
+    "now(",
+    "timestamp(",
+    "uuid(",
+];
+
+pub(super) fn check_stub(lint: &mut Lint, stub: &Node, steps: &[Node]) {
+    if let Some(tag) = stub.get("set_state").and_then(find_template) {
+        lint.warn(
+            tag,
+            "`set_state` is never a template, so this is stored as it is written",
+        );
+    }
+    // A sequence may turn templates on for all of its steps at once.
+    let has_tag = |node: &Node| {
+        let is_tag = |text: &str| ["{{", "{%", "{#"].iter().any(|tag| text.contains(tag));
+        let mut keys = node.entries().iter();
+        node.scalar().is_some_and(is_tag) || keys.any(|(key, _)| is_tag(&key.name))
+    };
+    let renders = |step: &Node| {
+        let mut rendered = RENDERED.iter().filter_map(|field| step.get(field));
+        step.get("file").is_some() || rendered.any(|node| node.find(&has_tag).is_some())
+    };
+    if let Some(step) = steps
+        .iter()
+        .find(|step| step.flag("template") == Some(true))
+        && !steps.iter().any(renders)
+    {
+        let message = "`template: true` has nothing to fill in; write `{{ request.path }}` or the \
+            like in the `text`, `html`, `json` or `headers` beside it";
+        lint.warn(step.get("template").unwrap_or(step), message);
+    }
+}
+
+pub(super) fn check_response(lint: &mut Lint, node: &Node) {
+    // `template: false` says that the tags are meant as text.
+    if lint.is_recorded || node.flag("template") == Some(false) {
+        return;
+    }
+    let template_in = |field: &str| node.get(field).and_then(find_template);
+    if node.get("template").is_none()
+        && let Some(tag) = RENDERED.into_iter().find_map(template_in)
+    {
+        let message = "this is sent as it is written; add `template: true` beside it to fill it \
+            in, or `template: false` if it is meant";
+        lint.warn(tag, message);
+    }
+    if let Some(name) = node.get("file").filter(|file| file.scalar().is_some())
+        && let Some(text) = find_template(name).and_then(Node::scalar)
+    {
+        let text = quoted(text);
+        let message = format!("this name is not a template; write `file: {{ path: {text} }}`");
+        lint.warn(name, message);
+    }
+    for field in ["sse", "websocket", "forward", "transform"] {
+        if let Some(tag) = template_in(field) {
+            let message =
+                format!("`{field}` is never a template, so this is sent as it is written");
+            lint.warn(tag, message);
+        }
+    }
+}
+
+fn find_template(node: &Node) -> Option<&Node> {
+    let is_ours = |tag: &str| {
+        let tag = tag.trim_start_matches(['{', '-', ' ']);
+        OUR_NAMES.iter().any(|name| tag.starts_with(name))
+    };
+    node.find(&|node| (node.scalar()).is_some_and(|text| text.split("{{").skip(1).any(is_ours)))
+}
