@@ -83,7 +83,7 @@ impl Builder {
         self
     }
 
-    /// Adds a rule file, or a folder of them.
+    /// Adds a rule file, a folder of them, or those that a pattern such as `mocks/**/*.yaml` matches.
     pub fn rules(mut self, path: impl Into<PathBuf>) -> Self {
         self.rules.push(path.into());
         self

@@ -12,6 +12,7 @@ use serde_json::Value;
 
 use crate::document::{Document, DocumentError, Field};
 use crate::error::{BoxError, format_error_chain};
+use crate::mocks::print_warning;
 use crate::{Request, Respond};
 
 /// A rule refers to a closure by a callback name that starts with this.
@@ -105,7 +106,13 @@ pub(crate) fn callback_response(respond: Respond) -> Result<Box<CallbackResponse
             .map(|stream| stream.take().ok_or(ResponseError::StreamAlreadySent))
             .transpose()?,
         respond: (respond.document)
-            .read(|node| mock_asap_rules::Respond::read(node, Path::new(".")))
+            .read(|node| {
+                let respond = mock_asap_rules::Respond::read(node, Path::new("."))?;
+                for warning in mock_asap_rules::lint_response(node, &respond) {
+                    print_warning(&format!("a closure's response: {warning}"));
+                }
+                Ok(respond)
+            })
             .map_err(ResponseError::Invalid)?,
     }))
 }

@@ -87,3 +87,16 @@ async fn an_edit_keeps_json_readable_in_its_charset() {
         assert_eq!(reply.text(), r#"{"city":"K\u00f6ln","name":"Zo\u00eb"}"#);
     }
 }
+
+#[tokio::test]
+async fn a_recording_keeps_the_bytes_of_text_that_its_server_had_mislabelled() {
+    // This is what the first release records for UTF-8 under that label.
+    let recording = format!(
+        r#"stubs:
+  - when: {{ method: GET, scheme: http, host: a.test, target: {{ equals: / }} }}
+    respond: {{ headers: {{ content-type: "{LATIN_1}" }}, text: Köln }}"#
+    );
+    let setup = Proxy::setup().file("tape/a.test.yaml", recording);
+    let proxy = setup.args(["tape"]).block().start().await;
+    assert_eq!(proxy.get("http://a.test/").await.text(), "Köln");
+}

@@ -109,3 +109,14 @@ async fn forward_changes_the_server_and_the_headers_both_ways() {
         assert_eq!(got.header("cookie"), None);
     }
 }
+
+#[tokio::test]
+async fn a_stub_with_no_body_can_state_the_length_for_head() {
+    let proxy = Proxy::blocking("respond: { headers: { content-length: 1234 } }").await;
+    for via in Via::ALL {
+        for (method, length) in [(Method::HEAD, "1234"), (Method::GET, "0")] {
+            let request = proxy.client(via).request(method, via.url("a.test/"));
+            assert_eq!(request.fetch().await.headers["content-length"], length);
+        }
+    }
+}

@@ -132,3 +132,24 @@ async fn the_examples_have_none() {
         assert_eq!((run.code, &*run.stderr), (Some(0), ""));
     }
 }
+
+#[tokio::test]
+async fn check_finds_a_template_that_must_fail_in_a_stub_and_in_its_file() {
+    let folder = Folder::new();
+    folder.write("a.txt", "{{ requst.path }}");
+    let rules = r#"
+- { when: { path: /a }, respond: { template: true, text: "{{ now('soon') }}" } }
+- { when: { path: /b }, respond: { file: { path: a.txt, template: true } } }
+- { when: { path: /c }, respond: { template: true, text: "{{ now('10d') }}" } }
+- { when: { method: GET, scheme: https, host: a.test, path: /users/* } }"#;
+    folder.write("a.yaml", rules);
+    let run = folder.run(["check", "a.yaml"]).await;
+    assert_eq!(run.stdout, "ok: 4 stubs, 3 warnings\n", "{}", run.stderr);
+    for part in [
+        "found `soon`",
+        "a.txt: bad template: unknown variable",
+        SPELLING,
+    ] {
+        assert!(run.stderr.contains(part), "{}", run.stderr);
+    }
+}

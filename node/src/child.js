@@ -9,6 +9,8 @@ const { cannotRun, findBinary } = require("./binary.js");
 /** @import { StartOptions } from "../types/index.js" */
 /** @typedef {{ url: string, token: string, stop(): Promise<void> }} Child */
 
+/** `stub()` emits these itself. */
+const STUB_WARNING = /^warning: request:\d+:\d+: /;
 const MAX_LOG_CHARS = 64 * 1024;
 
 /**
@@ -44,7 +46,7 @@ async function startChild(options) {
     throw new Error(`${binary} printed ${JSON.stringify(line)} in place of the address that it listens on`);
   }
   if (log) process.stderr.write(log);
-  child.stderr.off("data", bufferLog).on("data", (text) => process.stderr.write(text));
+  createInterface(child.stderr.off("data", bufferLog)).on("line", (line) => STUB_WARNING.test(line) || process.stderr.write(`${line}\n`));
   return { url: url.replace("//0.0.0.0:", "//127.0.0.1:").replace("//[::]:", "//[::1]:"), token, stop };
 }
 

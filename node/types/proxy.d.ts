@@ -6,7 +6,7 @@ import type { Stub, StubHandle, Verification } from "./stub.js";
 
 export interface StartOptions {
   port?: number;
-  /** Rule files, or folders of them. */
+  /** Rule files, folders of them, or patterns with wildcards. */
   rules?: readonly string[];
   /** What to do with a request that matches no stub. */
   unmatched?: "forward" | "block";

@@ -27,6 +27,7 @@ mod load;
 mod media_type;
 mod place;
 mod read;
+mod recorded;
 mod request;
 mod respond;
 mod schema;

@@ -42,11 +42,16 @@ struct Lint {
 }
 
 /// The warnings for `stub`, which was read from `node`. `text` is its source, if it has one.
-pub(crate) fn lint_stub(node: &Node, stub: &Stub, text: Option<(&str, &Locator)>) -> Vec<Warning> {
+pub(crate) fn lint_stub(
+    node: &Node,
+    stub: &Stub,
+    is_recorded: bool,
+    text: Option<(&str, &Locator)>,
+) -> Vec<Warning> {
     let when = node.get("when");
     let mut lint = Lint {
         found: Vec::new(),
-        is_recorded: when.is_some_and(when::is_recorded),
+        is_recorded,
         may_be_head: stub.when.specifies_method(&http::Method::HEAD),
     };
     if let Some((source, _)) = text {
@@ -92,7 +97,7 @@ impl Lint {
         headers::check(self, node, respond);
         body::check_response(self, node, respond);
         streams::check(self, node, respond);
-        templates::check_response(self, node);
+        templates::check_response(self, node, respond);
         if let (Source::Backdoor(backdoor), Some(rule)) = (&respond.source, node.get("backdoor")) {
             for (name, nested) in [
                 ("resolved", &backdoor.resolved),

@@ -11,6 +11,7 @@ pub(crate) use self::text::{Format, Text};
 use crate::document::{DocumentError, Node, Value};
 use crate::json::Json;
 use crate::lint::lint_stub;
+use crate::recorded::is_recorded;
 use crate::{ReadLimits, RuleError, Stub};
 
 /// Parses rules that are not in a file: as JSON if they start with a quoted key, and otherwise as
@@ -36,7 +37,7 @@ pub fn from_json(document: &Json, base: &Path) -> Result<Vec<Stub>, RuleError> {
             .iter()
             .map(|node| {
                 let mut stub = Stub::read(node, base)?;
-                stub.warnings = lint_stub(node, &stub, None);
+                stub.warnings = lint_stub(node, &stub, is_recorded(node, None), None);
                 Ok(stub)
             })
             .collect()

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use crate::document::{DocumentError, Key, Node};
 use crate::json::Json;
-use crate::respond::{self, Respond};
+use crate::respond::{self, Respond, Source};
 use crate::warning::Warning;
 use crate::when::{self, When};
 use crate::{Place, StateChange};
@@ -60,6 +60,15 @@ impl Stub {
     /// Every response of its sequence.
     pub(crate) fn responses(&self) -> impl Iterator<Item = &Respond> {
         self.first_responses.iter().chain([&self.respond])
+    }
+
+    /// A recording's text is the bytes that the real server sent, even if its label is wrong.
+    pub(crate) fn keep_text_as_utf8(&mut self) {
+        for respond in self.first_responses.iter_mut().chain([&mut self.respond]) {
+            if let Source::Inline(inline) = &mut respond.source {
+                inline.keeps_bytes = true;
+            }
+        }
     }
 
     /// Whether matching it reads or changes the state.

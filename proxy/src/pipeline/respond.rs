@@ -165,7 +165,7 @@ async fn make(
     };
     let is_real = exchange.is_forwarded() && response.status() != StatusCode::SWITCHING_PROTOCOLS;
     if is_local {
-        set_content_length(&mut response);
+        set_content_length(exchange.method(), respond, &mut response);
     }
     if is_local || (is_real && caching::must_forbid(exchange.method(), respond)) {
         headers::forbid_caching(response.headers_mut());
@@ -183,8 +183,8 @@ async fn make(
         set_headers(&mut response);
     }
     let kind = match &respond.source {
-        // Its own content type is in UTF-8.
-        Source::Inline(_) if respond.headers.0.is_empty() => None,
+        // The source's own content type says UTF-8.
+        Source::Inline(inline) if inline.keeps_bytes || respond.headers.0.is_empty() => None,
         Source::Inline(inline) => Some(inline.kind),
         _ => response.extensions_mut().remove::<BodyKind>(),
     };
@@ -206,8 +206,14 @@ fn is_local(source: &Source) -> bool {
     }
 }
 
-fn set_content_length(response: &mut Response<Body>) {
-    if let Some(length) = response.body().size_hint().exact() {
+/// A stub with no body may tell a HEAD request the length of the body that a GET would get.
+fn set_content_length(method: &Method, respond: &Respond, response: &mut Response<Body>) {
+    let stated = || headers::parse_digits(respond.headers.first(&CONTENT_LENGTH)?.as_bytes());
+    let length = match response.body().size_hint().exact() {
+        Some(0) if method == Method::HEAD => stated().or(Some(0)),
+        length => length,
+    };
+    if let Some(length) = length {
         response.headers_mut().insert(CONTENT_LENGTH, length.into());
     }
 }

@@ -6,10 +6,12 @@ use std::path::Path;
 
 use http::header::CONTENT_ENCODING;
 
-use super::{MAX_WARNINGS_PER_STUB, headers};
+use super::{MAX_WARNINGS_PER_STUB, headers, templates};
 use crate::error::printable;
 use crate::warning::Warning;
-use crate::{Respond, Source, Stub};
+use crate::{Respond, Source, Stub, Templates};
+
+const MAX_CHECKED_TEMPLATE_BYTES: u64 = 1 << 20;
 
 /// Adds warnings about the files that `stub` reads. This blocks, and tells whether they exist, so
 /// check first that whoever wrote the stub may read them.
@@ -28,6 +30,9 @@ fn unusable(respond: &Respond) -> Option<String> {
     let path = respond.path()?;
     let wants_folder = matches!(respond.source, Source::Static(_));
     let cause = match fs::metadata(path) {
+        Ok(found) if found.is_file() && !wants_folder && respond.renders_file => {
+            return broken_template(path, found.len());
+        }
         Ok(found) if found.is_file() && !wants_folder => return mislabelled(respond, path),
         Ok(found) if found.is_dir() == wants_folder => return None,
         Ok(_) if wants_folder => "is not a folder; serve one file with `file`".to_owned(),
@@ -36,6 +41,15 @@ fn unusable(respond: &Respond) -> Option<String> {
         Err(error) => format!("cannot be read: {error}"),
     };
     Some(format!("{} {cause}", path.display()))
+}
+
+fn broken_template(path: &Path, size: u64) -> Option<String> {
+    let text = (size <= MAX_CHECKED_TEMPLATE_BYTES).then(|| fs::read_to_string(path).ok())??;
+    let cause = match Templates::of_file(text.as_bytes(), "text/plain") {
+        Ok((templates, _)) => templates::always_fails(templates.constant_failure()?),
+        Err(error) => format!("bad template: {error}"),
+    };
+    Some(format!("{}: {cause}", path.display()))
 }
 
 fn mislabelled(respond: &Respond, path: &Path) -> Option<String> {

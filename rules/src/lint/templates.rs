@@ -2,6 +2,7 @@
 
 use super::Lint;
 use super::spelling::quoted;
+use crate::Respond;
 use crate::document::Node;
 
 /// What `template: true` fills in.
@@ -49,7 +50,14 @@ pub(super) fn check_stub(lint: &mut Lint, stub: &Node, steps: &[Node]) {
     }
 }
 
-pub(super) fn check_response(lint: &mut Lint, node: &Node) {
+pub(super) fn check_response(lint: &mut Lint, node: &Node, respond: &Respond) {
+    if let Some(cause) = respond
+        .templates
+        .as_ref()
+        .and_then(|all| all.constant_failure())
+    {
+        lint.warn(node.get("template").unwrap_or(node), always_fails(cause));
+    }
     // `template: false` says that the tags are meant as text.
     if lint.is_recorded || node.flag("template") == Some(false) {
         return;
@@ -76,6 +84,10 @@ pub(super) fn check_response(lint: &mut Lint, node: &Node) {
             lint.warn(tag, message);
         }
     }
+}
+
+pub(super) fn always_fails(cause: &str) -> String {
+    format!("a template fails whatever the request is: {cause}")
 }
 
 fn find_template(node: &Node) -> Option<&Node> {

@@ -9,7 +9,7 @@ use crate::{ReadLimits, Stub, Warnings, parse};
 fn read(rules: &str) -> Vec<Stub> {
     let stubs = parse(
         rules.as_bytes(),
-        "a.yaml",
+        "a.test.yaml",
         Path::new("."),
         &ReadLimits::default(),
     );
@@ -39,7 +39,7 @@ fn assert_warned(field: &str, table: &str) {
 #[test]
 fn a_warning_has_the_place_of_its_value_and_no_control_characters() {
     let found = warnings("- {}\n- when:\n    path: \"/\\u202e\\x9b/*\"");
-    assert!(found[0].starts_with("a.yaml:3:11: "), "{found:?}");
+    assert!(found[0].starts_with("a.test.yaml:3:11: "), "{found:?}");
     assert!(found[0].is_ascii(), "{found:?}");
 }
 

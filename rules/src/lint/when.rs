@@ -9,23 +9,6 @@ pub(super) fn check(lint: &mut Lint, when: &Node) {
     check_fields(lint, when);
 }
 
-/// Whether it has the fields that the recorder writes, in the recorder's order. A recording has no
-/// other mark.
-pub(super) fn is_recorded(when: &Node) -> bool {
-    let fields = when.entries().iter();
-    let mut names = fields.map(|(key, _)| &*key.name).filter(|n| *n != "port");
-    names.by_ref().take(3).eq(["method", "scheme", "host"])
-        && match names.next() {
-            Some("target") => when
-                .get("target")
-                .is_some_and(|t| t.get("equals").is_some()),
-            // The recorder encodes braces, and no real path has `**`.
-            Some("path") => (when.get("path").and_then(Node::scalar))
-                .is_some_and(|path| !path.contains('{') && !path.contains("**")),
-            _ => false,
-        }
-}
-
 fn check_fields(lint: &mut Lint, when: &Node) {
     for (key, node) in when.entries() {
         match &*key.name {

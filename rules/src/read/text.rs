@@ -7,6 +7,7 @@ use crate::document::{DocumentError, Node, encoding, jsonc, yaml};
 use crate::limits::too_large;
 use crate::lint::lint_stub;
 use crate::place::Locator;
+use crate::recorded::is_recorded;
 use crate::{ReadLimits, RuleError, Stub};
 
 /// The decoded text of a rule file or a control request.
@@ -60,10 +61,14 @@ impl<'a> Text<'a> {
         let mut stubs = Vec::new();
         for document in documents {
             for node in top_level::stubs(document).map_err(|error| self.error(error))? {
-                let stub = Stub::read(node, base).map_err(|error| self.error(error))?;
+                let mut stub = Stub::read(node, base).map_err(|error| self.error(error))?;
+                let is_recorded = is_recorded(node, Some(self.name));
+                if is_recorded {
+                    stub.keep_text_as_utf8();
+                }
                 stubs.push(Stub {
                     place: Some(locator.place(node.span.start)),
-                    warnings: lint_stub(node, &stub, Some((&self.content, &locator))),
+                    warnings: lint_stub(node, &stub, is_recorded, Some((&self.content, &locator))),
                     ..stub
                 });
             }

@@ -15,6 +15,8 @@ pub struct Inline {
     pub body: Bytes,
     /// Whether they are text, which is sent in the charset that the response declares.
     pub kind: BodyKind,
+    /// If so, they are sent as they are, whichever charset that is.
+    pub keeps_bytes: bool,
 }
 
 impl Inline {
@@ -61,6 +63,7 @@ impl Inline {
             content_type: Some(HeaderValue::from_static(content_type)),
             body: body.into(),
             kind,
+            keeps_bytes: false,
         }
     }
 }

@@ -17,7 +17,7 @@ const MAX_THREADS: std::num::NonZeroUsize = std::num::NonZeroUsize::new(8).unwra
 
 #[derive(Args)]
 pub(crate) struct ProxyOptions {
-    /// Rule files (YAML, JSON or HAR), or folders of them; later stubs win; reloaded on change [env: MOCK_ASAP_RULES]
+    /// Rule files (YAML, JSON or HAR), folders of them, or patterns such as 'mocks/**/*.yaml'; later stubs win; reloaded on change [env: MOCK_ASAP_RULES]
     rules: Vec<PathBuf>,
     #[command(flatten)]
     address: AddressOptions,
