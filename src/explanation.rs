@@ -20,7 +20,7 @@ impl Explanation {
             method: request.method(),
             url: &request.snapshot.url,
             headers: request.headers(),
-            body: request.is_body_whole.then(|| request.body()),
+            body: &request.content,
         };
         let explained = to_explain.explain(proxy, scope);
         Self {

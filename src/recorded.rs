@@ -36,12 +36,12 @@ impl RecordedRequest {
             method: entry.method.clone(),
             url: entry.url.clone(),
             headers,
-            body: content.bytes,
+            body: content.bytes.clone(),
             params: Vec::new(),
         };
         let request = Request {
             snapshot: snapshot.into(),
-            is_body_whole: content.is_whole,
+            content,
         };
         let response = entry.response.as_ref().map(|response| {
             let headers = response.message.headers();
@@ -105,7 +105,7 @@ impl RecordedRequest {
 
     /// False if the body is unfinished, or longer than the journal keeps.
     pub fn is_body_whole(&self) -> bool {
-        self.request.is_body_whole
+        self.request.content.is_whole
     }
 }
 

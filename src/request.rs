@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use http::{HeaderMap, Method};
 use mock_asap_proxy::callback::RequestSnapshot;
-use mock_asap_rules::Url;
+use mock_asap_proxy::journal::Content;
+use mock_asap_rules::{Charset, Url};
 use serde::de::DeserializeOwned;
 
 use crate::{Error, ErrorKind};
@@ -13,14 +14,16 @@ use crate::{Error, ErrorKind};
 #[derive(Clone)]
 pub struct Request {
     pub(crate) snapshot: Arc<RequestSnapshot>,
-    pub(crate) is_body_whole: bool,
+    /// The snapshot's body, with what else the journal knows of it.
+    pub(crate) content: Content,
 }
 
 impl Request {
     pub(crate) fn new(snapshot: impl Into<Arc<RequestSnapshot>>) -> Self {
+        let snapshot = snapshot.into();
         Self {
-            snapshot: snapshot.into(),
-            is_body_whole: true,
+            content: Content::whole(snapshot.body.clone()),
+            snapshot,
         }
     }
 
@@ -86,19 +89,36 @@ impl Request {
         &self.snapshot.body
     }
 
-    /// Its body as text, with invalid UTF-8 replaced by U+FFFD.
+    /// Its body as text, in its declared charset or else UTF-8. Invalid bytes become U+FFFD.
     pub fn text(&self) -> Cow<'_, str> {
-        String::from_utf8_lossy(self.body())
+        body_text(self.headers(), self.body(), self.content.is_whole)
     }
 
-    /// Its body as JSON, whatever its content type says.
+    /// Its body as JSON, in its declared charset, whatever its media type.
     pub fn json<T: DeserializeOwned>(&self) -> serde_json::Result<T> {
-        parse_json(self.body())
+        body_json(self.headers(), self.body())
     }
 }
 
 pub(crate) fn header_text<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
     str::from_utf8(headers.get(name)?.as_bytes()).ok()
+}
+
+pub(crate) fn body_text<'a>(headers: &HeaderMap, body: &'a [u8], is_whole: bool) -> Cow<'a, str> {
+    match Charset::of_body(headers, body, is_whole) {
+        Some(charset) => charset.decode(body),
+        None => String::from_utf8_lossy(body),
+    }
+}
+
+pub(crate) fn body_json<T: DeserializeOwned>(
+    headers: &HeaderMap,
+    body: &[u8],
+) -> serde_json::Result<T> {
+    match Charset::of_body(headers, body, true) {
+        Some(charset) => parse_json(charset.decode(body).as_bytes()),
+        None => parse_json(body),
+    }
 }
 
 pub(crate) fn parse_json<T: DeserializeOwned>(body: &[u8]) -> serde_json::Result<T> {

@@ -13,6 +13,7 @@
 //! let writes = when::any([when::method("PUT"), when::method("DELETE")]).not(when::path("/session"));
 //! ```
 
+mod part;
 mod start;
 mod text;
 
@@ -24,9 +25,10 @@ use futures_util::FutureExt;
 use mock_asap_proxy::callback::Predicate;
 use serde::Serialize;
 
+pub use self::part::{Part, part};
 pub use self::start::{
-    all, any, any_request, delete, get, graphql, host, matching, matching_async, method, not,
-    patch, path, post, put, url,
+    all, any, any_request, delete, get, graphql, host, matching, matching_async, method, methods,
+    not, patch, path, post, put, url,
 };
 pub use self::text::{Test, Text, absent, contains, equals, glob, prefix, present, regex, suffix};
 use crate::Request;
@@ -61,6 +63,11 @@ impl When {
         self.require(&["method"], test.into())
     }
 
+    /// Any one of these methods.
+    pub fn methods(self, tests: impl IntoIterator<Item = impl Into<Text>>) -> Self {
+        self.require(&["method"], text_list(tests))
+    }
+
     /// The scheme is `http`.
     pub fn http(self) -> Self {
         self.require(&["scheme"], Text::from("http"))
@@ -86,6 +93,15 @@ impl When {
         self.require(&["query", name.as_ref()], test.into())
     }
 
+    /// This query parameter has exactly these values, in this order.
+    pub fn query_values(
+        self,
+        name: impl AsRef<str>,
+        tests: impl IntoIterator<Item = impl Into<Text>>,
+    ) -> Self {
+        self.require(&["query", name.as_ref()], text_list(tests))
+    }
+
     /// A value of this header. A plain string must match exactly.
     pub fn header(self, name: impl AsRef<str>, test: impl Into<Text>) -> Self {
         self.require(
@@ -102,6 +118,33 @@ impl When {
     /// A field of a URL-encoded or multipart form. A plain string must match exactly.
     pub fn form(self, name: impl AsRef<str>, test: impl Into<Text>) -> Self {
         self.require(&["form", name.as_ref()], test.into())
+    }
+
+    /// This field of a form has exactly these values, in this order.
+    pub fn form_values(
+        self,
+        name: impl AsRef<str>,
+        tests: impl IntoIterator<Item = impl Into<Text>>,
+    ) -> Self {
+        self.require(&["form", name.as_ref()], text_list(tests))
+    }
+
+    /// A field of a form passes all of these tests.
+    ///
+    /// ```
+    /// use mock_asap::when;
+    ///
+    /// let png = when::part().filename(when::suffix(".png")).content_type("image/png");
+    /// let upload = when::post("/photos").form_part("photo", png);
+    /// ```
+    pub fn form_part(self, name: impl AsRef<str>, part: Part) -> Self {
+        self.require(&["form", name.as_ref()], part)
+    }
+
+    /// A form has exactly these parts of this name, in this order.
+    pub fn form_parts(self, name: impl AsRef<str>, parts: impl IntoIterator<Item = Part>) -> Self {
+        let parts: Vec<_> = parts.into_iter().map(Part::into_document).collect();
+        self.require(&["form", name.as_ref()], parts)
     }
 
     /// The body as text. A plain string matches as a substring.
@@ -183,6 +226,11 @@ impl When {
         }
         self.document
     }
+}
+
+fn text_list(tests: impl IntoIterator<Item = impl Into<Text>>) -> Vec<Document> {
+    let document = |test| Into::<Text>::into(test).into_document();
+    tests.into_iter().map(document).collect()
 }
 
 impl fmt::Debug for When {

@@ -21,8 +21,9 @@ const collapsed = new Set();
  */
 export function bodySection(title, { body, body_base64, body_size, body_truncated }) {
   if (!body && !body_base64 && !body_size) return undefined;
-  const note = [size(body_size), body_base64 && "binary", body_truncated && "only the start is kept"];
-  const content = body_base64 ? [hexadecimal(body_base64)] : text(body ?? "");
+  const binary = body ? undefined : body_base64;
+  const note = [size(body_size), binary && "binary", body_truncated && "only the start is kept"];
+  const content = binary ? [hexadecimal(binary)] : text(body ?? "");
   return section(title, note.filter(Boolean).join(" · "), element("pre", "code", ...content));
 }
 

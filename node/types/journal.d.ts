@@ -5,8 +5,9 @@ export type HeaderFields = Record<string, string | string[]>;
 
 export interface JournalBody {
   headers: HeaderFields;
-  /** Null if it is not UTF-8, and then `body_base64` has it. */
+  /** Read in its declared charset, or else as UTF-8. Null if it is not text. */
   body: string | null;
+  /** The bytes, unless they are `body` in UTF-8. */
   body_base64?: string;
   body_size: number;
   body_truncated: boolean;

@@ -17,8 +17,8 @@ export type Stub = {
 
 /** The requests to match. Every field given must match; with none, all requests match. */
 export type When = {
-  /** The method, in any letter case. A bare string must equal it. */
-  method?: Test;
+  /** The method, in any letter case. A bare string must equal it. With a list, any one of them will do. */
+  method?: Test | ReadonlyArray<Test>;
   /** `http` or `https`. */
   scheme?: Test;
   /** The host without its port, in any letter case. A bare string must equal it; `*.example.com` matches subdomains. */
@@ -31,14 +31,14 @@ export type When = {
   target?: Test;
   /** The path. A bare string must equal it; `{name}` stands for one segment. */
   path?: Test;
-  /** Tests of decoded query parameters, by name. A bare string must equal one of the values. */
-  query?: { [name: string]: Test };
+  /** Tests of decoded query parameters, by name. A bare string must equal one of the values. A list is all of the values, in order. */
+  query?: { [name: string]: Test | ReadonlyArray<Test> };
   /** Tests of headers, by name. A bare string must equal one of the values. */
   headers?: { [name: string]: Test };
   /** Tests of cookies, by name. A bare string must equal one of the values. */
   cookies?: { [name: string]: Test };
-  /** Tests of the fields of a URL-encoded or multipart body, by name. A bare string must equal one of the values. */
-  form?: { [name: string]: Test };
+  /** Tests of the fields of a URL-encoded or multipart body, by name. A bare string must equal one of the values. A list is all of the values, in order. */
+  form?: { [name: string]: Test | Part | ReadonlyArray<Test | Part> };
   /** The body as text, after decompression. A bare string may be anywhere in it. */
   body?: Test;
   /** JSON that the body must contain. Objects may have more keys, arrays are compared item by item, and numbers by value. */
@@ -65,7 +65,12 @@ export type Respond = {
   /** A binary body, in base64. */
   base64?: string | number | boolean;
   /** A file, read at each request. A relative path starts at the rule file. */
-  file?: string;
+  file?: string | {
+    /** The file's path: a template, which stays under its fixed folder. */
+    path: string;
+    /** True means that the file's text is a template too. */
+    template?: boolean;
+  };
   static?: Static;
   forward?: Forward;
   transform?: Transform;
@@ -82,7 +87,7 @@ export type Respond = {
   headers?: Headers;
   /** True renders Jinja templates in `text`, `html`, `json` and `headers`, with the variables `request` and `state`. */
   template?: boolean;
-  /** False turns off automatic CORS headers and preflight responses. */
+  /** False turns automatic CORS off; true turns it on for a real server's response too. */
   cors?: boolean;
   backdoor?: Backdoor;
   delay?: Delay;
@@ -97,6 +102,16 @@ export type Respond = {
 };
 
 export type Test = string | number | boolean | Comparison;
+
+/** Tests that one field of a form must all pass. */
+export type Part = {
+  /** The name of an uploaded file. A bare string must equal it. */
+  filename?: Test;
+  /** The part's `Content-Type`. A bare string must equal its media type, without parameters and in any letter case. */
+  content_type?: Test;
+  /** JSON that the field must contain, compared as for a body. */
+  json?: unknown;
+};
 
 /** A GraphQL request. */
 export type Graphql = {

@@ -2,8 +2,11 @@
 
 mod buffer;
 mod coding;
+mod copying_reader;
 mod decoder;
+mod decoding;
 mod discard;
+mod peek;
 mod retryable;
 mod tee;
 
@@ -18,9 +21,10 @@ use http_body_util::combinators::UnsyncBoxBody;
 pub use self::buffer::{BufferError, read_decoded};
 pub(crate) use self::buffer::{buffer, buffer_while};
 pub use self::coding::CodingError;
-pub(crate) use self::coding::{decode_prefix, restrict_accept_encoding};
+pub(crate) use self::coding::{decode_prefix, has_coding, restrict_accept_encoding};
 pub(crate) use self::decoder::Decoder;
 pub(crate) use self::discard::discard;
+pub(crate) use self::peek::{Peek, Peeked};
 pub(crate) use self::retryable::RetryableBody;
 pub(crate) use self::tee::{BodyState, tee};
 

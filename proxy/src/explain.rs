@@ -7,12 +7,13 @@ use mock_asap_rules::{Request, Url};
 
 pub use self::comparison::Comparison;
 pub(crate) use self::comparison::{compare, find_in_nested_scopes};
+use crate::journal::Content;
 use crate::log::Outcome;
 use crate::proxy::Proxy;
 use crate::scope::Scope;
 
 const MAX_STUBS_LISTED: usize = 10;
-const PARTIAL_BODY_NOTE: &str = "\nThe journal has only a part of its body, so stubs that test the body count as not matching.\n";
+const PARTIAL_BODY_NOTE: &str = "\nThe journal has only a part of its body, so stubs that depend on the rest count as not matching.\n";
 
 /// A request to explain.
 pub struct RequestToExplain<'a> {
@@ -22,8 +23,8 @@ pub struct RequestToExplain<'a> {
     pub url: &'a Url,
     /// Its headers.
     pub headers: &'a HeaderMap,
-    /// `None` if the journal has only a part of it.
-    pub body: Option<&'a [u8]>,
+    /// Its body, of which the journal may have only a part.
+    pub body: &'a Content,
 }
 
 /// What the proxy would do with a [`RequestToExplain`].
@@ -45,10 +46,8 @@ impl RequestToExplain<'_> {
             headers,
             body,
         } = *self;
-        let mut request = Request::new(method, url, headers);
-        if let Some(body) = body {
-            request = request.with_body(body, proxy.config.limits.json_depth);
-        }
+        let request = Request::new(method, url, headers);
+        let request = body.add_to(request, proxy.config.limits.json_depth);
         let stubs = compare(scope, request, MAX_STUBS_LISTED, &[]);
         let (outcome, summary) = match &stubs.winner {
             Some(winner) => (Outcome::Stubbed, format!("would get {}", winner.candidate)),
@@ -61,7 +60,7 @@ impl RequestToExplain<'_> {
                 "matches no stub, and would be passed through".into(),
             ),
         };
-        let note = body.map_or(PARTIAL_BODY_NOTE, |_| "");
+        let note = if body.is_whole { "" } else { PARTIAL_BODY_NOTE };
         let message = format!("{method} {url} {summary}\n{note}{stubs}");
         Explanation {
             stubs,

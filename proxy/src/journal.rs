@@ -1,5 +1,6 @@
 //! The requests that a scope has seen, bounded in number and size.
 
+mod content;
 mod entry;
 mod har;
 mod json;
@@ -15,10 +16,11 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use tokio::sync::broadcast;
 
+pub use self::content::Content;
 pub use self::entry::{Entry, Response};
-pub(crate) use self::entry::{NewEntry, ShortUrl};
+pub(crate) use self::entry::{NewEntry, Preflight, ShortUrl};
 pub use self::json::headers_json;
-pub use self::message::{Content, Message};
+pub use self::message::Message;
 pub use self::socket_log::{Direction, SocketLog, SocketMessage};
 use crate::config::Limits;
 

@@ -11,7 +11,7 @@ use tokio::time::timeout;
 
 pub use self::report::Report;
 use self::verifier::Verifier;
-use crate::journal::{Change, Journal, JournalSnapshot};
+use crate::journal::{Change, Entry, Journal, JournalSnapshot};
 use crate::log::Outcome;
 use crate::offload;
 use crate::proxy::Proxy;
@@ -19,6 +19,7 @@ use crate::scope::Scope;
 use crate::stubs::callback::Predicate;
 
 const MAX_NEAR_MISSES: usize = 3;
+const MAX_SEARCHED_PREFLIGHTS: usize = 100;
 
 /// Checks an expectation against a scope's journal. Call it on the proxy's runtime.
 ///
@@ -51,6 +52,8 @@ pub async fn verify(
 async fn count(journal: &Journal, verifier: &Verifier<'_>) -> Report {
     let JournalSnapshot { entries, dropped } = journal.snapshot();
     let mut report = Report::new(verifier, entries.len(), dropped);
+    let (preflights, entries): (Vec<_>, Vec<_>) =
+        (entries.into_iter()).partition(|entry| verifier.ignores(entry));
     let mut others = Vec::new();
     for entry in entries {
         match verifier.verdict(&entry).await {
@@ -82,6 +85,12 @@ async fn count(journal: &Journal, verifier: &Verifier<'_>) -> Report {
             offload::in_place_if_large(cost, || closest_distinct(misses, MAX_NEAR_MISSES));
         (report.near_misses, report.alike) = closest.into_iter().unzip();
         report.unmatched = others;
+        let was_followed = |preflight: &Entry| {
+            (report.matched.iter().chain(&report.unmatched))
+                .any(|entry| entry.id > preflight.id && entry.url == preflight.url)
+        };
+        let mut latest = preflights.into_iter().rev().take(MAX_SEARCHED_PREFLIGHTS);
+        report.preflight = latest.find(|it| verifier.is_announced_by(it) && !was_followed(it));
     }
     report
 }

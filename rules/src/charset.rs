@@ -1,11 +1,14 @@
 //! The charset that a message declares, in which its text is read and written.
 
+mod reading;
+
 use std::borrow::Cow;
 
 use encoding_rs::{EncoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use http::HeaderMap;
 use http::header::CONTENT_TYPE;
 
+pub(crate) use self::reading::known_text;
 use crate::utf8_or_latin1;
 
 /// A charset, with the meaning that browsers give its label. So ISO-8859-1 is Windows-1252.

@@ -51,7 +51,7 @@ pub use self::load::{LoadOptions, LoadWarning, Loaded, RulePattern, WatchedFiles
 pub use self::media_type::media_type;
 pub use self::place::Place;
 pub use self::read::{from_json, from_json_with, parse, parse_with};
-pub use self::request::Request;
+pub use self::request::{Multipart, Request};
 pub use self::respond::{
     Backdoor, BodyKind, Delay, Fault, FileTemplateError, Forward, HeaderEdits, Inline, Input,
     Payload, Push, Rendered, Respond, Script, Shape, Source, Sse, StaticDir, Step, Templates,

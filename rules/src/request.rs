@@ -1,9 +1,13 @@
 //! A request as the matchers see it.
 
+mod body;
+mod form;
 mod graphql;
 mod headers;
 mod multipart;
 mod pairs;
+mod part_head;
+mod partial_json;
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
@@ -11,12 +15,14 @@ use std::iter;
 
 use http::{HeaderMap, Method};
 
-pub(crate) use self::graphql::Operation;
+pub(crate) use self::form::{Field, Form};
+pub(crate) use self::graphql::{Operation, Operations};
+pub use self::multipart::Multipart;
 pub(crate) use self::pairs::Pairs;
+pub(crate) use self::partial_json::PartialJson;
 use crate::json::{Json, JsonError};
 use crate::state::State;
 use crate::url::{self, Url};
-use crate::utf8_or_latin1;
 
 /// The depth limit for JSON in the query string. [`Request::with_body`] replaces it with the
 /// configured limit.
@@ -33,7 +39,11 @@ pub struct Request<'a> {
     headers: &'a HeaderMap,
     /// Whether the headers are those of a CORS preflight, and not of the request itself.
     is_preflight: bool,
+    /// The body or its start, unless none of it has been read.
     body: Option<&'a [u8]>,
+    is_body_whole: bool,
+    parts: Option<&'a Multipart>,
+    is_at_size_limit: bool,
     state: Option<&'a State>,
     max_json_depth: usize,
     json_too_deep: Cell<bool>,
@@ -46,9 +56,11 @@ struct Decoded {
     normalized_url: OnceCell<Option<Url>>,
     query: OnceCell<Pairs>,
     cookies: OnceCell<Pairs>,
-    form: OnceCell<Pairs>,
+    form: OnceCell<Form>,
+    form_without_charsets: OnceCell<Form>,
     json: OnceCell<Result<Json, JsonError>>,
-    operations: OnceCell<Vec<Operation>>,
+    partial_json: OnceCell<PartialJson>,
+    operations: OnceCell<Option<Operations>>,
 }
 
 impl<'a> Request<'a> {
@@ -60,6 +72,9 @@ impl<'a> Request<'a> {
             headers,
             is_preflight: false,
             body: None,
+            is_body_whole: false,
+            parts: None,
+            is_at_size_limit: false,
             state: None,
             max_json_depth: DEFAULT_MAX_JSON_DEPTH,
             json_too_deep: Cell::new(false),
@@ -88,11 +103,37 @@ impl<'a> Request<'a> {
     #[must_use]
     pub fn with_body(self, decoded: &'a [u8], max_json_depth: usize) -> Self {
         Self {
+            is_body_whole: true,
+            ..self.with_body_start(decoded, max_json_depth)
+        }
+    }
+
+    /// The same request with only the start of its body, content coding removed. A test is then
+    /// decided only if the rest could not change its verdict.
+    #[must_use]
+    pub fn with_body_start(self, decoded: &'a [u8], max_json_depth: usize) -> Self {
+        Self {
             is_preflight: self.is_preflight,
             body: Some(decoded),
             state: self.state,
             max_json_depth,
             ..Self::new(self.method, self.url, self.headers)
+        }
+    }
+
+    /// Adds what is known of a multipart body beyond its start.
+    #[must_use]
+    pub fn with_parts(self, parts: Option<&'a Multipart>) -> Self {
+        Self { parts, ..self }
+    }
+
+    /// A last resort for a form that is too large to read on. It assumes that the rest repeats no
+    /// name that the start has, and has no GraphQL `operations` after a file.
+    #[must_use]
+    pub fn at_size_limit(self) -> Self {
+        Self {
+            is_at_size_limit: true,
+            ..self
         }
     }
 
@@ -109,6 +150,9 @@ impl<'a> Request<'a> {
             headers: self.headers,
             is_preflight: self.is_preflight,
             body: self.body,
+            is_body_whole: self.is_body_whole,
+            parts: self.parts,
+            is_at_size_limit: self.is_at_size_limit,
             state: Some(state),
             max_json_depth: self.max_json_depth,
             json_too_deep: self.json_too_deep,
@@ -121,7 +165,7 @@ impl<'a> Request<'a> {
         self.state
     }
 
-    /// Whether a matcher needed JSON that is nested past the limit, and so treated it as invalid.
+    /// Whether a matcher needed JSON that is nested past the limit.
     pub fn json_too_deep(&self) -> bool {
         self.json_too_deep.get()
     }
@@ -162,42 +206,6 @@ impl<'a> Request<'a> {
     pub(crate) fn cookies(&self) -> Option<&Pairs> {
         let values = self.headers.get_all(http::header::COOKIE);
         (!self.is_preflight).then(|| self.decoded.cookies.get_or_init(|| Pairs::cookies(values)))
-    }
-
-    /// The form's fields. If the content type is not a form's there are none, even if the body has
-    /// not been read.
-    pub(crate) fn form(&self) -> Option<&Pairs> {
-        let form = &self.decoded.form;
-        if self.is_preflight {
-            None
-        } else if self.has_media_type("application/x-www-form-urlencoded") {
-            let body = self.body?;
-            Some(form.get_or_init(|| Pairs::urlencoded(body)))
-        } else if self.has_media_type("multipart/form-data") {
-            let body = self.body?;
-            Some(form.get_or_init(|| multipart::fields(self.content_type(), body)))
-        } else {
-            Some(form.get_or_init(Pairs::default))
-        }
-    }
-
-    pub(crate) fn body_text(&self) -> Option<&str> {
-        let body = self.body?;
-        Some(self.text.get_or_init(|| utf8_or_latin1(body)))
-    }
-
-    /// The body as JSON, whatever its content type says.
-    pub(crate) fn json(&self) -> Option<&Result<Json, JsonError>> {
-        let body = self.body?;
-        Some(self.decoded.json.get_or_init(|| self.parse_json(body)))
-    }
-
-    fn parse_json(&self, bytes: &[u8]) -> Result<Json, JsonError> {
-        let parsed = Json::parse(bytes, self.max_json_depth);
-        if matches!(parsed, Err(JsonError::TooDeep { .. })) {
-            self.json_too_deep.set(true);
-        }
-        parsed
     }
 }
 

@@ -4,13 +4,17 @@
 //! an entry in `FIELDS`.
 
 mod body;
+mod field;
+mod form;
 mod graphql;
 mod host;
 mod json;
+mod list;
 mod logic;
 mod message;
 mod method;
 mod named;
+mod part;
 mod port;
 mod scheme;
 mod shadow;
@@ -24,9 +28,11 @@ use std::fmt::Debug;
 use http::Method;
 
 use self::body::BodyTest;
+use self::form::FormTest;
 use self::graphql::GraphqlTest;
 use self::host::HostTest;
 use self::json::JsonTest;
+use self::list::ListTest;
 use self::logic::{Any, Not};
 pub use self::message::MessageTest;
 use self::method::MethodTest;
@@ -37,8 +43,8 @@ use self::state::StateTest;
 pub(crate) use self::url::UrlPart;
 use self::url::UrlTest;
 pub use self::verdict::Verdict;
-use crate::document::{DocumentError, Node};
-use crate::explain::Check;
+use crate::document::{DocumentError, Key, Node, Value};
+use crate::explain::{Check, Subject};
 use crate::index::Requirement;
 use crate::request::Request;
 
@@ -62,6 +68,8 @@ enum Matcher {
     Port(PortTest),
     Url(UrlTest),
     Named(Box<NamedTest>),
+    List(Box<ListTest>),
+    Form(Box<FormTest>),
     State(Box<StateTest>),
     Body(BodyTest),
     Json(JsonTest),
@@ -127,6 +135,8 @@ impl When {
             | Matcher::Port(_)
             | Matcher::Url(_)
             | Matcher::Named(_)
+            | Matcher::List(_)
+            | Matcher::Form(_)
             | Matcher::Body(_)
             | Matcher::Json(_)
             | Matcher::Graphql(_) => false,
@@ -165,6 +175,8 @@ impl When {
             | Matcher::Scheme(_)
             | Matcher::Port(_)
             | Matcher::Named(_)
+            | Matcher::List(_)
+            | Matcher::Form(_)
             | Matcher::State(_)
             | Matcher::Body(_)
             | Matcher::Json(_)
@@ -217,11 +229,6 @@ impl When {
 
 impl Matcher {
     fn read(field: &str, node: &Node) -> Result<Vec<Self>, DocumentError> {
-        let named = |collection| {
-            let test = |(key, node): &(_, _)| NamedTest::read(collection, key, node).map(Box::new);
-            let entries = node.map()?.iter();
-            entries.map(|entry| test(entry).map(Self::Named)).collect()
-        };
         Ok(vec![match field {
             "method" => Self::Method(MethodTest::read(node)?),
             "scheme" => Self::Scheme(SchemeTest::read(node)?),
@@ -230,18 +237,10 @@ impl Matcher {
             "url" => Self::Url(UrlTest::read(UrlPart::Url, node)?),
             "target" => Self::Url(UrlTest::read(UrlPart::Target, node)?),
             "path" => Self::Url(UrlTest::read(UrlPart::Path, node)?),
-            "query" => return named(Collection::Query),
-            "headers" => return named(Collection::Headers),
-            "cookies" => return named(Collection::Cookies),
-            "state" => {
-                let test = |(key, node): &(_, _)| StateTest::read(key, node).map(Box::new);
-                return node
-                    .map()?
-                    .iter()
-                    .map(|entry| test(entry).map(Self::State))
-                    .collect();
+            "query" | "headers" | "cookies" | "state" | "form" => {
+                let read = |(key, node): &(_, _)| Self::read_named(field, key, node);
+                return node.map()?.iter().map(read).collect();
             }
-            "form" => return named(Collection::Form),
             "body" => Self::Body(BodyTest::read(node)?),
             "json" => Self::Json(JsonTest::read(node)?),
             "graphql" => Self::Graphql(Box::new(GraphqlTest::read(node)?)),
@@ -252,6 +251,21 @@ impl Matcher {
         }])
     }
 
+    /// Reads one entry of a field that maps names to tests.
+    fn read_named(field: &str, key: &Key, node: &Node) -> Result<Self, DocumentError> {
+        let named = |collection| NamedTest::read(collection, key, node).map(Box::new);
+        let list = |subject, items| ListTest::read(subject, key, items).map(Box::new);
+        Ok(match (field, &node.value) {
+            ("query", Value::List(items)) => Self::List(list(Subject::Query, items)?),
+            ("query", _) => Self::Named(named(Collection::Query)?),
+            ("headers", _) => Self::Named(named(Collection::Headers)?),
+            ("cookies", _) => Self::Named(named(Collection::Cookies)?),
+            ("form", Value::List(items)) => Self::List(list(Subject::Form, items)?),
+            ("form", _) => Self::Form(Box::new(FormTest::read(key, node)?)),
+            _ => Self::State(Box::new(StateTest::read(key, node)?)),
+        })
+    }
+
     fn condition(&self) -> &dyn Condition {
         match self {
             Self::Method(test) => test,
@@ -260,6 +274,8 @@ impl Matcher {
             Self::Port(test) => test,
             Self::Url(test) => test,
             Self::Named(test) => &**test,
+            Self::List(test) => &**test,
+            Self::Form(test) => &**test,
             Self::State(test) => &**test,
             Self::Body(test) => test,
             Self::Json(test) => test,

@@ -3,7 +3,7 @@ use std::borrow::Cow;
 use http::{HeaderMap, StatusCode};
 use serde::de::DeserializeOwned;
 
-use crate::request::{header_text, parse_json};
+use crate::request::{body_json, body_text, header_text};
 
 /// A response in the journal.
 #[derive(Clone, Debug)]
@@ -35,14 +35,14 @@ impl RecordedResponse {
         &self.body
     }
 
-    /// Its body as text, with invalid UTF-8 replaced by U+FFFD.
+    /// Its body as text, in its declared charset or else UTF-8. Invalid bytes become U+FFFD.
     pub fn text(&self) -> Cow<'_, str> {
-        String::from_utf8_lossy(&self.body)
+        body_text(&self.headers, &self.body, self.is_body_whole)
     }
 
-    /// Its body as JSON, whatever its content type says.
+    /// Its body as JSON, in its declared charset, whatever its media type.
     pub fn json<T: DeserializeOwned>(&self) -> serde_json::Result<T> {
-        parse_json(&self.body)
+        body_json(&self.headers, &self.body)
     }
 
     /// False if the body is unfinished, or longer than the journal keeps.

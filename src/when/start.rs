@@ -32,6 +32,11 @@ pub fn method(test: impl Into<Text>) -> When {
     any_request().method(test)
 }
 
+/// Requests with any one of these methods.
+pub fn methods(tests: impl IntoIterator<Item = impl Into<Text>>) -> When {
+    any_request().methods(tests)
+}
+
 /// GET requests for this [`path()`].
 pub fn get(path: impl Into<Text>) -> When {
     method("GET").path(path)

@@ -102,6 +102,7 @@ fn stub_with_every_field() -> Stub {
         .header("a", when::glob("*"))
         .cookie("a", when::regex("a"))
         .form("a", when::equals("a"))
+        .form_part("b", when::part().filename("a").content_type("a/b").json(1))
         .state("a", when::absent())
         .body("a")
         .json(json!({}))

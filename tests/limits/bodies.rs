@@ -75,9 +75,9 @@ async fn json_may_nest_as_deep_as_the_limit_and_no_deeper() {
 async fn a_small_gzip_body_that_decodes_to_400_mb_is_refused() {
     let megabyte = encode("gzip", &[b' '; 1_000_000]).await;
     let body = [
-        encode("gzip", b"[").await,
+        encode("gzip", b"{").await,
         megabyte.repeat(400),
-        encode("gzip", b"]").await,
+        encode("gzip", b"}").await,
     ]
     .concat();
     assert!(body.len() < 1_000_000);

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use bytes::Bytes;
 use http::{HeaderMap, Method, StatusCode};
 use mock_asap_proxy::ActiveStub;
 use mock_asap_proxy::explain::{Explanation, RequestToExplain};
+use mock_asap_proxy::journal::Content;
 use mock_asap_rules::document::{DocumentError, Node};
-use mock_asap_rules::{Check, HeaderEdits, NearMiss, Url, Verdict};
+use mock_asap_rules::{Charset, Check, HeaderEdits, NearMiss, Url, Verdict};
 use serde_json::{Value, json};
 
 use crate::api_request::ApiRequest;
@@ -23,8 +23,7 @@ struct RequestParts {
     method: Method,
     url: Url,
     headers: HeaderMap,
-    /// `None` if the journal has only a part of it.
-    body: Option<Bytes>,
+    body: Content,
 }
 
 pub(super) async fn explain(mut request: ApiRequest) -> ApiResult {
@@ -39,7 +38,7 @@ pub(super) async fn explain(mut request: ApiRequest) -> ApiResult {
                 method: &parts.method,
                 url: &parts.url,
                 headers: &parts.headers,
-                body: parts.body.as_deref(),
+                body: &parts.body,
             };
             let explained = to_explain.explain(&request.proxy, &request.scope);
             response::json(StatusCode::OK, &result_json(&explained))
@@ -55,7 +54,7 @@ fn from_journal(request: &ApiRequest, id: &str) -> Result<RequestParts, ApiError
         method: entry.method.clone(),
         url: entry.url.clone(),
         headers,
-        body: content.is_whole.then_some(content.bytes),
+        body: content,
     })
 }
 
@@ -92,11 +91,13 @@ fn read(node: &Node) -> Result<ExplainInput, DocumentError> {
         (None, Some(json)) => json.to_json()?.to_string(),
         (None, None) => String::new(),
     };
+    // A client would send the text in the charset that it declares.
+    let encoded = Charset::of(&headers).and_then(|charset| charset.encode(&body).ok());
     Ok(ExplainInput::RequestParts(Box::new(RequestParts {
         method: fields.read_with("method", method)?.unwrap_or(Method::GET),
         url: Url::parse(url.text()?).map_err(|error| url.invalid(error))?,
         headers,
-        body: Some(body.into()),
+        body: Content::whole(encoded.unwrap_or(body.into()).into()),
     })))
 }
 

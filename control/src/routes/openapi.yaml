@@ -412,8 +412,8 @@ components:
       required: [body_size]
       properties:
         headers: { $ref: "#/components/schemas/Headers" }
-        body: { type: [string, "null"], description: With any `Content-Encoding` decoded. Null unless it is UTF-8. }
-        body_base64: { type: string, contentEncoding: base64, description: The body if it is not UTF-8. }
+        body: { type: [string, "null"], description: With any `Content-Encoding` decoded. Null unless it is text in UTF-8 or in its declared charset. }
+        body_base64: { type: string, contentEncoding: base64, description: The body's bytes unless they are `body` in UTF-8. }
         body_truncated: { type: boolean, description: "The body is truncated, unfinished or aborted." }
         body_size: { type: integer, description: "The bytes as sent, so far." }
     Entry:

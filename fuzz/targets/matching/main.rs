@@ -29,9 +29,15 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let unread = Request::new(&method, &url, &headers);
     let whole = Request::new(&method, &url, &headers).with_body(body, 32);
     let early = verdict(&index, &unread);
-    let last = verdict(&index, &whole.in_state(&state));
-    assert_ne!(last, Verdict::Unknown);
+    let whole = whole.in_state(&state);
+    let last = verdict(&index, &whole);
+    assert!(last != Verdict::Unknown || whole.json_too_deep());
     assert!(early == Verdict::Unknown || early == last);
+    for end in [body.len() / 2, body.len().saturating_sub(1), body.len()] {
+        let start = Request::new(&method, &url, &headers).with_body_start(&body[..end], 32);
+        let early = verdict(&index, &start);
+        assert!(early == Verdict::Unknown || early == last);
+    }
     verdict(&index, &Request::from_preflight(&method, &url, &headers));
 });
 

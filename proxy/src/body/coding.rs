@@ -102,6 +102,11 @@ fn buffered<'a>(decoder: impl AsyncRead + Send + 'a) -> Reader<'a> {
     Box::pin(BufReader::with_capacity(BUFFER_SIZE, decoder))
 }
 
+/// Whether a message's body has a coding that the proxy can remove.
+pub(crate) fn has_coding(headers: &HeaderMap) -> bool {
+    Coding::of(headers).is_ok_and(|codings| !codings.is_empty())
+}
+
 /// Removes from `Accept-Encoding` the codings that the proxy cannot decode.
 pub(crate) fn restrict_accept_encoding(headers: &mut HeaderMap) {
     let is_decodable = |offer: &&str| {

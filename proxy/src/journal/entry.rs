@@ -3,8 +3,9 @@ use std::hint::black_box;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
+use http::header::{ACCESS_CONTROL_REQUEST_METHOD, ORIGIN};
 use http::{Method, StatusCode, Version, request};
-use mock_asap_rules::Url;
+use mock_asap_rules::{Url, When};
 
 use super::{Message, SocketLog};
 use crate::body::BodyState;
@@ -28,8 +29,8 @@ pub struct Entry {
     pub request: Message,
     /// The stub that matched it.
     pub stub: Option<Arc<StubLabel>>,
-    /// It is a CORS preflight, and `stub` would match the request that it asks about.
-    pub(super) is_preflight: bool,
+    /// How it was treated, if it is a CORS preflight.
+    pub(crate) preflight: Option<Preflight>,
     /// What became of it.
     pub outcome: Outcome,
     /// The proxy's own error, if that is what it got.
@@ -40,6 +41,17 @@ pub struct Entry {
     pub(super) spare_buffer: Vec<u8>,
     /// The messages of the mocked socket that it opened.
     pub socket: Option<Box<SocketLog>>,
+}
+
+/// What a CORS preflight has to do with the stub in its entry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Preflight {
+    /// The stub would match the request that it asks about.
+    AsksAboutStub,
+    /// The stub names `OPTIONS`, and matched it.
+    Named,
+    /// There is no stub, or that matched it without naming `OPTIONS`.
+    Unnamed,
 }
 
 /// A response in the journal.
@@ -64,7 +76,26 @@ pub(crate) struct NewEntry<'a> {
     pub(crate) url: &'a Url,
     pub(crate) body_state: BodyState,
     pub(crate) stub: Option<&'a Arc<StubLabel>>,
+    /// The conditions of `stub`.
+    pub(crate) when: Option<&'a When>,
+    /// It is a CORS preflight, and `stub` would match the request that it asks about.
     pub(crate) is_preflight: bool,
+}
+
+impl NewEntry<'_> {
+    fn preflight(&self) -> Option<Preflight> {
+        let is_preflight = self.head.method == Method::OPTIONS
+            && self.head.headers.contains_key(ORIGIN)
+            && self
+                .head
+                .headers
+                .contains_key(ACCESS_CONTROL_REQUEST_METHOD);
+        is_preflight.then(|| match self.when {
+            _ if self.is_preflight => Preflight::AsksAboutStub,
+            Some(when) if when.specifies_method(&Method::OPTIONS) => Preflight::Named,
+            _ => Preflight::Unnamed,
+        })
+    }
 }
 
 impl Entry {
@@ -83,7 +114,7 @@ impl Entry {
         entry.version = head.version;
         entry.request = Message::new(&head.headers, new.body_state, entry.request.take_buffer());
         entry.stub = new.stub.cloned();
-        entry.is_preflight = new.is_preflight;
+        entry.preflight = new.preflight();
         entry.outcome = Outcome::Pending;
         entry.error = None;
         entry.spare_buffer =
@@ -102,7 +133,7 @@ impl Entry {
             version: Version::HTTP_11,
             request: Message::default(),
             stub: None,
-            is_preflight: false,
+            preflight: None,
             outcome: Outcome::Pending,
             error: None,
             response: None,
@@ -137,9 +168,10 @@ impl Entry {
         }
     }
 
-    /// Whether it is one of this stub's hits.
+    /// Whether this stub matched it. A CORS preflight counts only if the stub names `OPTIONS`.
     pub fn was_matched_by(&self, stub: u64) -> bool {
-        self.stub.as_ref().is_some_and(|label| label.id == stub) && !self.is_preflight
+        self.stub.as_ref().is_some_and(|label| label.id == stub)
+            && matches!(self.preflight, None | Some(Preflight::Named))
     }
 
     /// Whether both display as the same line, apart from their ids.

@@ -121,20 +121,13 @@ fn socket_message(message: &SocketMessage) -> Value {
 fn content(message: &Message) -> ContentJson {
     let headers = message.headers();
     let content = message.content(&headers);
-    let text = match str::from_utf8(&content.bytes) {
-        Ok(text) => Some(text),
-        // Truncation has split the last character, and the rest is text.
-        Err(error) if !content.is_whole && error.error_len().is_none() => {
-            str::from_utf8(&content.bytes[..error.valid_up_to()]).ok()
-        }
-        Err(_) => None,
-    };
+    let utf8 = content.utf8();
+    let text = (content.text_in_charset(&headers)).or_else(|| utf8.map(str::to_owned));
+    let has_same_bytes = utf8.is_some() && utf8 == text.as_deref();
     ContentJson {
         headers: headers_json(&headers),
-        body: text.map(str::to_owned),
-        body_base64: text
-            .is_none()
-            .then(|| BASE64_STANDARD.encode(&content.bytes)),
+        body: text,
+        body_base64: (!has_same_bytes).then(|| BASE64_STANDARD.encode(&content.bytes)),
         body_truncated: !content.is_whole,
     }
 }

@@ -1,6 +1,10 @@
+use std::sync::Arc;
+
 use bytes::Bytes;
 use http::{HeaderMap, HeaderName, HeaderValue};
+use mock_asap_rules::Multipart;
 
+use super::Content;
 use crate::body::{self, BodyState};
 
 /// How much of a kept body is decoded when it is looked at.
@@ -19,17 +23,11 @@ pub struct Message {
     headers_end: usize,
     /// A large body that already had an allocation of its own, as a stub's body does.
     shared: Option<Box<Bytes>>,
+    /// The parts of a request's multipart form that is longer than what is kept of it.
+    parts: Option<Arc<Multipart>>,
     /// How many bytes of the body have been sent so far.
     size: u64,
     pub(super) state: BodyState,
-}
-
-/// A body as far as the journal has it, without content coding.
-pub struct Content {
-    /// The bytes, from the start.
-    pub bytes: Bytes,
-    /// Whether they are all of it.
-    pub is_whole: bool,
 }
 
 impl Message {
@@ -117,11 +115,13 @@ impl Message {
         match body::decode_prefix(&raw, headers, MAX_DECODED_BYTES) {
             Some((decoded, is_all_decoded)) => Content {
                 is_whole: is_whole && is_all_decoded,
-                bytes: decoded.into(),
+                ..Content::whole(decoded.into())
             },
             None => Content {
                 bytes: raw,
                 is_whole,
+                may_be_coded: !is_whole && body::has_coding(headers),
+                parts: self.parts.clone(),
             },
         }
     }
@@ -145,6 +145,25 @@ impl Message {
         self.size > self.kept().len() as u64
     }
 
+    /// Follows a multipart form past `max_bytes`, so that the fields after a large file can be
+    /// verified. Call it before [`Self::append`].
+    pub(super) fn follow_parts(&mut self, data: &[u8], state: BodyState, max_bytes: usize) {
+        if !self.is_truncated() && self.kept().len() + data.len() > max_bytes {
+            let headers = self.headers();
+            let parts = Multipart::new(&headers, max_bytes).filter(|_| !body::has_coding(&headers));
+            self.parts = parts.map(|mut parts| {
+                parts.push(self.kept());
+                Arc::new(parts)
+            });
+        }
+        if let Some(parts) = self.parts.as_mut().map(Arc::make_mut) {
+            parts.push(data);
+            if state == BodyState::Complete {
+                parts.finish();
+            }
+        }
+    }
+
     pub(super) fn append(&mut self, data: &[u8], max_bytes: usize) {
         self.size += data.len() as u64;
         let kept = self.kept().len();
@@ -156,7 +175,9 @@ impl Message {
     }
 
     pub(super) fn memory_size(&self) -> usize {
-        self.bytes.capacity() + self.shared.as_ref().map_or(0, |bytes| bytes.len())
+        self.bytes.capacity()
+            + self.shared.as_ref().map_or(0, |bytes| bytes.len())
+            + self.parts.as_ref().map_or(0, |parts| parts.memory_size())
     }
 
     fn kept(&self) -> &[u8] {

@@ -24,6 +24,7 @@ fn add(journal: &Journal, epoch: u64, path: &str) -> Option<u64> {
         url: &Url::parse(&format!("http://a.test{path}")).unwrap(),
         body_state: BodyState::Open,
         stub: None,
+        when: None,
         is_preflight: false,
     };
     journal.add(&new, |_| {})

@@ -69,7 +69,10 @@ impl Journal {
                     response.took = has_ended.then(|| started.elapsed());
                     &mut response.message
                 }
-                _ => &mut entry.request,
+                _ => {
+                    (entry.request).follow_parts(data, state, self.max_body_bytes);
+                    &mut entry.request
+                }
             };
             message.append(data, self.max_body_bytes);
             message.state = state;

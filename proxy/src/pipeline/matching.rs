@@ -1,5 +1,6 @@
-//! Finds the stub for a request, reading its body only if a candidate needs it.
+//! Finds the stub for a request, reading only as much of its body as the candidates need.
 
+mod body_start;
 mod preflight;
 
 use std::sync::Arc;
@@ -52,9 +53,14 @@ async fn find_hit(exchange: &mut Exchange) -> Result<Option<Hit>, ProxyError> {
     loop {
         let size = exchange.request().decoded_body().map_or(0, Bytes::len);
         let run_search = || search(exchange, exchange.view(), accepted_by, false);
-        match offload::in_place_if_large(size, run_search) {
+        let mut found = offload::in_place_if_large(size, run_search);
+        if matches!(found, Search::NeedsBody) {
+            found = Box::pin(body_start::search(exchange, accepted_by)).await?;
+        }
+        match found {
             Search::Done(hit) => return Ok(hit),
-            Search::NeedsBody => _ = Box::pin(exchange.buffer_body()).await?,
+            // It has been read to its end now.
+            Search::NeedsBody => {}
             Search::NeedsClosures(stub) => match Box::pin(call_closures(exchange, &stub)).await? {
                 true => accepted_by = Some(stub.id()),
                 false => {
@@ -86,7 +92,6 @@ fn search(
         .filter(|stub| !is_used_up(exchange, stub) && !exchange.rejected_by().contains(&stub.id()))
     {
         match stub.when.test(&request) {
-            _ if request.json_too_deep() => return Search::JsonTooDeep,
             Verdict::Yes | Verdict::Unknown if !with_state && stub.is_stateful() => {
                 needs_state = true;
                 break;
@@ -95,6 +100,7 @@ fn search(
                 debug!("buffering the body, which {stub} tests");
                 return Search::NeedsBody;
             }
+            Verdict::Unknown if request.json_too_deep() => return Search::JsonTooDeep,
             Verdict::Yes
                 if !stub.attachments.predicates.is_empty() && accepted_by != Some(stub.id()) =>
             {

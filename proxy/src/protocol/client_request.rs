@@ -7,7 +7,7 @@ use mock_asap_rules::Url;
 
 use super::interim::expects_continue;
 use super::target::Target;
-use crate::body::{self, Body, BufferError};
+use crate::body::{self, Body, BufferError, Peek, Peeked};
 use crate::error::ProxyError;
 use crate::headers;
 use crate::side::Side;
@@ -21,6 +21,8 @@ pub(crate) struct ClientRequest {
     body: Body,
     /// The whole body without its content coding, once it has been buffered.
     decoded_body: Option<Bytes>,
+    /// The same for its start, if matching has read only that.
+    decoded_start: Option<Bytes>,
 }
 
 impl ClientRequest {
@@ -29,6 +31,7 @@ impl ClientRequest {
             head,
             target,
             decoded_body: body.is_end_stream().then(Bytes::new),
+            decoded_start: None,
             body,
         }
     }
@@ -45,12 +48,13 @@ impl ClientRequest {
         &self.target.url
     }
 
-    /// The request as matchers and templates see it. It has a body only if that is buffered.
+    /// The request as matchers and templates see it. It has as much of the body as has been read.
     pub(crate) fn view(&self, json_depth: usize) -> mock_asap_rules::Request<'_> {
         let view = mock_asap_rules::Request::new(&self.head.method, self.url(), &self.head.headers);
-        match &self.decoded_body {
-            Some(body) => view.with_body(body, json_depth),
-            None => view,
+        match (&self.decoded_body, &self.decoded_start) {
+            (Some(body), _) => view.with_body(body, json_depth),
+            (None, Some(start)) => view.with_body_start(start, json_depth),
+            (None, None) => view,
         }
     }
 
@@ -70,6 +74,7 @@ impl ClientRequest {
             if let Some(decoded) = &self.decoded_body {
                 return Ok(decoded.clone());
             }
+            self.decoded_start = None;
             let buffered = body::buffer(std::mem::take(&mut self.body), headers, limit).await;
             self.body = buffered.original;
             match buffered.decoded {
@@ -84,6 +89,24 @@ impl ClientRequest {
                 }
             }
         }
+    }
+
+    /// Takes the body, to read its start. [`Self::resume`] gives it back.
+    pub(crate) fn peek(&mut self, limit: usize) -> Peek {
+        Peek::new(self.take_body(), &self.head.headers, limit)
+    }
+
+    pub(crate) fn resume(&mut self, peeked: Peeked, limit: usize) -> Result<(), ProxyError> {
+        self.body = peeked.buffered.original;
+        match peeked.buffered.decoded {
+            Ok(body) if peeked.is_whole => self.decoded_body = Some(body),
+            Ok(start) => self.decoded_start = Some(start),
+            Err(BufferError::TooLarge) => {
+                return Err(ProxyError::body_too_large(Side::Request, limit));
+            }
+            Err(error) => return Err(ProxyError::incomplete_request_body(error.to_string())),
+        }
+        Ok(())
     }
 
     /// Reads the body off the connection, without decoding it, if it is known to be small.
@@ -111,9 +134,9 @@ impl ClientRequest {
     }
 
     /// The same before an error. Reading the body would ask a client that expects `100 Continue`
-    /// to send it for nothing, so then it is left.
+    /// to send it for nothing, so then it is left, unless it has been asked for already.
     pub(crate) async fn discard_unwanted_body(&mut self, max_awaited_bytes: usize) {
-        if !expects_continue(&self.head.headers) {
+        if self.decoded_start.is_some() || !expects_continue(&self.head.headers) {
             self.discard_body(max_awaited_bytes).await;
         }
     }

@@ -28,6 +28,8 @@ pub struct Report {
     pub(super) unmatched: Vec<Arc<Entry>>,
     /// Those that may or may not count, because the journal has only a part of their bodies.
     pub(super) undecided: Vec<Arc<Entry>>,
+    /// If there are too few, a CORS preflight whose request might have counted, but never came.
+    pub(super) preflight: Option<Arc<Entry>>,
     pub(super) elsewhere: Option<Elsewhere>,
     pub(super) searched: usize,
     /// If there are too few, the scope that was verified, unless that is the top level.
@@ -47,6 +49,7 @@ impl Report {
             alike: Vec::new(),
             unmatched: Vec::new(),
             undecided: Vec::new(),
+            preflight: None,
             elsewhere: None,
             searched,
             scope_id: None,
@@ -211,19 +214,19 @@ impl Report {
                 "\nThe journal has dropped its {oldest}, which could change this (--max-journal-requests, --max-journal-size)."
             )?;
         }
-        for (is_truncated, reason) in [
-            (
-                true,
-                "The journal keeps only a part of a long body or of a socket's messages (--max-journal-body)",
-            ),
-            (false, "A body has not been read to its end"),
-        ] {
+        const REASONS: [&str; 3] = [
+            "The journal keeps only a part of a long body or of a socket's messages (--max-journal-body)",
+            "A body has not been read to its end",
+            "A body cannot be decoded in full, or its JSON is nested too deep (--max-json-depth)",
+        ];
+        let reason_for = |entry: &Entry| match &entry.request {
+            request if request.is_truncated() || entry.socket.is_some() => REASONS[0],
+            request if !request.is_complete() => REASONS[1],
+            _ => REASONS[2],
+        };
+        for reason in REASONS {
             let entries = self.undecided.iter();
-            let mut entries = entries
-                .filter(|entry| {
-                    (entry.request.is_truncated() || entry.socket.is_some()) == is_truncated
-                })
-                .peekable();
+            let mut entries = (entries.filter(|entry| reason_for(entry) == reason)).peekable();
             if entries.peek().is_some() {
                 writeln!(f, "\n{reason}, so these may or may not count:")?;
                 list(f, entries)?;
@@ -248,6 +251,13 @@ impl fmt::Display for Report {
         }
         if self.matched.len() < self.count.min {
             self.write_where_to_look(f)?;
+            if let Some(preflight) = &self.preflight {
+                writeln!(
+                    f,
+                    "\nA CORS preflight arrived, but not the request that it asks about:\n  {preflight}\n\
+                     A preflight counts only where `when` names the method OPTIONS."
+                )?;
+            }
             self.write_near_misses(f)?;
         }
         if self.is_uncertain() {

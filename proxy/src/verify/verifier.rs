@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use http::header::ACCESS_CONTROL_REQUEST_METHOD;
 use http::{HeaderMap, Method};
 use mock_asap_rules::{Check, Request, Scheme, Subject, Url, Verdict, Verification, When};
 
-use crate::journal::{Entry, SocketLog};
+use crate::journal::{Entry, Preflight, SocketLog};
 use crate::offload;
 use crate::stubs::ActiveStub;
 use crate::stubs::callback::{self, CallbackError, Predicate};
@@ -22,7 +23,7 @@ impl Verifier<'_> {
     /// Whether the entry counts. Unknown if that depends on a body that is only partly kept.
     pub(super) async fn verdict(&self, entry: &Entry) -> Result<Verdict, CallbackError> {
         tokio::task::consume_budget().await;
-        if !self.has_expected_stub(entry) {
+        if self.ignores(entry) || !self.has_expected_stub(entry) {
             return Ok(Verdict::No);
         }
         let verdict = match self.test(&self.expected.when, entry) {
@@ -42,6 +43,28 @@ impl Verifier<'_> {
         )
     }
 
+    /// Whether it is a CORS preflight that the expectation does not ask for. The page did not send
+    /// that itself, and the request that it asks about may never follow.
+    pub(super) fn ignores(&self, entry: &Entry) -> bool {
+        let is_named = |when: &When| when.specifies_method(&Method::OPTIONS);
+        entry.preflight.is_some()
+            && !is_named(&self.expected.when)
+            && !(self.stub.as_ref()).is_some_and(|stub| is_named(&stub.when))
+            && !(self.expected.stub).is_some_and(|stub| entry.was_matched_by(stub))
+    }
+
+    /// Whether a preflight asks about a request that might count.
+    pub(super) fn is_announced_by(&self, preflight: &Entry) -> bool {
+        let headers = preflight.request.headers();
+        let method = headers.get(ACCESS_CONTROL_REQUEST_METHOD);
+        let method = method.and_then(|method| Method::from_bytes(method.as_bytes()).ok());
+        method.is_some_and(|method| {
+            let request = Request::from_preflight(&method, &preflight.url, &headers);
+            let whens = self.stub.iter().map(|stub| &stub.when);
+            (whens.chain([&self.expected.when])).all(|when| when.test(&request) != Verdict::No)
+        })
+    }
+
     /// Whether an entry of another scope would have counted, judging without closures.
     pub(super) fn would_count(&self, entry: &Entry) -> bool {
         let matches = |when| self.test(when, entry) == Verdict::Yes;
@@ -52,6 +75,7 @@ impl Verifier<'_> {
             None => self.expected.stub.is_none(),
         };
         self.predicates.is_empty()
+            && !self.ignores(entry)
             && matches_stub
             && matches(&self.expected.when)
             && self.has_message(entry) == Verdict::Yes
@@ -144,9 +168,10 @@ impl Verifier<'_> {
     }
 
     fn has_expected_stub(&self, entry: &Entry) -> bool {
-        self.expected
-            .stub
-            .is_none_or(|stub| entry.was_matched_by(stub))
+        let responded = (entry.stub.as_ref())
+            .filter(|_| entry.preflight != Some(Preflight::AsksAboutStub))
+            .map(|label| label.id);
+        (self.expected.stub).is_none_or(|stub| responded == Some(stub))
     }
 
     fn has_message(&self, entry: &Entry) -> Verdict {
@@ -172,10 +197,7 @@ impl Verifier<'_> {
         let headers = entry.request.headers();
         let content = entry.request.content(&headers);
         let request = Request::new(&entry.method, &entry.url, &headers);
-        let request = match content.is_whole {
-            true => request.with_body(&content.bytes, self.json_depth),
-            false => request,
-        };
+        let request = content.add_to(request, self.json_depth);
         offload::in_place_if_large(content.bytes.len(), || inspect(&request))
     }
 }

@@ -50,6 +50,7 @@ fn each_stub_is_indexed_by_what_sets_it_apart() {
         r"path: {regex: '^/[a-z]+/#/(items|users)/'}",
         "path: {regex: '/API/#/', ignore_case: true}",
         "url: /api/, query: {v: 1, id: '#'}",
+        "url: /api/, query: {id: ['#']}",
         "url: /api/, headers: {x-key: '#'}",
         "url: /api/, cookies: {user: '#'}",
         "any: [{host: t77.a.test, url: /api/#/}, {host: t77.a.test, url: /old/#/}]",

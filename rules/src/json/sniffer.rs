@@ -11,6 +11,8 @@ pub struct Sniffer {
     state: State,
     /// The bracket that closes each open array and object.
     closers: Vec<u8>,
+    first_byte: Option<u8>,
+    items: usize,
 }
 
 /// What may come next.
@@ -65,6 +67,21 @@ impl Sniffer {
         false
     }
 
+    /// The first byte of the outermost value, which tells its type.
+    pub(crate) fn first_byte(&self) -> Option<u8> {
+        self.first_byte
+    }
+
+    /// How many items or members the outermost value has so far.
+    pub(crate) fn items(&self) -> usize {
+        self.items
+    }
+
+    /// Whether the outermost value has ended, so that only white space may follow.
+    pub(crate) fn has_ended(&self) -> bool {
+        self.state == State::AfterValue && self.closers.is_empty()
+    }
+
     fn step(&mut self, state: State, byte: u8) -> State {
         let string = |is_key, escaped| State::String { is_key, escaped };
         match (state, byte) {
@@ -110,6 +127,8 @@ impl Sniffer {
     }
 
     fn start_value(&mut self, byte: u8) -> State {
+        self.first_byte.get_or_insert(byte);
+        self.items += usize::from(self.closers.len() == 1);
         match byte {
             b'[' | b'{' if self.closers.len() == MAX_TRACKED_DEPTH => State::Unchecked,
             b'[' => {

@@ -1,13 +1,27 @@
 //! The GraphQL operations that a request carries.
 
+mod document;
+
 use std::slice;
 
 use http::Method;
+use http::header::CONTENT_LENGTH;
 
-use super::Request;
-use crate::json::Json;
+use self::document::first_operation;
+use super::{PartialJson, Request};
+use crate::json::{Json, JsonError};
 
-/// One operation; a batch has several.
+/// In an upload of up to this declared length, `operations` is also found after a file.
+const MAX_UNORDERED_UPLOAD_BYTES: u64 = 1 << 20;
+
+/// The operations of one request; a batch has several.
+#[derive(Debug)]
+pub(crate) struct Operations {
+    pub(crate) list: Vec<Operation>,
+    /// They come from a [`PartialJson::Outline`], so they can only rule a match out.
+    pub(crate) are_outlines: bool,
+}
+
 #[derive(Debug)]
 pub(crate) struct Operation {
     pub(crate) name: Option<String>,
@@ -16,32 +30,86 @@ pub(crate) struct Operation {
 }
 
 impl Request<'_> {
-    pub(crate) fn operations(&self) -> Option<&[Operation]> {
-        if let Some(operations) = self.decoded.operations.get() {
-            return Some(operations);
-        }
-        let found = if self.method == Method::GET || self.method == Method::HEAD {
-            let document = self.query().values("query").next();
-            Vec::from_iter(self.operation_in_query(document))
-        } else if self.has_media_type("application/graphql") {
-            Vec::from_iter(self.operation_in_query(Some(self.body_text()?)))
-        } else if self.has_media_type("multipart/form-data") {
-            // The convention for file uploads.
-            let field = self.form()?.values("operations").next();
-            let json = field.and_then(|field| self.parse_json(field.as_bytes()).ok());
-            json.as_ref().map(operations_in_json).unwrap_or_default()
-        } else {
-            let json = self.json()?.as_ref();
-            json.map(operations_in_json).unwrap_or_default()
+    pub(crate) fn operations(&self) -> Option<&Operations> {
+        let find = || {
+            if self.method == Method::GET || self.method == Method::HEAD {
+                Some(self.operation_in_query(self.query().values("query").next()))
+            } else if self.has_media_type("application/graphql") {
+                Some(self.operation_in_query(Some(self.body_text()?)))
+            } else if self.has_media_type("multipart/form-data") {
+                self.operations_in_upload()
+            } else {
+                match self.json() {
+                    Some(Ok(json)) => Some(Operations::new(operations_in_json(json))),
+                    Some(Err(JsonError::NotJson(_))) => Some(Operations::new(Vec::new())),
+                    _ => Operations::in_partial(self.partial_json()),
+                }
+            }
         };
-        Some(self.decoded.operations.get_or_init(|| found))
+        self.decoded.operations.get_or_init(find).as_ref()
     }
 
-    fn operation_in_query(&self, document: Option<&str>) -> Option<Operation> {
+    fn operation_in_query(&self, document: Option<&str>) -> Operations {
         let parameter = |name| self.query().values(name).next();
-        Operation::new(parameter("operationName"), document, || {
-            self.parse_json(parameter("variables")?.as_bytes()).ok()
-        })
+        let mut are_outlines = false;
+        let variables = || match self.json_in(parameter("variables")?, true) {
+            Ok(json) => Some(json),
+            Err(PartialJson::Outline(json)) => {
+                are_outlines = true;
+                Some(json)
+            }
+            Err(_) => None,
+        };
+        let operation = Operation::new(parameter("operationName"), document, variables);
+        Operations {
+            list: Vec::from_iter(operation),
+            are_outlines,
+        }
+    }
+
+    /// The convention for uploads puts `operations` before the files, so another upload is ruled
+    /// out at its first file.
+    fn operations_in_upload(&self) -> Option<Operations> {
+        let length = self.headers.get(CONTENT_LENGTH);
+        let length = length.and_then(|length| length.to_str().ok()?.parse::<u64>().ok());
+        let is_small = length.is_some_and(|length| length <= MAX_UNORDERED_UPLOAD_BYTES)
+            && !self.is_at_size_limit;
+        let form = self.known_form()?;
+        let deciding = (form.fields())
+            .find(|field| field.name == "operations" || (field.filename.is_some() && !is_small));
+        match deciding {
+            Some(field) if field.name == "operations" => {
+                match self.json_in(field.value, field.is_whole) {
+                    Ok(json) => Some(Operations::new(operations_in_json(&json))),
+                    Err(partial) => Operations::in_partial(&partial),
+                }
+            }
+            None if !form.is_complete() => None,
+            _ => Some(Operations::new(Vec::new())),
+        }
+    }
+}
+
+impl Operations {
+    fn new(list: Vec<Operation>) -> Self {
+        Self {
+            list,
+            are_outlines: false,
+        }
+    }
+
+    fn in_partial(json: &PartialJson) -> Option<Self> {
+        match json {
+            PartialJson::Open {
+                first_byte: None | Some(b'{' | b'['),
+                ..
+            } => None,
+            PartialJson::Open { .. } | PartialJson::Impossible => Some(Self::new(Vec::new())),
+            PartialJson::Outline(json) => Some(Self {
+                list: operations_in_json(json),
+                are_outlines: true,
+            }),
+        }
     }
 }
 
@@ -76,112 +144,5 @@ impl Operation {
                 .filter(|variables| *variables != Json::Null)
                 .unwrap_or(Json::Object(Vec::new())),
         })
-    }
-}
-
-/// Finds the first operation of a document. The inner `Option` is its name.
-///
-/// Only the top level matters, so this needs no parser.
-fn first_operation(document: &str) -> Option<Option<&str>> {
-    let mut tokens = Tokens(document);
-    loop {
-        match tokens.next()? {
-            "{" => return Some(None),
-            "query" | "mutation" | "subscription" => {
-                let next = tokens.next()?;
-                let has_selection = next == "{" || tokens.any(|token| token == "{");
-                return has_selection.then(|| next.starts_with(is_name).then_some(next));
-            }
-            "fragment" => tokens.skip_definition()?,
-            _ => return None,
-        }
-    }
-}
-
-/// Yields names, strings and single characters, skipping whitespace, commas and comments.
-struct Tokens<'a>(&'a str);
-
-impl Tokens<'_> {
-    fn skip_definition(&mut self) -> Option<()> {
-        let mut depth = 0_usize;
-        loop {
-            match self.next()? {
-                "{" | "(" => depth += 1,
-                "}" if depth == 1 => return Some(()),
-                "}" | ")" => depth = depth.checked_sub(1)?,
-                _ => {}
-            }
-        }
-    }
-}
-
-impl<'a> Iterator for Tokens<'a> {
-    type Item = &'a str;
-
-    fn next(&mut self) -> Option<&'a str> {
-        loop {
-            let rest = (self.0).trim_start_matches([' ', '\t', '\r', '\n', ',', '\u{feff}']);
-            let length = match rest.chars().next()? {
-                '#' => rest.find(['\r', '\n'])?,
-                '"' => string_length(rest.as_bytes())?,
-                c if is_name(c) => rest.find(|c| !is_name(c)).unwrap_or(rest.len()),
-                c => c.len_utf8(),
-            };
-            let (token, rest) = rest.split_at(length);
-            self.0 = rest;
-            if !token.starts_with('#') {
-                return Some(token);
-            }
-        }
-    }
-}
-
-fn string_length(text: &[u8]) -> Option<usize> {
-    let (quote, escape): (&[u8], &[u8]) = match text {
-        [b'"', b'"', b'"', ..] => (b"\"\"\"", b"\\\"\""),
-        _ => (b"\"", b"\\"),
-    };
-    let mut at = quote.len();
-    loop {
-        let rest = text.get(at..)?;
-        if rest.starts_with(quote) {
-            return Some(at + quote.len());
-        }
-        at += if rest.starts_with(escape) {
-            escape.len() + 1
-        } else {
-            1
-        };
-    }
-}
-
-fn is_name(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_'
-}
-
-#[cfg(test)]
-mod tests {
-    use super::first_operation;
-
-    #[test]
-    fn the_name_is_found_past_comments_strings_and_fragments() {
-        for document in [
-            "query Me{a}",
-            "# query Other\nmutation, Me($a: Int) { a }",
-            r#"fragment F on T @d(a: {b: 1}) { a(s: "} \" query No {") } subscription Me { a }"#,
-            r#"fragment F on T { a(s: """ " \""" } """) } query Me { a }"#,
-        ] {
-            assert_eq!(first_operation(document), Some(Some("Me")), "{document}");
-        }
-    }
-
-    #[test]
-    fn an_operation_may_have_no_name_and_other_text_is_no_operation() {
-        for document in ["{ a }", "query { a }", "query ($a: Int) { a }"] {
-            assert_eq!(first_operation(document), Some(None), "{document}");
-        }
-        for text in ["", "red shoes", "query planner", "fragment F { \"é\\"] {
-            assert_eq!(first_operation(text), None, "{text}");
-        }
     }
 }

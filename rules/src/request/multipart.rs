@@ -1,97 +1,185 @@
-//! The fields of a `multipart/form-data` body (RFC 7578).
+//! Splits a `multipart/form-data` body (RFC 7578) into parts as it arrives.
 //!
-//! The multipart crates are built on streams, and here the body is already buffered.
+//! The multipart crates need a runtime's streams, and cannot say what is known of an open part.
 
-use std::borrow::Cow;
+use std::mem;
 
+use http::HeaderMap;
+use http::header::CONTENT_TYPE;
 use memchr::memmem;
 
-use super::Pairs;
-use crate::utf8_or_latin1;
+use super::part_head::parameter;
+use crate::{media_type, utf8_or_latin1};
 
-/// Every complete part that has a name. The value of a file is its content.
-pub(super) fn fields(content_type: &[u8], body: &[u8]) -> Pairs {
-    let mut fields = Pairs::default();
-    let content_type = utf8_or_latin1(content_type);
-    let Some(boundary) = parameter(&content_type, "boundary") else {
-        return fields;
-    };
-    let delimiter = format!("\r\n--{boundary}");
-    let delimiter = delimiter.as_bytes();
+/// A chunk is searched in pieces of this size, so that it is never copied whole.
+const MAX_PIECE_BYTES: usize = 64 << 10;
+/// How much is kept of a part that does not fit.
+const MAX_START_BYTES: usize = 256;
 
-    // The first delimiter needs no line break before it.
-    let opening = &delimiter[2..];
-    let mut start = body.starts_with(opening).then_some(opening.len());
-    for at in memmem::find_iter(body, delimiter) {
-        let end = at + delimiter.len();
-        if !matches!(&body[end..], [b'\r' | b' ' | b'\t', ..] | [b'-', b'-', ..]) {
-            continue;
-        }
-        match start.and_then(|start| body.get(start..at)) {
-            Some([b'-', b'-', ..]) => break,
-            Some(part) => push_part(&mut fields, part),
-            None => {}
-        }
-        start = Some(end);
+/// The parts of a multipart form, in bounded memory. Of a large part it keeps the head and the
+/// start, so that there is room for the parts that follow.
+#[derive(Clone, Debug)]
+pub struct Multipart {
+    pub(super) parts: Vec<Part>,
+    delimiter: Box<[u8]>,
+    state: State,
+    /// The last bytes, if they may be the start of a delimiter.
+    undecided: Vec<u8>,
+    max_bytes: usize,
+    /// What the parts take, without the content of an open one.
+    used_bytes: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Part {
+    pub(super) head: Vec<u8>,
+    pub(super) content: Vec<u8>,
+    /// Whether it has ended, and all of its content is kept.
+    pub(super) is_whole: bool,
+}
+
+#[derive(Clone, Debug)]
+enum State {
+    Preamble,
+    Head(Vec<u8>),
+    /// In the last part, which may take this many bytes.
+    Content(usize),
+    /// In the last part, which did not fit.
+    Skipping,
+    /// A head did not fit, so later parts are not known.
+    Full,
+    Ended,
+}
+
+impl Multipart {
+    /// For the body of a message with these headers, if that is a multipart form. It keeps about
+    /// `max_bytes`.
+    pub fn new(headers: &HeaderMap, max_bytes: usize) -> Option<Self> {
+        let content_type = utf8_or_latin1(headers.get(CONTENT_TYPE)?.as_bytes());
+        let boundary = parameter(&content_type, "boundary")?;
+        (media_type(headers) == "multipart/form-data").then(|| Self {
+            parts: Vec::new(),
+            delimiter: format!("\r\n--{boundary}").into_bytes().into(),
+            state: State::Preamble,
+            // The first delimiter needs no line break before it.
+            undecided: b"\r\n".into(),
+            max_bytes,
+            used_bytes: 0,
+        })
     }
-    fields
-}
 
-fn push_part(fields: &mut Pairs, part: &[u8]) {
-    let Some(head_end) = memmem::find(part, b"\r\n\r\n") else {
-        return;
-    };
-    let head = utf8_or_latin1(&part[..head_end]);
-    let name = head
-        .lines()
-        .filter_map(|line| line.split_once(':'))
-        .find(|(header, _)| header.eq_ignore_ascii_case("content-disposition"))
-        .and_then(|(_, disposition)| parameter(disposition, "name"));
-    if let Some(name) = name {
-        // This is how browsers write a quote in a name.
-        let name = name.replace("%22", "\"");
-        fields.push(name.as_bytes(), &part[head_end + 4..]);
-    }
-}
-
-/// The value of `wanted` in `kind; a=1; b="2; 3"`.
-fn parameter<'a>(header: &'a str, wanted: &str) -> Option<Cow<'a, str>> {
-    // Some clients write `\"` for a quote. Browsers do not escape a backslash, even before the
-    // closing quote. So a backslash is an escape only if the quotes then pair up.
-    let mut trial = QuoteTracker::new(true);
-    header.chars().for_each(|c| trial.advance(c));
-    let mut quotes = QuoteTracker::new(!trial.is_open);
-    let is_separator = |c| {
-        quotes.advance(c);
-        c == ';' && !quotes.is_open
-    };
-    let (_, value) = header
-        .split(is_separator)
-        .filter_map(|parameter| parameter.split_once('='))
-        .find(|(name, _)| name.trim().eq_ignore_ascii_case(wanted))?;
-    let value = value.trim();
-    let inner = value.strip_prefix('"').and_then(|v| v.strip_suffix('"'));
-    Some(inner.map_or(value.into(), |inner| inner.replace("\\\"", "\"").into()))
-}
-
-/// Tracks whether a scan of a header value is inside a quoted string.
-struct QuoteTracker {
-    has_escapes: bool,
-    is_open: bool,
-    is_escaped: bool,
-}
-
-impl QuoteTracker {
-    fn new(has_escapes: bool) -> Self {
-        Self {
-            has_escapes,
-            is_open: false,
-            is_escaped: false,
+    /// Reads the next chunk, which may end anywhere.
+    pub fn push(&mut self, chunk: &[u8]) {
+        for piece in chunk.chunks(MAX_PIECE_BYTES) {
+            if matches!(self.state, State::Full | State::Ended) {
+                return;
+            }
+            let bytes = [&self.undecided, piece].concat();
+            self.undecided = self.split(&bytes).into();
         }
     }
 
-    fn advance(&mut self, c: char) {
-        self.is_open ^= c == '"' && !self.is_escaped;
-        self.is_escaped = self.has_escapes && self.is_open && !self.is_escaped && c == '\\';
+    /// Marks the end of the body, which also ends a part that has no delimiter after it.
+    pub fn finish(&mut self) {
+        let rest = mem::take(&mut self.undecided);
+        self.add(&rest);
+        self.end_part(State::Ended);
+    }
+
+    /// The memory that it takes, roughly.
+    pub fn memory_size(&self) -> usize {
+        let open = match (&self.state, self.parts.last()) {
+            (State::Head(head), _) => head.len(),
+            (State::Content(_) | State::Skipping, Some(part)) => part.content.len(),
+            _ => 0,
+        };
+        size_of::<Self>() + 2 * self.delimiter.len() + self.used_bytes + open
+    }
+
+    /// Whether no further part can come.
+    pub(super) fn is_complete(&self) -> bool {
+        matches!(self.state, State::Ended)
+    }
+
+    /// Returns the last bytes, if it takes more to tell whether they are a delimiter.
+    fn split<'a>(&mut self, bytes: &'a [u8]) -> &'a [u8] {
+        let (delimiter, mut start) = (self.delimiter.clone(), 0);
+        for at in memmem::find_iter(bytes, &delimiter) {
+            let next = match &bytes[at + delimiter.len()..] {
+                [b'\r' | b' ' | b'\t', ..] => State::Head(Vec::new()),
+                [b'-', b'-', ..] => State::Ended,
+                [] | [b'-'] => {
+                    self.add(&bytes[start..at]);
+                    return &bytes[at..];
+                }
+                _ => continue,
+            };
+            self.add(&bytes[start..at]);
+            self.end_part(next);
+            start = at + delimiter.len();
+        }
+        let end = (start.max(bytes.len().saturating_sub(delimiter.len()))..bytes.len())
+            .find(|at| delimiter.starts_with(&bytes[*at..]))
+            .unwrap_or(bytes.len());
+        self.add(&bytes[start..end]);
+        &bytes[end..]
+    }
+
+    /// Takes bytes that are not a delimiter.
+    fn add(&mut self, bytes: &[u8]) {
+        let room = self.max_bytes.saturating_sub(self.used_bytes);
+        match (&mut self.state, self.parts.last_mut()) {
+            (State::Head(head), _) => {
+                let searched = head.len().saturating_sub(3);
+                head.extend_from_slice(bytes);
+                match memmem::find(&head[searched..], b"\r\n\r\n").map(|at| searched + at) {
+                    Some(end) if end <= room => {
+                        let read = mem::take(head);
+                        self.start_part(&read[..end]);
+                        self.add(&read[end + 4..]);
+                    }
+                    _ if head.len() > room => self.state = State::Full,
+                    _ => {}
+                }
+            }
+            (State::Content(max_bytes), Some(part)) => {
+                let fitting = bytes.len().min(*max_bytes - part.content.len());
+                part.content.extend_from_slice(&bytes[..fitting]);
+                if fitting < bytes.len() {
+                    part.content.truncate(MAX_START_BYTES);
+                    part.content.shrink_to_fit();
+                    self.state = State::Skipping;
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn start_part(&mut self, head: &[u8]) {
+        self.used_bytes += size_of::<Part>() + head.len();
+        let room = self.max_bytes.saturating_sub(self.used_bytes);
+        // Files leave half of the room to heads and text fields.
+        self.state = State::Content(match memmem::find(head, b"filename") {
+            Some(_) => room.saturating_sub(self.max_bytes / 2),
+            None => room / 2,
+        });
+        self.parts.push(Part {
+            head: head.into(),
+            content: Vec::new(),
+            is_whole: false,
+        });
+    }
+
+    fn end_part(&mut self, next: State) {
+        match (&self.state, self.parts.last_mut()) {
+            (State::Full | State::Ended, _) => return,
+            (State::Content(_) | State::Skipping, Some(part)) => {
+                part.is_whole = matches!(self.state, State::Content(_));
+                part.content.shrink_to_fit();
+                self.used_bytes += part.content.len();
+            }
+            _ => {}
+        }
+        self.state = next;
     }
 }

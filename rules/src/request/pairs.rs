@@ -19,11 +19,8 @@ impl Pairs {
     /// Parses `a=1&b=2`. A `+` is a space, and a name without `=` has an empty value.
     pub(super) fn urlencoded(encoded: &[u8]) -> Self {
         let mut pairs = Self::default();
-        for pair in encoded.split(|byte| *byte == b'&') {
-            if !pair.is_empty() {
-                let (name, value) = split_pair(pair);
-                pairs.push(&form_decode(name), &form_decode(value));
-            }
+        for (name, value) in split_urlencoded(encoded) {
+            pairs.push(&form_decode(name), &form_decode(value));
         }
         pairs
     }
@@ -53,10 +50,14 @@ impl Pairs {
         pairs
     }
 
-    pub(super) fn push(&mut self, name: &[u8], value: &[u8]) {
-        self.text.push_str(&utf8_or_latin1(name));
+    fn push(&mut self, name: &[u8], value: &[u8]) {
+        self.push_text(&utf8_or_latin1(name), &utf8_or_latin1(value));
+    }
+
+    pub(super) fn push_text(&mut self, name: &str, value: &str) {
+        self.text.push_str(name);
         let name_end = self.text.len();
-        self.text.push_str(&utf8_or_latin1(value));
+        self.text.push_str(value);
         self.ends.push((name_end, self.text.len()));
     }
 
@@ -74,6 +75,12 @@ impl Pairs {
     }
 }
 
+/// The names and values of `a=1&b=2`, still encoded.
+pub(super) fn split_urlencoded(encoded: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    let pairs = encoded.split(|byte| *byte == b'&');
+    pairs.filter(|pair| !pair.is_empty()).map(split_pair)
+}
+
 fn split_pair(pair: &[u8]) -> (&[u8], &[u8]) {
     match memchr::memchr(b'=', pair) {
         Some(at) => (&pair[..at], &pair[at + 1..]),
@@ -81,7 +88,7 @@ fn split_pair(pair: &[u8]) -> (&[u8], &[u8]) {
     }
 }
 
-fn form_decode(encoded: &[u8]) -> Cow<'_, [u8]> {
+pub(super) fn form_decode(encoded: &[u8]) -> Cow<'_, [u8]> {
     if !encoded.contains(&b'+') {
         return percent_decode(encoded).into();
     }

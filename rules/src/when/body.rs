@@ -1,5 +1,7 @@
 //! `body`.
 
+use std::iter;
+
 use super::text::{Kind, TextSpec, TextTest};
 use super::{Condition, Verdict};
 use crate::document::{DocumentError, Node, Value};
@@ -30,16 +32,25 @@ impl BodyTest {
 
 impl Condition for BodyTest {
     fn test(&self, request: &Request) -> Verdict {
-        let matches = |body: &str| match self.0.kind() {
-            Kind::Absent => body.is_empty(),
-            Kind::Present => !body.is_empty(),
-            _ => self.0.matches(body),
+        let (Some(text), is_whole) = (request.known_text(), request.is_body_whole()) else {
+            return Verdict::Unknown;
         };
-        request.body_text().map(matches).into()
+        let is_empty = (is_whole || !text.is_empty()).then_some(text.is_empty());
+        match self.0.kind() {
+            Kind::Absent => is_empty.into(),
+            Kind::Present => !Verdict::from(is_empty),
+            // A recording may have the text as it reads without its charset.
+            Kind::Equals => {
+                let other = request.text_without_charset();
+                let readings = iter::once(text).chain(other.as_deref());
+                Verdict::any(readings.map(|text| self.0.test(text, is_whole)))
+            }
+            _ => self.0.test(text, is_whole),
+        }
     }
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
-        let body = request.body_text().filter(|body| !body.is_empty());
+        let body = request.known_text().filter(|body| !body.is_empty());
         checks.push(
             self.0
                 .check(Subject::Body, body.as_slice(), self.test(request)),

@@ -5,7 +5,7 @@ use super::{Condition, Verdict, json};
 use crate::document::{DocumentError, Node};
 use crate::explain::{self, Check, Subject};
 use crate::json::Json;
-use crate::request::{Operation, Request};
+use crate::request::{Operation, Operations, PartialJson, Request};
 
 /// An explanation compares at most this many operations of a batch to find the closest.
 const MAX_COMPARED: usize = 16;
@@ -29,9 +29,13 @@ impl GraphqlTest {
     }
 
     fn matches(&self, operation: &Operation) -> bool {
+        self.matches_by(operation, Json::contains)
+    }
+
+    fn matches_by(&self, operation: &Operation, contains: fn(&Json, &Json) -> bool) -> bool {
         (self.operation.as_ref()).is_none_or(|test| test.matches_values(operation.name.iter()))
             && (self.variables.as_ref())
-                .is_none_or(|expected| operation.variables.contains(expected))
+                .is_none_or(|expected| contains(&operation.variables, expected))
     }
 
     fn compare(&self, operation: &Operation) -> Vec<Check> {
@@ -75,12 +79,21 @@ impl GraphqlTest {
 
 impl Condition for GraphqlTest {
     fn test(&self, request: &Request) -> Verdict {
-        let any = |batch: &[Operation]| batch.iter().any(|operation| self.matches(operation));
-        request.operations().map(any).into()
+        let Some(Operations { list, are_outlines }) = request.operations() else {
+            return Verdict::Unknown;
+        };
+        let may_match = |operation| self.matches_by(operation, PartialJson::outline_may_contain);
+        match are_outlines {
+            true if list.iter().any(may_match) => Verdict::Unknown,
+            true => Verdict::No,
+            false => list.iter().any(|operation| self.matches(operation)).into(),
+        }
     }
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
-        let Some(batch) = request.operations() else {
+        let is_decided = self.test(request) != Verdict::Unknown;
+        let Some(Operations { list: batch, .. }) = request.operations().filter(|_| is_decided)
+        else {
             return checks.push(Check::unknown(Subject::Graphql, self.expected()));
         };
         let closest = match batch.iter().find(|operation| self.matches(operation)) {

@@ -3,7 +3,7 @@
 use super::{Condition, Verdict};
 use crate::document::{DocumentError, Node};
 use crate::explain::{self, Check, Expectation, Subject};
-use crate::json::{Difference, Json};
+use crate::json::{Difference, Json, JsonError};
 use crate::request::Request;
 
 /// An explanation lists no more differences than this.
@@ -20,24 +20,36 @@ impl JsonTest {
 
 impl Condition for JsonTest {
     fn test(&self, request: &Request) -> Verdict {
-        let matches =
-            |json: &Result<Json, _>| json.as_ref().is_ok_and(|json| json.contains(&self.0));
-        request.json().map(matches).into()
+        match request.json() {
+            Some(Ok(json)) => json.contains(&self.0).into(),
+            Some(Err(JsonError::NotJson(_))) => Verdict::No,
+            _ if request.partial_json().may_contain(&self.0) => Verdict::Unknown,
+            _ => Verdict::No,
+        }
     }
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
-        let expected = || describe_expected(&self.0);
-        match (request.json(), request.body_text()) {
-            (Some(Ok(json)), _) => compare(Subject::Json, "", json, &self.0, checks),
-            (Some(Err(_)), Some("")) => {
-                checks.push(Check::absent(Subject::Json, expected(), Verdict::No));
-            }
-            (Some(Err(error)), Some(body)) => {
-                let actual = format!("{} ({})", explain::quoted(body), explain::printable(error));
-                checks.push(Check::new(Subject::Json, expected(), actual, Verdict::No));
-            }
-            _ => checks.push(Check::unknown(Subject::Json, expected())),
+        if let Some(Ok(json)) = request.json() {
+            return compare(Subject::Json, "", json, &self.0, checks);
         }
+        let (expected, verdict) = (describe_expected(&self.0), self.test(request));
+        let body = || explain::quoted(request.known_text().unwrap_or_default());
+        checks.push(match request.json() {
+            Some(Err(_)) if request.body_text() == Some("") => {
+                Check::absent(Subject::Json, expected, verdict)
+            }
+            Some(Err(error)) => {
+                let actual = format!("{} ({})", body(), explain::printable(error));
+                Check::new(Subject::Json, expected, actual, verdict)
+            }
+            _ if verdict == Verdict::Unknown => Check::unknown(Subject::Json, expected),
+            _ => Check::new(
+                Subject::Json,
+                expected,
+                format!("starts {}", body()),
+                verdict,
+            ),
+        });
     }
 
     fn reads_body(&self) -> bool {

@@ -1,4 +1,4 @@
-//! `query`, `headers`, `cookies` and `form`: tests of the values that have a given name.
+//! `query`, `headers` and `cookies`: tests of the values that have a given name.
 
 use std::borrow::Cow;
 
@@ -14,14 +14,13 @@ use crate::index::{Field, Requirement};
 use crate::request::{Pairs, Request};
 
 /// An explanation looks at no more values of one name than this.
-const MAX_SHOWN_VALUES: usize = 4;
+pub(super) const MAX_SHOWN_VALUES: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Collection {
     Query,
     Headers,
     Cookies,
-    Form,
 }
 
 #[derive(Clone, Debug)]
@@ -35,7 +34,6 @@ pub(super) enum Name {
     Query(Box<str>),
     Header(HeaderName),
     Cookie(Box<str>),
-    Form(Box<str>),
 }
 
 impl NamedTest {
@@ -49,14 +47,8 @@ impl NamedTest {
             Collection::Query => Name::Query(name.into()),
             Collection::Headers => Name::Header(name.parse().map_err(|_| bad_header(key))?),
             Collection::Cookies => Name::Cookie(name.into()),
-            Collection::Form => Name::Form(name.into()),
         };
-        if node.is_null() {
-            return Err(node
-                .expected("a test")
-                .hint("write `{absent: true}`, `{absent: false}` for any value, or `\"\"`"));
-        }
-        let test = TextSpec::read(node, Kind::Equals)?.compile()?;
+        let test = read_test(node)?;
         Ok(Self { name, test })
     }
 
@@ -78,16 +70,24 @@ impl NamedTest {
         let pairs = self.name.pairs(request)?;
         explain::similar_name(name, pairs.iter().map(|(name, _)| name))
     }
+}
 
-    fn encoding_hint(&self, values: &[Cow<str>]) -> Option<String> {
-        if !matches!(self.name, Name::Query(_) | Name::Form(_)) {
-            return None;
-        }
-        let spaced = self.test.source().replace('+', " ");
-        let decoded = percent_decode_str(&spaced).decode_utf8_lossy();
-        (values.contains(&decoded))
-            .then(|| "values are compared decoded, with `+` as a space".into())
+/// Reads the test of one name's value.
+pub(super) fn read_test(node: &Node) -> Result<TextTest, DocumentError> {
+    if node.is_null() {
+        return Err(node
+            .expected("a test")
+            .hint("write `{absent: true}`, `{absent: false}` for any value, or `\"\"`"));
     }
+    TextSpec::read(node, Kind::Equals)?.compile()
+}
+
+/// A hint for a test that has a value as it is written in a URL.
+pub(super) fn encoding_hint(test: &TextTest, values: &[impl AsRef<str>]) -> Option<String> {
+    let spaced = test.source().replace('+', " ");
+    let decoded = percent_decode_str(&spaced).decode_utf8_lossy();
+    (test.kind() == Kind::Equals && values.iter().any(|value| value.as_ref() == decoded))
+        .then(|| "values are compared decoded, with `+` as a space".into())
 }
 
 fn bad_header(key: &Key) -> DocumentError {
@@ -117,8 +117,8 @@ impl Condition for NamedTest {
         let mut check = (self.test).check(self.name.subject(), &values, self.test(request));
         if check.verdict == Verdict::No && values.is_empty() {
             check.hint = self.absence_hint(request);
-        } else if check.verdict == Verdict::No && self.test.kind() == Kind::Equals {
-            check.hint = self.encoding_hint(&values).or(check.hint);
+        } else if check.verdict == Verdict::No && matches!(self.name, Name::Query(_)) {
+            check.hint = encoding_hint(&self.test, &values).or(check.hint);
         }
         checks.push(check.at(&path));
     }
@@ -131,13 +131,8 @@ impl Condition for NamedTest {
             // test does.
             Name::Header(name) if name == HOST || name == COOKIE => return,
             Name::Header(_) => Field::Header,
-            Name::Form(_) => return,
         };
         self.test.require(field, self.name.as_str(), requirements);
-    }
-
-    fn reads_body(&self) -> bool {
-        matches!(self.name, Name::Form(_))
     }
 }
 
@@ -145,7 +140,7 @@ impl Name {
     fn as_str(&self) -> &str {
         match self {
             Self::Header(name) => name.as_str(),
-            Self::Query(name) | Self::Cookie(name) | Self::Form(name) => name,
+            Self::Query(name) | Self::Cookie(name) => name,
         }
     }
 
@@ -154,7 +149,6 @@ impl Name {
             Self::Query(_) => Subject::Query,
             Self::Header(_) => Subject::Header,
             Self::Cookie(_) => Subject::Cookie,
-            Self::Form(_) => Subject::Form,
         }
     }
 
@@ -163,7 +157,6 @@ impl Name {
             Self::Query(_) => Some(request.query()),
             Self::Header(_) => None,
             Self::Cookie(_) => request.cookies(),
-            Self::Form(_) => request.form(),
         }
     }
 }

@@ -1,9 +1,14 @@
 //! Decides whether one `when` matches every request that another does.
 
+use super::field::FieldTest;
 use super::graphql::GraphqlTest;
+use super::list::ListTest;
+use super::method::MethodTest;
+use super::named::Name;
 use super::text::Kind;
 use super::url::UrlTest;
 use super::{Matcher, When};
+use crate::explain::Subject;
 
 /// The work can double with each level of `any` and `not`, so deeper ones are not compared.
 const MAX_NESTING: u8 = 6;
@@ -36,7 +41,15 @@ fn is_implied(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
             .branches()
             .all(|branch| is_implied(wide, branch, nesting)),
         (Matcher::Not(wide), Matcher::Not(narrow)) => covers(&narrow.0, &wide.0, nesting),
-        (Matcher::Method(wide), Matcher::Method(narrow)) => wide.0.covers(&narrow.0),
+        (Matcher::Method(wide), Matcher::Method(narrow)) => {
+            (narrow.0.iter()).all(|narrow| wide.0.iter().any(|wide| wide.covers(narrow)))
+        }
+        (Matcher::Any(_), Matcher::Method(narrow)) if narrow.0.len() > 1 => {
+            narrow.0.iter().all(|test| {
+                let matchers = vec![Matcher::Method(MethodTest([test.clone()].into()))];
+                is_implied(wide, &When { matchers }, nesting)
+            })
+        }
         (Matcher::Scheme(wide), Matcher::Scheme(narrow)) => wide.0.covers(&narrow.0),
         (Matcher::Host(wide), Matcher::Host(narrow)) => wide.0.covers(&narrow.0),
         (Matcher::Port(wide), Matcher::Port(narrow)) => wide == narrow,
@@ -44,6 +57,10 @@ fn is_implied(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
         (Matcher::Named(wide), Matcher::Named(narrow)) => {
             wide.name == narrow.name && wide.test.covers(&narrow.test)
         }
+        (Matcher::Form(wide), Matcher::Form(narrow)) => {
+            wide.name == narrow.name && wide.test.covers(&narrow.test)
+        }
+        (_, Matcher::List(narrow)) => covers_list(wide, narrow),
         (Matcher::State(wide), Matcher::State(narrow)) => {
             wide.name == narrow.name && wide.test.covers(&narrow.test)
         }
@@ -56,6 +73,24 @@ fn is_implied(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
         (Matcher::Graphql(wide), Matcher::Graphql(narrow)) => covers_graphql(wide, narrow),
         _ => false,
     })
+}
+
+fn covers_list(wide: &Matcher, narrow: &ListTest) -> bool {
+    let is_of = |subject, name: &str| (subject, name) == (narrow.subject, &*narrow.name);
+    let covers_an_item = |wide: &FieldTest| narrow.items.iter().any(|item| wide.covers(item));
+    match wide {
+        Matcher::List(wide) => {
+            is_of(wide.subject, &wide.name)
+                && wide.items.len() == narrow.items.len()
+                && (wide.items.iter().zip(&narrow.items)).all(|(wide, item)| wide.covers(item))
+        }
+        Matcher::Form(wide) => is_of(Subject::Form, &wide.name) && covers_an_item(&wide.test),
+        Matcher::Named(wide) => {
+            matches!(&wide.name, Name::Query(name) if is_of(Subject::Query, name))
+                && covers_an_item(&FieldTest::Text(wide.test.clone()))
+        }
+        _ => false,
+    }
 }
 
 fn covers_url(wide: &UrlTest, narrow: &UrlTest) -> bool {

@@ -2,10 +2,14 @@
 
 pub(crate) mod arbitrary;
 mod body;
+mod charsets;
 mod errors;
 mod head;
+mod lists;
 mod logic;
+mod parts;
 mod shadow;
+mod start;
 mod url;
 
 use http::{HeaderMap, HeaderName, HeaderValue, Method};
@@ -28,6 +32,7 @@ pub(crate) struct TestRequest {
     url: Url,
     headers: HeaderMap,
     body: Option<Vec<u8>>,
+    is_body_whole: bool,
     is_preflight: bool,
 }
 
@@ -43,6 +48,7 @@ pub(crate) fn get(url: &str) -> TestRequest {
         url: Url::parse(&format!("{origin}{url}")).unwrap(),
         headers: HeaderMap::new(),
         body: None,
+        is_body_whole: true,
         is_preflight: false,
     }
 }
@@ -52,6 +58,19 @@ pub(crate) fn post(content_type: &str, body: impl AsRef<[u8]>) -> TestRequest {
         .method("POST")
         .header("content-type", content_type)
         .body(body)
+}
+
+/// A multipart form. Each part is what follows `name=` in its head, and its content.
+fn multipart(parts: &[(&str, &[u8])]) -> TestRequest {
+    let mut body = Vec::new();
+    for (head, content) in parts {
+        body.extend(format!("--b\r\nContent-Disposition: form-data; name={head}\r\n\r\n").bytes());
+        body.extend([content, &b"\r\n"[..]].concat());
+    }
+    post(
+        "multipart/form-data; boundary=b",
+        [&body[..], b"--b--\r\n"].concat(),
+    )
 }
 
 impl TestRequest {
@@ -77,6 +96,12 @@ impl TestRequest {
         self
     }
 
+    /// Makes its body the start of a longer one.
+    fn open(mut self) -> Self {
+        self.is_body_whole = false;
+        self
+    }
+
     pub(crate) fn preflight(mut self) -> Self {
         self.is_preflight = true;
         self
@@ -88,7 +113,8 @@ impl TestRequest {
             _ if self.is_preflight => {
                 Request::from_preflight(&self.method, &self.url, &self.headers)
             }
-            Some(body) => request.with_body(body, 8),
+            Some(body) if self.is_body_whole => request.with_body(body, 8),
+            Some(body) => request.with_body_start(body, 8),
             None => request,
         }
     }

@@ -16,8 +16,9 @@ pub(super) use self::glob::Syntax;
 pub(super) use self::literal::Anchor;
 use self::literal::Case;
 use self::pattern::Pattern;
-pub(super) use self::spec::{Kind, TextSpec};
+pub(super) use self::spec::{FIELDS, Kind, TextSpec};
 pub(super) use self::template::PathTemplate;
+use super::Verdict;
 use crate::index::{Field, Key, Requirement};
 
 /// A compiled test.
@@ -50,6 +51,18 @@ impl TextTest {
     /// Tests one value.
     pub(super) fn matches(&self, value: &str) -> bool {
         self.matches_in(self.case, value)
+    }
+
+    /// Tests one value, or its start. That is `Unknown` if the rest could change the verdict.
+    pub(super) fn test(&self, value: &str, is_whole: bool) -> Verdict {
+        match &self.engine {
+            Engine::Literal(anchor, text) if !is_whole => {
+                (anchor.matches_start(&self.case.fold(value), text, self.case)).into()
+            }
+            Engine::Pattern(pattern) if !is_whole => pattern.matches_start(value).into(),
+            Engine::Template(_) if !is_whole => Verdict::Unknown,
+            _ => self.matches(value).into(),
+        }
     }
 
     /// Tests all the values of one name. One must match, or for `absent` there must be none.

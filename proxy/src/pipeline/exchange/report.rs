@@ -37,6 +37,7 @@ impl Exchange {
                 BodyState::Complete
             },
             stub: stub.as_ref(),
+            when: matched.stub().map(|stub| &stub.when),
             is_preflight: outcome == Outcome::Preflight,
         };
         // A test that sees the entry may release the request by its id at once.

@@ -35,6 +35,11 @@ const BODIES: &[&str] = &[
 const FIXED_FIELDS: &[&str] = &[
     "method: GET",
     "method: {regex: 'p'}",
+    "method: [get, POST]",
+    "query: {x: [a]}",
+    "query: {x: []}",
+    "form: {x: [{prefix: a}]}",
+    "form: {x: {json: 1}}",
     "scheme: https",
     "port: 80",
     "host: a.test",

@@ -28,7 +28,11 @@ fn what_can_never_match_is_rejected_with_a_hint() {
         ("host: 'api-*.test'", "glob"),
         ("scheme: ftp", "write `http` or `https`"),
         ("scheme: ws", "WebSocket"),
-        ("method: 'GET, POST'", "any:"),
+        ("method: 'GET, POST'", "[GET, POST]"),
+        ("method: []", "empty list"),
+        ("query: {a: [1, {absent: true}]}", "never absent"),
+        ("form: {a: {content_type: 'a/b; c=d'}}", "no parameters"),
+        ("form: {a: {content_type: image/*}}", "prefix"),
         ("port: 0", "from 1 to 65535"),
         ("headers: {'a b': c}", "not a header name"),
         ("any: []", "empty `any`"),
@@ -59,7 +63,13 @@ fn a_bad_pattern_is_rejected_with_its_cause() {
 fn a_misshapen_test_is_rejected() {
     assert_rejected(&[
         ("heders: {}", "did you mean `headers`"),
-        ("method: [GET, POST]", "under `any`"),
+        ("headers: {a: [1, 2]}", "under `any`"),
+        ("query: {a: {filename: b}}", "unknown field"),
+        ("form: {a: {file_name: b}}", "did you mean `filename`"),
+        (
+            "form: {a: {filename: b, ignore_case: true}}",
+            "cannot be beside",
+        ),
         ("url: {prefix: http, suffix: a}", "two tests"),
         ("url: {ignore_case: true}", "a test is missing"),
         ("query: {a: null}", "absent: true"),

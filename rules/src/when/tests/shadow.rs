@@ -26,6 +26,21 @@ fn a_wider_when_covers_a_narrower_one_and_not_the_reverse() {
             "any: [{port: 1}, {port: 2}, {port: 3}]",
             "any: [{port: 2}, {port: 1}]",
         ),
+        ("method: [GET, HEAD, PUT]", "method: [head, GET]"),
+        (
+            "any: [{method: GET}, {method: PUT}, {port: 1}]",
+            "method: [PUT, GET]",
+        ),
+        ("query: {a: 2}", "query: {a: [1, 2]}"),
+        ("form: {a: [1, {prefix: 2}]}", "form: {a: [1, 23]}"),
+        (
+            "form: {a: {filename: {suffix: .png}}}",
+            "form: {a: {filename: a.png, json: 1}}",
+        ),
+        (
+            "form: {a: {absent: false}}",
+            "form: {a: {content_type: a/b}}",
+        ),
         ("not: {path: /a}", "not: {path: {prefix: /a}}"),
     ] {
         assert!(when(wide).covers(&when(narrow)), "{wide} over {narrow}");

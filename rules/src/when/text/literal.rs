@@ -27,6 +27,15 @@ impl Anchor {
             Self::Anywhere => value.contains(text),
         }
     }
+
+    /// What [`Self::matches`] says of every value with this start, if that is the same for all.
+    pub(super) fn matches_start(self, start: &str, text: &str, case: Case) -> Option<bool> {
+        match self {
+            Self::Start | Self::Anywhere if self.matches(start, text, case) => Some(true),
+            Self::Whole | Self::Start if !case.is_at(text, 0, start) => Some(false),
+            _ => None,
+        }
+    }
 }
 
 /// How letter case is treated.

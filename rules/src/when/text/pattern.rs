@@ -2,8 +2,10 @@
 
 use std::sync::OnceLock;
 
+use regex_automata::Input;
+use regex_automata::hybrid::dfa::DFA;
 use regex_automata::meta::Regex;
-use regex_automata::nfa::thompson::WhichCaptures;
+use regex_automata::nfa::thompson::{Compiler, Config, WhichCaptures};
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::Hir;
 
@@ -20,6 +22,8 @@ pub(super) struct Pattern {
     ignore_case: bool,
     needles: Needles,
     automaton: OnceLock<Option<Regex>>,
+    /// For the start of a value. Only a DFA tells that no continuation can match.
+    dfa: OnceLock<Option<Box<DFA>>>,
 }
 
 /// Why a regex or a glob cannot be compiled.
@@ -54,6 +58,7 @@ impl Pattern {
             ignore_case,
             needles: needles::extract(&hir),
             automaton,
+            dfa: OnceLock::new(),
         })
     }
 
@@ -86,6 +91,26 @@ impl Pattern {
             .as_ref()
             .is_some_and(|regex| regex.is_match(value))
     }
+
+    /// What [`Self::matches`] says of every value with this start, if that is sure to be the same.
+    pub(super) fn matches_start(&self, start: &str) -> Option<bool> {
+        let compile = || build_dfa(&parse(&self.regex, self.ignore_case).ok()?);
+        let dfa = self.dfa.get_or_init(compile).as_ref()?;
+        let mut cache = dfa.create_cache();
+        let mut state = (dfa.start_state_forward(&mut cache, &Input::new(start))).ok()?;
+        for (at, byte) in start.bytes().enumerate() {
+            state = dfa.next_state(&mut cache, state, byte).ok()?;
+            // A match shows one byte after its end. An empty one may not split a character.
+            if state.is_match() {
+                return start.is_char_boundary(at).then_some(true);
+            } else if state.is_dead() {
+                return Some(false);
+            } else if state.is_quit() {
+                return None;
+            }
+        }
+        None
+    }
 }
 
 fn parse(regex: &str, ignore_case: bool) -> Result<Hir, PatternError> {
@@ -106,6 +131,18 @@ fn build(hir: &Hir) -> Result<Regex, PatternError> {
         Some(max_bytes) => PatternError::TooLarge { max_bytes },
         None => PatternError::Compile(error.to_string()),
     })
+}
+
+/// It gives up on a pattern that keeps filling its cache, and on `\b` among non-ASCII text.
+fn build_dfa(hir: &Hir) -> Option<Box<DFA>> {
+    let nfa = Compiler::new()
+        .configure(Config::new().which_captures(WhichCaptures::None))
+        .build_from_hir(hir);
+    let config = DFA::config()
+        .unicode_word_boundary(true)
+        .minimum_cache_clear_count(Some(1));
+    let dfa = DFA::builder().configure(config).build_from_nfa(nfa.ok()?);
+    dfa.ok().map(Box::new)
 }
 
 /// An overestimate of how many states the automaton has.

@@ -7,7 +7,7 @@ use super::pattern::Pattern;
 use super::{Anchor, Engine, PathTemplate, Syntax, TextTest};
 use crate::document::{DocumentError, Node, Value};
 
-const FIELDS: &[&str] = &[
+pub(in crate::when) const FIELDS: &[&str] = &[
     "equals",
     "contains",
     "prefix",
