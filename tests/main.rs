@@ -20,6 +20,7 @@ mod events;
 mod explain;
 mod file_templates;
 mod files;
+mod graphql_batches;
 mod guards;
 mod har;
 mod journal;

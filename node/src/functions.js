@@ -3,9 +3,9 @@
 // Replaces the functions in a stub with named callbacks, so that the rule is plain data.
 
 const { randomUUID } = require("node:crypto");
-const { TextDecoder } = require("node:util");
 const { isBoxedPrimitive, isRegExp } = require("node:util").types;
 const { backdoorResponder } = require("./backdoor.js");
+const { decode } = require("./charset.js");
 const { transformerHandler } = require("./transformer.js");
 
 /** @import { AssessedRespond, Respond, Responder, Stub } from "../types/index.js" */
@@ -87,7 +87,7 @@ function register(handler, handlers) {
 /** @param {Responder} responder @returns {Handler} */
 function responderHandler(responder) {
   return async (call) => {
-    const text = async () => new TextDecoder().decode(await call.body());
+    const text = async () => decode(await call.body(), call.head.headers["content-type"]);
     const json = async () => JSON.parse(await text());
     const respond = await responder({ ...call.head, bytes: () => call.body(), text, json });
     if (respond === undefined) call.pass();

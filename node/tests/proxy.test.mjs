@@ -197,3 +197,15 @@ test("env sends a child's HTTPS requests to the proxy, whatever was to bypass it
   await proxy.close();
   assert.ok(!existsSync(env.NODE_EXTRA_CA_CERTS));
 });
+
+test("a responder reads the request in the charset that it declares", async (t) => {
+  await isolate(t);
+  const proxy = await MockProxy.start({ unmatched: "block" });
+  t.after(() => proxy.close());
+  await proxy.stub({ respond: async (request) => ({ text: await request.json() }) });
+
+  for (const [label, encoding] of [["ISO-8859-1", "latin1"], ["ISO-8859-1", "utf8"], ["utf-16le", "utf16le"]]) {
+    const options = { method: "POST", headers: { "content-type": `application/json; charset=${label}` }, body: Buffer.from('"Köln"', encoding) };
+    assert.equal((await send(proxy.url, "http://shop.test/", options)).body, "Köln");
+  }
+});

@@ -90,6 +90,25 @@ pub(crate) fn is_hop_by_hop(name: &HeaderName) -> bool {
     matches!(*name, CONNECTION | TE | UPGRADE) || name == "keep-alive" || name == "proxy-connection"
 }
 
+/// Removes the headers that describe a body's bytes, and would be wrong for other ones. The caller
+/// sets `Content-Length`.
+pub(crate) fn remove_body_descriptions(headers: &mut HeaderMap) {
+    const NAMES: [&str; 11] = [
+        "content-encoding",
+        "transfer-encoding",
+        "trailer",
+        "etag",
+        "last-modified",
+        "accept-ranges",
+        "content-range",
+        "content-md5",
+        "digest",
+        "content-digest",
+        "repr-digest",
+    ];
+    remove_where(headers, |name| NAMES.contains(&name.as_str()));
+}
+
 /// A browser that cached a mocked response would go on showing it after a reset.
 pub(crate) fn forbid_caching(headers: &mut HeaderMap) {
     headers.insert(CACHE_CONTROL, HeaderValue::from_static("no-store"));

@@ -1,6 +1,7 @@
 //! One request's path, from its head to the head of its response. [`run`] has the phases.
 
 mod admission;
+mod batch;
 mod caching;
 mod connection;
 mod cors;
@@ -19,6 +20,7 @@ use http::Response;
 use self::admission::Admission;
 pub(crate) use self::connection::ClientConnection;
 pub(crate) use self::exchange::Exchange;
+use self::matched::Match;
 use crate::body::Body;
 use crate::error::{Disconnect, ProxyError};
 use crate::protocol::client_request::ClientRequest;
@@ -32,6 +34,9 @@ pub(crate) fn run(
 ) -> BoxFuture<'static, Result<Response<Body>, Disconnect>> {
     Box::pin(async move {
         let matched = matching::find_stub(&mut exchange).await;
+        if let Match::Batch(operations) = matched {
+            return Box::pin(batch::run(&mut exchange, operations)).await;
+        }
         let admission = Admission::reserve(&matched);
         exchange.add_to_journal(&matched, admission.hold_ticket());
         let result = respond::respond(&mut exchange, &matched, admission).await;

@@ -34,7 +34,7 @@ impl<M> StubHandle<M> {
     pub fn release_request(&self, request: &RecordedRequest) -> bool {
         // A request of another scope may have the same id, and the same stub.
         let same_id = self.handle.scope.journal.get(request.id());
-        request.stub_id() == Some(self.id())
+        request.entry.was_matched_by(self.id())
             && same_id.is_none_or(|entry| entry.started == request.entry.started)
             && self.state.holds().release(Release::Request(request.id())) > 0
     }

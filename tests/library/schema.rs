@@ -142,6 +142,7 @@ fn every_response() -> Vec<respond::Respond> {
         respond::json(1),
         respond::bytes([1]),
         respond::file("Cargo.toml"),
+        respond::file_template("Cargo.toml").with_cors(),
         respond::static_dir("/", "src"),
         respond::callback("a"),
         respond::forward_to("http://localhost:1")

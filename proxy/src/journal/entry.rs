@@ -170,7 +170,7 @@ impl Entry {
 
     /// Whether this stub matched it. A CORS preflight counts only if the stub names `OPTIONS`.
     pub fn was_matched_by(&self, stub: u64) -> bool {
-        self.stub.as_ref().is_some_and(|label| label.id == stub)
+        self.stub.as_ref().is_some_and(|label| label.includes(stub))
             && matches!(self.preflight, None | Some(Preflight::Named))
     }
 

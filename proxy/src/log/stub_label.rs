@@ -10,9 +10,24 @@ pub struct StubLabel {
     /// The name that it was given.
     pub name: Option<String>,
     pub(crate) place: Option<Place>,
+    /// In the entry of a GraphQL batch, the stubs of its other operations.
+    pub(crate) others: Box<[u64]>,
 }
 
 impl StubLabel {
+    pub(crate) fn with_others(&self, others: impl Iterator<Item = u64>) -> Self {
+        Self {
+            id: self.id,
+            name: self.name.clone(),
+            place: self.place.clone(),
+            others: others.collect(),
+        }
+    }
+
+    pub(crate) fn includes(&self, id: u64) -> bool {
+        self.id == id || self.others.contains(&id)
+    }
+
     /// The file and line where the stub was written.
     pub fn source(&self) -> Option<String> {
         let place = self.place.as_ref()?;

@@ -1,5 +1,6 @@
 //! One request, and all that the phases of the pipeline learn about it.
 
+mod part;
 mod report;
 
 use std::fmt::Display;
@@ -37,6 +38,8 @@ pub(crate) struct Exchange {
     allows_cors: bool,
     /// Whether a real server has responded to it.
     is_forwarded: bool,
+    /// Whether it is a part of a GraphQL batch.
+    is_part: bool,
 }
 
 enum Phase {
@@ -70,6 +73,7 @@ impl Exchange {
             rejected_by: Vec::new(),
             allows_cors: true,
             is_forwarded: false,
+            is_part: false,
         })
     }
 

@@ -5,12 +5,15 @@ use std::sync::Arc;
 use mock_asap_rules::State;
 
 use crate::error::ProxyError;
+use crate::log::Outcome;
 use crate::stubs::{ActiveStub, StubState};
 
 pub(super) enum Match {
     Stub(Hit),
     /// The request is a CORS preflight, and this stub would match the request that it asks about.
     Preflight(Hit),
+    /// The request is a batch of these GraphQL operations, which are to be matched one by one.
+    Batch(Vec<String>),
     Nothing,
     /// The body could not be read, or a closure failed.
     Failed(ProxyError),
@@ -30,7 +33,16 @@ impl Match {
     pub(super) fn stub(&self) -> Option<&ActiveStub> {
         match self {
             Self::Stub(hit) | Self::Preflight(hit) => Some(&hit.stub),
-            Self::Nothing | Self::Failed(_) => None,
+            Self::Batch(_) | Self::Nothing | Self::Failed(_) => None,
+        }
+    }
+
+    /// What is reported if nothing fails.
+    pub(super) fn outcome(&self) -> Outcome {
+        match self {
+            Self::Stub(_) | Self::Batch(_) => Outcome::Stubbed,
+            Self::Preflight(_) => Outcome::Preflight,
+            Self::Nothing | Self::Failed(_) => Outcome::Passed,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Finds the stub for a request, reading only as much of its body as the candidates need.
 
+mod batch;
 mod body_start;
 mod preflight;
 
@@ -33,32 +34,34 @@ pub(super) async fn find_stub(exchange: &mut Exchange) -> Match {
         );
         return Match::Preflight(hit);
     }
-    match find_hit(exchange).await {
-        Ok(Some(hit)) => {
-            debug!(earlier_hits = hit.earlier_hits, "matched {}", hit.stub);
-            Match::Stub(hit)
-        }
-        Ok(None) => {
+    let matched = find_match(exchange).await.unwrap_or_else(Match::Failed);
+    match &matched {
+        Match::Stub(hit) => debug!(earlier_hits = hit.earlier_hits, "matched {}", hit.stub),
+        Match::Batch(operations) => debug!("a batch of {} GraphQL operations", operations.len()),
+        Match::Nothing => {
             let compare =
                 || explain::compare(exchange.scope(), exchange.view(), 1, exchange.rejected_by());
             debug!("no stub matches; {}", compare().summary());
-            Match::Nothing
         }
-        Err(error) => Match::Failed(error),
+        Match::Preflight(_) | Match::Failed(_) => {}
     }
+    matched
 }
 
-async fn find_hit(exchange: &mut Exchange) -> Result<Option<Hit>, ProxyError> {
+async fn find_match(exchange: &mut Exchange) -> Result<Match, ProxyError> {
     let mut accepted_by = None;
     loop {
         let size = exchange.request().decoded_body().map_or(0, Bytes::len);
+        if let Some(operations) = batch::operations(exchange)? {
+            return Ok(Match::Batch(operations));
+        }
         let run_search = || search(exchange, exchange.view(), accepted_by, false);
         let mut found = offload::in_place_if_large(size, run_search);
         if matches!(found, Search::NeedsBody) {
             found = Box::pin(body_start::search(exchange, accepted_by)).await?;
         }
         match found {
-            Search::Done(hit) => return Ok(hit),
+            Search::Done(hit) => return Ok(hit.map_or(Match::Nothing, Match::Stub)),
             // It has been read to its end now.
             Search::NeedsBody => {}
             Search::NeedsClosures(stub) => match Box::pin(call_closures(exchange, &stub)).await? {

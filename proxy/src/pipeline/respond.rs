@@ -44,7 +44,8 @@ pub(super) async fn respond(
     match matched {
         Match::Stub(hit) => follow(exchange, &Plan::of(hit), admission, None).await,
         Match::Preflight(hit) => Box::pin(preflight(exchange, &Plan::of(hit))).await,
-        Match::Nothing => unmatched(exchange).await,
+        // `batch` takes a batch apart before it gets here.
+        Match::Nothing | Match::Batch(_) => unmatched(exchange).await,
         Match::Failed(error) => Err(error.clone()),
     }
 }

@@ -8,6 +8,7 @@ use mock_asap_rules::{Scheme, Url};
 use crate::error::{ErrorKind, ProxyError};
 use crate::net::ConnectionInfo;
 
+#[derive(Clone)]
 pub(crate) struct Target {
     pub(crate) url: Url,
     /// The client sent it to the proxy as if to a server, with no tunnel and no absolute URL.

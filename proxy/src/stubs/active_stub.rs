@@ -37,6 +37,7 @@ impl ActiveStub {
             id,
             name: stub.name.clone(),
             place,
+            others: Box::default(),
         });
         Self {
             label,

@@ -168,10 +168,9 @@ impl Verifier<'_> {
     }
 
     fn has_expected_stub(&self, entry: &Entry) -> bool {
-        let responded = (entry.stub.as_ref())
-            .filter(|_| entry.preflight != Some(Preflight::AsksAboutStub))
-            .map(|label| label.id);
-        (self.expected.stub).is_none_or(|stub| responded == Some(stub))
+        let responded =
+            (entry.stub.as_ref()).filter(|_| entry.preflight != Some(Preflight::AsksAboutStub));
+        (self.expected.stub).is_none_or(|stub| responded.is_some_and(|label| label.includes(stub)))
     }
 
     fn has_message(&self, entry: &Entry) -> Verdict {

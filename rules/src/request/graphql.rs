@@ -30,6 +30,16 @@ pub(crate) struct Operation {
 }
 
 impl Request<'_> {
+    /// The JSON of each operation, if the body is a list of GraphQL operations and nothing else.
+    pub fn graphql_batch(&self) -> Option<Vec<String>> {
+        let Ok(Json::Array(items)) = self.json()? else {
+            return None;
+        };
+        let is_batch = !items.is_empty() && self.operations()?.list.len() == items.len();
+        (is_batch && self.method == Method::POST)
+            .then(|| items.iter().map(Json::to_string).collect())
+    }
+
     pub(crate) fn operations(&self) -> Option<&Operations> {
         let find = || {
             if self.method == Method::GET || self.method == Method::HEAD {

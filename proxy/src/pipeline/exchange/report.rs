@@ -1,15 +1,19 @@
 //! Reports a request to the journal and the log, once each, however it ends.
 
+use std::sync::Arc;
+
 use http::Response;
+use mock_asap_rules::When;
 use tracing::debug;
 
 use super::{Exchange, Phase};
 use crate::body::{Body, BodyError, BodyState};
 use crate::error::{ErrorKind, ProxyError};
 use crate::journal::NewEntry;
-use crate::log::{Line, Outcome, RequestLine};
+use crate::log::{Line, Outcome, RequestLine, StubLabel};
 use crate::pipeline::matched::Match;
 use crate::side::Side;
+use crate::stubs::ActiveStub;
 use crate::stubs::hold::HoldTicket;
 
 impl Exchange {
@@ -19,12 +23,34 @@ impl Exchange {
         matched: &Match,
         ticket: Option<&HoldTicket>,
     ) {
-        let outcome = match matched {
-            Match::Stub(_) => Outcome::Stubbed,
-            Match::Preflight(_) => Outcome::Preflight,
-            Match::Nothing | Match::Failed(_) => Outcome::Passed,
-        };
-        let stub = matched.stub().map(|stub| stub.label.clone());
+        let stub = matched.stub();
+        let (label, when) = (
+            stub.map(|stub| stub.label.clone()),
+            stub.map(|stub| &stub.when),
+        );
+        self.add_entry(matched.outcome(), label, when, ticket.as_slice());
+    }
+
+    /// The same for a batch. Its entry is named after the first of the stubs that its parts matched.
+    pub(in crate::pipeline) fn add_batch_to_journal<'a>(
+        &mut self,
+        mut stubs: impl Iterator<Item = &'a ActiveStub>,
+        tickets: &[&HoldTicket],
+    ) {
+        let label = stubs
+            .next()
+            .map(|first| first.label.with_others(stubs.map(ActiveStub::id)));
+        let outcome = label.as_ref().map_or(Outcome::Passed, |_| Outcome::Stubbed);
+        self.add_entry(outcome, label.map(Arc::new), None, tickets);
+    }
+
+    fn add_entry(
+        &mut self,
+        outcome: Outcome,
+        stub: Option<Arc<StubLabel>>,
+        when: Option<&When>,
+        tickets: &[&HoldTicket],
+    ) {
         let has_body = self.request.has_unsent_body();
         let new = NewEntry {
             epoch: self.epoch.number,
@@ -37,12 +63,12 @@ impl Exchange {
                 BodyState::Complete
             },
             stub: stub.as_ref(),
-            when: matched.stub().map(|stub| &stub.when),
+            when,
             is_preflight: outcome == Outcome::Preflight,
         };
         // A test that sees the entry may release the request by its id at once.
         self.entry.add(&new, |id| {
-            ticket
+            tickets
                 .iter()
                 .for_each(|ticket| ticket.set_request(Some(id)))
         });
@@ -76,6 +102,9 @@ impl Exchange {
         response: Option<&mut Response<Body>>,
         error: Option<&ProxyError>,
     ) {
+        if self.is_part {
+            return;
+        }
         if matches!(self.phase, Phase::Matching) {
             self.add_to_journal(&Match::Nothing, None);
         }

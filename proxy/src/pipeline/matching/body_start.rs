@@ -2,7 +2,7 @@
 
 use mock_asap_rules::Request;
 
-use super::Search;
+use super::{Search, batch};
 use crate::error::ProxyError;
 use crate::offload;
 use crate::pipeline::Exchange;
@@ -34,6 +34,9 @@ fn search_start(
     is_last: bool,
     accepted_by: Option<u64>,
 ) -> Search {
+    if !is_last && batch::may_start(exchange, start) {
+        return Search::NeedsBody;
+    }
     let request = || {
         Request::new(exchange.method(), exchange.url(), exchange.headers())
             .with_body_start(start, exchange.limits().json_depth)

@@ -25,20 +25,6 @@ const CONDITIONAL_HEADERS: [&str; 6] = [
     "if-range",
     "range",
 ];
-/// These describe the original bytes, and would be wrong for the edited ones.
-const OUTDATED_HEADERS: [&str; 11] = [
-    "content-encoding",
-    "transfer-encoding",
-    "trailer",
-    "etag",
-    "last-modified",
-    "accept-ranges",
-    "content-range",
-    "content-md5",
-    "digest",
-    "content-digest",
-    "repr-digest",
-];
 
 pub(super) async fn respond(
     exchange: &mut Exchange,
@@ -76,9 +62,8 @@ pub(super) async fn respond(
     if let Some(edit) = &rule.response_edit {
         let edited = match head.status {
             _ if exchange.method() == Method::HEAD && is_labelled_json(&head.headers) => {
-                headers::remove_where(&mut head.headers, |name| {
-                    name == CONTENT_LENGTH || OUTDATED_HEADERS.contains(&name.as_str())
-                });
+                headers::remove_body_descriptions(&mut head.headers);
+                headers::replace(&mut head.headers, &CONTENT_LENGTH, &[]);
                 Edited::Yes
             }
             StatusCode::PARTIAL_CONTENT => Edited::No(Skipped::PartialContent),

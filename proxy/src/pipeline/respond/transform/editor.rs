@@ -9,7 +9,6 @@ use http_body::Body as _;
 use mock_asap_rules::json::{Edit, EditError};
 use mock_asap_rules::{Charset, Transform, media_type};
 
-use super::OUTDATED_HEADERS;
 use super::charset::{from_utf8, to_utf8};
 use super::detect_json::{is_labelled_json, is_never_one_document, looks_like_json};
 use crate::body::{self, Body, BufferError, CodingError};
@@ -149,7 +148,7 @@ impl<'a> Editor<'a> {
                 return Err(self.edit_error(&error.to_string()));
             }
         };
-        headers::remove_where(headers, |name| OUTDATED_HEADERS.contains(&name.as_str()));
+        headers::remove_body_descriptions(headers);
         headers.insert(CONTENT_LENGTH, edited.len().into());
         *body = Body::whole(edited);
         Ok(Edited::Yes)
