@@ -182,6 +182,34 @@ async fn conditions_are_not_sent_and_stale_validators_are_not_returned() {
 }
 
 #[tokio::test]
+async fn preconditions_that_guard_a_change_reach_the_server() {
+    let guards = [
+        ("if-match", "\"1\""),
+        ("if-unmodified-since", "Tue, 01 Sep 2026 00:00:00 GMT"),
+        ("if-none-match", "*"),
+        ("range", "bytes=0-1"),
+    ];
+    let origin = mirror().await;
+    let proxy = transforming("response: { merge: { a: 2 } }", origin.port()).await;
+    for (method, kept) in [
+        (Method::PUT, 4),
+        (Method::PATCH, 4),
+        (Method::POST, 4),
+        (Method::DELETE, 4),
+        (Method::GET, 2),
+    ] {
+        let mut request = proxy.request(method.clone(), "http://api.test/");
+        for (name, value) in guards {
+            request = request.header(name, value);
+        }
+        request.fetch().await;
+        for (name, value) in &guards[..kept] {
+            assert_eq!(origin.last().header(name), Some(*value), "{method} {name}");
+        }
+    }
+}
+
+#[tokio::test]
 async fn an_edit_that_fails_gives_a_502_that_names_the_stub_and_the_cause() {
     for (side, forwarded) in [("request", 0), ("response", 1)] {
         for (edit, cause) in [

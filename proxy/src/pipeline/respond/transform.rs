@@ -4,8 +4,8 @@ mod charset;
 mod detect_json;
 mod editor;
 
-use http::header::{CONTENT_LENGTH, EXPECT};
-use http::{Method, Response, StatusCode};
+use http::header::{CONTENT_LENGTH, EXPECT, IF_MODIFIED_SINCE, IF_NONE_MATCH, IF_RANGE, RANGE};
+use http::{HeaderName, Method, Response, StatusCode};
 use mock_asap_rules::Forward;
 
 use self::detect_json::is_labelled_json;
@@ -16,15 +16,9 @@ use crate::pipeline::{Exchange, ResponseResult};
 use crate::side::Side;
 use crate::{body, headers};
 
-/// With these the server could send a 304 or a 206, and there would be nothing to edit.
-const CONDITIONAL_HEADERS: [&str; 6] = [
-    "if-none-match",
-    "if-modified-since",
-    "if-match",
-    "if-unmodified-since",
-    "if-range",
-    "range",
-];
+/// With these a GET could get a 304 or a 206, and there would be nothing to edit. On other methods
+/// they guard or limit a change, as `If-Match` does on any (RFC 9110, section 13.1).
+const PARTIAL_GET_HEADERS: [HeaderName; 4] = [IF_NONE_MATCH, IF_MODIFIED_SINCE, IF_RANGE, RANGE];
 
 pub(super) async fn respond(
     exchange: &mut Exchange,
@@ -49,9 +43,9 @@ pub(super) async fn respond(
         headers::remove_where(&mut head.headers, |name| name == EXPECT);
     }
     if rule.response_edit.is_some() {
-        headers::remove_where(&mut head.headers, |name| {
-            CONDITIONAL_HEADERS.contains(&name.as_str())
-        });
+        if matches!(head.method, Method::GET | Method::HEAD) {
+            headers::remove_where(&mut head.headers, |name| PARTIAL_GET_HEADERS.contains(name));
+        }
         body::restrict_accept_encoding(&mut head.headers);
     }
 
