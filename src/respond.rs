@@ -72,6 +72,15 @@ impl Respond {
         self.set(&["headers", &name.as_ref().to_ascii_lowercase()], ())
     }
 
+    /// Sends a field after the body. Calling it again with that name adds a value.
+    pub fn trailer(mut self, name: impl AsRef<str>, value: impl Into<String>) -> Self {
+        self.document.push(
+            &["trailers", &name.as_ref().to_ascii_lowercase()],
+            value.into(),
+        );
+        self
+    }
+
     /// Adds automatic CORS to a real server's response too, and answers its preflight.
     pub fn with_cors(self) -> Self {
         self.set(&["cors"], true)

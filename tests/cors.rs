@@ -185,3 +185,16 @@ async fn a_cors_origin_that_no_page_can_have_is_refused() {
         );
     }
 }
+
+#[tokio::test]
+async fn a_stub_that_may_be_cached_varies_by_origin_whoever_asks() {
+    let rules = "respond: { headers: { cache-control: max-age=60, vary: Accept } }";
+    let proxy = Proxy::blocking(rules).await;
+    let url = "https://api.test/";
+    for reply in [proxy.get(url).await, from_page(&proxy, url).await] {
+        assert_eq!(
+            Vec::from_iter(reply.headers.get_all("vary")),
+            ["Accept", "Origin"]
+        );
+    }
+}

@@ -135,6 +135,59 @@ async fn a_stub_that_answers_with_a_list_answers_the_whole_batch() {
 }
 
 #[tokio::test]
+async fn a_stub_that_is_written_for_the_batch_gets_all_of_it() {
+    let (_origin, url) = real_server().await;
+    for (stub, expected) in [
+        (
+            "{ when: { json: [{}, {}] }, respond: { json: { errors: [] } } }",
+            r#"{"errors":[]}"#,
+        ),
+        (
+            "{ when: { graphql: {} }, respond: { transform: { response: { jq: 'map(.data)' } } } }",
+            r#"["Cart","Me"]"#,
+        ),
+        (
+            "{ when: { graphql: {} }, respond: { transform: { response: { patch: [{ op: remove, path: /0 }] } } } }",
+            r#"[{"data":"Me"}]"#,
+        ),
+    ] {
+        let proxy = Proxy::blocking(&format!("{RULES}- {stub}")).await;
+        assert_eq!(
+            post(&proxy, &url, &["Cart", "Me"]).await.text(),
+            expected,
+            "{stub}"
+        );
+    }
+}
+
+#[tokio::test]
+async fn a_general_stub_gets_the_other_operations_together() {
+    let (origin, url) = real_server().await;
+    let general = "- respond: { transform: { response: { jq: 'map(.data |= ascii_downcase)' } } }";
+    let proxy = Proxy::blocking(&format!("{general}{RULES}")).await;
+    let reply = post(&proxy, &url, &["Cart", "Me", "News"]).await;
+    assert_eq!(
+        reply.text(),
+        format!(r#"[{{"data":"cart"}},{ME},{{"data":"news"}}]"#)
+    );
+    assert_eq!(origin.received().len(), 1);
+}
+
+#[tokio::test]
+async fn a_list_of_one_is_that_operations_result_and_a_persisted_query_has_its_place() {
+    let rules = "{ when: { graphql: { operation: Me } }, respond: { text: '[{\"data\":1}]' } }";
+    let proxy = Proxy::blocking(rules).await;
+    let request = proxy.request(Method::POST, "http://api.test/");
+    let results = request
+        .body(r#"[{"documentId": "a"}, {"operationName": "Me"}]"#)
+        .fetch()
+        .await
+        .json();
+    assert!(results[0]["errors"].is_array(), "{results}");
+    assert_eq!(results[1], json!({ "data": 1 }));
+}
+
+#[tokio::test]
 async fn a_failure_is_one_operations_error_or_if_all_share_it_the_whole_response() {
     let proxy = Proxy::blocking(RULES).await;
     let down = json!({ "when": { "graphql": { "operation": "Down" } }, "respond": { "status": 503, "text": "later" } });

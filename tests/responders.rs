@@ -120,3 +120,13 @@ async fn a_stub_with_no_body_can_state_the_length_for_head() {
         }
     }
 }
+
+#[tokio::test]
+async fn a_205_has_no_body() {
+    let proxy = Proxy::blocking("respond: { status: 205, text: unwanted }").await;
+    for via in Via::ALL {
+        let reply = proxy.client(via).get(via.url("a.test/")).fetch().await;
+        assert_eq!((reply.status, reply.text()), (205, ""));
+        assert_eq!(reply.headers["content-length"], "0");
+    }
+}

@@ -153,3 +153,25 @@ async fn check_finds_a_template_that_must_fail_in_a_stub_and_in_its_file() {
         assert!(run.stderr.contains(part), "{}", run.stderr);
     }
 }
+
+#[tokio::test]
+async fn check_finds_files_and_parameters_that_are_not_what_the_stub_says() {
+    let folder = Folder::new();
+    folder.write("a.json", r#"{"path": "{{ request.path }}"}"#);
+    let rules = r#"
+- { when: { path: /a }, respond: { template: true, file: a.json, headers: { x: "{{ uuid() }}" } } }
+- { when: { path: /b }, respond: { file: a.json, headers: { content-encoding: br } } }
+- { when: { path: "/c/{id}" }, respond: { template: true, text: "{{ request.params.id }} {{ request.params.uid }}" } }
+- { when: { path: /d }, respond: { static: { dir: ., fallback: index.html } } }"#;
+    folder.write("a.yaml", rules);
+    let run = folder.run(["check", "a.yaml"]).await;
+    assert_eq!(run.stdout, "ok: 4 stubs, 4 warnings\n", "{}", run.stderr);
+    for part in [
+        "is sent as it is written",
+        "says br",
+        "has no `{uid}`",
+        "the fallback",
+    ] {
+        assert!(run.stderr.contains(part), "{}", run.stderr);
+    }
+}

@@ -94,6 +94,12 @@ impl Authority {
         self.key_path.as_deref()
     }
 
+    /// Where the key for tokens is kept, which is beside the CA's. The name is one that no key of
+    /// the user's own would have.
+    pub fn token_key_path(&self) -> Option<PathBuf> {
+        Some(self.key_path()?.with_file_name("mock-asap-jwt.key"))
+    }
+
     /// The base64 SHA-256 of the CA's public key, for Chromium's
     /// `--ignore-certificate-errors-spki-list`.
     pub fn spki_hash(&self) -> String {

@@ -83,6 +83,9 @@ pub enum Error {
     )]
     InvalidHost { host: String },
 
+    #[error("cannot use {path} as the key for tokens: {cause}; remove it to get a new one")]
+    TokenKey { path: PathBuf, cause: String },
+
     #[error("cannot make a key or certificate: no random numbers")]
     NoRandomNumbers,
 

@@ -90,7 +90,7 @@ fn exists(path: &Path) -> Result<bool, Error> {
 
 /// Always creates a new file, since one left by a crash would keep its old permissions.
 #[cfg_attr(not(unix), allow(unused_variables))]
-fn write_new(path: &Path, text: &str, mode: u32) -> io::Result<()> {
+pub(crate) fn write_new(path: &Path, text: &str, mode: u32) -> io::Result<()> {
     if let Err(error) = fs::remove_file(path)
         && error.kind() != ErrorKind::NotFound
     {

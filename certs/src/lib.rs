@@ -19,7 +19,9 @@ mod issuer;
 mod leaf;
 mod pem_file;
 mod spki;
+mod token_key;
 
 pub use authority::Authority;
 pub use error::{CaRequirement, Error, PemError};
 pub use spki::spki_hash;
+pub use token_key::TokenKey;

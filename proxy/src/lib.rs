@@ -25,6 +25,7 @@ mod scope;
 // Where requests are sent, and where they are kept.
 pub mod journal;
 mod record;
+mod tokens;
 mod upstream;
 
 // The active stubs, with their counters and callbacks.

@@ -17,6 +17,7 @@ use crate::net::{IsolatedNetwork, OwnAddresses};
 use crate::protocol::tls;
 use crate::record::Recorder;
 use crate::scope::{Scope, Scopes};
+use crate::tokens::Tokens;
 use crate::upstream::{self, Upstream};
 
 /// Each run has a thread, and may use as much memory as the body limit.
@@ -44,6 +45,7 @@ pub struct Proxy {
     pub(crate) own_addresses: Arc<OwnAddresses>,
     pub(crate) tls_config: rustls::ServerConfig,
     pub(crate) upstream: Upstream,
+    pub(crate) tokens: Arc<Tokens>,
     pub(crate) jq_permits: Semaphore,
     pub(crate) last_connection_id: AtomicU64,
 }
@@ -63,6 +65,7 @@ impl Proxy {
         let own_addresses = Arc::<OwnAddresses>::default();
         let (settings, limits) = (config.upstream.clone(), config.limits.clone());
         Ok(Arc::new(Self {
+            tokens: Arc::new(Tokens::new(&authority, log.clone())),
             scopes: Scopes::new(&config.limits),
             tls_config: tls::server_config(provider.clone())?,
             upstream: Upstream::new(settings, limits, own_addresses.clone(), provider),

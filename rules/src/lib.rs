@@ -54,8 +54,8 @@ pub use self::read::{from_json, from_json_with, parse, parse_with};
 pub use self::request::{Multipart, Request};
 pub use self::respond::{
     Backdoor, BodyKind, Delay, Fault, FileTemplateError, Forward, HeaderEdits, Inline, Input,
-    Payload, Push, Rendered, Respond, Script, Shape, Source, Sse, StaticDir, Step, Templates,
-    Transform, WebSocket, callback_name,
+    Payload, Push, Rendered, Respond, Script, Shape, SignerError, Source, Sse, StaticDir, Step,
+    Strip, Templates, TokenSigner, Transform, WebSocket, callback_name,
 };
 pub use self::schema::SCHEMA;
 pub use self::shadowed::shadowed;

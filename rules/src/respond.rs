@@ -13,14 +13,16 @@ mod script;
 mod shape;
 mod sse;
 mod static_dir;
+mod strip;
 mod template;
+mod trailers;
 mod transform;
 mod websocket;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use http::StatusCode;
+use http::{HeaderMap, StatusCode};
 
 pub use self::backdoor::{Backdoor, Input};
 pub use self::body_kind::BodyKind;
@@ -34,7 +36,8 @@ pub use self::script::{Payload, Script, Step};
 pub use self::shape::{Delay, Fault, Shape};
 pub use self::sse::Sse;
 pub use self::static_dir::StaticDir;
-pub use self::template::{FileTemplateError, Rendered, Templates};
+pub use self::strip::Strip;
+pub use self::template::{FileTemplateError, Rendered, SignerError, Templates, TokenSigner};
 pub use self::transform::Transform;
 pub use self::websocket::WebSocket;
 use crate::document::{DocumentError, Fields, Node};
@@ -55,6 +58,7 @@ pub(crate) const FIELDS: &[&str] = &[
     "callback",
     "status",
     "headers",
+    "trailers",
     "template",
     "delay",
     "throttle",
@@ -73,6 +77,8 @@ pub struct Respond {
     pub status: Option<StatusCode>,
     /// Changes to the source's headers.
     pub headers: HeaderEdits,
+    /// The fields that follow the body, if any.
+    pub trailers: Option<Box<HeaderMap>>,
     /// Whether cross-origin requests are allowed automatically.
     pub cors: bool,
     /// Whether it says `cors: true`, which allows them for a real server's response too.
@@ -112,6 +118,7 @@ impl Default for Respond {
             source: Source::Inline(Inline::default()),
             status: None,
             headers: HeaderEdits::default(),
+            trailers: None,
             cors: true,
             forces_cors: false,
             renders_file: false,
@@ -164,8 +171,10 @@ impl Respond {
         let source = Source::read(fields, base)?;
         let cors = fields.read_with("cors", Node::boolean)?;
         let file = fields.get("file").map(FileRule::read).transpose()?;
+        let status = fields.read_with("status", |node| status(node, &source))?;
         Ok(Self {
-            status: fields.read_with("status", |node| status(node, &source))?,
+            status,
+            trailers: trailers::read(fields, status)?,
             headers: fields
                 .read_with("headers", HeaderEdits::read)?
                 .unwrap_or_default(),

@@ -71,6 +71,29 @@ impl Stub {
         }
     }
 
+    /// Whether it has a `patch` or a `jq` program that starts at the items of a list, and so is
+    /// written for a whole batch.
+    pub fn edits_a_list(&self) -> bool {
+        let starts_at_items =
+            |edit: &Json| match (edit.get("jq").and_then(Json::as_str), edit.get("patch")) {
+                (Some(program), _) => {
+                    let start = program.trim_start_matches(['(', '[', ' ', '\n']);
+                    start.starts_with("map(")
+                        || (start.starts_with(".[") && !start.starts_with(".[\""))
+                }
+                (_, Some(Json::Array(operations))) => (operations.iter())
+                    .filter_map(|operation| operation.get("path")?.as_str()?.split('/').nth(1))
+                    .any(|step| step == "-" || step.parse::<usize>().is_ok()),
+                _ => false,
+            };
+        let transform =
+            (self.definition.get("respond")).and_then(|respond| respond.get("transform"));
+        (["request", "response"]
+            .iter()
+            .filter_map(|side| transform?.get(side)))
+        .any(starts_at_items)
+    }
+
     /// Whether matching it reads or changes the state.
     pub fn is_stateful(&self) -> bool {
         !self.set_state.is_empty() || self.when.reads_state()

@@ -14,7 +14,8 @@ pub fn forward() -> Respond {
     Respond::of("forward", Document::default())
 }
 
-/// The response of another server, such as `http://localhost:3000`.
+/// The response of another server, such as `http://localhost:3000`. A path there goes in front of
+/// the request's.
 pub fn forward_to(origin: impl Into<String>) -> Respond {
     Respond::of("forward", Document::of("to", origin.into()))
 }
@@ -56,6 +57,11 @@ impl Respond {
             &["forward", "headers", &name.as_ref().to_ascii_lowercase()],
             (),
         )
+    }
+
+    /// Removes these segments from the start of the request's path.
+    pub fn strip(self, prefix: impl Into<String>) -> Self {
+        self.set(&["forward", "strip"], prefix.into())
     }
 
     /// How long to wait for the server.

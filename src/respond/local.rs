@@ -55,3 +55,17 @@ pub fn file_template(path: impl AsRef<Path>) -> Respond {
 pub fn static_dir(strip: impl Into<String>, dir: impl AsRef<Path>) -> Respond {
     Respond::of("static", Document::of("strip", strip.into())).set(&["static", "dir"], dir.as_ref())
 }
+
+/// For [`static_dir`]. With any other source they are an error.
+impl Respond {
+    /// Serves this file of the folder in place of a missing one, if the request asks for HTML, as a
+    /// single-page app needs.
+    pub fn fallback(self, file: impl AsRef<Path>) -> Self {
+        self.set(&["static", "fallback"], file.as_ref())
+    }
+
+    /// Gets a missing file from the real server, even when unmatched requests are blocked.
+    pub fn passthrough(self) -> Self {
+        self.set(&["static", "passthrough"], true)
+    }
+}

@@ -9,10 +9,11 @@ use bytes::Bytes;
 use futures_util::future::{OptionFuture, join_all};
 use http::Response;
 use http::header::ACCESS_CONTROL_ALLOW_ORIGIN;
+use mock_asap_rules::media_type;
 
 use self::join::Answer;
 use super::admission::Admission;
-use super::matched::Match;
+use super::matched::{Match, Operation};
 use super::{Exchange, cors, matching, respond};
 use crate::body::{self, Body, BufferError};
 use crate::error::{Disconnect, ErrorKind, ProxyError};
@@ -29,7 +30,7 @@ struct Part {
 
 pub(super) async fn run(
     exchange: &mut Exchange,
-    operations: Vec<String>,
+    operations: Vec<Operation>,
 ) -> Result<Response<Body>, Disconnect> {
     let (mut parts, mut rest) = split(exchange, &operations).await;
     add_to_journal(exchange, parts.iter_mut().chain(&mut rest).collect());
@@ -39,7 +40,7 @@ pub(super) async fn run(
     let budget = AtomicUsize::new(limit);
     let mut answers = join_all(parts.into_iter().map(|part| answer(part, &budget))).await;
     // A stub's list answers the whole batch, so the real server must not get any of it.
-    match answers.iter().position(Answer::is_list) {
+    match answers.iter().position(Answer::is_longer_list) {
         Some(index) => answers = vec![answers.swap_remove(index).for_whole_batch()],
         None => answers.extend(OptionFuture::from(rest.map(|part| answer(part, &budget))).await),
     }
@@ -52,8 +53,10 @@ pub(super) async fn run(
     }
     let allows_cors = answers.iter().all(|answer| answer.allows_cors);
     let mut response = join::join(answers, operations.len());
-    // The proxy may have answered the preflight, although only a real server responds now.
-    if allows_cors && !response.headers().contains_key(ACCESS_CONTROL_ALLOW_ORIGIN) {
+    if !allows_cors {
+        response.headers_mut().remove(ACCESS_CONTROL_ALLOW_ORIGIN);
+    } else if !response.headers().contains_key(ACCESS_CONTROL_ALLOW_ORIGIN) {
+        // The proxy may have answered the preflight, although only a real server responds now.
         cors::add_headers(&exchange.proxy().config, exchange.request(), &mut response);
     }
     exchange.report(Some(&mut response), error.as_ref());
@@ -61,10 +64,14 @@ pub(super) async fn run(
 }
 
 /// Operations are matched in order, so that one can set the state that the next tests.
-async fn split(exchange: &mut Exchange, operations: &[String]) -> (Vec<Part>, Option<Part>) {
+async fn split(exchange: &mut Exchange, operations: &[Operation]) -> (Vec<Part>, Option<Part>) {
     let (mut parts, mut unmatched) = (Vec::new(), Vec::new());
     for (place, operation) in operations.iter().enumerate() {
-        match match_part(exchange.part(operation.clone()), vec![place]).await {
+        if operation.has_general_stub {
+            unmatched.push(place);
+            continue;
+        }
+        match match_part(exchange.part(operation.json.clone()), vec![place]).await {
             Part {
                 matched: Match::Nothing,
                 ..
@@ -75,8 +82,11 @@ async fn split(exchange: &mut Exchange, operations: &[String]) -> (Vec<Part>, Op
     if unmatched.is_empty() {
         return (parts, None);
     }
-    // This is matched too, because it is what `--record` has seen.
-    let rest: Vec<&str> = unmatched.iter().map(|place| &*operations[*place]).collect();
+    // A general stub may match this, or a recording.
+    let rest: Vec<&str> = unmatched
+        .iter()
+        .map(|place| &*operations[*place].json)
+        .collect();
     let rest = exchange.part(format!("[{}]", rest.join(",")));
     (parts, Some(match_part(rest, unmatched).await))
 }
@@ -119,6 +129,10 @@ async fn read(
     budget: &AtomicUsize,
 ) -> Result<Response<Bytes>, ProxyError> {
     let (head, body) = response.into_parts();
+    if media_type(&head.headers) == "text/event-stream" {
+        let message = "an event stream cannot answer one operation of a batch";
+        return Err(ErrorKind::Unsupported.with_message(message));
+    }
     let fits = |chunk: &[u8]| {
         let take = |left: usize| left.checked_sub(chunk.len());
         (budget.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take)).is_ok()

@@ -32,7 +32,7 @@ pub(super) fn forbid_caching_preflight(headers: &mut HeaderMap) {
 }
 
 pub(super) fn changes_request(rule: &Forward) -> bool {
-    rule.to.is_some() || !rule.headers.0.is_empty()
+    rule.to.is_some() || !rule.strip.is_empty() || !rule.headers.0.is_empty()
 }
 
 /// For `--no-cache`: with a 304, a browser would use what it had stored earlier.

@@ -6,7 +6,7 @@ use http::header::{
     ACCESS_CONTROL_REQUEST_METHOD, CACHE_CONTROL, CONTENT_LENGTH, CONTENT_TYPE, ORIGIN, SET_COOKIE,
     VARY,
 };
-use http::{HeaderName, HeaderValue, Method, Response, StatusCode};
+use http::{HeaderMap, HeaderName, HeaderValue, Method, Response, StatusCode};
 use mock_asap_rules::Origin;
 
 use super::{Exchange, caching};
@@ -75,6 +75,11 @@ pub(super) fn add_headers(config: &Config, request: &ClientRequest, response: &m
         ACCESS_CONTROL_ALLOW_CREDENTIALS,
         HeaderValue::from_static("true"),
     );
+    vary_by_origin(headers);
+}
+
+/// Without this, a cache would give a page the response that had no CORS headers, or another page's.
+pub(super) fn vary_by_origin(headers: &mut HeaderMap) {
     if !headers::has_token(headers, &VARY, "origin") {
         headers.append(VARY, HeaderValue::from_static("Origin"));
     }

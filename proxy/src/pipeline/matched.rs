@@ -13,10 +13,17 @@ pub(super) enum Match {
     /// The request is a CORS preflight, and this stub would match the request that it asks about.
     Preflight(Hit),
     /// The request is a batch of these GraphQL operations, which are to be matched one by one.
-    Batch(Vec<String>),
+    Batch(Vec<Operation>),
     Nothing,
     /// The body could not be read, or a closure failed.
     Failed(ProxyError),
+}
+
+/// One operation of a GraphQL batch.
+pub(super) struct Operation {
+    pub(super) json: String,
+    /// Whether its stub would take the whole batch just as well.
+    pub(super) has_general_stub: bool,
 }
 
 /// One request that a stub has matched.

@@ -8,6 +8,7 @@ mod feed;
 mod file;
 mod forward;
 mod inline;
+mod modifiers;
 mod script_player;
 mod sse;
 mod static_dir;
@@ -16,18 +17,15 @@ mod transform;
 mod websocket;
 
 use futures_util::future::BoxFuture;
-use http::header::{CONTENT_LENGTH, ORIGIN, TRANSFER_ENCODING};
-use http::{Method, Response, StatusCode};
-use http_body::Body as _;
-use mock_asap_rules::{BodyKind, Rendered, Respond, Source};
+use http::Response;
+use mock_asap_rules::{Rendered, Respond, Source};
 
 use super::admission::Admission;
 use super::matched::Match;
 use super::plan::Plan;
-use super::{Exchange, ResponseResult, caching, cors, shape};
+use super::{Exchange, ResponseResult, cors, shape};
 use crate::body::Body;
 use crate::error::{ErrorKind, ProxyError};
-use crate::headers;
 use crate::protocol::websocket::add_upgrade_headers;
 use crate::stubs::callback::Attachments;
 use crate::stubs::push::PushReceiver;
@@ -131,7 +129,7 @@ fn follow_nested<'a>(
     })
 }
 
-/// Gets the response from its source, and applies `status`, `headers` and CORS.
+/// Gets the response from its source, and applies the modifiers to it.
 async fn make(
     exchange: &mut Exchange,
     plan: &Plan<'_>,
@@ -139,18 +137,12 @@ async fn make(
     pushes: Option<PushReceiver>,
 ) -> ResponseResult {
     let respond = plan.respond;
-    let is_local = is_local(&respond.source);
     exchange.set_allows_cors(plan.cors);
     let rendered = match &respond.templates {
         Some(templates) => Box::pin(template::render(exchange, plan, templates)).await?,
         None => Rendered::default(),
     };
     let body_override = body_override.or_else(|| rendered.body.map(Body::whole));
-    // A file's template may still need the body.
-    if is_local && !respond.renders_file {
-        let max_awaited_bytes = exchange.limits().body_size;
-        exchange.request_mut().discard_body(max_awaited_bytes).await;
-    }
     let mut response = match &respond.source {
         Source::Inline(inline) => inline::respond(inline).map(|body| body_override.unwrap_or(body)),
         Source::File(path) => Box::pin(file::respond(exchange, plan, path.clone())).await?,
@@ -164,34 +156,13 @@ async fn make(
         Source::Backdoor(rule) => Box::pin(backdoor::respond(exchange, plan, rule)).await?,
         Source::Callback(name) => Box::pin(callback::respond(exchange, plan, name)).await?,
     };
-    let is_real = exchange.is_forwarded() && response.status() != StatusCode::SWITCHING_PROTOCOLS;
+    // `static` may have passed the request through.
+    let is_local = is_local(&respond.source) && !exchange.is_forwarded();
     if is_local {
-        set_content_length(exchange.method(), respond, &mut response);
+        let max_awaited_bytes = exchange.limits().body_size;
+        exchange.request_mut().discard_body(max_awaited_bytes).await;
     }
-    if is_local || (is_real && caching::must_forbid(exchange.method(), respond)) {
-        headers::forbid_caching(response.headers_mut());
-    }
-    override_status(exchange, respond, &mut response);
-    let set_headers = |response: &mut Response<Body>| {
-        headers::apply_edits(&respond.headers, response.headers_mut());
-        headers::apply_edits(&rendered.headers, response.headers_mut());
-    };
-    set_headers(&mut response);
-    let gets_cors = plan.cors && (is_local || (is_real && plan.forces_cors));
-    if gets_cors && exchange.headers().contains_key(ORIGIN) {
-        cors::add_headers(&exchange.proxy().config, exchange.request(), &mut response);
-        // CORS headers that the stub sets itself win over the automatic ones.
-        set_headers(&mut response);
-    }
-    let kind = match &respond.source {
-        // The source's own content type says UTF-8.
-        Source::Inline(inline) if inline.keeps_bytes || respond.headers.0.is_empty() => None,
-        Source::Inline(inline) => Some(inline.kind),
-        _ => response.extensions_mut().remove::<BodyKind>(),
-    };
-    if let Some(kind) = kind {
-        charset::encode(kind, &mut response);
-    }
+    modifiers::apply(exchange, plan, is_local, &rendered.headers, &mut response);
     Ok(response)
 }
 
@@ -204,38 +175,5 @@ fn is_local(source: &Source) -> bool {
         Source::Forward(_) | Source::Callback(_) | Source::Backdoor(_) => false,
         // A handshake has no body, and neither caching nor CORS applies to it.
         Source::WebSocket(_) => false,
-    }
-}
-
-/// A stub with no body may tell a HEAD request the length of the body that a GET would get.
-fn set_content_length(method: &Method, respond: &Respond, response: &mut Response<Body>) {
-    let stated = || headers::parse_digits(respond.headers.first(&CONTENT_LENGTH)?.as_bytes());
-    let length = match response.body().size_hint().exact() {
-        Some(0) if method == Method::HEAD => stated().or(Some(0)),
-        length => length,
-    };
-    if let Some(length) = length {
-        response.headers_mut().insert(CONTENT_LENGTH, length.into());
-    }
-}
-
-fn override_status(exchange: &Exchange, respond: &Respond, response: &mut Response<Body>) {
-    let original = response.status();
-    let Some(status) = respond
-        .status
-        .filter(|status| *status != original && original != StatusCode::SWITCHING_PROTOCOLS)
-    else {
-        return;
-    };
-    *response.status_mut() = status;
-    response
-        .extensions_mut()
-        .remove::<hyper::ext::ReasonPhrase>();
-    let has_no_body = |status| matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED);
-    if has_no_body(status) || (has_no_body(original) && exchange.method() != Method::HEAD) {
-        *response.body_mut() = Body::default();
-        headers::remove_where(response.headers_mut(), |name| {
-            name == CONTENT_LENGTH || name == TRANSFER_ENCODING
-        });
     }
 }

@@ -25,6 +25,8 @@ pub enum FileAccess {
 pub enum FileAccessError {
     #[error("{0} is the CA's key, which is never served")]
     CaKey(PathBuf),
+    #[error("{0} is the key for tokens, which is never served")]
+    TokenKey(PathBuf),
     #[error("{0} is in the CA folder, which is never served")]
     CaFolder(PathBuf),
     #[error(
@@ -39,6 +41,11 @@ impl FileAccess {
         let real = resolve(path);
         if authority.key_path().is_some_and(|key| resolve(key) == real) {
             return Err(FileAccessError::CaKey(path.into()));
+        }
+        if (authority.token_key_path())
+            .is_some_and(|key| real.file_name() == key.file_name() && resolve(&key) == real)
+        {
+            return Err(FileAccessError::TokenKey(path.into()));
         }
         let Self::Confined { allowed, forbidden } = self else {
             return Ok(());

@@ -48,7 +48,8 @@ pub(super) fn check_response(lint: &mut Lint, when: &Node, respond: &Node) {
     {
         lint.warn(method, "a WebSocket opens with a GET; leave `method` out");
     }
-    if let Some(strip) = respond.get("static").and_then(|rule| rule.get("strip"))
+    if let Some(strip) =
+        (respond.get("static").or(respond.get("forward"))).and_then(|rule| rule.get("strip"))
         && let Some(cut) = strip.scalar().map(|text| text.trim_matches('/'))
         && let Some(path) = when.get("path").and_then(TextTest::of)
         && (path.is_whole() || path.kind == Kind::Prefix)

@@ -33,8 +33,10 @@ fn unusable(respond: &Respond) -> Option<String> {
         Ok(found) if found.is_file() && !wants_folder && respond.renders_file => {
             return broken_template(path, found.len());
         }
-        Ok(found) if found.is_file() && !wants_folder => return mislabelled(respond, path),
-        Ok(found) if found.is_dir() == wants_folder => return None,
+        Ok(found) if found.is_file() && !wants_folder => {
+            return mislabelled(respond, path).or_else(|| unrendered(respond, path, found.len()));
+        }
+        Ok(found) if found.is_dir() == wants_folder => return missing_fallback(&respond.source),
         Ok(_) if wants_folder => "is not a folder; serve one file with `file`".to_owned(),
         Ok(_) => "is a folder; serve it with `static`".to_owned(),
         Err(error) if error.kind() == io::ErrorKind::NotFound => "does not exist".to_owned(),
@@ -43,8 +45,31 @@ fn unusable(respond: &Respond) -> Option<String> {
     Some(format!("{} {cause}", path.display()))
 }
 
+fn missing_fallback(source: &Source) -> Option<String> {
+    let Source::Static(folder) = source else {
+        return None;
+    };
+    let file = folder.dir.join(folder.fallback.as_ref()?);
+    (!file.is_file()).then(|| format!("the fallback {} is not a file", file.display()))
+}
+
+fn read_small(path: &Path, size: u64) -> Option<String> {
+    (size <= MAX_CHECKED_TEMPLATE_BYTES).then(|| fs::read_to_string(path).ok())?
+}
+
+/// Only the files of stubs that have other templates are read, which keeps loading quick.
+fn unrendered(respond: &Respond, path: &Path, size: u64) -> Option<String> {
+    let text = respond
+        .templates
+        .as_ref()
+        .and_then(|_| read_small(path, size))?;
+    let advice =
+        "is sent as it is written; to fill it in, write `file: { path: ..., template: true }`";
+    templates::has_our_tag(&text).then(|| format!("{} {advice}", path.display()))
+}
+
 fn broken_template(path: &Path, size: u64) -> Option<String> {
-    let text = (size <= MAX_CHECKED_TEMPLATE_BYTES).then(|| fs::read_to_string(path).ok())??;
+    let text = read_small(path, size)?;
     let cause = match Templates::of_file(text.as_bytes(), "text/plain") {
         Ok((templates, _)) => templates::always_fails(templates.constant_failure()?),
         Err(error) => format!("bad template: {error}"),
@@ -58,7 +83,7 @@ fn mislabelled(respond: &Respond, path: &Path) -> Option<String> {
     let mut start = Vec::new();
     File::open(path)
         .ok()?
-        .take(4)
+        .take(64)
         .read_to_end(&mut start)
         .ok()?;
     headers::lacks_signature(coding, &start).then(|| headers::not_compressed(coding))

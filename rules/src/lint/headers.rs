@@ -37,7 +37,12 @@ pub(super) fn lacks_signature(coding: &str, start: &[u8]) -> bool {
             start,
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [_, 0x2a, 0x4d, 0x18, ..]
         ),
-        _ => false,
+        // Compressed bytes are hardly ever all printable.
+        _ => {
+            start.len() > 8
+                && (start.iter().take(64))
+                    .all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace())
+        }
     }
 }
 

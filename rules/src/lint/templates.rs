@@ -8,7 +8,7 @@ use crate::document::Node;
 /// What `template: true` fills in.
 const RENDERED: [&str; 4] = ["text", "html", "json", "headers"];
 /// Pages and mail templates have tags of their own, so only these mark one as ours.
-const OUR_NAMES: [&str; 11] = [
+const OUR_NAMES: [&str; 16] = [
     "request.method",
     "request.url",
     "request.path",
@@ -17,6 +17,11 @@ const OUR_NAMES: [&str; 11] = [
     "request.headers",
     "request.json",
     "request.body",
+    "request.form",
+    "request.cookies",
+    "request.host",
+    "jwt(",
+    "jwks(",
     "now(",
     "timestamp(",
     "uuid(",
@@ -28,6 +33,9 @@ pub(super) fn check_stub(lint: &mut Lint, stub: &Node, steps: &[Node]) {
             tag,
             "`set_state` is never a template, so this is stored as it is written",
         );
+    }
+    for step in steps {
+        check_parameters(lint, stub, step);
     }
     // A sequence may turn templates on for all of its steps at once.
     let has_tag = |node: &Node| {
@@ -77,7 +85,7 @@ pub(super) fn check_response(lint: &mut Lint, node: &Node, respond: &Respond) {
         let message = format!("this name is not a template; write `file: {{ path: {text} }}`");
         lint.warn(name, message);
     }
-    for field in ["sse", "websocket", "forward", "transform"] {
+    for field in ["sse", "websocket", "forward", "transform", "trailers"] {
         if let Some(tag) = template_in(field) {
             let message =
                 format!("`{field}` is never a template, so this is sent as it is written");
@@ -90,10 +98,49 @@ pub(super) fn always_fails(cause: &str) -> String {
     format!("a template fails whatever the request is: {cause}")
 }
 
+/// A parameter that the `when` does not have is always empty.
+fn check_parameters(lint: &mut Lint, stub: &Node, step: &Node) {
+    let is_defined = |name: &str| {
+        let has_name = |node: &Node| {
+            node.scalar()
+                .is_some_and(|path| path.contains(&format!("{{{name}}}")))
+        };
+        stub.get("when")
+            .is_some_and(|when| when.find(&has_name).is_some())
+    };
+    let missing_in = |node: &Node| {
+        let uses = node.scalar()?.split("request.params.").skip(1);
+        let mut names = uses.filter_map(|rest| {
+            rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '_')
+                .next()
+        });
+        names
+            .find(|name| !name.is_empty() && !is_defined(name))
+            .map(str::to_owned)
+    };
+    let is_rendered = step.flag("template") == Some(true)
+        || step
+            .get("file")
+            .is_some_and(|file| file.get("path").is_some());
+    if is_rendered
+        && let Some(node) = step.find(&|node| missing_in(node).is_some())
+        && let Some(name) = missing_in(node)
+    {
+        lint.warn(
+            node,
+            format!("`request.params.{name}` is always empty, as the `path` has no `{{{name}}}`"),
+        );
+    }
+}
+
 fn find_template(node: &Node) -> Option<&Node> {
+    node.find(&|node| node.scalar().is_some_and(has_our_tag))
+}
+
+pub(super) fn has_our_tag(text: &str) -> bool {
     let is_ours = |tag: &str| {
         let tag = tag.trim_start_matches(['{', '-', ' ']);
         OUR_NAMES.iter().any(|name| tag.starts_with(name))
     };
-    node.find(&|node| (node.scalar()).is_some_and(|text| text.split("{{").skip(1).any(is_ours)))
+    text.split("{{").skip(1).any(is_ours)
 }

@@ -30,12 +30,14 @@ pub(crate) struct Operation {
 }
 
 impl Request<'_> {
-    /// The JSON of each operation, if the body is a list of GraphQL operations and nothing else.
+    /// The JSON of each operation, if the body is a list of GraphQL operations.
     pub fn graphql_batch(&self) -> Option<Vec<String>> {
         let Ok(Json::Array(items)) = self.json()? else {
             return None;
         };
-        let is_batch = !items.is_empty() && self.operations()?.list.len() == items.len();
+        // An operation that is only the id of a persisted query is not recognised by itself.
+        let is_batch = items.iter().all(|item| matches!(item, Json::Object(_)))
+            && !self.operations()?.list.is_empty();
         (is_batch && self.method == Method::POST)
             .then(|| items.iter().map(Json::to_string).collect())
     }

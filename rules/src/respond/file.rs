@@ -54,8 +54,8 @@ impl<'a> FileRule<'a> {
                 .hint("put it before the first `{{`"));
         }
         Ok(Source::Static(StaticDir {
-            strip: String::new(),
             dir: path::absolute(self.path, base, folder)?,
+            ..StaticDir::default()
         }))
     }
 }

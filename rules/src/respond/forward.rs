@@ -1,16 +1,23 @@
 use std::time::Duration;
 
-use super::{HeaderEdits, Transform, transform};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
+
+use super::{HeaderEdits, Strip, Transform, transform};
 use crate::Origin;
 use crate::document::{DocumentError, Node};
 
-const FIELDS: &[&str] = &["to", "headers", "timeout", "retries"];
+const FIELDS: &[&str] = &["to", "strip", "headers", "timeout", "retries"];
+const NOT_IN_PATH: &AsciiSet = &CONTROLS.add(b' ').add(b'"').add(b'<').add(b'>').add(b'`');
 
 /// An exchange with a real server: `forward`, `transform`, or both.
 #[derive(Debug, Default)]
 pub struct Forward {
     /// The server to send the request to, instead of the one in its URL.
     pub to: Option<Origin>,
+    /// The path of `to`, which goes in front of the request's. It is empty or starts with `/`.
+    pub base_path: String,
+    /// What is cut from the start of the request's path.
+    pub strip: Strip,
     /// Changes to the request's headers.
     pub headers: HeaderEdits,
     /// How long to wait for the server. Never zero.
@@ -31,8 +38,11 @@ impl Forward {
             ));
         }
         let fields = node.fields(FIELDS)?;
+        let (to, base_path) = fields.read_with("to", address)?.unzip();
         let forward = Self {
-            to: fields.read_with("to", origin)?,
+            to,
+            base_path: base_path.unwrap_or_default(),
+            strip: fields.read_with("strip", Strip::read)?.unwrap_or_default(),
             headers: fields
                 .read_with("headers", HeaderEdits::read)?
                 .unwrap_or_default(),
@@ -63,8 +73,14 @@ impl Forward {
     }
 }
 
-fn origin(node: &Node) -> Result<Origin, DocumentError> {
-    Origin::parse(node.text()?).map_err(|error| node.invalid(error))
+fn address(node: &Node) -> Result<(Origin, String), DocumentError> {
+    let (origin, path) = Origin::split_off(node.text()?).map_err(|error| node.invalid(error))?;
+    if path.contains(['?', '#']) {
+        return Err((node.invalid("`to` cannot have a query or a fragment"))
+            .hint("the request keeps its own query"));
+    }
+    let path = utf8_percent_encode(path.trim_end_matches('/'), NOT_IN_PATH).to_string();
+    Ok((origin, path))
 }
 
 fn timeout(node: &Node) -> Result<Duration, DocumentError> {

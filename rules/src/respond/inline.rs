@@ -45,15 +45,7 @@ impl Inline {
     }
 
     pub(crate) fn base64(node: &Node) -> Result<Self, DocumentError> {
-        // Tools wrap their output, and YAML folds long lines with spaces.
-        let text: String = node.text()?.split_ascii_whitespace().collect();
-        let engine = if text.contains(['-', '_']) {
-            &URL_SAFE_PAD_INDIFFERENT
-        } else {
-            &STANDARD_PAD_INDIFFERENT
-        };
-        let body = engine
-            .decode(&text)
+        let body = decode_base64(node.text()?)
             .map_err(|error| node.invalid(format!("invalid base64: {error}")))?;
         Ok(Self::new("application/octet-stream", body, BodyKind::Bytes))
     }
@@ -65,5 +57,15 @@ impl Inline {
             kind,
             keeps_bytes: false,
         }
+    }
+}
+
+/// Takes either alphabet, with or without padding.
+pub(super) fn decode_base64(text: &str) -> Result<Vec<u8>, base64::DecodeError> {
+    // Tools wrap their output, and YAML folds long lines with spaces.
+    let text: String = text.split_ascii_whitespace().collect();
+    match text.contains(['-', '_']) {
+        true => URL_SAFE_PAD_INDIFFERENT.decode(&text),
+        false => STANDARD_PAD_INDIFFERENT.decode(&text),
     }
 }

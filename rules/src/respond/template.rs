@@ -14,7 +14,10 @@ mod print;
 #[cfg(test)]
 mod tests;
 mod time;
+mod tokens;
 mod variables;
+
+use std::sync::Arc;
 
 use bytes::Bytes;
 use http::{HeaderName, HeaderValue};
@@ -25,6 +28,7 @@ use self::escape::Format;
 pub use self::file_text::FileTemplateError;
 use self::json_body::JsonBody;
 pub(super) use self::lexer::first_tag;
+pub use self::tokens::{SignerError, TokenSigner};
 use super::HeaderEdits;
 use super::file::FileRule;
 use crate::document::{DocumentError, Fields, Node};
@@ -108,7 +112,7 @@ impl Templates {
 
     /// Whether rendering needs the request's body.
     pub fn reads_body(&self) -> bool {
-        self.engine.requirements.reads_body
+        !self.engine.requirements.body_fields.is_empty()
     }
 
     /// Whether rendering can take long even for a small request.
@@ -122,10 +126,16 @@ impl Templates {
         request: &Request<'_>,
         params: Vec<(String, String)>,
         state: &State,
+        signer: Arc<dyn TokenSigner>,
         max_bytes: usize,
     ) -> Result<Rendered, RenderError> {
-        let variables = variables::collect(request, params, state, self.reads_body());
-        let mut renderer = self.engine.renderer(variables);
+        let variables = variables::collect(
+            request,
+            params,
+            state,
+            &self.engine.requirements.body_fields,
+        );
+        let mut renderer = self.engine.renderer(variables, signer);
         let body = self.body.as_ref().map(|body| match body {
             Body::Text(text) => renderer.text(text, max_bytes),
             Body::Json(json) => json.render(&mut renderer, max_bytes),

@@ -40,7 +40,7 @@ impl Origin {
     }
 
     /// Parses the origin that a URL starts with, and also returns the rest of the URL.
-    pub(crate) fn split_off(url: &str) -> Result<(Self, &str), UrlError> {
+    pub fn split_off(url: &str) -> Result<(Self, &str), UrlError> {
         let (scheme, rest) = url
             .split_once("://")
             .ok_or_else(|| UrlError::MissingScheme(url.into()))?;

@@ -52,8 +52,9 @@ impl Answer {
         }
     }
 
-    pub(super) fn is_list(&self) -> bool {
-        matches!(self.json, Some(Json::Array(_)))
+    /// A list with a single result is that of the part's own operation.
+    pub(super) fn is_longer_list(&self) -> bool {
+        matches!(&self.json, Some(Json::Array(results)) if results.len() > 1)
     }
 
     pub(super) fn for_whole_batch(self) -> Self {

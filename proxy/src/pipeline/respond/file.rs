@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use futures_util::TryStreamExt;
 use futures_util::future::BoxFuture;
 use http::header::{ACCEPT_RANGES, CONTENT_LENGTH, CONTENT_RANGE, CONTENT_TYPE};
-use http::{HeaderMap, HeaderValue, Response, StatusCode};
+use http::{HeaderMap, HeaderValue, Method, Response, StatusCode};
 use http_body::Frame;
 use http_body_util::StreamBody;
 use tokio::io::AsyncReadExt;
@@ -26,6 +26,13 @@ use crate::protocol::range::{self, ByteRange};
 
 /// A file is streamed in chunks of this size. One that fits in a chunk is read at once.
 const CHUNK_SIZE: usize = 256 * 1024;
+/// The extensions that mime_guess lacks.
+const NEWER_TYPES: [(&str, &str); 4] = [
+    ("cjs", "text/javascript"),
+    ("jsonc", "application/json"),
+    ("jsonl", "application/x-ndjson"),
+    ("ndjson", "application/x-ndjson"),
+];
 
 /// Returns the path of the file to serve. It may block.
 pub(super) trait Locate: FnOnce() -> Result<PathBuf, ProxyError> + Send + 'static {}
@@ -49,7 +56,8 @@ pub(super) async fn serve(
         return rendered::respond(exchange, plan, locate).await;
     }
     // `Range` is ignored if the stub sets a status, as a part of an error page would be of no use.
-    let honours_range = plan.respond.status.is_none();
+    // It is defined only for GET (RFC 9110, section 14.2).
+    let honours_range = plan.respond.status.is_none() && exchange.method() == Method::GET;
     let request_headers = if honours_range {
         exchange.headers().clone()
     } else {
@@ -141,8 +149,12 @@ fn read(mut file: File, part: Range<u64>) -> io::Result<Body> {
 }
 
 fn content_type(path: &Path) -> HeaderValue {
-    let guess = mime_guess::from_path(path)
-        .first_raw()
+    let newer_type = || {
+        let extension = path.extension()?;
+        let mut types = NEWER_TYPES.into_iter();
+        types.find_map(|(name, known)| extension.eq_ignore_ascii_case(name).then_some(known))
+    };
+    let guess = (mime_guess::from_path(path).first_raw().or_else(newer_type))
         .unwrap_or("application/octet-stream");
     // Without this, browsers read text as a legacy code page.
     let with_charset = guess

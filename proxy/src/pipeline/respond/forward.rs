@@ -2,6 +2,7 @@
 
 mod destination;
 mod head;
+mod mapping;
 
 use http::header::{ALT_SVC, CONNECTION, UPGRADE};
 use http::{HeaderName, Response, StatusCode, request};
@@ -10,6 +11,7 @@ use mock_asap_rules::Forward;
 
 use self::destination::destination;
 pub(super) use self::head::upstream_head;
+use self::mapping::Mapping;
 use crate::body::{Body, RetryableBody};
 use crate::error::ErrorKind;
 use crate::headers;
@@ -101,6 +103,9 @@ pub(super) async fn send(
     headers::remove_hop_by_hop(response.headers_mut(), keep);
     // `Alt-Svc` would invite the client to switch to QUIC, which bypasses the proxy.
     headers::remove_where(response.headers_mut(), |name| name == ALT_SVC);
+    if let Some(mapping) = rule.and_then(|rule| Mapping::of(rule, exchange.url())) {
+        mapping.map_back(response.headers_mut());
+    }
     if forbids_caching && response.status() != StatusCode::SWITCHING_PROTOCOLS {
         headers::forbid_caching(response.headers_mut());
     }

@@ -29,7 +29,8 @@ pub(super) async fn render(
     };
     let rendered = offload::in_place_if_large(cost, || {
         let params = plan.stub.when.path_params(&request);
-        templates.render(&request, params, &state, limits.body_size)
+        let signer = exchange.proxy().tokens.clone();
+        templates.render(&request, params, &state, signer, limits.body_size)
     });
     if request.json_too_deep() {
         return Err(ProxyError::json_too_deep(Side::Request, limits.json_depth));

@@ -1,5 +1,7 @@
 //! The checks at load. minijinja by itself finds an unknown name only when a request reaches it.
 
+use std::collections::HashSet;
+
 use minijinja::{Environment, Value};
 
 use super::error::{CompileError, EngineError};
@@ -7,7 +9,7 @@ use super::functions::CYCLE_GUARD;
 use super::lexer::Token::{Group, Literal, Name, Symbol};
 use super::lexer::{Tag, Token};
 use super::outline::{Outline, Reference};
-use super::variables::{REQUEST_FIELDS, VARIABLES};
+use super::variables::{BODY_FIELDS, REQUEST_FIELDS, VARIABLES};
 
 // minijinja recurses over `elif`s and over nested values, and fuel does not protect the stack.
 const MAX_ELIFS: usize = 100;
@@ -32,7 +34,8 @@ const STATEMENTS: &[&str] = &[
 /// What rendering some templates requires.
 #[derive(Debug, Default)]
 pub(super) struct Requirements {
-    pub(super) reads_body: bool,
+    /// The fields of `request` that need the body, and are used.
+    pub(super) body_fields: HashSet<&'static str>,
     pub(super) may_be_slow: bool,
 }
 
@@ -101,7 +104,7 @@ pub(super) fn names(
                 let known = functions.iter().map(|&name| name.to_owned()).collect();
                 CompileError::UnknownFunction(name.into(), known)
             }
-            Reference::Function("range") => {
+            Reference::Function("range" | "jwt" | "jwks") => {
                 requirements.may_be_slow = true;
                 continue;
             }
@@ -115,7 +118,8 @@ pub(super) fn names(
                     CompileError::UnknownRequestField(field)
                 }
                 key => {
-                    requirements.reads_body |= key.is_none_or(|(field, _)| field == "json");
+                    let is_used = |name: &&str| key.as_ref().is_none_or(|(field, _)| field == name);
+                    (requirements.body_fields).extend(BODY_FIELDS.into_iter().filter(is_used));
                     continue;
                 }
             },

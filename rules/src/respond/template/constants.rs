@@ -54,7 +54,7 @@ fn add_constant_calls(tokens: &[Token], sources: &mut Vec<String>) {
 /// `None` for an expression that could take long, which loading must not.
 fn source_of(tokens: &[Token]) -> Option<String> {
     let parts = tokens.iter().map(|token| match token {
-        Name("range") | Symbol("*" | "**") => None,
+        Name("range" | "jwt" | "jwks") | Symbol("*" | "**") => None,
         Name(text) | Literal(text) | Symbol(text) => Some(format!("{text} ")),
         Group('(', inner) => Some(format!("({})", source_of(inner)?)),
         Group('[', inner) => Some(format!("[{}]", source_of(inner)?)),

@@ -1,6 +1,7 @@
 //! Compiles and renders Jinja templates, with a limit on their work.
 
 use std::cell::OnceCell;
+use std::sync::Arc;
 
 use minijinja::syntax::SyntaxConfig;
 use minijinja::{Environment, UndefinedBehavior, Value};
@@ -10,6 +11,7 @@ use super::error::{CompileError, EngineError, TemplateError};
 use super::escape::Format;
 use super::lexer::{self, Tag};
 use super::print::{self, Output};
+use super::tokens::TokenSigner;
 use super::{constants, functions, variables};
 use crate::json::Json;
 
@@ -89,10 +91,11 @@ impl Engine {
         }))
     }
 
-    pub(super) fn renderer(&self, variables: Json) -> Renderer<'_> {
+    pub(super) fn renderer(&self, variables: Json, signer: Arc<dyn TokenSigner>) -> Renderer<'_> {
         Renderer {
             environment: &self.environment,
             variables,
+            signer,
             context: OnceCell::new(),
             fuel_used: 0,
         }
@@ -104,6 +107,7 @@ impl Engine {
         }
         let tags = lexer::tags(source)?;
         self.check(source, &tags)?;
+        format.check_statements(&tags)?;
         let name = self.add(with_guarded_cycles(source, &tags), format)?;
         Ok(Text::Template(name, format))
     }
@@ -149,6 +153,7 @@ fn with_guarded_cycles(source: &str, tags: &[Tag]) -> String {
 pub(super) struct Renderer<'a> {
     environment: &'a Environment<'static>,
     variables: Json,
+    signer: Arc<dyn TokenSigner>,
     /// The variables as minijinja's values. A plain look-up does not need them.
     context: OnceCell<Value>,
     fuel_used: u64,
@@ -185,7 +190,7 @@ impl Renderer<'_> {
     fn evaluate(&mut self, name: &str) -> Result<(String, Value), EngineError> {
         let context = self
             .context
-            .get_or_init(|| variables::to_context(&self.variables));
+            .get_or_init(|| variables::to_context(&self.variables, self.signer.clone()));
         let rendered = (self.environment.get_template(name)?).render_captured(context.clone())?;
         // minijinja gives each template the full amount of fuel, so the total is checked here.
         self.fuel_used += rendered.state().fuel_levels().map_or(0, |(used, _)| used);

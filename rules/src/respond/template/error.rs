@@ -94,6 +94,10 @@ pub(super) enum CompileError {
 
     #[error("a loop cannot be recursive")]
     RecursiveLoop,
+    #[error(
+        "a `set` or `filter` block cannot be escaped as JSON or CSV; write `{{% set name = a ~ b %}}`"
+    )]
+    CapturedText,
 }
 
 impl CompileError {

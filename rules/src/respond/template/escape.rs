@@ -6,7 +6,9 @@
 use minijinja::value::ValueKind;
 use minijinja::{AutoEscape, Value};
 
-use super::error::TemplateError;
+use super::error::{CompileError, TemplateError};
+use super::lexer::Tag;
+use super::lexer::Token::Name;
 use super::print::Output;
 use crate::json;
 use crate::respond::body_kind::push_escape;
@@ -58,6 +60,17 @@ impl Format {
             Some("js") => AutoEscape::Custom("js".into()),
             Some("json" | "csv") => AutoEscape::Custom("marked".into()),
             _ => AutoEscape::None,
+        }
+    }
+
+    /// Text that a block captures would have the marks in it.
+    pub(super) fn check_statements(self, tags: &[Tag]) -> Result<(), CompileError> {
+        let captures = |tag: &Tag| {
+            tag.is_statement && matches!(tag.tokens[..], [Name("endset" | "endfilter")])
+        };
+        match matches!(self, Self::Json | Self::Csv) && tags.iter().any(captures) {
+            true => Err(CompileError::CapturedText),
+            false => Ok(()),
         }
     }
 

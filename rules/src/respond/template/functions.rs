@@ -3,7 +3,7 @@
 use minijinja::value::Rest;
 use minijinja::{Environment, Error, ErrorKind, Value};
 
-use super::{print, time};
+use super::{print, time, tokens};
 
 /// Of minijinja's own functions only these are kept, whichever others a later version has. Above
 /// all `namespace` must go: it carries a value from one iteration of a loop to the next, so the
@@ -24,9 +24,13 @@ pub(super) fn install(environment: &mut Environment<'_>) {
     {
         environment.remove_global(name);
     }
+    environment.add_filter("b64decode", tokens::b64decode);
+    environment.add_filter("b64encode", tokens::b64encode);
     environment.add_filter("strftime", time::strftime);
     environment.add_filter("tojson", print::to_json);
     environment.add_function(CYCLE_GUARD, cycle_values);
+    environment.add_function("jwks", tokens::jwks);
+    environment.add_function("jwt", tokens::jwt);
     environment.add_function("now", time::now);
     environment.add_function("timestamp", time::timestamp);
     environment.add_function("uuid", uuid);

@@ -124,7 +124,7 @@ pub(super) fn to_json(state: &State, value: &Value) -> Result<Value, Error> {
     ))
 }
 
-fn json_using_fuel(state: &State, value: &Value) -> Result<String, Error> {
+pub(super) fn json_using_fuel(state: &State, value: &Value) -> Result<String, Error> {
     let fuel = state.fuel_levels().map_or(0, |(_, left)| left as usize);
     let mut output = Output::new(fuel * BYTES_PER_FUEL);
     output

@@ -2,14 +2,28 @@ mod checks;
 
 use std::error::Error;
 use std::path::Path;
+use std::sync::Arc;
 
 use http::{HeaderMap, Method};
 use serde_json::{Value, json};
 
-use crate::{ReadLimits, Request, Respond, RuleError, State, Url, parse};
+use crate::{ReadLimits, Request, Respond, RuleError, SignerError, State, TokenSigner, Url, parse};
 
 const BODY: &str = r#"{"yes":true,"nothing":null,"list":[1.10,"<"],"z":{"b":1,"a":2},
     "id":12345678901234567890123,"long":0.123456789012345678901234567890}"#;
+
+/// Its token is the claims themselves.
+struct Unsigned;
+
+impl TokenSigner for Unsigned {
+    fn sign(&self, claims: &str) -> Result<String, SignerError> {
+        Ok(claims.to_owned())
+    }
+
+    fn key_set(&self) -> Result<String, SignerError> {
+        Ok(r#"{"keys":[{"kty":"RSA"}]}"#.to_owned())
+    }
+}
 
 fn read(mut respond: Value) -> Result<Respond, RuleError> {
     respond["template"] = true.into();
@@ -27,7 +41,13 @@ fn render(kind: &str, body: impl Into<Value>) -> Result<String, Box<dyn Error>> 
     let templates = read(json!({ kind: body.into() }))?.templates.unwrap();
     let (url, headers) = (Url::parse("http://a.test/?q=1").unwrap(), HeaderMap::new());
     let request = Request::new(&Method::POST, &url, &headers).with_body(BODY.as_bytes(), 128);
-    let rendered = templates.render(&request, Vec::new(), &State::default(), 1 << 20)?;
+    let rendered = templates.render(
+        &request,
+        Vec::new(),
+        &State::default(),
+        Arc::new(Unsigned),
+        1 << 20,
+    )?;
     Ok(String::from_utf8(rendered.body.unwrap().to_vec()).unwrap())
 }
 
@@ -308,5 +328,42 @@ fn a_constant_that_must_fail_is_found_at_load() {
         "{% for n in [1] %}{{ 1 // n }}{{ {'a': [1, (2)]}.a[0] }}{% endfor %}",
     ] {
         assert_eq!(failure(template), None, "{template}");
+    }
+}
+
+#[test]
+fn tokens_and_base64() {
+    for (template, printed) in [
+        (
+            "{{ jwt({'id': request.json.id, 'nonce': request.query.nonce, 'x': none}) }}",
+            r#"{"id":12345678901234567890123,"x":null}"#,
+        ),
+        ("{{ jwks().keys[0].kty }}", "RSA"),
+        (
+            "{{ 'ö?>' | b64encode }} {{ {'a': 1} | b64encode }} [{{ request.query.no | b64encode }}]",
+            "w7Y/Pg== eyJhIjoxfQ== []",
+        ),
+        (
+            "{{ 'w7Y/Pg==' | b64decode }} {{ 'w7Y_Pg' | b64decode }}",
+            "ö?> ö?>",
+        ),
+    ] {
+        assert_eq!(render("text", template).unwrap(), printed, "{template}");
+    }
+    for (template, cause) in [
+        ("{{ jwt('ada') }}", "needs a map"),
+        ("{{ '!' | b64decode }}", "`b64decode`"),
+        (
+            "{% for n in range(60) %}{{ jwt({}) }}{% endfor %}",
+            "more work than",
+        ),
+        (
+            &format!("{{{{ request.url{} }}}}", "|b64encode".repeat(100)),
+            "more work than",
+        ),
+        ("{{ _signer }}", "unknown variable"),
+    ] {
+        let error = render("text", template).unwrap_err().to_string();
+        assert!(error.contains(cause), "{template}: {error}");
     }
 }

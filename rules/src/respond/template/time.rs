@@ -20,6 +20,11 @@ pub(super) fn timestamp(offset: Option<&str>) -> Result<i64, Error> {
 
 /// `time` is a date or a time in ISO 8601, or a number of seconds since 1970.
 pub(super) fn strftime(time: &Value, format: &str) -> Result<String, Error> {
+    if !format.contains('%') {
+        return Err(invalid_operation(
+            "`strftime` takes codes such as '%Y-%m-%d', and this format has none",
+        ));
+    }
     let text = time.to_string();
     let from_seconds = || {
         let seconds = SignedDuration::try_from_secs_f64(text.parse().ok()?).ok()?;

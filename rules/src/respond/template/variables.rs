@@ -1,5 +1,6 @@
 //! The variables that templates can use.
 
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::sync::Arc;
 
@@ -8,35 +9,45 @@ use indexmap::IndexMap;
 use minijinja::Value;
 use minijinja::value::{Enumerator, Object, ObjectRepr};
 
+use super::tokens::{SIGNER, Signer, TokenSigner};
 use crate::json::Json;
+use crate::request::Pairs;
 use crate::{Request, State};
 
 pub(super) const VARIABLES: &[&str] = &["request", "state"];
 pub(super) const REQUEST_FIELDS: &[&str] = &[
-    "method", "url", "path", "params", "query", "headers", "json",
+    "method", "url", "host", "path", "params", "query", "headers", "cookies", "body", "form",
+    "json",
 ];
+pub(super) const BODY_FIELDS: [&str; 3] = ["body", "form", "json"];
 
 /// The variables, as one object.
 pub(super) fn collect(
     request: &Request<'_>,
     params: Vec<(String, String)>,
     state: &State,
-    with_body: bool,
+    body_fields: &HashSet<&str>,
 ) -> Json {
     let text = |text: &str| Json::String(text.to_owned());
-    let query = request
-        .query()
-        .iter()
-        .map(|(name, value)| (name.to_owned(), value.to_owned()));
     let mut fields = vec![
         ("method", text(request.method().as_str())),
         ("url", text(request.url().as_str())),
+        ("host", text(request.host())),
         ("path", text(request.url().path())),
         ("params", object_of_first_values(params)),
-        ("query", object_of_first_values(query)),
+        ("query", object_of_pairs(Some(request.query()))),
         ("headers", headers(request)),
+        ("cookies", object_of_pairs(request.cookies())),
     ];
-    if with_body && let Some(Ok(json)) = request.json() {
+    if body_fields.contains("body") {
+        fields.push(("body", text(request.body_text().unwrap_or_default())));
+    }
+    if body_fields.contains("form") {
+        fields.push(("form", object_of_pairs(request.form())));
+    }
+    if body_fields.contains("json")
+        && let Some(Ok(json)) = request.json()
+    {
         fields.push(("json", json.clone()));
     }
     let fields = fields
@@ -46,6 +57,11 @@ pub(super) fn collect(
         ("request".into(), Json::Object(fields.collect())),
         ("state".into(), state.to_json()),
     ])
+}
+
+fn object_of_pairs(pairs: Option<&Pairs>) -> Json {
+    let pairs = pairs.into_iter().flat_map(Pairs::iter);
+    object_of_first_values(pairs.map(|(name, value)| (name.to_owned(), value.to_owned())))
 }
 
 fn object_of_first_values(pairs: impl IntoIterator<Item = (String, String)>) -> Json {
@@ -80,17 +96,19 @@ pub(super) fn child<'a>(json: &'a Json, key: &str) -> Option<&'a Json> {
 }
 
 /// Converts the variables to minijinja's values.
-pub(super) fn to_context(variables: &Json) -> Value {
-    to_value(
-        variables,
-        variables
-            .get("request")
-            .and_then(|request| request.get("headers")),
-    )
+pub(super) fn to_context(variables: &Json, signer: Arc<dyn TokenSigner>) -> Value {
+    let headers = variables
+        .get("request")
+        .and_then(|request| request.get("headers"));
+    let value_of = |name: &&'static str| Some((*name, to_value(variables.get(name)?, headers)));
+    let signer = (SIGNER, Value::from_object(Signer(signer)));
+    Value::from(BTreeMap::from_iter(
+        VARIABLES.iter().filter_map(value_of).chain([signer]),
+    ))
 }
 
 /// `headers` is the one object whose keys ignore letter case.
-fn to_value(json: &Json, headers: Option<&Json>) -> Value {
+pub(super) fn to_value(json: &Json, headers: Option<&Json>) -> Value {
     match json {
         Json::Null => Value::from(()),
         Json::Bool(value) => Value::from(*value),

@@ -46,7 +46,6 @@ pub(super) async fn respond(
     };
     let ((templates, kind), content_type) = with_file(exchange, plan, locate, compile).await?;
     let rendered = template::render(exchange, plan, &templates).await?;
-    exchange.request_mut().discard_body(limit).await;
 
     let mut response = Response::new(Body::whole(rendered.body.unwrap_or_default()));
     response.headers_mut().insert(CONTENT_TYPE, content_type);

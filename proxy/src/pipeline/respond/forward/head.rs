@@ -5,6 +5,7 @@ use http::uri::Authority;
 use http::{HeaderMap, HeaderName, HeaderValue, Method, Uri, Version, request};
 use mock_asap_rules::{Forward, Origin};
 
+use super::mapping::Mapping;
 use crate::error::{ErrorKind, ProxyError};
 use crate::headers;
 use crate::pipeline::Exchange;
@@ -17,10 +18,11 @@ pub(in crate::pipeline::respond) fn upstream_head(
     let (mut head, ()) = http::Request::new(()).into_parts();
     head.method = exchange.method().clone();
     head.version = exchange.head().version;
-    let target = exchange.url().target();
+    let mapping = rule.and_then(|rule| Mapping::of(rule, exchange.url()));
+    let target = mapping.map_or(exchange.url().target().into(), |mapping| mapping.target());
     head.uri = match exchange.head().uri.path_and_query() {
         Some(sent) if sent.as_str() == target => sent.clone().into(),
-        _ => Uri::try_from(target).map_err(|error| {
+        _ => Uri::try_from(&*target).map_err(|error| {
             ErrorKind::BadRequest.with_message(format!("the target is not valid: {error}"))
         })?,
     };
