@@ -82,6 +82,9 @@ impl<M> Verify<M> {
             let expected = document.read(Verification::read).map_err(|error| {
                 ErrorKind::Rules.with_message(format_args!("invalid verification: {error}"))
             })?;
+            for warning in &expected.warnings {
+                print_warning(&format!("a verification: {warning}"));
+            }
             let proxy = handle
                 .proxy
                 .upgrade()

@@ -175,3 +175,15 @@ async fn check_finds_files_and_parameters_that_are_not_what_the_stub_says() {
         assert!(run.stderr.contains(part), "{}", run.stderr);
     }
 }
+
+#[tokio::test]
+async fn a_verification_that_can_match_nothing_does_not_pass_silently() {
+    let proxy = Proxy::blocking("[]").await;
+    let expected = json!({ "when": { "path": "/users/*" }, "count": 0 });
+    let answer = proxy.api().post("/verify", expected).await.json();
+    assert!(
+        answer["warnings"][0].as_str().unwrap().ends_with(SPELLING),
+        "{answer}"
+    );
+    proxy.log().wait_for("a verification: ").await;
+}

@@ -9,8 +9,8 @@ const { cannotRun, findBinary } = require("./binary.js");
 /** @import { StartOptions } from "../types/index.js" */
 /** @typedef {{ url: string, token: string, stop(): Promise<void> }} Child */
 
-/** `stub()` emits these itself. */
-const STUB_WARNING = /^warning: request:\d+:\d+: /;
+/** `stub()` and `verify()` emit these themselves. */
+const STUB_WARNING = /^warning: (request:\d+:\d+|a verification): /;
 const MAX_LOG_CHARS = 64 * 1024;
 
 /**

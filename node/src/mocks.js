@@ -53,7 +53,7 @@ class Mocks {
     try {
       await Promise.all([...handlers].map(([name, handler]) => peer.serve(name, handler)));
       const { ids, warnings = [] } = await control.request("POST", "/stubs", [rule]);
-      return this.#stubHandle(ids[0], [...handlers.keys()], emitWarnings(ids[0], warnings));
+      return this.#stubHandle(ids[0], [...handlers.keys()], emitWarnings(`stub ${ids[0]}`, warnings));
     } catch (error) {
       await peer.stop([...handlers.keys()]);
       throw error;
@@ -80,7 +80,8 @@ class Mocks {
   async verify(expected = {}) {
     const { control, peer, failures } = this.#parts;
     try {
-      const { requests } = await control.request("POST", "/verify", requireData(expected, "verification"));
+      const { requests, warnings = [] } = await control.request("POST", "/verify", requireData(expected, "verification"));
+      emitWarnings("a verification", warnings);
       // The proxy does not know of a function that failed after its request had ended.
       failures.throwIfAny();
       return requests;
@@ -188,12 +189,12 @@ class Mocks {
 }
 
 /**
- * Emits a stub's warnings, and returns them. Their places are left out, as they are in JSON that the caller never saw.
- * @param {string} id @param {string[]} placed
+ * Emits warnings, and returns them. Their places are left out, as they are in JSON that the caller never saw.
+ * @param {string} subject @param {string[]} placed
  */
-function emitWarnings(id, placed) {
+function emitWarnings(subject, placed) {
   const warnings = placed.map((warning) => warning.replace(/^request:\d+:\d+: /, ""));
-  for (const warning of warnings) process.emitWarning(`mock-asap: stub ${id}: ${warning}`, { code: "MOCK_ASAP_STUB" });
+  for (const warning of warnings) process.emitWarning(`mock-asap: ${subject}: ${warning}`, { code: "MOCK_ASAP_STUB" });
   return warnings;
 }
 

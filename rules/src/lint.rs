@@ -84,6 +84,13 @@ pub fn lint_response(node: &Node, respond: &Respond) -> Vec<String> {
     lint.found.into_iter().map(|(_, message)| message).collect()
 }
 
+/// The warnings for a verification's `when`.
+pub(crate) fn lint_when(node: &Node) -> Vec<String> {
+    let mut lint = Lint::default();
+    when::check(&mut lint, node);
+    lint.found.into_iter().map(|(_, message)| message).collect()
+}
+
 impl Lint {
     fn warn(&mut self, at: &Node, message: impl Display) {
         if self.found.len() < MAX_WARNINGS_PER_STUB {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use crate::document::{DocumentError, Node};
+use crate::lint::lint_when;
 use crate::when::{MessageTest, When};
 
 const FIELDS: &[&str] = &["when", "stub", "message", "count", "within"];
@@ -22,6 +23,8 @@ pub struct Verification {
     pub count: Count,
     /// How long to wait for that.
     pub within: Duration,
+    /// What is doubtful in its `when`. One that can match nothing would pass a count of zero.
+    pub warnings: Vec<String>,
 }
 
 /// A range of numbers of requests; by default, at least one.
@@ -45,6 +48,7 @@ impl Verification {
             within: fields
                 .read_with("within", Node::duration)?
                 .unwrap_or_default(),
+            warnings: fields.get("when").map(lint_when).unwrap_or_default(),
         })
     }
 }

@@ -238,6 +238,7 @@ paths:
                   count: { type: integer }
                   requests: { type: array, items: { $ref: "#/components/schemas/Entry" } }
                   dropped: { $ref: "#/components/schemas/Dropped" }
+                  warnings: { type: array, items: { type: string }, description: What is doubtful in `when`. }
         "409":
           description: The expectation is not met, the journal has too little to check it, or a callback has failed.
           content:

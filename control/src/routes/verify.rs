@@ -12,6 +12,9 @@ use crate::response::{self, ApiResult};
 
 pub(super) async fn verify(mut request: ApiRequest) -> ApiResult {
     let expected = request.read_document(Verification::read).await?;
+    for warning in &expected.warnings {
+        (request.proxy.log).warn(format_args!("a verification: {warning}"));
+    }
     let report = tokio::select! {
         biased;
         () = request.scope.ended() => return Err(ApiError::not_found("the scope ended while the verification waited")),
@@ -19,13 +22,13 @@ pub(super) async fn verify(mut request: ApiRequest) -> ApiResult {
     };
     let count = report.matched.len();
     if report.passed() {
+        let mut fields = format!("\"count\":{count},\"dropped\":{}", report.dropped);
+        if !expected.warnings.is_empty() {
+            fields += &format!(",\"warnings\":{}", json!(expected.warnings));
+        }
         return Ok(response::with_body(
             "application/json",
-            listing(
-                &format!("\"count\":{count},\"dropped\":{}", report.dropped),
-                report.matched,
-                false,
-            ),
+            listing(&fields, report.matched, false),
         ));
     }
     let near_misses = report.near_misses.iter().map(|miss| {
