@@ -1,8 +1,8 @@
-//! Changes to JSON, for [`Respond::transform_request`](crate::Respond::transform_request) and
+//! Changes to JSON, text and HTML, for [`Respond::transform_request`](crate::Respond::transform_request) and
 //! [`Respond::transform_response`](crate::Respond::transform_response).
 //!
 //! Whatever an edit does not touch keeps its order and its exact text, including numbers that do
-//! not fit in an `f64`. A body that is not JSON passes through unchanged.
+//! not fit in an `f64`. A body of another kind than the edit is for passes through unchanged.
 //!
 //! ```
 //! use mock_asap::{edit, json, respond};
@@ -10,6 +10,9 @@
 //! let edited = respond::forward()
 //!     .transform_request(edit::patch(json!([{"op": "remove", "path": "/secret"}])))
 //!     .transform_response(edit::jq(".items |= .[:3]"));
+//! let page = respond::forward().transform_response(
+//!     edit::replace("api.shop.test", "localhost").inject_head("<script src=/spy.js></script>"),
+//! );
 //! ```
 
 use std::fmt;
@@ -24,7 +27,9 @@ use crate::closure::{Closure, peer_callback_name};
 use crate::document::Document;
 use crate::error::BoxError;
 
-/// One change to a JSON body.
+/// One change to a body.
+///
+/// Its methods add to an edit of text. After an edit of JSON they make the stub invalid.
 #[derive(Clone)]
 #[must_use]
 pub struct Edit(pub(crate) EditKind);
@@ -54,6 +59,26 @@ pub fn patch(operations: impl Serialize) -> Edit {
 /// Runs this jq program.
 pub fn jq(program: impl Into<String>) -> Edit {
     Edit(EditKind::Declared(Document::of("jq", program.into())))
+}
+
+/// Replaces every occurrence of `text`. Both arguments are literal.
+pub fn replace(text: impl Into<String>, with: impl Into<String>) -> Edit {
+    Edit::empty().replace(text, with)
+}
+
+/// Replaces every match of `regex`. In `with`, `$1` and `${name}` are its groups, and `$$` is `$`.
+pub fn replace_regex(regex: impl Into<String>, with: impl Into<String>) -> Edit {
+    Edit::empty().replace_regex(regex, with)
+}
+
+/// Adds HTML at the start of a page's head. Its scripts pass the page's content security policy.
+pub fn inject_head(html: impl Into<String>) -> Edit {
+    Edit::empty().inject_head(html)
+}
+
+/// Like [`inject_head`], at the end of the page's body.
+pub fn inject_body(html: impl Into<String>) -> Edit {
+    Edit::empty().inject_body(html)
 }
 
 /// Sends the JSON to the control API peer that serves this callback name. The name cannot start
@@ -97,6 +122,54 @@ where
 {
     let closure = Closure::Editor(Box::new(move |json| change(json).boxed()));
     Edit(EditKind::Closure(Arc::new(closure)))
+}
+
+impl Edit {
+    /// Adds a [`replace()`], which sees the result of those before it.
+    pub fn replace(self, text: impl Into<String>, with: impl Into<String>) -> Self {
+        self.push_replacement(Document::of("text", text.into()), with.into())
+    }
+
+    /// Adds a [`replace_regex()`], which sees the result of those before it.
+    pub fn replace_regex(self, regex: impl Into<String>, with: impl Into<String>) -> Self {
+        self.push_replacement(Document::of("regex", regex.into()), with.into())
+    }
+
+    /// Adds an [`inject_head()`], after any earlier one.
+    pub fn inject_head(self, html: impl Into<String>) -> Self {
+        self.push_html("head", &html.into())
+    }
+
+    /// Adds an [`inject_body()`], after any earlier one.
+    pub fn inject_body(self, html: impl Into<String>) -> Self {
+        self.push_html("body", &html.into())
+    }
+
+    fn empty() -> Self {
+        Self(EditKind::Declared(Document::default()))
+    }
+
+    fn push_replacement(self, mut replacement: Document, with: String) -> Self {
+        replacement.set(&["with"], with);
+        let mut document = self.into_document();
+        document.push(&["replace"], replacement);
+        Self(EditKind::Declared(document))
+    }
+
+    fn push_html(self, place: &str, html: &str) -> Self {
+        let (mut document, path) = (self.into_document(), ["inject", place]);
+        let html = [document.text(&path).unwrap_or_default(), html].concat();
+        document.set(&path, html);
+        Self(EditKind::Declared(document))
+    }
+
+    fn into_document(self) -> Document {
+        match self.0 {
+            EditKind::Declared(document) => document,
+            // The reader refuses this beside an edit of text.
+            EditKind::Closure(_) => Document::of("callback", String::from("closure")),
+        }
+    }
 }
 
 impl fmt::Debug for Edit {

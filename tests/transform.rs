@@ -1,4 +1,8 @@
-//! JSON edited on its way to and from a real server.
+//! Bodies edited on its way to and from a real server.
+
+mod streams;
+mod text;
+mod wrapped;
 
 use http::Method;
 
@@ -137,8 +141,8 @@ async fn what_is_not_json_reaches_the_client_before_it_has_ended() {
     let proxy = transforming("response: { merge: { a: 2 } }", origin.port()).await;
     for (label, start) in [
         ("text/html", "<html>"),
-        ("text/event-stream", "data: {}\n\n"),
-        ("application/x-ndjson", "{}\n"),
+        ("text/javascript", "start({}); more("),
+        ("image/png", "{"),
         (JSON.1, "{}\n{}\n"),
     ] {
         let mut client = proxy.tunnel("api.test:80").await;

@@ -3,6 +3,7 @@
 mod buffer;
 mod coding;
 mod copying_reader;
+mod decoded_stream;
 mod decoder;
 mod decoding;
 mod discard;
@@ -22,6 +23,7 @@ pub use self::buffer::{BufferError, read_decoded};
 pub(crate) use self::buffer::{buffer, buffer_while};
 pub use self::coding::CodingError;
 pub(crate) use self::coding::{decode_prefix, has_coding, restrict_accept_encoding};
+pub(crate) use self::decoded_stream::decoded_stream;
 pub(crate) use self::decoder::Decoder;
 pub(crate) use self::discard::discard;
 pub(crate) use self::peek::{Peek, Peeked};

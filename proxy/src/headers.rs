@@ -93,7 +93,7 @@ pub(crate) fn is_hop_by_hop(name: &HeaderName) -> bool {
 /// Removes the headers that describe a body's bytes, and would be wrong for other ones. The caller
 /// sets `Content-Length`.
 pub(crate) fn remove_body_descriptions(headers: &mut HeaderMap) {
-    const NAMES: [&str; 11] = [
+    const NAMES: &[&str] = &[
         "content-encoding",
         "transfer-encoding",
         "trailer",
@@ -101,12 +101,31 @@ pub(crate) fn remove_body_descriptions(headers: &mut HeaderMap) {
         "last-modified",
         "accept-ranges",
         "content-range",
-        "content-md5",
-        "digest",
-        "content-digest",
-        "repr-digest",
+        "x-amz-decoded-content-length",
+        "x-amz-trailer",
+        "x-goog-stored-content-encoding",
+        "x-goog-stored-content-length",
     ];
-    remove_where(headers, |name| NAMES.contains(&name.as_str()));
+    remove_where(headers, |name| {
+        NAMES.contains(&name.as_str()) || is_checksum(name)
+    });
+}
+
+/// Each storage service has names of its own, such as `x-amz-crc32` and `x-bz-content-sha1`.
+fn is_checksum(name: &HeaderName) -> bool {
+    const WORDS: [&str; 7] = [
+        "checksum", "digest", "md5", "sha1", "sha256", "sha512", "crc",
+    ];
+    const ENDS: [&str; 4] = ["-goog-hash", "content-hash", "body-hash", "tree-hash"];
+    let name = name.as_str();
+    // These ask for a checksum or describe something else, such as a key.
+    let is_other = name.starts_with("want-")
+        || name.ends_with("-mode")
+        || ["-key", "-meta-", "-source-", "signature"]
+            .iter()
+            .any(|part| name.contains(part));
+    let is_named = |word: &str| WORDS.iter().any(|start| word.starts_with(start));
+    !is_other && (name.split('-').any(is_named) || ENDS.iter().any(|end| name.ends_with(end)))
 }
 
 /// A browser that cached a mocked response would go on showing it after a reset.
@@ -157,6 +176,17 @@ pub(crate) mod tests {
             let lines: Vec<_> = values.iter().map(|v| ("content-length", *v)).collect();
             assert_eq!(content_length(&header_map(&lines)), expected, "{values:?}");
         }
+    }
+
+    #[test]
+    fn checksums_are_told_from_headers_that_only_sound_like_them() {
+        let is_checksum = |name| is_checksum(&HeaderName::from_static(name));
+        let checksums = "content-md5 digest repr-digest x-amz-checksum-crc32c x-amz-crc32 \
+            x-amz-content-sha256 x-goog-hash x-ms-content-crc64 x-oss-hash-crc64ecma x-checksum-sha1";
+        assert!(checksums.split(' ').all(is_checksum));
+        let others = "want-digest x-amz-checksum-mode x-commit-hash x-requestdigest \
+            x-amz-server-side-encryption-customer-key-md5 x-goog-encryption-key-sha256";
+        assert!(!others.split(' ').any(is_checksum));
     }
 
     #[test]

@@ -1,5 +1,6 @@
 //! The charset that a message declares, in which its text is read and written.
 
+mod offsets;
 mod reading;
 
 use std::borrow::Cow;
@@ -8,6 +9,7 @@ use encoding_rs::{EncoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use http::HeaderMap;
 use http::header::CONTENT_TYPE;
 
+pub(crate) use self::offsets::Offsets;
 pub(crate) use self::reading::known_text;
 use crate::utf8_or_latin1;
 

@@ -24,6 +24,7 @@ mod string;
 mod tests;
 mod tree;
 mod validate;
+mod wrapper;
 
 use std::fmt;
 
@@ -38,6 +39,7 @@ pub use patch::{OperationError, PatchError, PatchErrorKind};
 pub use sniffer::Sniffer;
 pub(crate) use string::quote;
 use tree::{Content, Tree};
+pub use wrapper::{WrapperSniffer, unwrapped};
 
 /// A JSON value that keeps its key order and number spelling.
 ///

@@ -26,6 +26,7 @@ use http::{HeaderMap, StatusCode};
 
 pub use self::backdoor::{Backdoor, Input};
 pub use self::body_kind::BodyKind;
+pub(crate) use self::body_kind::{own_charset, push_escape};
 pub use self::callback::name as callback_name;
 use self::file::FileRule;
 pub use self::forward::Forward;

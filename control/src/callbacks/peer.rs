@@ -174,7 +174,7 @@ fn edit_names(respond: &Respond) -> impl Iterator<Item = &String> {
     };
     edits.into_iter().filter_map(|edit| match edit? {
         Transform::Callback(name) => Some(name),
-        Transform::Declared(_) => None,
+        Transform::Declared(_) | Transform::Text(_) => None,
     })
 }
 

@@ -38,6 +38,11 @@ pub(super) fn check_response(lint: &mut Lint, node: &Node, respond: &Respond) {
     for merge in edits.iter().filter_map(|(_, edit)| edit.get("merge")) {
         check_stringified(lint, "merge", merge);
     }
+    for replace in edits.iter().filter_map(|(_, edit)| edit.get("replace")) {
+        for replacement in replace.one_or_list() {
+            check_group_spelling(lint, replacement);
+        }
+    }
     let has_body = matches!(&respond.source, Source::Inline(inline) if !inline.body.is_empty())
         || node.get("file").is_some();
     if let Some(status) = node.get("status")
@@ -49,6 +54,19 @@ pub(super) fn check_response(lint: &mut Lint, node: &Node, respond: &Respond) {
     }
     if let Some(text) = node.get("text").or(node.get("html")) {
         check_charset(lint, node, text);
+    }
+}
+
+/// sed and Python write a group as `\1`.
+fn check_group_spelling(lint: &mut Lint, replacement: &Node) {
+    if let (Some(regex), Some(with)) = (replacement.get("regex"), replacement.get("with"))
+        && regex.scalar().is_some_and(|regex| regex.contains('('))
+        && (with.scalar()).is_some_and(|text| text.contains("\\1") && !text.contains('$'))
+    {
+        lint.warn(
+            with,
+            "`\\1` is plain text here; write `$1` for the group".to_owned(),
+        );
     }
 }
 

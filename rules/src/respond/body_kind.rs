@@ -46,7 +46,7 @@ pub(super) fn declared_charset(body: &[u8], content_type: &str) -> Option<Charse
 }
 
 /// The charset of an XML declaration, or of an HTML `<meta>`.
-pub(super) fn own_charset(body: &[u8], content_type: &str) -> Option<Charset> {
+pub(crate) fn own_charset(body: &[u8], content_type: &str) -> Option<Charset> {
     let media_type = content_type.split(';').next()?.trim().to_ascii_lowercase();
     let (tag, attribute): (&[u8], &[u8]) = match &*media_type {
         "text/html" => (b"<meta", b"charset"),
@@ -79,7 +79,7 @@ fn escape_non_ascii(json: &str) -> String {
 }
 
 /// Appends the `\u` escape of JSON and JavaScript.
-pub(super) fn push_escape(text: &mut String, character: char) {
+pub(crate) fn push_escape(text: &mut String, character: char) {
     for unit in character.encode_utf16(&mut [0; 2]) {
         let _ = write!(text, "\\u{unit:04x}");
     }

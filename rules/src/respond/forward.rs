@@ -66,7 +66,7 @@ impl Forward {
                 .hint("write `forward: {}` to change nothing"));
         }
         Ok(Self {
-            request_edit: fields.read_with("request", transform::edit)?,
+            request_edit: fields.read_with("request", transform::request_edit)?,
             response_edit: fields.read_with("response", transform::edit)?,
             ..self
         })

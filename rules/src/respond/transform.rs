@@ -1,39 +1,59 @@
 //! The edits of a `transform`.
 
-use crate::document::{DocumentError, Node};
+use std::sync::Arc;
+
+use crate::TextEdit;
+use crate::document::{DocumentError, Key, Node};
 use crate::json::Edit;
 
 pub(super) const FIELDS: &[&str] = &["request", "response"];
-const EDIT_FIELDS: &[&str] = &["merge", "patch", "jq", "callback"];
+const EDIT_FIELDS: &[&str] = &["merge", "patch", "jq", "callback", "replace", "inject"];
 
-/// How one message's JSON is changed.
+/// How one message's body is changed. An edit is shared, as a stream may outlive its stub.
 #[derive(Debug)]
 pub enum Transform {
-    /// By an edit that is written in the stub.
-    Declared(Edit),
+    /// By an edit of its JSON that is written in the stub.
+    Declared(Arc<Edit>),
+    /// By `replace`, `inject` or both.
+    Text(Arc<TextEdit>),
     /// By a callback in the test code, which has this name.
     Callback(String),
 }
 
+pub(super) fn request_edit(node: &Node) -> Result<Transform, DocumentError> {
+    match node.entries().iter().find(|(key, _)| key.name == "inject") {
+        Some((key, _)) => Err(key
+            .invalid("`inject` edits a page, which a request is not")
+            .hint("move it to `response`")),
+        None => edit(node),
+    }
+}
+
 pub(super) fn edit(node: &Node) -> Result<Transform, DocumentError> {
-    let mut given = node.fields(EDIT_FIELDS)?.iter();
+    let fields = node.fields(EDIT_FIELDS)?;
+    let mut given = fields.iter();
     let Some((key, value)) = given.next() else {
-        return Err(node.invalid("an edit needs one of `merge`, `patch`, `jq` and `callback`"));
+        return Err(node.invalid(
+            "an edit needs one of `merge`, `patch`, `jq`, `callback`, `replace` and `inject`",
+        ));
     };
-    if let Some((second, _)) = given.next() {
+    let edits_text = |key: &Key| matches!(&*key.name, "replace" | "inject");
+    if let Some((second, _)) = given.find(|(other, _)| !edits_text(key) || !edits_text(other)) {
         let message = format!(
             "two kinds of edit at once: `{}` and `{}`",
             key.name, second.name
         );
         return Err(second
             .invalid(message)
-            .hint("keep one; `patch` and `jq` can take several steps"));
+            .hint("keep one; `patch`, `jq` and `replace` can take several steps"));
     }
+    let declared = |edit| Transform::Declared(Arc::new(edit));
     match &*key.name {
-        "merge" => Ok(Transform::Declared(Edit::merge(value.to_json()?))),
-        "patch" => patch(value).map(Transform::Declared),
-        "jq" => jq(value).map(Transform::Declared),
-        _ => super::callback::name(value).map(Transform::Callback),
+        "merge" => Ok(declared(Edit::merge(value.to_json()?))),
+        "patch" => patch(value).map(declared),
+        "jq" => jq(value).map(declared),
+        "callback" => super::callback::name(value).map(Transform::Callback),
+        _ => Ok(Transform::Text(Arc::new(TextEdit::read(fields)?))),
     }
 }
 

@@ -16,6 +16,7 @@ fn a_header_that_contradicts_the_body_is_named() {
         forward: { headers: { content-length: 7 } } => the request keeps
         text: Köln, headers: { content-type: "text/plain; charset=ansi" } => the charset `ansi`
         text: 日本, headers: { content-type: "text/plain; charset=latin1" } => has no '日'
+        transform: { response: { replace: { regex: (a), with: '\1' } } } => write `$1`
         text: a, status: 205 => cannot have a body
         json: '{"a": 1}' => one JSON string
         transform: { response: { merge: '{"a": 1}' } } => one JSON string

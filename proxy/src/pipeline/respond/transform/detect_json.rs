@@ -2,7 +2,7 @@
 
 use http::HeaderMap;
 use http::header::CONTENT_ENCODING;
-use mock_asap_rules::json::Sniffer;
+use mock_asap_rules::json::{Sniffer, WrapperSniffer};
 use mock_asap_rules::media_type;
 
 /// If a body is known to be no longer than this, only its start is sniffed. Buffering it needlessly
@@ -30,9 +30,23 @@ pub(super) fn is_never_one_document(media_type: &str) -> bool {
         || SUFFIXES.iter().any(|suffix| media_type.ends_with(suffix))
 }
 
-/// A function that says, chunk by chunk, whether a body of `length` can still be JSON. Servers send
-/// JSON under any content type. Under another type only an object or an array counts, and not `42`.
+/// A function that says, chunk by chunk, whether a body of `length` can still be JSON, with or
+/// without a wrapper.
 pub(super) fn looks_like_json(
+    headers: &HeaderMap,
+    length: Option<u64>,
+) -> impl FnMut(&[u8]) -> bool + use<> {
+    let (mut could_be_bare, mut is_bare) = (looks_like_bare_json(headers, length), true);
+    let mut wrapper = WrapperSniffer::default();
+    move |chunk| {
+        is_bare = is_bare && could_be_bare(chunk);
+        wrapper.could_be_wrapped(chunk) || is_bare
+    }
+}
+
+/// Servers send JSON under any content type. Under another type only an object or an array counts,
+/// and not `42`.
+fn looks_like_bare_json(
     headers: &HeaderMap,
     length: Option<u64>,
 ) -> impl FnMut(&[u8]) -> bool + use<> {

@@ -1,94 +1,64 @@
-//! Edits the JSON of one message.
+//! Edits one message, in the way that its type and the kind of edit call for.
 
 use std::sync::Arc;
 
 use bytes::Bytes;
-use http::HeaderMap;
 use http::header::CONTENT_LENGTH;
+use http::{HeaderMap, StatusCode};
 use http_body::Body as _;
-use mock_asap_rules::json::{Edit, EditError};
-use mock_asap_rules::{Charset, Transform, media_type};
+use mock_asap_rules::{Transform, media_type};
 
-use super::charset::{from_utf8, to_utf8};
-use super::detect_json::{is_labelled_json, is_never_one_document, looks_like_json};
-use crate::body::{self, Body, BufferError, CodingError};
-use crate::config::ByteSize;
+use super::callback::CallbackEdit;
+use super::failure::{Skipped, Unedited};
+use super::json::{self, Document};
+use super::records::Framing;
+use super::stream::{DeclaredEdit, StreamEditor};
+use super::text;
+use crate::body::{self, Body, BufferError};
 use crate::error::{ErrorKind, ProxyError};
+use crate::headers;
 use crate::pipeline::Exchange;
 use crate::pipeline::plan::Plan;
 use crate::proxy::Proxy;
 use crate::side::Side;
-use crate::stubs::callback::{Callback, CallbackError, EditTask, RequestSnapshot, catch_panic};
-use crate::{headers, offload};
-
-pub(super) enum Edited {
-    Yes,
-    No(Skipped),
-}
-
-/// Why a message is passed on unedited.
-#[derive(Debug, thiserror::Error)]
-pub(super) enum Skipped {
-    #[error("it has no body")]
-    NoBody,
-    #[error("it is only a part")]
-    PartialContent,
-    #[error("it is {0}, not JSON")]
-    MediaType(String),
-    #[error("its body is not JSON")]
-    NotJson,
-    #[error("its body is not JSON: {0}")]
-    InvalidJson(String),
-    #[error(transparent)]
-    Undecodable(CodingError),
-}
 
 pub(super) struct Editor<'a> {
     plan: &'a Plan<'a>,
+    proxy: Arc<Proxy>,
     side: Side,
+    status: Option<StatusCode>,
     kind: EditKind<'a>,
-    proxy: &'a Proxy,
+    /// The request's method and URL, for warnings that come after the exchange is over.
+    request: String,
 }
 
 enum EditKind<'a> {
-    Declared(&'a Edit),
-    Callback {
-        name: &'a str,
-        callback: Option<Arc<dyn Callback>>,
-        request: Box<RequestSnapshot>,
-    },
-}
-
-impl<'a> EditKind<'a> {
-    fn of(exchange: &Exchange, plan: &Plan<'_>, transform: &'a Transform) -> Self {
-        match transform {
-            Transform::Declared(edit) => Self::Declared(edit),
-            Transform::Callback(name) => Self::Callback {
-                name,
-                callback: plan.find_callback(exchange, name),
-                request: Box::new(RequestSnapshot::new(
-                    exchange.request(),
-                    &plan.stub.when,
-                    exchange.limits(),
-                )),
-            },
-        }
-    }
+    Declared(DeclaredEdit),
+    Callback(CallbackEdit<'a>),
 }
 
 impl<'a> Editor<'a> {
+    /// It is for the response that has `status`, or else for the request.
     pub(super) fn new(
         exchange: &Exchange,
         plan: &'a Plan<'a>,
-        proxy: &'a Proxy,
-        side: Side,
         transform: &'a Transform,
+        status: Option<StatusCode>,
     ) -> Self {
+        let kind = match transform {
+            Transform::Declared(edit) => EditKind::Declared(DeclaredEdit::Json(edit.clone())),
+            Transform::Text(edit) => EditKind::Declared(DeclaredEdit::Text(edit.clone())),
+            Transform::Callback(name) => {
+                EditKind::Callback(CallbackEdit::new(exchange, plan, name))
+            }
+        };
         Self {
             plan,
-            side,
-            kind: EditKind::of(exchange, plan, transform),
-            proxy,
+            proxy: exchange.proxy().clone(),
+            side: status.map_or(Side::Request, |_| Side::Response),
+            status,
+            kind,
+            request: format!("{} {}", exchange.method(), exchange.url()),
         }
     }
 
@@ -96,105 +66,97 @@ impl<'a> Editor<'a> {
         &self,
         headers: &mut HeaderMap,
         body: &mut Body,
-    ) -> Result<Edited, ProxyError> {
+    ) -> Result<(), Unedited> {
         if body.is_end_stream() {
-            return Ok(Edited::No(Skipped::NoBody));
+            return Err(Skipped::NoBody.into());
         }
-        let media_type = media_type(headers);
-        if is_never_one_document(&media_type) {
-            return Ok(Edited::No(Skipped::MediaType(media_type)));
-        }
-        let limit = self.proxy.config.limits.body_size;
-        let charset = Charset::of(headers);
-        let mut could_be_json = looks_like_json(headers, body.size_hint().exact());
-        // In another charset, JSON's bytes may look like anything.
-        let is_foreign_json = charset.is_some() && is_labelled_json(headers);
-        let is_wanted = |chunk: &[u8]| is_foreign_json || could_be_json(chunk);
-        let buffered = body::buffer_while(std::mem::take(body), headers, limit, is_wanted).await;
-        *body = buffered.original;
-        let json = match buffered.decoded {
-            Ok(json) => json,
-            Err(BufferError::Unwanted) => {
-                return Ok(Edited::No(Skipped::NotJson));
+        let edited = match (Framing::of(headers), &self.kind) {
+            (Some(framing), _) => return self.edit_stream(framing, headers, body).await,
+            (None, EditKind::Declared(DeclaredEdit::Text(edit))) => {
+                text::edit(self, edit, headers, body).await?
             }
-            Err(BufferError::Undecodable(error)) => {
-                return Ok(Edited::No(Skipped::Undecodable(error)));
+            (None, EditKind::Declared(DeclaredEdit::Json(edit))) => {
+                let document = Document::read(self, headers, body).await?;
+                let edited = json::apply(edit, &document.json, &self.proxy).await;
+                document.write(self, edited, headers)?
             }
-            Err(BufferError::TooLarge) => {
-                return Err(self.with_stub_name(ProxyError::body_too_large(self.side, limit)));
-            }
-            Err(BufferError::Incomplete(reason)) => return Err(self.incomplete_error(&reason)),
-        };
-        let edited = match self.apply(to_utf8(json, charset)).await? {
-            Ok(edited) => from_utf8(edited, headers),
-            Err(EditError::NotJson(reason)) => {
-                return Ok(Edited::No(Skipped::InvalidJson(reason)));
-            }
-            Err(EditError::TooDeep { limit }) => {
-                return Err(self.with_stub_name(ProxyError::json_too_deep(self.side, limit)));
-            }
-            Err(EditError::TooLarge { limit }) => {
-                return Err(self.edit_error(&format!(
-                    "it grew past the limit of {} (--max-body-size)",
-                    ByteSize(limit)
-                )));
-            }
-            Err(EditError::TooSlow { limit }) => {
-                return Err(self.edit_error(&format!(
-                    "the jq program ran past the limit of {limit:?} (--jq-timeout)"
-                )));
-            }
-            Err(error @ (EditError::Patch { .. } | EditError::Jq(_))) => {
-                return Err(self.edit_error(&error.to_string()));
+            (None, EditKind::Callback(callback)) => {
+                let document = Document::read(self, headers, body).await?;
+                let (json, limits) = (document.json.clone(), &self.proxy.config.limits);
+                let edited = callback.apply(self.plan, self.side, json, limits).await?;
+                document.write(self, edited, headers)?
             }
         };
         headers::remove_body_descriptions(headers);
         headers.insert(CONTENT_LENGTH, edited.len().into());
         *body = Body::whole(edited);
-        Ok(Edited::Yes)
+        Ok(())
     }
 
-    /// The outer error is a callback's failure, and the inner one is the edit's.
-    async fn apply(&self, json: Bytes) -> Result<Result<Vec<u8>, EditError>, ProxyError> {
-        let limits = &self.proxy.config.limits;
-        let (name, edited) = match &self.kind {
-            EditKind::Declared(edit) => {
-                let (cost, _permit) = match edit.is_slow() {
-                    true => (usize::MAX, self.proxy.jq_permits.acquire().await.ok()),
-                    false => (json.len(), None),
-                };
-                return Ok(offload::in_place_if_large(cost, || {
-                    edit.apply(&json, &limits.for_edits())
-                }));
+    async fn edit_stream(
+        &self,
+        framing: Framing,
+        headers: &mut HeaderMap,
+        body: &mut Body,
+    ) -> Result<(), Unedited> {
+        let edit = match &self.kind {
+            EditKind::Callback(_) => return Err(Skipped::Stream.into()),
+            EditKind::Declared(DeclaredEdit::Text(edit)) if !edit.replaces() => {
+                let (actual, wanted) = (media_type(headers), "HTML");
+                return Err(Skipped::MediaType { actual, wanted }.into());
             }
-            EditKind::Callback {
-                name,
-                callback: None,
-                ..
-            } => (name, Err(CallbackError::NoPeer)),
-            EditKind::Callback {
-                name,
-                callback: Some(callback),
-                request,
-            } => {
-                let task = EditTask {
-                    side: self.side,
-                    json,
-                    request,
-                    limits,
-                };
-                let editing = catch_panic(|| callback.edit(name, task));
-                (name, self.plan.while_stub_is_active(editing).await?)
-            }
+            EditKind::Declared(edit) => edit.clone(),
         };
-        match edited {
-            Ok(edited) => Ok(Ok(edited)),
-            Err(CallbackError::Json(error)) => Ok(Err(error)),
-            Err(error) => Err(error.into_proxy_error(&self.plan.describe_callback(name), limits)),
+        let had_length = headers.contains_key(CONTENT_LENGTH);
+        let chunks = body::decoded_stream(body, headers).map_err(Skipped::Undecodable)?;
+        let subject = format!("{}: {}", self.request, self.plan.stub);
+        let editor = StreamEditor::new(edit, framing, headers, self.proxy.clone(), subject);
+        *body = editor.into_body(chunks);
+        headers::remove_body_descriptions(headers);
+        headers::replace(headers, &CONTENT_LENGTH, &[]);
+        // Many servers refuse a request with no length.
+        if had_length && self.status.is_none() {
+            let edited = self.buffer(headers, body, "text", |_| true).await?;
+            headers.insert(CONTENT_LENGTH, edited.len().into());
+            *body = Body::whole(edited);
         }
+        Ok(())
     }
 
-    fn edit_error(&self, reason: &str) -> ProxyError {
+    /// Reads and decodes the body while it can be what is `wanted`. It can still be sent as it is.
+    pub(super) async fn buffer(
+        &self,
+        headers: &HeaderMap,
+        body: &mut Body,
+        wanted: &'static str,
+        is_wanted: impl FnMut(&[u8]) -> bool,
+    ) -> Result<Bytes, Unedited> {
+        let limit = self.proxy.config.limits.body_size;
+        let buffered = body::buffer_while(std::mem::take(body), headers, limit, is_wanted).await;
+        *body = buffered.original;
+        buffered.decoded.map_err(|error| match error {
+            BufferError::Unwanted => Skipped::Content(wanted).into(),
+            BufferError::Undecodable(error) => Skipped::Undecodable(error).into(),
+            BufferError::TooLarge => {
+                (self.with_stub_name(ProxyError::body_too_large(self.side, limit))).into()
+            }
+            BufferError::Incomplete(reason) => self.incomplete_error(&reason).into(),
+        })
+    }
+
+    pub(super) fn proxy(&self) -> &Proxy {
+        &self.proxy
+    }
+
+    pub(super) fn is_error_response(&self) -> bool {
+        self.status.is_some_and(|status| status.as_u16() >= 400)
+    }
+
+    pub(super) fn too_deep_error(&self, limit: usize) -> ProxyError {
+        self.with_stub_name(ProxyError::json_too_deep(self.side, limit))
+    }
+
+    pub(super) fn edit_error(&self, reason: &str) -> ProxyError {
         ErrorKind::Edit.with_message(format!(
             "{} could not edit the {}: {reason}",
             self.plan.stub, self.side
