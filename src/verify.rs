@@ -10,6 +10,7 @@ use mock_asap_rules::Verification;
 use crate::blocking::Blocking;
 use crate::document::Document;
 use crate::message::Pattern;
+use crate::mocks::print_warning;
 use crate::scope_handle::ScopeHandle;
 use crate::{Async, Count, Error, ErrorKind, Requests, When};
 
