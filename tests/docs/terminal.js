@@ -2,7 +2,7 @@
 
 import { execFile } from "node:child_process";
 import { cpSync, mkdirSync, symlinkSync, writeFileSync } from "node:fs";
-import { delimiter, join, resolve } from "node:path";
+import { delimiter, dirname, join, resolve } from "node:path";
 import { inRepository, temporaryFolder } from "../browser/support/paths.js";
 import { binary, isolatedEnvironment, serve } from "../browser/support/proxy.js";
 
@@ -31,7 +31,10 @@ export async function openTerminal(t) {
   let port = "0";
 
   return {
-    save: (name, text) => writeFileSync(join(cwd, name), text),
+    save(name, text) {
+      mkdirSync(dirname(join(cwd, name)), { recursive: true });
+      writeFileSync(join(cwd, name), text);
+    },
 
     /** From now on, the port that the page shows stands for this proxy's. */
     async serve(command) {
