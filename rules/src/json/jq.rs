@@ -4,26 +4,35 @@
 //! module's [`value::Value`], which keeps key order and spelling, and counts its memory against
 //! the [`budget`].
 
+mod alternatives;
 mod arithmetic;
+mod assign;
 mod budget;
 mod builtins;
 mod compile;
 mod convert;
 mod delete;
+mod desugar;
+mod encoding;
 mod error;
 mod halt;
 mod index;
 mod number;
 mod order;
+mod pattern;
 mod print;
+mod reduce;
 mod regex;
 mod restrict;
 mod sort;
+mod term;
 #[cfg(test)]
 mod tests;
 mod text;
 mod thread;
+mod tokens;
 mod value;
+mod walk;
 
 use std::fmt;
 use std::sync::Arc;

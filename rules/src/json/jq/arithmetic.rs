@@ -127,6 +127,9 @@ impl Rem for Value {
 
     fn rem(self, other: Self) -> ValR<Self> {
         match (self, other) {
+            (Self::Number(a), Self::Number(b)) if a.as_f64().is_nan() || b.as_f64().is_nan() => {
+                Ok(f64::NAN.into())
+            }
             (Self::Number(a), Self::Number(b)) if b.truncated() != 0 => Ok(Self::Number(
                 Number::Integer(a.truncated().wrapping_rem(b.truncated())),
             )),

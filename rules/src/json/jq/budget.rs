@@ -112,6 +112,15 @@ pub(super) fn count_path_step() -> Result<(), StopError> {
     Ok(())
 }
 
+pub(super) fn path_steps() -> usize {
+    PATH_STEPS.get()
+}
+
+/// Forgets the steps since [`path_steps`] gave `count`.
+pub(super) fn restore_path_steps(count: usize) {
+    PATH_STEPS.set(count);
+}
+
 pub(super) fn check_string_len(len: usize) -> Result<(), StopError> {
     check(|budget| budget.limits.check_size(len))
 }

@@ -1,6 +1,9 @@
 //! The filters that programs can call: jaq's library without the filters that reach outside the
 //! body, and with the jq filters that jaq lacks.
 
+use std::collections::BTreeSet;
+use std::sync::LazyLock;
+
 use jaq_core::box_iter::box_once;
 use jaq_core::load::parse::Def;
 use jaq_core::native::{self, Fun, bome, unary};
@@ -9,7 +12,7 @@ use jaq_std::ValT as _;
 
 use super::regex::{Output, search};
 use super::value::{Error, Value};
-use super::{Runtime, budget, delete, sort};
+use super::{Runtime, assign, budget, delete, encoding, reduce, sort};
 use crate::json::JsonError;
 use crate::json::tree::Tree;
 
@@ -29,8 +32,16 @@ const EXCLUDED: &[&str] = &[
     "yn",
 ];
 
+/// A later definition hides an earlier one.
+const DEFINITIONS: &str = concat!(
+    include_str!("definitions/general.jq"),
+    include_str!("definitions/formats.jq"),
+    include_str!("definitions/regex.jq"),
+    include_str!("definitions/streams.jq"),
+);
+
 pub(super) fn definitions() -> Vec<Def> {
-    let ours = jaq_core::load::parse(include_str!("builtins.jq"), |parser| parser.defs());
+    let ours = jaq_core::load::parse(DEFINITIONS, |parser| parser.defs());
     let theirs = jaq_core::defs().chain(jaq_std::defs());
     let kept = theirs.filter(|def| is_kept(def.name));
     kept.chain(ours.into_iter().flatten()).collect()
@@ -41,7 +52,8 @@ pub(super) fn natives() -> impl Iterator<Item = Fun<Runtime>> {
     let ours = NATIVES
         .iter()
         .map(|&(name, args, run)| native::run::<Runtime>((name, args.into(), run)));
-    theirs.filter(|(name, ..)| is_kept(name)).chain(ours)
+    let kept = theirs.filter(|(name, ..)| is_kept(name));
+    kept.chain(ours).chain([reduce::step()])
 }
 
 fn is_kept(name: &str) -> bool {
@@ -54,12 +66,20 @@ const FILTER: Bind = Bind::Fun(());
 /// Name, arguments and code. Each replaces jaq's filter of the same name.
 const NATIVES: &[(&str, &[Bind], RunPtr<Runtime>)] = &[
     ("_check_time", &[], |cv| bome(check_time(cv.1))),
+    ("_modify", &[FILTER, FILTER], |cv| {
+        box_once(assign::modify(cv))
+    }),
+    ("builtins", &[], |_| bome(Ok(signatures()))),
+    ("decode_base64", &[], |cv| {
+        bome(encoding::decode_base64(&cv.1))
+    }),
     ("delpaths", &[VALUE], |cv| {
         unary(cv, |value, paths| delete::delete_paths(&value, &paths))
     }),
     ("fromjson", &[], |cv| bome(from_json(&cv.1))),
     ("group_by", &[FILTER], |cv| box_once(sort::group_by(cv))),
     ("has", &[VALUE], |cv| unary(cv, has)),
+    ("implode", &[], |cv| bome(encoding::implode(&cv.1))),
     ("infinite", &[], |_| bome(Ok(f64::INFINITY.into()))),
     ("isnan", &[], |cv| {
         bome(Ok(cv.1.as_f64().is_some_and(f64::is_nan).into()))
@@ -69,6 +89,9 @@ const NATIVES: &[(&str, &[Bind], RunPtr<Runtime>)] = &[
         bome(search(cv, Output::Matches))
     }),
     ("nan", &[], |_| bome(Ok(f64::NAN.into()))),
+    ("setpath", &[VALUE, VALUE], |cv| {
+        box_once(assign::set_path(cv))
+    }),
     ("sort", &[], |cv| bome(sort::sort(&cv.1))),
     ("sort_by", &[FILTER], |cv| box_once(sort::sort_by(cv))),
     ("split_", &[VALUE, VALUE], |cv| {
@@ -79,6 +102,22 @@ const NATIVES: &[(&str, &[Bind], RunPtr<Runtime>)] = &[
     }),
     ("tojson", &[], |cv| bome(to_json(&cv.1))),
 ];
+
+/// Each filter that a program is meant to call, as `name/arity`.
+fn signatures() -> Value {
+    // Worked out once, because a program may ask in a loop.
+    static SIGNATURES: LazyLock<BTreeSet<String>> = LazyLock::new(|| {
+        let defined = definitions()
+            .into_iter()
+            .map(|def| (def.name, def.args.len()));
+        let all = defined.chain(natives().map(|(name, args, _)| (name, args.len())));
+        let public = all.filter(|(name, _)| !name.starts_with(['_', '@']));
+        public
+            .map(|(name, arity)| format!("{name}/{arity}"))
+            .collect()
+    });
+    SIGNATURES.iter().map(|name| name.as_str().into()).collect()
+}
 
 /// jaq's time filters multiply seconds by a million, and add 1 to an 8-bit month, without checking
 /// either. An overflow would panic in a build with overflow checks.

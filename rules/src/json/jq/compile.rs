@@ -7,7 +7,7 @@ use jaq_core::load::{Arena, File, Lexer, Loader, Parser};
 use jaq_core::native::Fun;
 use jaq_core::{Compiler, Filter};
 
-use super::{JqError, JqErrorKind, Runtime, builtins, restrict, thread};
+use super::{JqError, JqErrorKind, Runtime, builtins, desugar, restrict, thread, tokens};
 
 /// jaq's parser and compiler can recurse once for each byte. So the length is limited, and the
 /// stack is sized for the worst program of that length in a debug build.
@@ -24,6 +24,7 @@ pub(super) fn compile(program: &str) -> Result<Filter<Runtime>, JqError> {
         // jaq accepts a syntax tree only as a definition, so the program becomes one.
         const NAME: &str = "_program";
         let mut body = parse(program)?;
+        desugar::desugar(program, &mut body);
         restrict::restrict(&mut body)?;
         let mut definitions: Vec<Def<&str>> = builtins::definitions();
         definitions.push(Def {
@@ -68,10 +69,11 @@ pub(super) fn link<'a>(
 /// Parses a single term and not a module, so that a program cannot import anything.
 fn parse(program: &str) -> Result<Term<&str>, JqError> {
     let expected = |what: &str, found| error_at(program, found, JqErrorKind::Expected(what.into()));
-    let tokens = Lexer::new(program).lex().map_err(|errors| {
+    let mut tokens = Lexer::new(program).lex().map_err(|errors| {
         let errors = errors.iter();
         earliest(errors.map(|(what, found)| expected(what.as_str(), *found)))
     })?;
+    tokens::respell(program, &mut tokens);
     Parser::new(&tokens).parse(Parser::term).map_err(|errors| {
         let found = |token| Token::opt_as_str(token, program);
         let errors = errors.iter();
@@ -86,9 +88,12 @@ fn earliest(errors: impl Iterator<Item = JqError>) -> JqError {
 
 /// `part` is a slice of `program`, or else a name that jaq generated, which gets offset 0.
 fn error_at(program: &str, part: &str, kind: JqErrorKind) -> JqError {
+    let offset = offset_of(program, part).unwrap_or(0);
+    JqError { offset, kind }
+}
+
+/// Where `part` starts, if it is a slice of `program`.
+pub(super) fn offset_of(program: &str, part: &str) -> Option<usize> {
     let offset = part.as_ptr().addr().wrapping_sub(program.as_ptr().addr());
-    JqError {
-        offset: if offset <= program.len() { offset } else { 0 },
-        kind,
-    }
+    (offset <= program.len()).then_some(offset)
 }

@@ -17,7 +17,7 @@ use jaq_core::{Exn, Filter, Native};
 use super::{JqError, Runtime, builtins, compile};
 
 /// A little more than the built-in definitions alone compile to.
-const MIN_TERMS: usize = 3000;
+const MIN_TERMS: usize = 4000;
 const HALT: &str = "halt";
 
 /// All but the largest programs share this one, because it costs as much as a program does.

@@ -197,22 +197,26 @@ pub(super) fn slice_bounds(slice: &Object) -> val::Range<&Value> {
 
 /// A negative index counts from the end. The result may lie beyond the end.
 pub(super) fn resolve_index(index: &Number, len: usize) -> Option<usize> {
-    match index.as_f64().floor() {
+    match index.as_f64().trunc() {
         index if index >= 0.0 => Some(index as usize),
         index if index < 0.0 => len.checked_sub(-index as usize),
         _ => None,
     }
 }
 
-/// The bounds of a slice, clamped to a length.
+/// The bounds of a slice, clamped to a length. Fractions widen it.
 pub(super) fn resolve_slice(range: val::Range<&Value>, len: usize) -> Result<Range<usize>, Error> {
-    let clamp = |bound: Option<&Value>, default| match bound {
+    let clamp = |bound: Option<&Value>, default, round: fn(f64) -> f64| match bound {
         None | Some(Value::Null) => Ok(default),
-        Some(Value::Number(index)) => Ok(resolve_index(index, len).unwrap_or(0).min(len)),
+        Some(Value::Number(index)) => Ok(match index.as_f64() {
+            index if index.is_nan() => default,
+            index if index < 0.0 => round(index + len as f64) as usize,
+            index => (round(index) as usize).min(len),
+        }),
         Some(other) => Err(Error::typ(other.clone(), "slice bound")),
     };
-    let start = clamp(range.start, 0)?;
-    Ok(start..clamp(range.end, len)?.max(start))
+    let start = clamp(range.start, 0, f64::floor)?;
+    Ok(start..clamp(range.end, len, f64::ceil)?.max(start))
 }
 
 fn not_iterable(value: Value) -> Error {

@@ -10,6 +10,7 @@ use std::rc::Rc;
 use jaq_core::{Cv, ValR};
 use regex::{Captures, Regex, RegexBuilder};
 
+use super::pattern::translate;
 use super::text::Text;
 use super::value::{Array, Error, Value};
 use super::{Runtime, budget};
@@ -36,7 +37,7 @@ pub(super) fn search((mut context, input): Cv<Runtime>, output: Output) -> ValR<
 
     let mut list = Array::default();
     let (mut end, mut chars_before) = (0, 0);
-    for captures in regex.captures_iter(text) {
+    for captures in all_captures(&regex, text) {
         budget::step()?;
         let whole = captures.get_match();
         if whole.is_empty() && flags.contains('n') {
@@ -60,6 +61,22 @@ pub(super) fn search((mut context, input): Cv<Runtime>, output: Output) -> ValR<
         list.push(text[end..].into())?;
     }
     Ok(Value::Array(list.into()))
+}
+
+/// Unlike `Regex::captures_iter`, this finds an empty match right after another match, as jq does.
+fn all_captures<'t>(regex: &Regex, text: &'t str) -> impl Iterator<Item = Captures<'t>> {
+    let mut start = Some(0);
+    std::iter::from_fn(move || {
+        let captures = regex.captures_at(text, start?)?;
+        let whole = captures.get_match();
+        start = if whole.is_empty() {
+            let next = text[whole.end()..].chars().next();
+            next.map(|next| whole.end() + next.len_utf8())
+        } else {
+            Some(whole.end())
+        };
+        Some(captures)
+    })
 }
 
 /// Offsets and lengths are in characters.
@@ -119,7 +136,7 @@ fn build(pattern: &str, flags: &str) -> Result<Regex, Error> {
     if let Some(flag) = flags.chars().find(|flag| !"gimnpsx".contains(*flag)) {
         return Err(Error::str(format_args!("unknown regex flag {flag:?}")));
     }
-    RegexBuilder::new(pattern)
+    RegexBuilder::new(&translate(pattern, flags.contains('x')))
         .case_insensitive(flags.contains('i'))
         .ignore_whitespace(flags.contains('x'))
         // As in jq, `m` and `p` let `.` match a newline, and `s` names the default anchoring.

@@ -1,3 +1,4 @@
+mod assignment;
 mod assumptions;
 mod stopping;
 
@@ -84,6 +85,10 @@ fn a_compile_error_has_its_position() {
         (".a | lenght", 5, "there is no filter `lenght/0`"),
         (".a = $x", 5, "there is no variable `$x`"),
         (".a = ", 5, "expected term"),
+        ("1 + % 2", 4, "expected term"),
+        (". as $a ?// 1 | .", 12, "expected pattern"),
+        (". as $a ? | .", 8, "expected |"),
+        (". as $a ?// [$b] | $c", 19, "there is no variable `$c`"),
         ("[1", 2, "expected closing bracket"),
     ] {
         let error = Edit::jq(program).unwrap_err();
@@ -195,6 +200,7 @@ fn endless_recursion_fails_before_the_stack_does() {
 #[test]
 fn an_endless_path_fails_before_the_stack_does() {
     assert!(failure("path(def f: .[0] | f; f)").contains("path steps"));
+    assert!(failure("(def f: .[0] | f; f) = 1").contains("path steps"));
 }
 
 #[test]
@@ -212,6 +218,10 @@ fn deeply_nested_program_text_cannot_overflow_the_stack() {
         ("[", ""),
         (".|", ""),
         ("1+", ""),
+        ("1%", ""),
+        (".=", ""),
+        (".//", ""),
+        (". as$a?//$a|", ""),
         ("{a:", "}"),
         ("\"\\(", ")\""),
     ] {

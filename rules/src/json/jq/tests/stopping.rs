@@ -32,6 +32,9 @@ const WRAPPERS: &[&str] = &[
     "[1, 2] | .. |= (X? // 1)",
     "[range(50)] | sort_by(X?), group_by(X?), min_by(X?)",
     "X? as [$a, {b: $b}] | 1",
+    ". as [$a] ?// $a ?// $b | X",
+    "(.a, .[X?]?) |= 1",
+    "fromstream(X?, repeat([[0], 1]))",
     r#""\(X?)""#,
     "last((X?, 1) + range(infinite))",
 ];
@@ -156,10 +159,11 @@ fn no_native_filter_panics_on_extreme_values() {
             2 => format!("{name}(.; $value)"),
             _ => format!("{name}(.; .; $value)"),
         };
-        let program = format!("[{VALUES}] | [.[] as $value | .[] | try limit(2; {call})] | 1");
+        let program = format!("[{VALUES}] | [.[] as $value | .[] | try limit(2; {call} | 1)] | 1");
         let result = run(&program, "null");
         match name {
             "tojson" => assert_eq!(result, Err(JqRunError::NotFinite.into())),
+            "setpath" => assert!(matches!(result, Err(EditError::TooLarge { .. }))),
             _ => assert_eq!(result.as_deref(), Ok("1"), "{name}"),
         }
     }
