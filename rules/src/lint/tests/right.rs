@@ -90,7 +90,7 @@ fn right_responses_get_no_warning() {
         text: "{{ request.path }}", template: false
         template: true, json: { "{{ request.path }}": 1 }
         template: true, forward: {}, headers: { x-id: "{{ uuid() }}" }
-        file: { path: "users/{{ request.params.id }}.json", template: true }
+        file: { path: "users/{{ request.query.id }}.json", template: true }
         forward: {}, cors: true
         fault: reset, delay: 1s, forward: {}
         fault: truncate, status: 500, text: hello
