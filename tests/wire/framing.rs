@@ -271,6 +271,10 @@ async fn a_bad_chunk_ends_the_message_unfinished_in_either_direction() {
         assert_eq!(client.read_response().await.0.status(), 400);
         assert_eq!(client.read_to_end().await, b"");
 
+        // A response's lines may end in a bare LF.
+        if matches!(bad, "1\na\r\n" | "1;a\nb\r\n") {
+            continue;
+        }
         let (mut client, mut server) = line.send(GET).await;
         server.read_head().await;
         server.send(format!("{CHUNKED}{bad}0\r\n\r\n")).await;
@@ -316,4 +320,15 @@ async fn bytes_that_come_with_an_upgrade_belong_to_the_new_protocol() {
     server.send(&response).await;
     expect(&mut client, response).await;
     expect(&mut server, "\r\nup").await;
+}
+
+#[tokio::test]
+async fn an_http_1_0_client_is_promised_no_trailers() {
+    let line = Line::start().await;
+    let (mut client, mut server) = line.send("GET / HTTP/1.0\r\n\r\n").await;
+    server.read_head().await;
+    let start = CHUNKED.replacen('\n', "\nTrailer: X-Sum\r\n", 1);
+    server.send(format!("{start}0\r\nX-Sum: 1\r\n\r\n")).await;
+    let (head, body) = client.read_response().await;
+    assert_eq!((head.header("trailer"), &*body), (None, &b"ok"[..]));
 }

@@ -112,3 +112,23 @@ async fn a_stub_that_ignores_an_upload_leaves_the_connection_usable() {
         assert_eq!(client.read_response().await.1, b"mocked");
     }
 }
+
+#[tokio::test]
+async fn a_refusal_that_leaves_the_upload_unread_announces_the_close() {
+    let proxy = Proxy::blocking("[]").await;
+    for (host, status) in [("shop.test", 501), ("a b", 400)] {
+        let mut client = proxy.tunnel("shop.test:80").await;
+        let fields = "Content-Length: 4\r\nExpect: 100-continue";
+        client
+            .send(format!(
+                "PUT / HTTP/1.1\r\nHost: {host}\r\n{fields}\r\n\r\n"
+            ))
+            .await;
+        let (head, _) = client.read_response().await;
+        assert_eq!(
+            (head.status(), head.header("connection")),
+            (status, Some("close"))
+        );
+        assert_eq!(client.read_to_end().await, b"");
+    }
+}

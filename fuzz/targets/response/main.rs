@@ -25,14 +25,51 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if sent.windows(2).take(32).any(|pair| pair == b" 1") {
         return;
     }
+    if is_read_as_browsers_do(&sent) {
+        return;
+    }
     match (ours, read_by_hyper(&sent)) {
         (Some(ours), Some(hypers)) => assert_eq!(ours, hypers),
         // A body is whole only if it has been read to its end.
-        (Some(ours), None) => assert!(!ours.trailers.is_empty() || ours.has_no_body(), "{ours:?}"),
+        (Some(ours), None) => assert!(ours.has_no_body() || may_have_sloppy_chunks(&sent), "{ours:?}"),
         (None, Some(hypers)) => panic!("only hyper reads {hypers:?}"),
         (None, None) => {}
     }
 });
+
+/// Whether the head is one that the proxy repairs, and hyper refuses or reads in another way.
+fn is_read_as_browsers_do(sent: &[u8]) -> bool {
+    let mut headers = [httparse::EMPTY_HEADER; 100];
+    let mut head = httparse::Response::new(&mut headers);
+    let parsed = httparse::ParserConfig::default()
+        .allow_obsolete_multiline_headers_in_responses(true)
+        .allow_spaces_after_header_name_in_responses(true)
+        .parse_response(&mut head, sent);
+    let codings: Vec<_> = (head.headers.iter())
+        .filter(|header| header.name.eq_ignore_ascii_case("transfer-encoding"))
+        .map(|header| header.value)
+        .collect();
+    // hyper keeps a space for a folded line that is empty.
+    let has_empty_fold = head.headers.iter().any(|header| {
+        let mut lines = header.value.split(|byte| *byte == b'\n');
+        header.value.contains(&b'\n') && lines.any(|line| line.trim_ascii().is_empty())
+    });
+    parsed.is_err() || has_empty_fold || !matches!(codings[..], [] | [b"chunked" | b"gzip"])
+}
+
+/// Whether the body has a bare CR or LF, a form feed after a size, or trailers.
+fn may_have_sloppy_chunks(sent: &[u8]) -> bool {
+    let body = &sent[head::length(sent, 0).unwrap()..];
+    let is_bare = |pair: &[u8]| (pair[0] == b'\r') != (pair[1] == b'\n');
+    let lines: Vec<_> = body.split(|byte| *byte == b'\n').collect();
+    let is_last_chunk = |line: &[u8]| {
+        let size = line.split(|byte| *byte == b';').next().unwrap().trim_ascii_end();
+        !size.is_empty() && size.iter().all(|byte| *byte == b'0')
+    };
+    body.windows(2).any(is_bare)
+        || body.contains(&0x0c)
+        || (lines.windows(2)).any(|pair| is_last_chunk(pair[0]) && pair[1] != b"\r")
+}
 
 /// A response that was read to its end.
 #[derive(Debug, PartialEq)]
@@ -97,7 +134,6 @@ fn read_by_hyper(sent: &[u8]) -> Option<Read> {
     let handshake = Builder::new()
         .allow_obsolete_multiline_headers_in_responses(true)
         .allow_spaces_after_header_name_in_responses(true)
-        .ignore_invalid_headers_in_responses(true)
         .handshake(TokioIo::new(server));
     let Poll::Ready(Ok((mut sender, connection))) = pin!(handshake).poll(&mut cx) else {
         panic!("no handshake");

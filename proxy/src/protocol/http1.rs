@@ -7,6 +7,8 @@ pub(crate) mod header_block;
 mod raw_head;
 pub(crate) mod request;
 pub mod response;
+mod response_repair;
+mod transfer_coding;
 
 pub use self::body_decoder::{BodyDecoder, FramingError};
 pub use self::body_scanner::BodyScanner;

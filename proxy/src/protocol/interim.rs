@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::future::BoxFuture;
-use http::header::EXPECT;
+use http::header::{CONTENT_LENGTH, EXPECT, TRANSFER_ENCODING};
 use http::{HeaderMap, StatusCode};
 use http_body::SizeHint;
 use tokio::sync::Notify;
@@ -68,6 +68,10 @@ impl InterimRelay {
         if let Some(client) = &self.client {
             let mut headers = headers.clone();
             headers::remove_hop_by_hop(&mut headers, &[]);
+            // A 1xx has no body, and strict clients refuse one that speaks of a body.
+            headers::remove_where(&mut headers, |name| {
+                name == CONTENT_LENGTH || name == TRANSFER_ENCODING
+            });
             client.send_interim(status, headers);
         }
     }

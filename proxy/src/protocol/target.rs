@@ -21,12 +21,14 @@ impl Target {
         connection: &ConnectionInfo,
     ) -> Result<Self, ProxyError> {
         let is_absolute = head.version != Version::HTTP_2 && head.uri.scheme().is_some();
+        // TLS may carry a request for an `http` URL, as it does from a browser to an HTTPS proxy.
+        let is_http_over_tls = connection.tls.is_some() && head.uri.scheme_str() == Some("http");
         let scheme = match head
             .uri
             .scheme_str()
             .filter(|_| is_absolute && connection.tunnel.is_none())
         {
-            None if connection.tls.is_some() => Scheme::Https,
+            None if connection.tls.is_some() && !is_http_over_tls => Scheme::Https,
             None | Some("http" | "ws") => Scheme::Http,
             Some("https" | "wss") => Scheme::Https,
             Some(other) => {
@@ -49,6 +51,7 @@ impl Target {
         let authority = (head.uri.authority().map(Authority::as_str)).or(host_header(head)?);
         let url = match (authority, connection.tunnel_authority()) {
             (Some(authority), tunnel) => {
+                let tunnel = tunnel.filter(|_| !is_http_over_tls);
                 let default_port = tunnel.map_or(scheme.default_port(), |(_, port)| port);
                 let (host, port) = host_and_port(authority)?;
                 Url::new(scheme, host, port.unwrap_or(default_port), path)
@@ -66,7 +69,7 @@ impl Target {
         };
         Ok(Self {
             url,
-            is_direct: connection.tunnel.is_none() && !is_absolute,
+            is_direct: connection.tunnel.is_none() && !is_absolute && !is_http_over_tls,
         })
     }
 

@@ -95,6 +95,12 @@ fn switch_protocols(head: &request::Parts) -> Result<Response<Body>, HandshakeEr
     let mut request = Request::new(());
     *request.method_mut() = head.method.clone();
     *request.headers_mut() = head.headers.clone();
+    // tungstenite reads only the first line of these lists, and only one member of `Upgrade`.
+    let fields = request.headers_mut();
+    fields.insert(UPGRADE, HeaderValue::from_static("websocket"));
+    if headers::has_token(&head.headers, &CONNECTION, "upgrade") {
+        fields.insert(CONNECTION, HeaderValue::from_static("upgrade"));
+    }
     create_response_with_body(&request, Body::default).map_err(|error| match error {
         Error::Protocol(error) => HandshakeError::WrongMethodOrHeader(error.to_string()),
         other => HandshakeError::WrongMethodOrHeader(other.to_string()),

@@ -8,6 +8,7 @@
 #[cfg(test)]
 mod hyper_assumptions;
 mod overflow_headers;
+mod request_body;
 mod request_reader;
 mod response_body;
 mod response_writer;
@@ -21,7 +22,7 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use futures_util::FutureExt;
-use http::header::{CONNECTION, TRANSFER_ENCODING, UPGRADE};
+use http::header::{CONNECTION, TRAILER, TRANSFER_ENCODING, UPGRADE};
 use http::{HeaderValue, Method, Request, Response, Uri, Version};
 use http_body::Body as _;
 use hyper::body::Incoming;
@@ -32,6 +33,7 @@ use hyper_util::rt::TokioIo;
 use tokio::io::AsyncWriteExt;
 
 use self::overflow_headers::HYPER_MAX_HEADERS;
+use self::request_body::BodyWatch;
 use self::request_reader::PreviousResponse;
 use self::response_body::{Framing, ResponseBody};
 use self::rewriting_io::RewritingIo;
@@ -110,7 +112,7 @@ async fn run_hyper(
     if limits.header_fields < HYPER_MAX_HEADERS {
         builder.max_headers(limits.header_fields);
     }
-    let service = service_fn(|request| respond(connection, io, receive(request, io)));
+    let service = service_fn(|request| respond(connection, io, request));
     let mut serving = pin!(
         builder
             .auto_date_header(false)
@@ -127,7 +129,7 @@ async fn run_hyper(
 }
 
 /// Restores what hyper was not shown of a request, and tells the I/O that a response is due.
-fn receive(request: Request<Incoming>, io: &RewritingIo) -> Request<Body> {
+fn receive(request: Request<Incoming>, io: &RewritingIo) -> Request<Incoming> {
     let (mut parts, body) = request.into_parts();
     let received = io
         .lock()
@@ -141,10 +143,6 @@ fn receive(request: Request<Incoming>, io: &RewritingIo) -> Request<Body> {
         }
         parts.extensions.insert(RawHead(received.bytes));
     }
-    let body = match body.is_end_stream() {
-        true => Body::default(),
-        false => Body::new(body),
-    };
     Request::from_parts(parts, body)
 }
 
@@ -160,18 +158,24 @@ fn use_asterisk_form(uri: &mut Uri) {
 fn respond<'a>(
     connection: &Arc<ClientConnection>,
     io: &'a RewritingIo,
-    request: Request<Body>,
+    request: Request<Incoming>,
 ) -> impl Future<Output = Result<Response<ResponseBody>, Disconnect>> + use<'a> {
+    let (request, watch) = request_body::watch(receive(request, io));
     let is_http10 = request.version() < Version::HTTP_11;
     let interim = (!is_http10).then(|| io.interim_sender());
     dispatch(connection, request, interim).map(move |result| match result {
-        Ok(response) => Ok(prepare(response, is_http10, io)),
+        Ok(response) => Ok(prepare(response, is_http10, &watch, io)),
         Err(disconnect) => Err(*io.lock().disconnect.insert(disconnect)),
     })
 }
 
 /// Adjusts the response so that hyper writes it unchanged, and gives the I/O what hyper would lose.
-fn prepare(response: Response<Body>, is_http10: bool, io: &RewritingIo) -> Response<ResponseBody> {
+fn prepare(
+    response: Response<Body>,
+    is_http10: bool,
+    request_body: &BodyWatch,
+    io: &RewritingIo,
+) -> Response<ResponseBody> {
     let (mut head, body) = response.into_parts();
     let framing = Framing::of(&head, &body, is_http10);
     let ends_by_closing = framing == Framing::UntilClose;
@@ -183,6 +187,10 @@ fn prepare(response: Response<Body>, is_http10: bool, io: &RewritingIo) -> Respo
         // hyper would write "<none>".
         head.extensions.insert(ReasonPhrase::from_static(b""));
     }
+    if is_http10 {
+        // Trailers need chunks, so it would announce fields that never come.
+        headers::remove_where(&mut head.headers, |name| name == TRAILER);
+    }
     if head.headers.contains_key(UPGRADE) {
         // A sender of `Upgrade` must list it in `Connection` (RFC 9110, section 7.8).
         (head.headers.entry(CONNECTION)).or_insert(HeaderValue::from_static("Upgrade"));
@@ -192,13 +200,16 @@ fn prepare(response: Response<Body>, is_http10: bool, io: &RewritingIo) -> Respo
         (head.headers).append(TRANSFER_ENCODING, HeaderValue::from_static("chunked"));
     }
     let mut state = io.lock();
-    if state.reader.is_in_body() && head.extensions.get::<LastResponse>().is_some() {
+    state.on_upgrade = head.extensions.remove();
+    if state.reader.is_in_body()
+        && state.on_upgrade.is_none()
+        && (request_body.is_dropped() || head.extensions.get::<LastResponse>().is_some())
+    {
         // Nobody will read the rest of the request, so the client must not reuse this connection.
         head.headers
             .append(CONNECTION, HeaderValue::from_static("close"));
     }
     state.writer.set_raw_head(head.extensions.remove());
-    state.on_upgrade = head.extensions.remove();
     state.ends_by_closing = ends_by_closing;
     drop(state);
     Response::from_parts(head, ResponseBody::new(body, io.clone(), framing))

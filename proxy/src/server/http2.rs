@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use h2::server::{Builder, SendResponse};
 use h2::{RecvStream, SendStream};
+use http::header::CONTENT_LENGTH;
 use http::{HeaderMap, Method, Request, Response, StatusCode, Version};
 use http_body::Body as _;
 use parking_lot::Mutex;
@@ -17,6 +18,7 @@ use super::dispatch::dispatch;
 use crate::body::Body;
 use crate::config::Limits;
 use crate::error::{Disconnect, ProxyError};
+use crate::headers;
 use crate::net::Stream;
 use crate::pipeline::ClientConnection;
 use crate::protocol::http2::flow_control::{self, QueuedData, ReceivedBody};
@@ -123,6 +125,10 @@ async fn serve_stream(
     };
     head.version = Version::HTTP_2;
     http2::remove_connection_headers(&mut head.headers);
+    if head.status == StatusCode::NO_CONTENT {
+        // It must have none (RFC 9110, section 8.6), and nghttp2 resets the stream if it does.
+        headers::remove_where(&mut head.headers, |name| name == CONTENT_LENGTH);
+    }
     let end_of_stream = is_head || body.is_end_stream();
     let stream = sender.send_final(Response::from_parts(head, ()), end_of_stream)?;
     if end_of_stream {

@@ -1,6 +1,7 @@
 use std::fmt;
 
-use http::uri::Scheme;
+use http::uri;
+use mock_asap_rules::Scheme;
 
 use super::addresses_without_dns;
 use crate::net::{ConnectionInfo, Endpoint, Ingress};
@@ -11,6 +12,8 @@ pub(crate) struct Destination {
     pub(crate) endpoint: Endpoint,
     /// The name to send with SNI and to verify, if the connection is encrypted.
     pub(crate) tls_name: Option<String>,
+    /// The scheme of its requests, which may be `http` even if it is encrypted.
+    pub(crate) scheme: Scheme,
     pub(crate) protocols: Protocols,
     pub(crate) chosen_by: ChosenBy,
     /// The id of the only client connection that may use it.
@@ -60,6 +63,7 @@ impl Destination {
         Self {
             endpoint: endpoint.clone(),
             tls_name: tls.map(|tls| tls.server_name.as_ref().unwrap_or(&endpoint.host).clone()),
+            scheme: tls.map_or(Scheme::Http, |_| Scheme::Https),
             protocols: Protocols::Opaque,
             chosen_by: ChosenBy::client(client),
             pinned_to: None,
@@ -79,10 +83,10 @@ impl Destination {
             || (self.protocols == Protocols::Negotiated && self.tls_name.is_some())
     }
 
-    pub(super) fn uri_scheme(&self) -> Scheme {
-        match self.tls_name {
-            Some(_) => Scheme::HTTPS,
-            None => Scheme::HTTP,
+    pub(super) fn uri_scheme(&self) -> uri::Scheme {
+        match self.scheme {
+            Scheme::Https => uri::Scheme::HTTPS,
+            Scheme::Http => uri::Scheme::HTTP,
         }
     }
 }

@@ -1,5 +1,7 @@
 //! An HTTP/2 connection to a real server.
 
+mod response_body;
+
 use std::future::poll_fn;
 use std::io;
 use std::pin::Pin;
@@ -10,11 +12,12 @@ use std::task::{Context, Poll};
 use h2::client::{Builder, SendRequest};
 use http::header::HOST;
 use http::uri::{Authority, Scheme};
-use http::{Request, Response, Uri, Version, request};
+use http::{Method, Request, Response, Uri, Version, request};
 use http_body::Body as _;
 use tokio::io::{AsyncRead, ReadBuf};
 use tokio_util::task::AbortOnDropHandle;
 
+use self::response_body::ResponseBody;
 use super::error::SendError;
 use super::tls;
 use crate::body::Body;
@@ -95,6 +98,7 @@ impl Connection {
         interim: &InterimRelay,
         limits: &Limits,
     ) -> Result<Response<Body>, SendError> {
+        let is_head = head.method == Method::HEAD;
         let request = to_http2(head, scheme)?;
         let end_of_stream = body.is_end_stream();
         let opened = poll_fn(|cx| self.sender.poll_ready(cx))
@@ -118,13 +122,14 @@ impl Connection {
         }
         // An upload may outlast the response. From here on it ends with the client's stream.
         drop(upload.map(AbortOnDropHandle::detach));
-        Ok(response.map(|stream| {
+        let response = response.map(|stream| {
             Body::new(ReceivedBody {
                 stream,
                 on_first_read: None::<fn()>,
                 _guard: self.users,
             })
-        }))
+        });
+        Ok(ResponseBody::wrap(response, is_head))
     }
 
     fn send_error(&self, error: h2::Error, was_sent: bool) -> SendError {

@@ -15,12 +15,12 @@ use super::feed::Feed;
 use super::script_player::ScriptPlayer;
 use crate::error::ErrorKind;
 use crate::journal::Direction;
-use crate::offload;
 use crate::pipeline::plan::Plan;
 use crate::pipeline::{Exchange, ResponseResult, shape};
 use crate::protocol::websocket::{self, NO_STATUS_RECEIVED, WebSocket};
 use crate::scope::EntryHandle;
 use crate::stubs::push::PushReceiver;
+use crate::{headers, offload};
 
 /// While this many bytes of replies are waiting for their delays, no more messages are read.
 const MAX_PENDING_REPLY_BYTES: usize = 1 << 20;
@@ -64,9 +64,8 @@ pub(super) fn respond(
 
 /// A browser that offers subprotocols gives up unless one of them is chosen.
 fn first_protocol(headers: &HeaderMap) -> Option<HeaderValue> {
-    let offers = headers.get(SEC_WEBSOCKET_PROTOCOL)?.to_str().ok()?;
-    let mut offers = offers.split(',').map(str::trim);
-    offers.find(|offer| !offer.is_empty())?.parse().ok()
+    let mut offers = headers::list(headers, &SEC_WEBSOCKET_PROTOCOL);
+    offers.next()?.parse().ok()
 }
 
 struct MockSocket {

@@ -1,10 +1,12 @@
 //! Removes the framing from a response's body: its length, its chunks and its trailers.
+//!
+//! A line may end in a bare LF, as browsers allow. That is safe because the body is framed anew.
 
 use bytes::{Buf, Bytes, BytesMut};
 use http_body::Frame;
 
 use super::head::{HeadScanner, Scan};
-use super::header_block;
+use super::response;
 
 const MAX_CHUNK_SIZE_LINE: usize = 16 * 1024;
 
@@ -36,7 +38,7 @@ pub enum FramingError {
     Size,
     #[error("a chunk is longer than its size")]
     Overrun,
-    #[error("the trailers are malformed, or past --max-header-size or --max-header-fields")]
+    #[error("the trailers are past --max-header-size or --max-header-fields")]
     Trailers,
 }
 
@@ -84,32 +86,26 @@ impl BodyDecoder {
                     Some(0) => self.at = Position::Trailers(HeadScanner::default()),
                     Some(size) => self.at = Position::InChunk(size),
                 },
-                Position::AfterChunk => match input[..] {
-                    [b'\r'] => break,
-                    [b'\r', b'\n', ..] => {
-                        input.advance(2);
-                        self.at = Position::BeforeChunk;
-                    }
-                    _ => return Err(FramingError::Overrun),
+                Position::AfterChunk if input[..] == *b"\r" => break,
+                Position::AfterChunk => match take_line_end(input) {
+                    true => self.at = Position::BeforeChunk,
+                    false => return Err(FramingError::Overrun),
                 },
-                Position::Trailers(_) if input.starts_with(b"\r\n") => {
-                    input.advance(2);
-                    self.at = Position::Ended;
-                }
-                Position::Trailers(_) if input.starts_with(b"\n") => {
-                    return Err(FramingError::Trailers);
-                }
                 Position::Trailers(scanner) => {
+                    if take_line_end(input) {
+                        self.at = Position::Ended;
+                        break;
+                    }
                     let (max_bytes, max_headers) = self.trailer_limits;
                     let block = match scanner.scan(input, max_bytes) {
                         Scan::Partial => break,
                         Scan::TooLarge => return Err(FramingError::Trailers),
                         Scan::Whole(length) => input.split_to(length).freeze(),
                     };
-                    let trailers =
-                        header_block::parse(&block, max_headers).ok_or(FramingError::Trailers)?;
+                    let trailers = response::parse_trailers(&block, max_headers)
+                        .ok_or(FramingError::Trailers)?;
                     self.at = Position::Ended;
-                    return Ok(Some(Frame::trailers(trailers)));
+                    return Ok((!trailers.is_empty()).then(|| Frame::trailers(trailers)));
                 }
             }
         }
@@ -161,24 +157,30 @@ impl BodyDecoder {
     }
 }
 
+fn take_line_end(input: &mut BytesMut) -> bool {
+    match input[..] {
+        [b'\n', ..] => input.advance(1),
+        [b'\r', b'\n', ..] => input.advance(2),
+        _ => return false,
+    }
+    true
+}
+
 fn take_chunk_size(input: &mut BytesMut) -> Result<Option<u64>, FramingError> {
-    // httparse would read a line with no digits as zero.
     if !input.first().is_some_and(u8::is_ascii_hexdigit) {
         return Err(FramingError::Size);
     }
-    // httparse accepts at most 16 digits, and counts leading zeros among them.
-    while matches!(input[..], [b'0', next, ..] if next.is_ascii_hexdigit()) {
-        input.advance(1);
-    }
-    match httparse::parse_chunk_size(&input[..input.len().min(MAX_CHUNK_SIZE_LINE)]) {
-        // httparse allows a bare line feed in an extension, where other parsers end the line.
-        Ok(httparse::Status::Complete((length, size))) if !input[..length - 1].contains(&b'\n') => {
-            input.advance(length);
-            Ok(Some(size))
-        }
-        Ok(httparse::Status::Partial) if input.len() < MAX_CHUNK_SIZE_LINE => Ok(None),
-        _ => Err(FramingError::Size),
-    }
+    let Some(end) = memchr::memchr(b'\n', &input[..input.len().min(MAX_CHUNK_SIZE_LINE)]) else {
+        return match input.len() < MAX_CHUNK_SIZE_LINE {
+            true => Ok(None),
+            false => Err(FramingError::Size),
+        };
+    };
+    let digits = &input[..memchr::memchr(b';', &input[..end]).unwrap_or(end)];
+    let digits = str::from_utf8(digits.trim_ascii_end()).map_err(|_| FramingError::Size)?;
+    let size = u64::from_str_radix(digits, 16).map_err(|_| FramingError::Size)?;
+    input.advance(end + 1);
+    Ok(Some(size))
 }
 
 #[cfg(test)]

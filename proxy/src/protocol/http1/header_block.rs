@@ -35,5 +35,6 @@ pub(super) fn to_map(head: &Bytes, parsed: &[httparse::Header<'_>]) -> Option<He
 /// Joins a value that uses obsolete line folding (RFC 9112, section 5.2).
 fn unfold(value: &[u8]) -> Vec<u8> {
     let lines = value.split(|byte| *byte == b'\n').map(<[u8]>::trim_ascii);
-    lines.collect::<Vec<_>>().join(&b' ')
+    let lines: Vec<_> = lines.filter(|line| !line.is_empty()).collect();
+    lines.join(&b' ')
 }

@@ -1,5 +1,6 @@
 //! Makes a head that was written from a `HeaderMap` look like the one that was received.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 
@@ -10,12 +11,13 @@ use super::head::{
     self, header_lines, header_name, may_need_repair, path_and_query, percent_encode_target,
     start_line,
 };
+use super::response_repair::{blank_control_bytes, has_control_bytes};
 
 /// Up to this size, looking a name up by scanning the head is quicker than building a map.
 const MAX_SCANNED_BYTES: usize = 8 * 1024;
 
 /// A message's head as it was received, carried in the message's extensions. It has what the `http`
-/// types lose: the case and order of headers, and the exact target or reason phrase.
+/// types lose: the case and order of headers, control bytes, and the exact target or reason phrase.
 #[derive(Clone)]
 pub struct RawHead(pub Bytes);
 
@@ -48,7 +50,7 @@ impl RawHead {
     fn restore_in_place(&self, written: &mut [u8]) -> bool {
         let start = start_line(&self.0);
         let is_plain = if start.starts_with(b"HTTP/") {
-            start.is_ascii()
+            start.is_ascii() && !has_control_bytes(&self.0)
         } else {
             !may_need_repair(start)
         };
@@ -75,21 +77,31 @@ impl RawHead {
 
     fn rebuild(&self, written: &[u8]) -> Vec<u8> {
         let mut originals: HashMap<Vec<u8>, VecDeque<_>> = HashMap::new();
-        for (position, (name, _)) in header_lines(&self.0).enumerate() {
+        for (position, (name, line)) in header_lines(&self.0).enumerate() {
             originals
                 .entry(name.to_ascii_lowercase())
                 .or_default()
-                .push_back((position, name));
+                .push_back((position, name, line));
         }
         // A header that the original lacks stays after the header that it followed.
         let mut position = 0;
         let mut lines = Vec::new();
-        for (mut name, line) in header_lines(written) {
+        for (name, line) in header_lines(written) {
             let original = originals
                 .get_mut(&name.to_ascii_lowercase())
                 .and_then(VecDeque::pop_front);
-            (position, name) = original.unwrap_or((position, name));
-            lines.push((position, name, &line[name.len()..]));
+            let rest = &line[name.len()..];
+            lines.push(match original {
+                Some((place, name, original)) => {
+                    position = place;
+                    (
+                        place,
+                        name,
+                        with_control_bytes(rest, &original[name.len()..]),
+                    )
+                }
+                None => (position, name, rest.into()),
+            });
         }
         lines.sort_by_key(|(position, ..)| *position);
 
@@ -97,7 +109,7 @@ impl RawHead {
         head.extend_from_slice(b"\r\n");
         for (_, name, rest) in lines {
             head.extend_from_slice(name);
-            head.extend_from_slice(rest);
+            head.extend_from_slice(&rest);
         }
         head.extend_from_slice(b"\r\n");
         head
@@ -126,6 +138,23 @@ impl RawHead {
             true => [&written[..start], sent, &written[at.end..]].concat(),
             false => written.to_vec(),
         }
+    }
+}
+
+/// What follows a header's name, with its control bytes back, unless the value has been edited.
+fn with_control_bytes<'a>(written: &'a [u8], original: &[u8]) -> Cow<'a, [u8]> {
+    fn value(rest: &[u8]) -> &[u8] {
+        let value = rest
+            .splitn(2, |byte| *byte == b':')
+            .nth(1)
+            .unwrap_or_default();
+        value.strip_suffix(b"\r\n").unwrap_or(value)
+    }
+    let sent = value(original);
+    let is_unedited = || blank_control_bytes(sent).trim_ascii() == value(written).trim_ascii();
+    match has_control_bytes(sent) && is_unedited() {
+        true => [b":", sent, b"\r\n"].concat().into(),
+        false => written.into(),
     }
 }
 

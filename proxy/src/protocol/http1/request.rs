@@ -6,7 +6,7 @@ use http::header::{CONNECTION, CONTENT_LENGTH, COOKIE, TE, TRANSFER_ENCODING};
 use http::request::Parts;
 use http::{HeaderMap, HeaderValue, Method, Version};
 
-use super::{RawHead, head};
+use super::{RawHead, head, transfer_coding};
 use crate::headers;
 
 #[derive(Clone, Copy)]
@@ -68,6 +68,9 @@ fn join_cookies(headers: &mut Cow<'_, HeaderMap>) {
 /// Leaves only one of `Content-Length` and `Transfer-Encoding`, the client's own if possible.
 fn choose_framing(headers: &mut Cow<'_, HeaderMap>, length: Option<u64>) -> Framing {
     let is_coded = headers.contains_key(TRANSFER_ENCODING);
+    if is_coded && !transfer_coding::is_plain(headers) {
+        transfer_coding::normalise(headers.to_mut());
+    }
     if length == Some(0) {
         if is_coded {
             headers::remove_where(headers.to_mut(), |name| name == TRANSFER_ENCODING);

@@ -3,13 +3,14 @@
 use std::io;
 use std::task::{Context, Poll, ready};
 
-use bytes::Bytes;
+use bytes::{Buf, Bytes};
 use http::header::{CONNECTION, CONTENT_LENGTH, TRANSFER_ENCODING};
-use http::{Method, Response, StatusCode, Version};
+use http::{HeaderMap, Method, Response, StatusCode, Version};
 use hyper::ext::ReasonPhrase;
 
-use super::head::{HeadScanner, Scan};
-use super::{BodyDecoder, RawHead, header_block};
+use super::head::{self, HeadScanner, Scan};
+use super::response_repair::{self, Start};
+use super::{BodyDecoder, RawHead, header_block, transfer_coding};
 use crate::config::Limits;
 use crate::headers;
 use crate::net::Stream;
@@ -37,6 +38,8 @@ pub enum ResponseError {
     Truncated,
     #[error("HTTP/1.0 has no Transfer-Encoding")]
     TransferEncodingInHttp10,
+    #[error("its Transfer-Encoding has another coding after chunked")]
+    ChunkedNotLast,
     #[error("its Content-Length is not one number")]
     ContentLength,
 }
@@ -55,11 +58,15 @@ pub(crate) fn poll_head(
 ) -> Poll<Result<Response<()>, ResponseError>> {
     loop {
         stream.skip_empty_lines();
-        let arrived = stream.buffered();
-        if !b"HTTP/".starts_with(&arrived[..arrived.len().min(5)]) {
-            return Poll::Ready(Err(ResponseError::NotHttp));
-        }
-        match scanner.scan(arrived, limits.header_size) {
+        let scan = match response_repair::find_start(stream.buffered()) {
+            Start::At(start) => {
+                stream.buffer_mut().advance(start);
+                scanner.scan(stream.buffered(), limits.header_size)
+            }
+            Start::Unknown => Scan::Partial,
+            Start::NotHttp => return Poll::Ready(Err(ResponseError::NotHttp)),
+        };
+        match scan {
             Scan::Whole(length) => {
                 return Poll::Ready(parse(stream.take_buffered(length), limits.header_fields));
             }
@@ -84,13 +91,38 @@ fn closed_after(arrived: &[u8], limits: &Limits) -> ResponseError {
 
 /// Parses a whole head, as leniently as browsers do.
 pub fn parse(head: Bytes, max_headers: usize) -> Result<Response<()>, ResponseError> {
-    let mut slots = header_block::slots_for(&head, max_headers);
+    let (mut response, head) = match parse_fields(&head, max_headers, false) {
+        Err(ResponseError::Syntax(_)) if head::length(&head, 0).is_some() => {
+            let repaired = response_repair::repair(&head);
+            let blanked = response_repair::blank_control_bytes(&repaired).into();
+            (parse_fields(&blanked, max_headers, true)?, repaired.into())
+        }
+        parsed => (parsed?, head),
+    };
+    response.extensions_mut().insert(RawHead(head));
+    Ok(response)
+}
+
+/// Parses a whole trailer section as leniently. `None` if it has more than `max_headers` fields.
+pub(super) fn parse_trailers(block: &Bytes, max_headers: usize) -> Option<HeaderMap> {
+    header_block::parse(block, max_headers).or_else(|| {
+        let head = [&b"HTTP/1.1 200 OK\r\n"[..], block].concat();
+        Some(parse(head.into(), max_headers).ok()?.into_parts().0.headers)
+    })
+}
+
+fn parse_fields(
+    head: &Bytes,
+    max_headers: usize,
+    skips_invalid: bool,
+) -> Result<Response<()>, ResponseError> {
+    let mut slots = header_block::slots_for(head, max_headers);
     let mut raw = httparse::Response::new(&mut slots);
     let parsed = httparse::ParserConfig::default()
         .allow_obsolete_multiline_headers_in_responses(true)
         .allow_spaces_after_header_name_in_responses(true)
-        .ignore_invalid_headers_in_responses(true)
-        .parse_response(&mut raw, &head);
+        .ignore_invalid_headers_in_responses(skips_invalid)
+        .parse_response(&mut raw, head);
     match parsed {
         Ok(httparse::Status::Complete(_)) => {}
         Ok(httparse::Status::Partial) => return Err(ResponseError::Truncated),
@@ -104,14 +136,13 @@ pub fn parse(head: Bytes, max_headers: usize) -> Result<Response<()>, ResponseEr
     if raw.version == Some(0) {
         *response.version_mut() = Version::HTTP_10;
     }
-    *response.headers_mut() = header_block::to_map(&head, without_keep_alive(&mut raw))
+    *response.headers_mut() = header_block::to_map(head, without_keep_alive(&mut raw))
         .ok_or(ResponseError::Syntax(httparse::Error::HeaderName))?;
     if raw.reason != response.status().canonical_reason()
         && let Some(Ok(reason)) = (raw.reason).map(|text| ReasonPhrase::try_from(text.as_bytes()))
     {
         response.extensions_mut().insert(reason);
     }
-    response.extensions_mut().insert(RawHead(head));
     Ok(response)
 }
 
@@ -144,10 +175,17 @@ pub fn body_decoder(
         method == Method::HEAD || matches!(response.status().as_u16(), 101 | 204 | 304);
     let is_http10 = response.version() == Version::HTTP_10;
     let headers = response.headers_mut();
+    let is_plain = transfer_coding::is_plain(headers);
+    if !is_plain {
+        transfer_coding::normalise(headers);
+    }
     let decoder = if headers.contains_key(TRANSFER_ENCODING) {
         headers::remove_where(headers, |name| name == CONTENT_LENGTH);
         match headers::is_chunked(headers) {
             _ if is_http10 => Err(ResponseError::TransferEncodingInHttp10),
+            _ if !is_plain && transfer_coding::is_ambiguous(headers) => {
+                Err(ResponseError::ChunkedNotLast)
+            }
             true => Ok(BodyDecoder::chunked(
                 limits.header_size,
                 limits.header_fields,
@@ -173,8 +211,13 @@ pub fn body_decoder(
     }
 }
 
-/// Whether the server will close the connection after this response (RFC 9112, section 9.3).
+/// Whether the connection must not be used after this response (RFC 9112, section 9.3).
 pub(crate) fn is_last(response: &Response<()>) -> bool {
     let has_option = |option| headers::has_token(response.headers(), &CONNECTION, option);
-    has_option("close") || (response.version() == Version::HTTP_10 && !has_option("keep-alive"))
+    // The body that such a server announces may follow after all, and look like the next response.
+    let may_send_body = response.status() == StatusCode::NO_CONTENT
+        && headers::content_length(response.headers()).is_some_and(|length| length > 0);
+    may_send_body
+        || has_option("close")
+        || (response.version() == Version::HTTP_10 && !has_option("keep-alive"))
 }

@@ -6,10 +6,12 @@ use std::task::{Context, Poll, ready};
 
 use bytes::{Buf, Bytes};
 use h2::{Reason, RecvStream, SendStream};
+use http::header::CONTENT_LENGTH;
 use http_body::{Body as _, Frame};
 use tokio::sync::watch;
 
 use crate::body::{Body, BodyError, FramePoll};
+use crate::headers;
 
 /// A stream's incoming half, as a body. `on_first_read` runs when it is first polled, and `_guard`
 /// is kept alive for as long as the body.
@@ -67,6 +69,8 @@ pub(crate) async fn send(stream: SendStream<QueuedData>, mut body: Body) -> Resu
             Err(frame) => {
                 let mut trailers = frame.into_trailers().unwrap_or_default();
                 super::remove_connection_headers(&mut trailers);
+                // nghttp2 would check the body against it.
+                headers::remove_where(&mut trailers, |name| name == CONTENT_LENGTH);
                 return sender.stream.send_trailers(trailers);
             }
         }

@@ -4,7 +4,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use bytes::Bytes;
-use http::header::CONTENT_LENGTH;
+use http::header::{CONTENT_LENGTH, TRAILER};
 use http::{StatusCode, response};
 use http_body::{Body as _, SizeHint};
 
@@ -43,6 +43,8 @@ impl Framing {
         match head.headers.contains_key(CONTENT_LENGTH) {
             true if has_no_body => Self::LengthOnly,
             true => Self::Length,
+            // Only chunks can be followed by trailers.
+            false if !is_http10 && head.headers.contains_key(TRAILER) => Self::Chunked,
             false if body.size_hint().exact().is_some() => Self::Length,
             false if is_http10 => Self::UntilClose,
             false => Self::Chunked,
@@ -108,5 +110,20 @@ impl http_body::Body for ResponseBody {
 impl Drop for ResponseBody {
     fn drop(&mut self) {
         self.io.lock().is_body_finished = true;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use http::Response;
+
+    use super::*;
+
+    #[test]
+    fn a_body_of_known_size_is_chunked_for_the_trailers_that_it_announces() {
+        let response = Response::builder().header(TRAILER, "x-sum");
+        let (head, body) = response.body(Body::whole("ok")).unwrap().into_parts();
+        assert!(Framing::of(&head, &body, false) == Framing::Chunked);
+        assert!(Framing::of(&head, &body, true) == Framing::Length);
     }
 }

@@ -40,9 +40,13 @@ pub(super) fn destination(
     if uses_connection_auth(&head.headers) {
         connection.pin();
     }
+    // What a client has encrypted for its server stays encrypted, whatever the URL's scheme.
+    let is_encrypted = scheme == Scheme::Https
+        || (to.is_none() && client.tunnel.is_some() && client.tls.is_some());
     Destination {
         endpoint: Endpoint::new(host, port),
-        tls_name: (scheme == Scheme::Https).then(|| server_name.unwrap_or(host).to_owned()),
+        tls_name: is_encrypted.then(|| server_name.unwrap_or(host).to_owned()),
+        scheme,
         protocols,
         chosen_by: to.map_or(ChosenBy::client(client), |_| ChosenBy::Local),
         pinned_to: connection.pinned_id(),

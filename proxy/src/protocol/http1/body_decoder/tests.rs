@@ -58,6 +58,19 @@ fn chunks_lose_their_framing_and_keep_their_trailers() {
 }
 
 #[test]
+fn lines_may_end_in_a_bare_lf_and_a_bad_trailer_is_left_out() {
+    for (sent, trailers) in [
+        ("2\nab\n0\n\n", ""),
+        ("1;x\na\r\n1 \r\nb\n0\r\n\n", ""),
+        ("2\nab\n0\nno colon\n\n", ""),
+        ("2\nab\n0\nno colon\nA: 1\x012\n 3\n\n", r#"{"a": "1 2 3"}"#),
+    ] {
+        let decoded = decode(chunked, &format!("{sent}next"));
+        assert_eq!(decoded, Ok(("ab".into(), trailers.into(), "next".into())));
+    }
+}
+
+#[test]
 fn a_size_may_be_padded_to_any_width() {
     let zeros = "0".repeat(20);
     let sent = format!("{zeros}2\r\nab\r\n{zeros}\r\n\r\n");
@@ -73,13 +86,11 @@ fn broken_chunks_are_never_taken_for_a_whole_body() {
         ("0\r\na: 1\r\n", FramingError::Closed),
         ("\r\n\r\n", FramingError::Size),
         ("-1\r\n", FramingError::Size),
-        ("1\na\r\n", FramingError::Size),
-        ("1;x\na\r\n0\r\n\r\n", FramingError::Size),
+        ("1 1\r\n", FramingError::Size),
+        ("1\ra\r\n", FramingError::Size),
         ("10000000000000000\r\n", FramingError::Size),
         (&endless, FramingError::Size),
         ("1\r\nab\r\n0\r\n\r\n", FramingError::Overrun),
-        ("0\r\n\n", FramingError::Trailers),
-        ("0\r\nno colon\r\n\r\n", FramingError::Trailers),
         ("0\r\na:1\r\nb:2\r\nc:3\r\n\r\n", FramingError::Trailers),
         (
             "0\r\na: 34567890123456789012345678901234\r\n\r\n",
