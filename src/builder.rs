@@ -10,7 +10,7 @@ use std::net::IpAddr;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use mock_asap_proxy::config::{Config, CorsOrigin, parse_network};
+use mock_asap_proxy::config::{Config, CorsOrigin, HostRule, parse_network};
 use mock_asap_proxy::log::Log;
 use mock_asap_rules::Origin;
 
@@ -32,6 +32,7 @@ pub struct Builder {
     reloads_rules: bool,
     record_dir: Option<PathBuf>,
     upstream_ca_files: Vec<PathBuf>,
+    client_certs: Vec<(HostRule, PathBuf)>,
     token: Option<String>,
     allowed_files: Vec<PathBuf>,
     allowed_origins: Vec<Origin>,
@@ -139,6 +140,14 @@ impl Builder {
     pub fn upstream_ca(mut self, file: impl Into<PathBuf>) -> Self {
         self.upstream_ca_files.push(file.into());
         self
+    }
+
+    /// Gives these hosts a client certificate (mutual TLS) when they ask for one. The PEM file holds
+    /// the certificate, any issuers, and the unencrypted key. For one host, the last call wins.
+    pub fn client_cert(self, hosts: &str, file: impl Into<PathBuf>) -> Self {
+        self.set_parsed("--client-cert", hosts, |this, hosts| {
+            this.client_certs.push((hosts, file.into()))
+        })
     }
 
     /// Does not verify these hosts' certificates.

@@ -1,5 +1,6 @@
 //! Reaching real servers, and failing to.
 
+mod client_certs;
 mod failures;
 mod further_proxy;
 mod goaway;

@@ -1,5 +1,6 @@
 //! A proxy's settings.
 
+mod client_cert;
 mod cors_origin;
 mod error;
 mod host_rule;
@@ -13,6 +14,7 @@ use ipnet::IpNet;
 use mock_asap_rules::{LoadOptions, capture};
 use rustls::pki_types::CertificateDer;
 
+pub use self::client_cert::{ClientCert, ClientCertError};
 pub use self::cors_origin::CorsOrigin;
 pub use self::error::ConfigError;
 pub use self::host_rule::{HostRule, parse_network};
@@ -80,6 +82,8 @@ pub struct UpstreamConfig {
     pub extra_roots: Vec<CertificateDer<'static>>,
     /// Hosts whose certificates are not verified.
     pub insecure: Vec<HostRule>,
+    /// Certificates for servers that ask for one. If several are for a host, the last one wins.
+    pub client_certs: Vec<ClientCert>,
     /// The upstream proxy to go through.
     pub proxy: Option<UpstreamProxy>,
     /// Hosts that are reached without that proxy.

@@ -100,7 +100,7 @@ impl Upstream {
                 return Err(ProxyError::incomplete_request_body(reason));
             }
             let (delivery, was_reused) = (error.delivery(), attempt.was_reused());
-            let error = error.into_proxy_error(&request.destination);
+            let error = attempt.explain(error);
             let is_safe = request.body.can_restart()
                 && (delivery == Delivery::NotSent
                     || (delivery == Delivery::Unknown && is_idempotent));

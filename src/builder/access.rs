@@ -34,6 +34,8 @@ impl Builder {
             CaSource::Folder(dir) => dir.canonicalize().ok().map(Into::into),
             CaSource::InMemory | CaSource::Files { .. } => None,
         };
+        let keys =
+            (self.client_certs.iter()).filter_map(|(_, file)| std::path::absolute(file).ok());
         Ok(Settings {
             token,
             allowed_origins: std::mem::take(&mut self.allowed_origins),
@@ -41,6 +43,7 @@ impl Builder {
             files: FileAccess::Confined {
                 allowed: allowed.into(),
                 forbidden,
+                keys: keys.collect(),
             },
         })
     }

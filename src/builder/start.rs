@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use mock_asap_certs::Authority;
+use mock_asap_proxy::config::ClientCert;
 use mock_asap_proxy::{Listener, Proxy, Recorder, reload_on_change};
 use mock_asap_rules::{RulePattern, Warnings, WatchedFiles};
 
@@ -69,6 +70,13 @@ impl Builder {
         let warnings = Warnings::from_iter(loaded.all_warnings()).into_lines();
         for file in &self.upstream_ca_files {
             self.config.upstream.extra_roots.extend(read_roots(file)?);
+        }
+        for (hosts, file) in &self.client_certs {
+            let cert = ClientCert::read(hosts.clone(), file).map_err(|error| {
+                let file = file.display();
+                ErrorKind::Setting.with_message(format_args!("--client-cert: {file}: {error}"))
+            })?;
+            self.config.upstream.client_certs.push(cert);
         }
         let authority = match &self.ca {
             CaSource::InMemory => Authority::in_memory(),

@@ -96,14 +96,18 @@ async fn a_named_certificate_must_still_be_current_and_for_that_host() {
 }
 
 #[tokio::test]
-async fn a_server_that_wants_a_client_certificate_suggests_a_tunnel() {
+async fn a_server_that_wants_a_client_certificate_names_the_flags_that_help() {
     let server = SelfSigned::new("shop.test", SelfSigned::CURRENT);
     for via in [Via::Https, Via::Http2] {
         let reply = visit(&server, true, via, TRUSTED).await;
         reply.assert_error(
             502,
             "tls_protocol_error",
-            &["client certificate", "--tunnel shop.test"],
+            &[
+                "client certificate",
+                "--client-cert shop.test=",
+                "--tunnel shop.test",
+            ],
         );
     }
 }

@@ -332,3 +332,16 @@ async fn an_http_1_0_client_is_promised_no_trailers() {
     let (head, body) = client.read_response().await;
     assert_eq!((head.header("trailer"), &*body), (None, &b"ok"[..]));
 }
+
+#[tokio::test]
+async fn a_stub_with_trailers_gives_an_http_1_0_client_just_the_body() {
+    let proxy = Proxy::blocking("respond: { text: ok, trailers: { x-sum: 1 } }").await;
+    let mut client = proxy.tunnel("shop.test:80").await;
+    client.send("GET / HTTP/1.0\r\n\r\n").await;
+    let head = client.read_head().await;
+    assert_eq!(
+        ["trailer", "transfer-encoding"].map(|name| head.header(name)),
+        [None; 2]
+    );
+    assert_eq!(client.read_to_end().await, b"ok");
+}

@@ -7,7 +7,7 @@ use std::pin::{Pin, pin};
 use std::task::{Context, Poll, Waker};
 
 use bytes::{Bytes, BytesMut};
-use http::header::{CONNECTION, CONTENT_LENGTH};
+use http::header::{CONNECTION, CONTENT_LENGTH, TRANSFER_ENCODING};
 use http::{HeaderMap, Method, Request, Response, StatusCode};
 use http_body::Frame;
 use http_body_util::BodyExt;
@@ -28,10 +28,16 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if is_read_as_browsers_do(&sent) {
         return;
     }
+    let is_sloppy = |read: &Read| {
+        read.headers
+            .get(TRANSFER_ENCODING)
+            .is_some_and(|coding| coding == "chunked")
+            && !has_regular_chunks(&sent)
+    };
     match (ours, read_by_hyper(&sent)) {
         (Some(ours), Some(hypers)) => assert_eq!(ours, hypers),
         // A body is whole only if it has been read to its end.
-        (Some(ours), None) => assert!(ours.has_no_body() || may_have_sloppy_chunks(&sent), "{ours:?}"),
+        (Some(ours), None) => assert!(ours.has_no_body() || is_sloppy(&ours), "{ours:?}"),
         (None, Some(hypers)) => panic!("only hyper reads {hypers:?}"),
         (None, None) => {}
     }
@@ -57,18 +63,23 @@ fn is_read_as_browsers_do(sent: &[u8]) -> bool {
     parsed.is_err() || has_empty_fold || !matches!(codings[..], [] | [b"chunked" | b"gzip"])
 }
 
-/// Whether the body has a bare CR or LF, a form feed after a size, or trailers.
-fn may_have_sloppy_chunks(sent: &[u8]) -> bool {
-    let body = &sent[head::length(sent, 0).unwrap()..];
-    let is_bare = |pair: &[u8]| (pair[0] == b'\r') != (pair[1] == b'\n');
-    let lines: Vec<_> = body.split(|byte| *byte == b'\n').collect();
-    let is_last_chunk = |line: &[u8]| {
-        let size = line.split(|byte| *byte == b';').next().unwrap().trim_ascii_end();
-        !size.is_empty() && size.iter().all(|byte| *byte == b'0')
-    };
-    body.windows(2).any(is_bare)
-        || body.contains(&0x0c)
-        || (lines.windows(2)).any(|pair| is_last_chunk(pair[0]) && pair[1] != b"\r")
+/// Whether every chunk is framed exactly as the RFC has it, and there are no trailers.
+fn has_regular_chunks(sent: &[u8]) -> bool {
+    fn skip_chunk(rest: &[u8]) -> Option<(usize, &[u8])> {
+        let end = rest.iter().position(|byte| b"\r\n\x0c".contains(byte))?;
+        let digits = rest[..end].split(|byte| *byte == b';').next()?;
+        let size = usize::from_str_radix(str::from_utf8(digits).ok()?.trim_end(), 16).ok()?;
+        let data = rest[end..].strip_prefix(b"\r\n")?;
+        Some((size, data.get(size..)?.strip_prefix(b"\r\n")?))
+    }
+    let mut rest = &sent[head::length(sent, 0).unwrap()..];
+    loop {
+        match skip_chunk(rest) {
+            Some((0, _)) => return true,
+            Some((_, after)) => rest = after,
+            None => return false,
+        }
+    }
 }
 
 /// A response that was read to its end.

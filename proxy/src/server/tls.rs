@@ -135,6 +135,7 @@ async fn finish_with_hidden_name(
 
 fn explain_handshake_error(connection: &ClientConnection, host: &str, error: &io::Error) -> String {
     use AlertDescription::{BadCertificate, CertificateUnknown, DecryptError, UnknownCA};
+    use rustls::PeerIncompatible::{NoCipherSuitesInCommon, NoSignatureSchemesInCommon};
     let what = match rustls_error(error) {
         // OpenSSL sends its alert unencrypted, which rustls then fails to decrypt.
         Some(
@@ -143,6 +144,15 @@ fn explain_handshake_error(connection: &ClientConnection, host: &str, error: &io
             )
             | rustls::Error::DecryptError,
         ) => "does not trust",
+        Some(rustls::Error::PeerIncompatible(
+            NoCipherSuitesInCommon | NoSignatureSchemesInCommon,
+        )) => {
+            return format!(
+                "a client of {host} shares no cipher suite with the proxy, whose certificates are \
+                 ECDSA. Let it offer TLS 1.3, or ECDHE-ECDSA with AES-GCM or ChaCha20, or leave the \
+                 host encrypted with --tunnel {host}"
+            );
+        }
         None => "hung up during the handshake, as many do when they do not trust",
         Some(other) => return format!("the TLS handshake with a client of {host} failed: {other}"),
     };

@@ -10,12 +10,14 @@ use mock_asap_certs::Authority;
 pub enum FileAccess {
     /// For stubs from rule files and from code in the proxy's own process.
     Anywhere,
-    /// For stubs that came over HTTP: only under `allowed`, and never under `forbidden`.
+    /// For stubs that came over HTTP: only under `allowed`, and never under `forbidden` or in `keys`.
     Confined {
         /// Canonical folders.
         allowed: Arc<[PathBuf]>,
         /// The canonical CA folder, if there is one.
         forbidden: Option<Arc<Path>>,
+        /// The files of `--client-cert`, as absolute paths.
+        keys: Arc<[PathBuf]>,
     },
 }
 
@@ -29,6 +31,8 @@ pub enum FileAccessError {
     TokenKey(PathBuf),
     #[error("{0} is in the CA folder, which is never served")]
     CaFolder(PathBuf),
+    #[error("{0} holds the key of a --client-cert, which stubs added over HTTP may not read")]
+    ClientKey(PathBuf),
     #[error(
         "{0} is outside the folders that stubs added over HTTP may read; start the proxy with --allow-files DIR"
     )]
@@ -47,11 +51,19 @@ impl FileAccess {
         {
             return Err(FileAccessError::TokenKey(path.into()));
         }
-        let Self::Confined { allowed, forbidden } = self else {
+        let Self::Confined {
+            allowed,
+            forbidden,
+            keys,
+        } = self
+        else {
             return Ok(());
         };
         if forbidden.as_ref().is_some_and(|ca| real.starts_with(ca)) {
             return Err(FileAccessError::CaFolder(path.into()));
+        }
+        if keys.iter().any(|key| resolve(key) == real) {
+            return Err(FileAccessError::ClientKey(path.into()));
         }
         if !allowed.iter().any(|folder| real.starts_with(folder)) {
             return Err(FileAccessError::NotAllowed(path.into()));

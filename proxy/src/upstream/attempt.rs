@@ -6,6 +6,7 @@ use http::{Response, StatusCode};
 
 use super::error::SendError;
 use super::pool::Connection;
+use super::tls::client_auth;
 use super::{Upstream, UpstreamRequest, http1, http2, proxy_chain};
 use crate::body::Body;
 use crate::error::{ErrorKind, ProxyError};
@@ -16,6 +17,8 @@ pub(super) struct Attempt<'a> {
     may_reuse: bool,
     was_reused: bool,
     was_sent: bool,
+    /// Whether it opened a connection whose server asked for a client certificate.
+    was_asked_for_cert: bool,
 }
 
 impl<'a> Attempt<'a> {
@@ -31,11 +34,25 @@ impl<'a> Attempt<'a> {
             may_reuse,
             was_reused: false,
             was_sent: false,
+            was_asked_for_cert: false,
         }
     }
 
     pub(super) fn was_reused(&self) -> bool {
         self.was_reused
+    }
+
+    /// The error that the client gets if this attempt is the last.
+    pub(super) fn explain(&self, error: SendError) -> ProxyError {
+        let server = &self.request.destination;
+        let mut error = error.into_proxy_error(server);
+        // Some servers refuse a certificate by just closing, and a reset can overtake an alert.
+        if self.was_asked_for_cert && error.kind == ErrorKind::ConnectionClosed {
+            error.message +=
+                "\n\nIt had asked for a client certificate, and may want one that it trusts. ";
+            error.message += &client_auth::advice(server.name());
+        }
+        error
     }
 
     pub(super) async fn run(&mut self) -> Result<Response<Body>, SendError> {
@@ -123,7 +140,8 @@ impl<'a> Attempt<'a> {
         }
         tracing::debug!(server = %destination, "no connection in the pool can be used; connecting");
         let connected = upstream.connect(destination).await?;
-        if !connected.is_http2 {
+        self.was_asked_for_cert = connected.negotiated.was_asked_for_cert;
+        if !connected.negotiated.is_http2 {
             let connection = http1::Connection::new(connected.stream, connected.reset);
             return Ok(Connection::Http1(connection));
         }

@@ -12,6 +12,7 @@ use tokio::net::TcpStream;
 use tokio::time::timeout;
 use tracing::{debug, debug_span};
 
+use super::tls::{Negotiated, client_auth};
 use super::{ChosenBy, Destination, Protocols, Upstream, file_descriptors, proxy_chain};
 use crate::config::Resolve;
 use crate::error::{ErrorKind, ProxyError};
@@ -27,7 +28,7 @@ const KEEPALIVE: TcpKeepalive = TcpKeepalive::new().with_time(Duration::from_sec
 pub(crate) struct Connected {
     pub(crate) stream: Stream,
     pub(crate) reset: ResetHandle,
-    pub(super) is_http2: bool,
+    pub(super) negotiated: Negotiated,
 }
 
 impl Upstream {
@@ -67,19 +68,26 @@ impl Upstream {
             let port = destination.endpoint.port;
             let secured = match &destination.tls_name {
                 Some(name) => {
+                    let cert = client_auth::choose(&self.config, &destination.endpoint, name);
                     self.tls
-                        .connect(&self.config, name, port, alpn, stream)
+                        .connect(&self.config, name, port, cert, alpn, stream)
                         .await
                 }
-                None => Ok((stream, destination.protocols == Protocols::Http2)),
+                None => Ok((
+                    stream,
+                    Negotiated {
+                        is_http2: destination.protocols == Protocols::Http2,
+                        was_asked_for_cert: false,
+                    },
+                )),
             };
             let may_try_http2 = destination.protocols == Protocols::Http1 && alpn != [b"h2"];
             match secured {
-                Ok((stream, is_http2)) => {
+                Ok((stream, negotiated)) => {
                     return Ok(Connected {
                         stream,
                         reset,
-                        is_http2,
+                        negotiated,
                     });
                 }
                 Err(failure) if failure.is_alpn_refused && may_try_http2 => alpn = &[b"h2"],
@@ -114,6 +122,7 @@ impl Upstream {
                 &self.config,
                 &proxy.host,
                 proxy.port,
+                None,
                 &[b"http/1.1"],
                 stream,
             );

@@ -70,6 +70,11 @@ impl Destination {
         }
     }
 
+    /// The server's name in a TLS handshake, or else its host.
+    pub(super) fn name(&self) -> &str {
+        self.tls_name.as_ref().unwrap_or(&self.endpoint.host)
+    }
+
     pub(super) fn is_loopback(&self) -> bool {
         let addresses = addresses_without_dns(&self.endpoint.host, self.endpoint.port);
         addresses

@@ -4,8 +4,10 @@ use std::io;
 use std::time::Duration;
 
 use h2::Reason;
+use rustls::AlertDescription;
 
-use super::{Destination, tls};
+use super::Destination;
+use super::tls::client_auth;
 use crate::error::{ErrorKind, ProxyError, root_cause};
 use crate::protocol::http1::response::ResponseError;
 
@@ -27,8 +29,9 @@ pub(super) enum SendError {
     },
     /// The request has no `Host` that HTTP/2 accepts as an `:authority`.
     InvalidHost,
-    /// In TLS 1.3 a server refuses a client with no certificate only after the handshake.
+    /// In TLS 1.3 a server refuses a certificate, or the lack of one, only after the handshake.
     ClientCertificateRequired {
+        alert: AlertDescription,
         was_sent: bool,
     },
 }
@@ -47,12 +50,13 @@ pub(super) enum Delivery {
 
 impl From<ResponseError> for SendError {
     fn from(error: ResponseError) -> Self {
-        match &error {
-            ResponseError::Io(error) if tls::is_certificate_required(error) => {
-                Self::ClientCertificateRequired { was_sent: true }
-            }
-            _ => Self::Response(error),
+        if let ResponseError::Io(error) = &error
+            && let Some(alert) = client_auth::refusal(error)
+        {
+            let was_sent = true;
+            return Self::ClientCertificateRequired { alert, was_sent };
         }
+        Self::Response(error)
     }
 }
 
@@ -67,7 +71,7 @@ impl SendError {
             Self::Http2 { error, .. } if is_unprocessed(error) => Delivery::NotSent,
             Self::Http2 { was_sent, .. }
             | Self::Timeout { was_sent, .. }
-            | Self::ClientCertificateRequired { was_sent } => match was_sent {
+            | Self::ClientCertificateRequired { was_sent, .. } => match was_sent {
                 true => Delivery::Unknown,
                 false => Delivery::NotSent,
             },
@@ -113,13 +117,10 @@ impl SendError {
                 ErrorKind::BadRequest,
                 "speaks HTTP/2, which needs a valid Host".into(),
             ),
-            Self::ClientCertificateRequired { .. } => (
-                ErrorKind::Tls,
-                format!(
-                    "wants a client certificate\n\nLeave the handshake to the client with --tunnel {}",
-                    server.endpoint.host
-                ),
-            ),
+            Self::ClientCertificateRequired { alert, .. } => {
+                let cause = rustls::Error::AlertReceived(alert);
+                (ErrorKind::Tls, client_auth::explain_refusal(server.name(), &cause))
+            }
         };
         kind.with_message(format!("{server} {what}"))
     }
@@ -134,8 +135,6 @@ fn is_unprocessed(error: &h2::Error) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use rustls::AlertDescription;
-
     use super::*;
 
     #[test]

@@ -5,8 +5,8 @@ mod response_body;
 use std::future::poll_fn;
 use std::io;
 use std::pin::Pin;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll};
 
 use h2::client::{Builder, SendRequest};
@@ -14,12 +14,13 @@ use http::header::HOST;
 use http::uri::{Authority, Scheme};
 use http::{Method, Request, Response, Uri, Version, request};
 use http_body::Body as _;
+use rustls::AlertDescription;
 use tokio::io::{AsyncRead, ReadBuf};
 use tokio_util::task::AbortOnDropHandle;
 
 use self::response_body::ResponseBody;
 use super::error::SendError;
-use super::tls;
+use super::tls::client_auth;
 use crate::body::Body;
 use crate::config::Limits;
 use crate::headers;
@@ -34,17 +35,17 @@ use crate::protocol::interim::InterimRelay;
 pub(super) struct Connection {
     sender: SendRequest<QueuedData>,
     closed: Arc<AtomicBool>,
-    wants_client_certificate: Arc<AtomicBool>,
+    certificate_refusal: Arc<OnceLock<AlertDescription>>,
     /// Only its reference count is used.
     users: Arc<()>,
 }
 
 impl Connection {
     pub(super) async fn open(stream: Stream, limits: &Limits) -> Result<Self, h2::Error> {
-        let wants_client_certificate = Arc::<AtomicBool>::default();
+        let certificate_refusal = Arc::<OnceLock<_>>::default();
         let stream = AlertWatcher {
             stream,
-            wants_client_certificate: wants_client_certificate.clone(),
+            certificate_refusal: certificate_refusal.clone(),
         };
         let (sender, connection) = Builder::new()
             .initial_window_size(http2::STREAM_WINDOW)
@@ -64,7 +65,7 @@ impl Connection {
         Ok(Self {
             sender,
             closed,
-            wants_client_certificate,
+            certificate_refusal,
             users: Arc::new(()),
         })
     }
@@ -136,9 +137,9 @@ impl Connection {
         if error.is_go_away() || error.is_io() {
             self.retire();
         }
-        match error.is_io() && self.wants_client_certificate.load(Ordering::Relaxed) {
-            true => SendError::ClientCertificateRequired { was_sent },
-            false => SendError::Http2 { error, was_sent },
+        match self.certificate_refusal.get().filter(|_| error.is_io()) {
+            Some(&alert) => SendError::ClientCertificateRequired { alert, was_sent },
+            None => SendError::Http2 { error, was_sent },
         }
     }
 }
@@ -147,7 +148,7 @@ impl Connection {
 /// only the text of a read error.
 struct AlertWatcher {
     stream: Stream,
-    wants_client_certificate: Arc<AtomicBool>,
+    certificate_refusal: Arc<OnceLock<AlertDescription>>,
 }
 
 impl AsyncRead for AlertWatcher {
@@ -157,8 +158,10 @@ impl AsyncRead for AlertWatcher {
         buf: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
         let read = Pin::new(&mut self.stream).poll_read(cx, buf);
-        if matches!(&read, Poll::Ready(Err(error)) if tls::is_certificate_required(error)) {
-            self.wants_client_certificate.store(true, Ordering::Relaxed);
+        if let Poll::Ready(Err(error)) = &read
+            && let Some(alert) = client_auth::refusal(error)
+        {
+            self.certificate_refusal.get_or_init(|| alert);
         }
         read
     }
