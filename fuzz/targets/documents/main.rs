@@ -3,13 +3,14 @@
 #![no_main]
 
 use std::path::Path;
+use std::sync::Arc;
 
 use http::{HeaderMap, Method};
 use mock_asap_rules::document::Node;
 use mock_asap_rules::json::Json;
 use mock_asap_rules::{
-    ReadLimits, Request, RuleError, State, Stub, Url, from_json, parse, parse_duration, parse_size,
-    parse_with,
+    ReadLimits, Request, RuleError, SignerError, State, Stub, TokenSigner, Url, from_json, parse,
+    parse_duration, parse_size, parse_with,
 };
 use serde::de::IgnoredAny;
 
@@ -52,6 +53,18 @@ fn definition_reads_back(stub: &Stub) {
     assert_eq!(again[0].definition, stub.definition);
 }
 
+struct FakeSigner;
+
+impl TokenSigner for FakeSigner {
+    fn sign(&self, claims: &str) -> Result<String, SignerError> {
+        Ok(format!("head.{}.signature", claims.len()))
+    }
+
+    fn key_set(&self) -> Result<String, SignerError> {
+        Ok(r#"{"keys":[]}"#.into())
+    }
+}
+
 fn json_template_makes_json(stub: &Stub) {
     let Some(templates) = &stub.respond.templates else {
         return;
@@ -60,7 +73,13 @@ fn json_template_makes_json(stub: &Stub) {
     let headers = HeaderMap::new();
     let request =
         Request::new(&Method::POST, &url, &headers).with_body(br#"{"a":[1.10,"\"<",null]}"#, 100);
-    let rendered = templates.render(&request, Vec::new(), &State::default(), 4096);
+    let rendered = templates.render(
+        &request,
+        Vec::new(),
+        &State::default(),
+        Arc::new(FakeSigner),
+        4096,
+    );
     let Some(body) = rendered.ok().and_then(|rendered| rendered.body) else {
         return;
     };
