@@ -25,7 +25,7 @@ test("the table of commands has the binary's commands", () => {
 });
 
 test("the tables of flags have the proxy's flags, with their short forms and choices", () => {
-  const documented = flagRows.flatMap((row) => codeOf(row.Flag)).map((flag) => flag.replace(/ [A-Z:]+$/, ""));
+  const documented = flagRows.flatMap((row) => codeOf(row.Flag)).map((flag) => flag.replace(/ [A-Z:=]+$/, ""));
   const actual = flagsOf("").flatMap(({ name, short, choices }) => [
     choices ? `${name} ${choices.join("|")}` : name,
     ...(short ? [short] : []),
