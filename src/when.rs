@@ -13,8 +13,10 @@
 //! let writes = when::any([when::method("PUT"), when::method("DELETE")]).not(when::path("/session"));
 //! ```
 
+mod json_match;
 mod part;
 mod start;
+mod structure;
 mod text;
 
 use std::fmt;
@@ -25,6 +27,7 @@ use futures_util::FutureExt;
 use mock_asap_proxy::callback::Predicate;
 use serde::Serialize;
 
+pub use self::json_match::{JsonMatch, json_match};
 pub use self::part::{Part, part};
 pub use self::start::{
     all, any, any_request, delete, get, graphql, host, matching, matching_async, method, methods,
@@ -150,11 +153,6 @@ impl When {
     /// The body as text. A plain string matches as a substring.
     pub fn body(self, test: impl Into<Text>) -> Self {
         self.require(&["body"], test.into())
-    }
-
-    /// The body contains this JSON. Objects match as subsets, and arrays element by element.
-    pub fn json(self, value: impl Serialize) -> Self {
-        self.require(&["json"], Document::serialized(value))
     }
 
     /// The name of the GraphQL operation. A plain string must match exactly.

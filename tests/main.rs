@@ -24,6 +24,7 @@ mod graphql_batches;
 mod guards;
 mod har;
 mod journal;
+mod json_and_xml;
 mod layers;
 mod library;
 mod life_cycle;

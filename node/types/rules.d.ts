@@ -43,7 +43,19 @@ export type When = {
   body?: Test;
   /** JSON that the body must contain. Objects may have more keys, arrays are compared item by item, and numbers by value. */
   json?: unknown;
+  json_match?: JsonMatch;
+  /** Tests of a JSON body, by JSONPath (RFC 9535). One selected value must pass. A bare value is compared as for `json`. */
+  jsonpath?: { [name: string]: Test | ReadonlyArray<unknown> | null | {
+    /** JSON that the value must contain, such as an object. */
+    json: unknown;
+  } };
   graphql?: Graphql;
+  /** Tests of an XML body, by XPath 1.0. One selected node's text, or else the result, must pass. A name without a prefix fits any namespace. */
+  xpath?: { [name: string]: Test };
+  /** The namespace of each prefix in `xpath` and `xml`, here and in the conditions inside this one. */
+  xmlns?: { [name: string]: string };
+  /** XML that the body must equal, but for white space, prefixes, comments and the order of attributes. */
+  xml?: string;
   /** Conditions that must all match. */
   all?: ReadonlyArray<When>;
   /** Conditions of which at least one must match. */
@@ -85,6 +97,8 @@ export type Respond = {
   status?: number;
   /** Response headers to set. A list repeats a header, and null removes it. */
   headers?: Headers;
+  /** Trailers to send after the body. A list repeats a trailer. */
+  trailers?: Trailers;
   /** True renders Jinja templates in `text`, `html`, `json` and `headers`, with the variables `request` and `state`. */
   template?: boolean;
   /** False turns automatic CORS off; true turns it on for a real server's response too. */
@@ -113,6 +127,14 @@ export type Part = {
   json?: unknown;
 };
 
+/** How the `json` beside it is compared, at any depth. */
+export type JsonMatch = {
+  /** Whether an object in the body may have more keys. */
+  extra_keys?: boolean;
+  /** Whether an array's items may come in any order. Each must have a partner of its own. */
+  any_order?: boolean;
+};
+
 /** A GraphQL request. */
 export type Graphql = {
   /** The operation's name. A bare string must equal it. */
@@ -127,12 +149,18 @@ export type Static = {
   strip?: string;
   /** The folder. A relative path starts at the rule file. */
   dir: string;
+  /** The file in `dir` that answers a missing path when `Accept` lists HTML, as a single-page app needs. */
+  fallback?: string;
+  /** True means that a missing file comes from the real server. */
+  passthrough?: boolean;
 };
 
 /** Forwards the request to a real server. `{}` uses the one in the request's URL. */
 export type Forward = {
-  /** Another server to send the request to, as `scheme://host[:port]`. */
+  /** Another server to send the request to, as `scheme://host[:port][/path]`. The request's path follows that path. */
   to?: string;
+  /** What to cut from the start of the request's path. */
+  strip?: string;
   /** Request headers to set. A list repeats a header, and null removes it. */
   headers?: Headers;
   /** How long to wait for the server: `250ms`, `1.5s`, `2m`, or a number of milliseconds. */
@@ -141,7 +169,7 @@ export type Forward = {
   retries?: number;
 };
 
-/** The exchange with the real server, with its JSON edited. Combines with `forward`. */
+/** The exchange with the real server, with a body edited. Combines with `forward`. */
 export type Transform = {
   /** The change to the request's body. */
   request?: Edit;
@@ -172,6 +200,8 @@ export type Websocket = {
 };
 
 export type Headers = { [name: string]: string | number | boolean | ReadonlyArray<string | number | boolean> | null };
+
+export type Trailers = { [name: string]: string | number | boolean | ReadonlyArray<string | number | boolean> };
 
 /** Responds to cheat codes typed into the application; any other input goes to the real server. */
 export type Backdoor = {
@@ -214,7 +244,7 @@ export type Comparison = {
   ignore_case?: boolean;
 };
 
-/** One change to a JSON body. */
+/** One change to a JSON body, or `replace` and `inject` for text. */
 export type Edit = {
   /** A JSON Merge Patch (RFC 7396): keys to set, with null for those to remove. */
   merge?: unknown;
@@ -233,6 +263,9 @@ export type Edit = {
   jq?: string | number | boolean;
   /** The name of a callback in the test code, which edits the JSON. */
   callback?: string;
+  /** Replacements in the body's text: one, or a list that is applied in order. */
+  replace?: Replacement | ReadonlyArray<Replacement>;
+  inject?: Inject;
 };
 
 /** What to send: one message, or a list. */
@@ -258,6 +291,24 @@ export type Input = {
 
 /** A time such as `250ms` or `2s`; a bare number is milliseconds. */
 export type Duration = string | number;
+
+/** Replaces each occurrence of `text`, or each match of `regex`. */
+export type Replacement = {
+  /** The text to find. */
+  text?: string | number | boolean;
+  /** The regular expression to find. */
+  regex?: string | number | boolean;
+  /** What takes its place. After `regex`, `$1` is a group; after `text`, it is all literal. */
+  with: string | number | boolean;
+};
+
+/** HTML to add to a page. */
+export type Inject = {
+  /** HTML for the page's `<head>`. */
+  head?: string | number | boolean;
+  /** HTML for the page's `<body>`. */
+  body?: string | number | boolean;
+};
 
 /** Bare text, or one of `text`, `json`, `base64` and `close`. */
 export type Message = {

@@ -12,7 +12,7 @@ export interface Stub extends Omit<rules.Stub, "respond"> {
 }
 
 export interface Respond extends Omit<rules.Respond, "transform"> {
-  /** Forwards to the real server, and edits the JSON of the request or the response. Combines with `forward`. */
+  /** Forwards to the real server, and edits the body of the request or the response. Combines with `forward`. */
   transform?: { request?: rules.Edit | Transformer; response?: rules.Edit | Transformer };
 }
 

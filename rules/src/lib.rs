@@ -11,11 +11,13 @@
 //! # Ok::<(), mock_asap_rules::RuleError>(())
 //! ```
 
+mod budget;
 pub mod capture;
 mod charset;
 pub mod document;
 mod error;
 mod explain;
+mod expression;
 mod file;
 pub mod har;
 mod index;
@@ -40,6 +42,7 @@ mod url;
 mod verification;
 mod warning;
 mod when;
+mod xml;
 
 pub use self::charset::{Charset, EncodeError};
 pub use self::error::RuleError;

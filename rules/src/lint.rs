@@ -9,6 +9,7 @@ mod headers;
 mod method;
 mod modifiers;
 mod named;
+mod selection;
 mod spelling;
 mod streams;
 mod templates;

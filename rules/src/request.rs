@@ -8,6 +8,7 @@ mod multipart;
 mod pairs;
 mod part_head;
 mod partial_json;
+mod xml;
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
@@ -20,6 +21,7 @@ pub(crate) use self::graphql::{Operation, Operations};
 pub use self::multipart::Multipart;
 pub(crate) use self::pairs::Pairs;
 pub(crate) use self::partial_json::PartialJson;
+pub(crate) use self::xml::XmlBody;
 use crate::json::{Json, JsonError};
 use crate::state::State;
 use crate::url::{self, Url};
@@ -61,6 +63,7 @@ struct Decoded {
     json: OnceCell<Result<Json, JsonError>>,
     partial_json: OnceCell<PartialJson>,
     operations: OnceCell<Option<Operations>>,
+    xml: OnceCell<XmlBody>,
 }
 
 impl<'a> Request<'a> {

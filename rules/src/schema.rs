@@ -16,6 +16,7 @@ mod tests {
         ("stub", "[@]"),
         ("when", "when: @"),
         ("comparison", "when: {url: @}"),
+        ("json_match", "when: {json: 1, json_match: @}"),
         ("graphql", "when: {graphql: @}"),
         ("respond", "respond: @"),
         ("static", "respond: {static: @}"),

@@ -9,73 +9,71 @@ mod form;
 mod graphql;
 mod host;
 mod json;
+mod json_path;
 mod list;
 mod logic;
+mod matcher;
 mod message;
 mod method;
 mod named;
 mod part;
 mod port;
 mod scheme;
+mod selection;
 mod shadow;
 mod state;
 mod text;
 mod url;
 mod verdict;
+mod xml;
+mod xmlns;
+mod xpath;
 
 use std::fmt::Debug;
 
 use http::Method;
 
-use self::body::BodyTest;
-use self::form::FormTest;
-use self::graphql::GraphqlTest;
-use self::host::HostTest;
-use self::json::JsonTest;
-use self::list::ListTest;
-use self::logic::{Any, Not};
+use self::matcher::Matcher;
 pub use self::message::MessageTest;
-use self::method::MethodTest;
-use self::named::{Collection, NamedTest};
-use self::port::PortTest;
-use self::scheme::SchemeTest;
-use self::state::StateTest;
 pub(crate) use self::url::UrlPart;
-use self::url::UrlTest;
 pub use self::verdict::Verdict;
-use crate::document::{DocumentError, Key, Node, Value};
-use crate::explain::{Check, Subject};
+use crate::document::{DocumentError, Node};
+use crate::explain::Check;
 use crate::index::Requirement;
 use crate::request::Request;
+use crate::xml::Prefixes;
 
 /// The fields of a `when`, in the order that they are tested and explained: the cheap ones first.
 pub(crate) const FIELDS: &[&str] = &[
-    "method", "scheme", "host", "port", "url", "target", "path", "query", "headers", "cookies",
-    "state", "form", "body", "json", "graphql", "all", "any", "not",
+    "method",
+    "scheme",
+    "host",
+    "port",
+    "url",
+    "target",
+    "path",
+    "query",
+    "headers",
+    "cookies",
+    "state",
+    "form",
+    "body",
+    "json",
+    "json_match",
+    "jsonpath",
+    "graphql",
+    "xpath",
+    "xmlns",
+    "xml",
+    "all",
+    "any",
+    "not",
 ];
 
 /// Conditions that a request must all meet. The default has none, and matches every request.
 #[derive(Clone, Debug, Default)]
 pub struct When {
     matchers: Vec<Matcher>,
-}
-
-#[derive(Clone, Debug)]
-enum Matcher {
-    Method(MethodTest),
-    Scheme(SchemeTest),
-    Host(HostTest),
-    Port(PortTest),
-    Url(UrlTest),
-    Named(Box<NamedTest>),
-    List(Box<ListTest>),
-    Form(Box<FormTest>),
-    State(Box<StateTest>),
-    Body(BodyTest),
-    Json(JsonTest),
-    Graphql(Box<GraphqlTest>),
-    Any(Any),
-    Not(Not),
 }
 
 /// What every matcher does.
@@ -96,11 +94,17 @@ trait Condition: Debug {
 impl When {
     /// Reads and compiles a `when`, and rejects one that can never match.
     pub fn read(node: &Node) -> Result<Self, DocumentError> {
-        let fields = node.fields(FIELDS)?;
+        Self::read_with(node, &Prefixes::default())
+    }
+
+    /// `outer` has the `xmlns` of each `when` around this one.
+    fn read_with(when: &Node, outer: &Prefixes) -> Result<Self, DocumentError> {
+        let fields = when.fields(FIELDS)?;
+        let prefixes = xmlns::read(when, outer)?;
         let mut matchers = Vec::new();
         for name in FIELDS {
             if let Some(node) = fields.get(name) {
-                matchers.extend(Matcher::read(name, node)?);
+                matchers.extend(Matcher::read(name, node, when, &prefixes)?);
             }
         }
         matchers.sort_by_key(|matcher| matcher.condition().reads_body());
@@ -139,6 +143,9 @@ impl When {
             | Matcher::Form(_)
             | Matcher::Body(_)
             | Matcher::Json(_)
+            | Matcher::JsonPath(_)
+            | Matcher::Xpath(_)
+            | Matcher::Xml(_)
             | Matcher::Graphql(_) => false,
         })
     }
@@ -180,6 +187,9 @@ impl When {
             | Matcher::State(_)
             | Matcher::Body(_)
             | Matcher::Json(_)
+            | Matcher::JsonPath(_)
+            | Matcher::Xpath(_)
+            | Matcher::Xml(_)
             | Matcher::Graphql(_)
             | Matcher::Not(_) => false,
         };
@@ -224,65 +234,6 @@ impl When {
 
     fn conditions(&self) -> impl Iterator<Item = &dyn Condition> {
         self.matchers.iter().map(Matcher::condition)
-    }
-}
-
-impl Matcher {
-    fn read(field: &str, node: &Node) -> Result<Vec<Self>, DocumentError> {
-        Ok(vec![match field {
-            "method" => Self::Method(MethodTest::read(node)?),
-            "scheme" => Self::Scheme(SchemeTest::read(node)?),
-            "host" => Self::Host(HostTest::read(node)?),
-            "port" => Self::Port(PortTest::read(node)?),
-            "url" => Self::Url(UrlTest::read(UrlPart::Url, node)?),
-            "target" => Self::Url(UrlTest::read(UrlPart::Target, node)?),
-            "path" => Self::Url(UrlTest::read(UrlPart::Path, node)?),
-            "query" | "headers" | "cookies" | "state" | "form" => {
-                let read = |(key, node): &(_, _)| Self::read_named(field, key, node);
-                return node.map()?.iter().map(read).collect();
-            }
-            "body" => Self::Body(BodyTest::read(node)?),
-            "json" => Self::Json(JsonTest::read(node)?),
-            "graphql" => Self::Graphql(Box::new(GraphqlTest::read(node)?)),
-            "all" => return logic::read_all(node),
-            "any" => Self::Any(Any::read(node)?),
-            "not" => Self::Not(Not::read(node)?),
-            _ => return Err(node.invalid(format!("unknown field `{field}`"))),
-        }])
-    }
-
-    /// Reads one entry of a field that maps names to tests.
-    fn read_named(field: &str, key: &Key, node: &Node) -> Result<Self, DocumentError> {
-        let named = |collection| NamedTest::read(collection, key, node).map(Box::new);
-        let list = |subject, items| ListTest::read(subject, key, items).map(Box::new);
-        Ok(match (field, &node.value) {
-            ("query", Value::List(items)) => Self::List(list(Subject::Query, items)?),
-            ("query", _) => Self::Named(named(Collection::Query)?),
-            ("headers", _) => Self::Named(named(Collection::Headers)?),
-            ("cookies", _) => Self::Named(named(Collection::Cookies)?),
-            ("form", Value::List(items)) => Self::List(list(Subject::Form, items)?),
-            ("form", _) => Self::Form(Box::new(FormTest::read(key, node)?)),
-            _ => Self::State(Box::new(StateTest::read(key, node)?)),
-        })
-    }
-
-    fn condition(&self) -> &dyn Condition {
-        match self {
-            Self::Method(test) => test,
-            Self::Scheme(test) => test,
-            Self::Host(test) => test,
-            Self::Port(test) => test,
-            Self::Url(test) => test,
-            Self::Named(test) => &**test,
-            Self::List(test) => &**test,
-            Self::Form(test) => &**test,
-            Self::State(test) => &**test,
-            Self::Body(test) => test,
-            Self::Json(test) => test,
-            Self::Graphql(test) => &**test,
-            Self::Any(test) => test,
-            Self::Not(test) => test,
-        }
     }
 }
 

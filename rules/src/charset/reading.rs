@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 use http::HeaderMap;
 
 use super::Charset;
@@ -22,6 +22,10 @@ impl Charset {
 
     pub(crate) fn is_single_byte(self) -> bool {
         self.encoding.is_single_byte()
+    }
+
+    pub(crate) fn is_utf8(self) -> bool {
+        self.encoding == UTF_8
     }
 
     pub(crate) fn is_utf16(self) -> bool {

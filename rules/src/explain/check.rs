@@ -64,6 +64,12 @@ pub enum Subject {
     Body,
     /// The JSON body, or a value in it.
     Json,
+    /// What a JSONPath selects.
+    JsonPath,
+    /// The result of an XPath.
+    Xpath,
+    /// The XML body, or a place in it.
+    Xml,
     /// A GraphQL operation.
     Graphql,
     /// An alternative of `any` that has no conditions.
@@ -170,6 +176,9 @@ impl Subject {
             Self::Form => "form",
             Self::Body => "body",
             Self::Json => "json",
+            Self::JsonPath => "jsonpath",
+            Self::Xpath => "xpath",
+            Self::Xml => "xml",
             Self::Graphql => "graphql",
             Self::Any => "any",
             Self::Message => "message",

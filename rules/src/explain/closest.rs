@@ -132,7 +132,7 @@ fn weight(check: &Check) -> f32 {
         Subject::Url | Subject::Target | Subject::Path => 3.0,
         Subject::Host => 2.0,
         // A body that is not JSON, or has another shape, is further off than one wrong value.
-        Subject::Json
+        Subject::Json | Subject::Xml
             if check.verdict == Verdict::No && !check.is_part && !check.is_alternative =>
         {
             2.0

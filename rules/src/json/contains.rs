@@ -1,47 +1,100 @@
-//! Whether a body contains the JSON that a stub expects, and where it differs.
+//! Whether a body contains the JSON that a stub expects.
+
+mod differences;
+mod pairing;
 
 use std::collections::HashMap;
 
-use super::{Json, decimal, string};
+pub use self::differences::Difference;
+use self::pairing::Leftovers;
+use super::{Json, decimal};
+use crate::budget::{Budget, BudgetError};
 
 /// Up to this many look-ups, a linear search of an object is as fast as building a hash map.
 const MAX_LINEAR_LOOKUPS: usize = 32;
 
-/// A place where a document does not contain what was expected.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Difference<'a> {
-    /// The place as a jq path, such as `.items[0].id`; `.` is the whole document.
-    pub path: String,
-    /// What was expected there.
-    pub expected: &'a Json,
-    /// What is there, unless the key is missing.
-    pub actual: Option<&'a Json>,
+/// How a document may differ from what is expected, at any depth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct JsonMatch {
+    pub(crate) extra_keys: bool,
+    pub(crate) any_order: bool,
+}
+
+impl Default for JsonMatch {
+    fn default() -> Self {
+        Self {
+            extra_keys: true,
+            any_order: false,
+        }
+    }
+}
+
+impl JsonMatch {
+    pub(crate) const EQUAL: Self = Self {
+        extra_keys: false,
+        any_order: false,
+    };
+
+    pub(crate) fn test(
+        self,
+        actual: &Json,
+        expected: &Json,
+        budget: &Budget,
+    ) -> Result<bool, BudgetError> {
+        budget.spend(1)?;
+        match (actual, expected) {
+            (Json::Object(members), Json::Object(expected)) => {
+                if !self.extra_keys && members.len() != expected.len() {
+                    return Ok(false);
+                }
+                budget.spend(members.len() / 4)?;
+                let find = actual.member_lookup(expected.len());
+                for (key, expected) in expected {
+                    match find(key) {
+                        Some(value) if self.test(value, expected, budget)? => {}
+                        _ => return Ok(false),
+                    }
+                }
+                Ok(true)
+            }
+            (Json::Array(items), Json::Array(expected)) if items.len() != expected.len() => {
+                Ok(false)
+            }
+            (Json::Array(items), Json::Array(expected)) if self.any_order => {
+                let leftovers = Leftovers::of(items, expected, self, 1, budget)?;
+                Ok(leftovers.expected.is_empty())
+            }
+            (Json::Array(items), Json::Array(expected)) => {
+                for (item, expected) in items.iter().zip(expected) {
+                    if !self.test(item, expected, budget)? {
+                        return Ok(false);
+                    }
+                }
+                Ok(true)
+            }
+            (Json::Number(a), Json::Number(b)) => {
+                budget.spend((a.len() + b.len()) / 16)?;
+                Ok(decimal::equal(a, b))
+            }
+            (Json::String(a), Json::String(b)) => {
+                budget.spend(a.len().min(b.len()) / 64)?;
+                Ok(a == b)
+            }
+            _ => Ok(actual == expected),
+        }
+    }
+
+    /// Whether it allows all that `other` does.
+    pub(crate) fn allows(self, other: Self) -> bool {
+        (self.extra_keys || !other.extra_keys) && (self.any_order || !other.any_order)
+    }
 }
 
 impl Json {
     /// Whether this contains `expected`. An object may have more members. An array must have the
     /// same length, and is compared element by element. Numbers are compared by exact value.
     pub fn contains(&self, expected: &Json) -> bool {
-        match (self, expected) {
-            (Json::Object(_), Json::Object(expected)) => {
-                let find = self.member_lookup(expected.len());
-                (expected.iter())
-                    .all(|(key, expected)| find(key).is_some_and(|value| value.contains(expected)))
-            }
-            (Json::Array(items), Json::Array(expected)) => {
-                items.len() == expected.len()
-                    && items.iter().zip(expected).all(|(a, b)| a.contains(b))
-            }
-            (Json::Number(a), Json::Number(b)) => decimal::equal(a, b),
-            _ => self == expected,
-        }
-    }
-
-    /// Where [`Json::contains`] fails. It is empty exactly when that returns `true`.
-    pub fn differences<'a>(&'a self, expected: &'a Json) -> Vec<Difference<'a>> {
-        let mut found = Vec::new();
-        collect_differences(Some(self), expected, "", &mut found);
-        found
+        JsonMatch::default().test(self, expected, &Budget::unlimited()) == Ok(true)
     }
 
     /// A [`Json::get`] that takes linear time in total for this many look-ups.
@@ -56,42 +109,5 @@ impl Json {
             Some(index) => index.get(name).copied(),
             None => self.get(name),
         }
-    }
-}
-
-fn collect_differences<'a>(
-    actual: Option<&'a Json>,
-    expected: &'a Json,
-    path: &str,
-    found: &mut Vec<Difference<'a>>,
-) {
-    match (actual, expected) {
-        (Some(object @ Json::Object(_)), Json::Object(members)) => {
-            let find = object.member_lookup(members.len());
-            for (key, expected) in members {
-                collect_differences(find(key), expected, &member_path(path, key), found);
-            }
-        }
-        (Some(Json::Array(items)), Json::Array(expected)) if items.len() == expected.len() => {
-            for (index, (item, expected)) in items.iter().zip(expected).enumerate() {
-                collect_differences(Some(item), expected, &format!("{path}[{index}]"), found);
-            }
-        }
-        (Some(actual), _) if actual.contains(expected) => {}
-        _ => found.push(Difference {
-            path: format!(".{}", path.strip_prefix('.').unwrap_or(path)),
-            expected,
-            actual,
-        }),
-    }
-}
-
-fn member_path(parent: &str, key: &str) -> String {
-    let is_identifier = key.starts_with(|c: char| !c.is_ascii_digit())
-        && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-    if is_identifier {
-        format!("{parent}.{key}")
-    } else {
-        format!("{parent}[{}]", string::quote(key))
     }
 }

@@ -13,10 +13,12 @@ pub(super) fn check_json_test(lint: &mut Lint, json: &Node) {
     }
     check_stringified(lint, "json", json);
     let mut entries = json.entries().iter();
-    if let Some((key, value)) = entries.find(|(key, _)| key.name.starts_with("$.")) {
+    if let Some((key, value)) =
+        entries.find(|(key, _)| key.name.starts_with("$.") || key.name.starts_with("$["))
+    {
         let name = quote(&key.name);
         let message =
-            format!("{name} is a key here, not a JSONPath; nest the keys as the body does");
+            format!("{name} is a key here, not a JSONPath; write `jsonpath` in place of `json`");
         lint.warn(value, message);
     }
     if let Some(node) =

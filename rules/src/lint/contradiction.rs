@@ -24,6 +24,12 @@ pub(super) fn check(lint: &mut Lint, when: &Node) {
             "a body is not both a `form` and `json`; to match either, put them under `any`";
         lint.warn(form, message);
     }
+    if let Some(xml) = find(when, "xpath").or_else(|| find(when, "xml"))
+        && (json.is_some() || find(when, "jsonpath").is_some())
+    {
+        let message = "a body is not both XML and JSON; to match either, put them under `any`";
+        lint.warn(xml, message);
+    }
     if let Some(body) = find(when, "body") {
         check_body(lint, body, json, form);
     }

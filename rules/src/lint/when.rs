@@ -1,7 +1,7 @@
 //! Walks a `when`, and hands each field to its checks.
 
 use super::text_test::{self, Kind, TextTest};
-use super::{Lint, body, contradiction, method, named, url};
+use super::{Lint, body, contradiction, method, named, selection, url};
 use crate::document::{Node, quote};
 
 pub(super) fn check(lint: &mut Lint, when: &Node) {
@@ -30,6 +30,8 @@ fn check_fields(lint: &mut Lint, when: &Node) {
             }
             "body" => check_free_text(lint, node),
             "json" => body::check_json_test(lint, node),
+            "jsonpath" => selection::check_jsonpath(lint, node),
+            "xpath" => selection::check_xpath(lint, node),
             "graphql" => check_graphql(lint, node),
             "all" => (node.one_or_list().iter()).for_each(|when| check_fields(lint, when)),
             "any" => (node.one_or_list().iter()).for_each(|when| check(lint, when)),

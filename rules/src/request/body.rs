@@ -5,12 +5,23 @@ use std::borrow::Cow;
 use http::header::CONTENT_LENGTH;
 
 use super::{Form, Multipart, Pairs, PartialJson, Request};
+use crate::budget::Budget;
 use crate::charset::{Charset, known_text};
 use crate::json::{Json, JsonError};
 
 impl Request<'_> {
     pub(crate) fn is_body_whole(&self) -> bool {
         self.is_body_whole
+    }
+
+    /// How much of the body is known.
+    pub(crate) fn body_bytes(&self) -> usize {
+        self.body.map_or(0, <[u8]>::len)
+    }
+
+    /// The work that one test may do on the body.
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::for_body(self.body_bytes())
     }
 
     /// The whole body as text.
@@ -67,6 +78,12 @@ impl Request<'_> {
                 }
             }
         })
+    }
+
+    /// The value at the body's start, if it has ended and none of it is too deep. If the body is
+    /// JSON at all, it is this.
+    pub(crate) fn ended_json(&self) -> Option<&Json> {
+        self.partial_json().exact(self.max_json_depth)
     }
 
     /// Parses JSON in a field. `Err` has what is known if it is cut short or too deep.
@@ -142,7 +159,7 @@ impl Request<'_> {
     }
 
     /// Its client may send nothing until the server has spoken, so its first byte cannot be awaited.
-    fn is_grpc_stream(&self) -> bool {
+    pub(super) fn is_grpc_stream(&self) -> bool {
         let rest = self.content_type().strip_prefix(b"application/grpc");
         matches!(rest, Some([] | [b'+' | b';', ..])) && !self.headers.contains_key(CONTENT_LENGTH)
     }

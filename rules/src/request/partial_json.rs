@@ -43,6 +43,14 @@ impl PartialJson {
         Json::parse(&pruned(json, max_depth), max_depth).map_or(Self::Impossible, Self::Outline)
     }
 
+    /// An outline that is too shallow for anything to have been left out.
+    pub(super) fn exact(&self, max_depth: usize) -> Option<&Json> {
+        match self {
+            Self::Outline(outline) if depth(outline) < max_depth => Some(outline),
+            _ => None,
+        }
+    }
+
     /// Whether the whole may turn out to contain `expected`.
     pub(crate) fn may_contain(&self, expected: &Json) -> bool {
         match self {
@@ -63,6 +71,14 @@ impl PartialJson {
     pub(crate) fn outline_may_contain(outline: &Json, expected: &Json) -> bool {
         let differences = outline.differences(expected);
         (differences.iter()).all(|difference| difference.actual == Some(&Json::Null))
+    }
+}
+
+fn depth(json: &Json) -> usize {
+    match json {
+        Json::Array(items) => 1 + items.iter().map(depth).max().unwrap_or(0),
+        Json::Object(members) => 1 + members.iter().map(|(_, it)| depth(it)).max().unwrap_or(0),
+        _ => 0,
     }
 }
 

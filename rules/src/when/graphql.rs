@@ -55,6 +55,7 @@ impl GraphqlTest {
                 ".variables",
                 &operation.variables,
                 expected,
+                &operation.variables.differences(expected),
                 &mut checks,
             );
         }

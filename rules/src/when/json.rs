@@ -1,153 +1,117 @@
-//! `json`.
+//! `json` and `json_match`.
 
+mod check;
+
+pub(super) use self::check::{compare, describe_expected, unparsed, value_hint};
 use super::{Condition, Verdict};
+use crate::budget::{Budget, BudgetError};
 use crate::document::{DocumentError, Node};
-use crate::explain::{self, Check, Expectation, Subject};
-use crate::json::{Difference, Json, JsonError};
-use crate::request::Request;
-
-/// An explanation lists no more differences than this.
-const MAX_LISTED: usize = 5;
+use crate::explain::{Check, Subject};
+use crate::json::{Json, JsonError, JsonMatch};
+use crate::request::{PartialJson, Request};
 
 #[derive(Clone, Debug)]
-pub(super) struct JsonTest(pub(super) Json);
+pub(super) struct JsonTest {
+    expected: Json,
+    how: JsonMatch,
+}
 
 impl JsonTest {
-    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
-        node.to_json().map(Self)
+    pub(super) fn read(node: &Node, json_match: Option<&Node>) -> Result<Self, DocumentError> {
+        let mut how = JsonMatch::default();
+        if let Some(json_match) = json_match {
+            let fields = json_match.fields(&["extra_keys", "any_order"])?;
+            let flag = |name| fields.read_with(name, Node::boolean);
+            how.extra_keys = flag("extra_keys")?.unwrap_or(how.extra_keys);
+            how.any_order = flag("any_order")?.unwrap_or(how.any_order);
+        }
+        let expected = node.to_json()?;
+        Ok(Self { expected, how })
     }
+
+    /// Whether every request that passes `other` is certain to pass this too.
+    pub(super) fn covers(&self, other: &Self) -> bool {
+        self.how.allows(other.how) && self.passes(&other.expected, 0) == Ok(true)
+    }
+
+    fn passes(&self, json: &Json, body_bytes: usize) -> Result<bool, BudgetError> {
+        (self.how).test(json, &self.expected, &self.budget(body_bytes))
+    }
+
+    fn budget(&self, body_bytes: usize) -> Budget {
+        match self.how.any_order {
+            true => Budget::for_body(body_bytes),
+            false => Budget::unlimited(),
+        }
+    }
+
+    /// For a body that has not ended, or is too deep to parse.
+    fn may_pass(&self, request: &Request) -> bool {
+        if let Some(json) = request.ended_json() {
+            return self.passes(json, request.body_bytes()) != Ok(false);
+        }
+        match request.partial_json() {
+            // An outline is compared by position, so only its type can be relied on.
+            PartialJson::Outline(outline) if self.how.any_order => {
+                std::mem::discriminant(outline) == std::mem::discriminant(&self.expected)
+            }
+            partial => partial.may_contain(&self.expected),
+        }
+    }
+}
+
+/// The error for a `json_match` that has nothing to adjust.
+pub(super) fn lone_match(json_match: &Node) -> DocumentError {
+    json_match
+        .invalid("`json_match` has no `json` beside it")
+        .hint("it says how the `json` of the same `when` is compared")
 }
 
 impl Condition for JsonTest {
     fn test(&self, request: &Request) -> Verdict {
         match request.json() {
-            Some(Ok(json)) => json.contains(&self.0).into(),
+            Some(Ok(json)) => (self.passes(json, request.body_bytes()) == Ok(true)).into(),
             Some(Err(JsonError::NotJson(_))) => Verdict::No,
-            _ if request.partial_json().may_contain(&self.0) => Verdict::Unknown,
+            _ if self.may_pass(request) => Verdict::Unknown,
             _ => Verdict::No,
         }
     }
 
     fn explain(&self, request: &Request, checks: &mut Vec<Check>) {
-        if let Some(Ok(json)) = request.json() {
-            return compare(Subject::Json, "", json, &self.0, checks);
+        let (subject, expected) = (Subject::Json, describe_expected(&self.expected));
+        let Some(Ok(json)) = request.json() else {
+            return checks.push(unparsed(subject, expected, request, self.test(request)));
+        };
+        let bytes = request.body_bytes();
+        let differences = match self.passes(json, bytes) {
+            Ok(true) => Vec::new(),
+            Ok(false) => (self.how).differences(json, &self.expected, &self.budget(bytes)),
+            Err(error) => {
+                return checks.push(Check::new(
+                    subject,
+                    expected,
+                    error.to_string(),
+                    Verdict::No,
+                ));
+            }
+        };
+        let first = checks.len();
+        compare(subject, "", json, &self.expected, &differences, checks);
+        let unordered = JsonMatch {
+            any_order: true,
+            ..self.how
+        };
+        if !self.how.any_order
+            && !differences.is_empty()
+            && unordered.test(json, &self.expected, &request.budget()) == Ok(true)
+            && let Some(check) = checks.get_mut(first)
+        {
+            let hint = "only the order differs; `json_match: {any_order: true}` allows that";
+            check.hint = Some(hint.to_owned());
         }
-        let (expected, verdict) = (describe_expected(&self.0), self.test(request));
-        let body = || explain::quoted(request.known_text().unwrap_or_default());
-        checks.push(match request.json() {
-            Some(Err(_)) if request.body_text() == Some("") => {
-                Check::absent(Subject::Json, expected, verdict)
-            }
-            Some(Err(error)) => {
-                let actual = format!("{} ({})", body(), explain::printable(error));
-                Check::new(Subject::Json, expected, actual, verdict)
-            }
-            _ if verdict == Verdict::Unknown => Check::unknown(Subject::Json, expected),
-            _ => Check::new(
-                Subject::Json,
-                expected,
-                format!("starts {}", body()),
-                verdict,
-            ),
-        });
     }
 
     fn reads_body(&self) -> bool {
         true
     }
-}
-
-pub(super) fn describe_expected(expected: &Json) -> String {
-    format!("holds {}", explain::printable(expected))
-}
-
-/// Adds a check for each value that differs, or a single passing check if none does.
-///
-/// `root` is the path from the subject to the JSON, such as `.variables`.
-pub(super) fn compare(
-    subject: Subject,
-    root: &str,
-    actual: &Json,
-    expected: &Json,
-    checks: &mut Vec<Check>,
-) {
-    let differences = actual.differences(expected);
-    if differences.is_empty() {
-        let actual = explain::printable(actual);
-        checks
-            .push(Check::new(subject, describe_expected(expected), actual, Verdict::Yes).at(root));
-    }
-    for difference in differences.iter().take(MAX_LISTED) {
-        let path = difference.path.as_str();
-        let path = if path == "." || path.starts_with(".[") {
-            &path[1..]
-        } else {
-            path
-        };
-        let expected = explain::printable(difference.expected);
-        let check = match difference.actual {
-            Some(value) => Check::new(subject, expected, explain::printable(value), Verdict::No),
-            None => Check::absent(subject, expected, Verdict::No),
-        };
-        let check = check.at(root).at(&explain::printable(path));
-        checks.push((check.expecting(Expectation::Exact)).with_hint(hint(difference, actual)));
-    }
-    if differences.len() > MAX_LISTED {
-        let more = format!("{} more differences", differences.len() - MAX_LISTED);
-        checks.push(Check::new(subject, "...", more, Verdict::No).at(root));
-    }
-}
-
-fn hint(difference: &Difference, document: &Json) -> Option<String> {
-    let Some(actual) = difference.actual else {
-        return similar_key(&difference.path, document);
-    };
-    match (difference.expected, actual) {
-        (Json::String(a), Json::String(b)) if a.eq_ignore_ascii_case(b) => {
-            Some("only letter case differs".to_owned())
-        }
-        (Json::Array(a), Json::Array(b)) => Some(format!(
-            "arrays must be of the same length: expected {}, found {}",
-            a.len(),
-            b.len()
-        )),
-        (Json::String(text), other @ (Json::Number(_) | Json::Bool(_) | Json::Null))
-        | (other @ (Json::Number(_) | Json::Bool(_) | Json::Null), Json::String(text))
-            if *text == other.to_string() =>
-        {
-            let (expected, found) = (kind(difference.expected), kind(actual));
-            Some(format!(
-                "only the type differs: expected {expected}, found {found}"
-            ))
-        }
-        _ => None,
-    }
-}
-
-fn kind(json: &Json) -> &'static str {
-    match json {
-        Json::Null => "null",
-        Json::Bool(_) => "a boolean",
-        Json::Number(_) => "a number",
-        Json::String(_) => "a string",
-        Json::Array(_) => "an array",
-        Json::Object(_) => "an object",
-    }
-}
-
-/// Looks for a key similar to the missing one in the same object. A path with a quoted key is not
-/// followed.
-fn similar_key(path: &str, document: &Json) -> Option<String> {
-    let (parents, key) = path.rsplit_once('.').filter(|_| !path.contains('"'))?;
-    let mut steps = parents
-        .split(['.', '[', ']'])
-        .filter(|step| !step.is_empty());
-    let parent = steps.try_fold(document, |json, step| match json {
-        Json::Array(items) => items.get(step.parse::<usize>().ok()?),
-        _ => json.get(step),
-    })?;
-    let Json::Object(members) = parent else {
-        return None;
-    };
-    explain::similar_name(key, members.iter().map(|(name, _)| name.as_str()))
 }

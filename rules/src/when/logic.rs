@@ -5,26 +5,30 @@ use crate::document::{DocumentError, Node};
 use crate::explain::{self, Check, Expectation, Subject};
 use crate::index::{self, Requirement};
 use crate::request::Request;
+use crate::xml::Prefixes;
 
 /// A request must match every field of a `when` anyway, so the conditions under `all` are simply
 /// added to them.
-pub(super) fn read_all(node: &Node) -> Result<Vec<Matcher>, DocumentError> {
-    let whens = read_list(node)?;
+pub(super) fn read_all(node: &Node, prefixes: &Prefixes) -> Result<Vec<Matcher>, DocumentError> {
+    let whens = read_list(node, prefixes)?;
     Ok(whens.into_iter().flat_map(|when| when.matchers).collect())
 }
 
-fn read_list(node: &Node) -> Result<Vec<When>, DocumentError> {
+fn read_list(node: &Node, prefixes: &Prefixes) -> Result<Vec<When>, DocumentError> {
     let hint = "each item is a `when`, as in `[{method: GET}, {path: /a}]`";
     let items = node.list().map_err(|error| error.hint(hint))?;
-    items.iter().map(When::read).collect()
+    items
+        .iter()
+        .map(|item| When::read_with(item, prefixes))
+        .collect()
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Any(Vec<When>);
 
 impl Any {
-    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
-        let branches = read_list(node)?;
+    pub(super) fn read(node: &Node, prefixes: &Prefixes) -> Result<Self, DocumentError> {
+        let branches = read_list(node, prefixes)?;
         if branches.is_empty() {
             return Err(node
                 .invalid("an empty `any` can never match")
@@ -79,8 +83,8 @@ impl Condition for Any {
 pub(super) struct Not(pub(super) When);
 
 impl Not {
-    pub(super) fn read(node: &Node) -> Result<Self, DocumentError> {
-        let when = When::read(node)?;
+    pub(super) fn read(node: &Node, prefixes: &Prefixes) -> Result<Self, DocumentError> {
+        let when = When::read_with(node, prefixes)?;
         if when.matchers.is_empty() {
             return Err(node
                 .invalid("an empty `not` can never match")

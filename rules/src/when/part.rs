@@ -52,7 +52,15 @@ impl PartTest {
         };
         match request.json_in(field.value, field.is_whole) {
             Ok(actual) => {
-                json::compare(Subject::Form, &path("json"), &actual, expected, &mut checks)
+                let (root, differences) = (path("json"), actual.differences(expected));
+                json::compare(
+                    Subject::Form,
+                    &root,
+                    &actual,
+                    expected,
+                    &differences,
+                    &mut checks,
+                );
             }
             Err(_) => {
                 let (wanted, actual) = (

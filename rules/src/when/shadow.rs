@@ -69,7 +69,10 @@ fn is_implied(wide: &Matcher, narrow: &When, nesting: u8) -> bool {
             Kind::Present => narrow.0.kind() != Kind::Absent && !narrow.0.matches(""),
             _ => wide.0.covers(&narrow.0),
         },
-        (Matcher::Json(wide), Matcher::Json(narrow)) => narrow.0.contains(&wide.0),
+        (Matcher::Json(wide), Matcher::Json(narrow)) => wide.covers(narrow),
+        (Matcher::JsonPath(wide), Matcher::JsonPath(narrow)) => wide.covers(narrow),
+        (Matcher::Xpath(wide), Matcher::Xpath(narrow)) => wide.covers(narrow),
+        (Matcher::Xml(wide), Matcher::Xml(narrow)) => narrow.0.difference(&wide.0).is_none(),
         (Matcher::Graphql(wide), Matcher::Graphql(narrow)) => covers_graphql(wide, narrow),
         _ => false,
     })

@@ -5,12 +5,15 @@ mod body;
 mod charsets;
 mod errors;
 mod head;
+mod json_match;
+mod json_path;
 mod lists;
 mod logic;
 mod parts;
 mod shadow;
 mod start;
 mod url;
+mod xml;
 
 use http::{HeaderMap, HeaderName, HeaderValue, Method};
 
@@ -133,6 +136,21 @@ impl TestRequest {
             );
         }
         self
+    }
+
+    /// Asserts that the checks, written as `field: expected / actual (hint)`, have these words.
+    #[track_caller]
+    fn explains(&self, text: &str, words: &str) -> &Self {
+        let rows = when(text).explain(&self.view()).into_iter().map(|check| {
+            let hint = check.hint.unwrap_or_default();
+            format!(
+                "{}: {} / {} ({hint})\n",
+                check.field, check.expected, check.actual
+            )
+        });
+        let shown: String = rows.collect();
+        assert!(shown.contains(words), "{text}:\n{shown}");
+        self.misses(&[text])
     }
 
     #[track_caller]

@@ -162,7 +162,7 @@ fn differences_give_the_place_and_both_values() {
             format!(
                 "{} {} {}",
                 it.path,
-                it.expected,
+                it.expected.unwrap(),
                 it.actual.map_or("-".into(), Json::to_string)
             )
         });

@@ -118,7 +118,10 @@ fn what_no_request_carries_is_named() {
         cookies: { "id=7": "" } => write `"id": "7"`
         body: ".*paid.*" => not a regex
         json: '{"id": 7}' => one JSON string
-        json: { $.user.id: 7 } => not a JSONPath
+        json: { $.user.id: 7 } => write `jsonpath`
+        jsonpath: { $.a: '^a.*$' } => regex
+        xpath: { //a: { regex: '/^a/i' } } => slashes
+        xpath: { //a: 1 }, jsonpath: { $.a: 1 } => not both XML and JSON
         json: { a: [ "${json-unit.any-string}" ] } => leave the key out
         graphql: { operation: "query Product($id: ID)" } => write `Product`
         "#,

@@ -1,7 +1,7 @@
 use super::read;
 
 #[track_caller]
-fn assert_rejected(cases: &[(&str, &str)]) {
+pub(super) fn assert_rejected(cases: &[(&str, &str)]) {
     for (text, words) in cases {
         let error = read(text).expect_err(text);
         let said = format!("{} ({})", error.message, error.hint.unwrap_or_default());

@@ -19,6 +19,17 @@ fn a_wider_when_covers_a_narrower_one_and_not_the_reverse() {
         ("headers: {x: {absent: false}}", "headers: {X: 1}"),
         ("json: {a: 1}", "json: {a: 1.0, b: 2}"),
         (
+            "json: {a: 1}",
+            "json: {a: 1}, json_match: {extra_keys: false}",
+        ),
+        (
+            "json: [1, 2], json_match: {any_order: true}",
+            "json: [2, 1]",
+        ),
+        ("jsonpath: {$.a: {absent: false}}", "jsonpath: {$.a: 1}"),
+        ("xpath: {//a: {prefix: b}}", "xpath: {'// a': bc}"),
+        ("xml: <a/>", "xml: <a> </a>, port: 1"),
+        (
             "graphql: {operation: A}",
             "graphql: {operation: A, variables: {a: 1}}",
         ),

@@ -114,6 +114,15 @@ const TESTS: &[&str] = &[
     "json: [1]",
     "json: 1",
     "json: é",
+    "json: [{a: 1}, 1], json_match: {any_order: true}",
+    "json: {a: 1}, json_match: {extra_keys: false}",
+    "jsonpath: {$.a: 1}",
+    "jsonpath: {'$[0]': {absent: true}}",
+    "jsonpath: {'$..[?@ == null]': {absent: true}}",
+    "xpath: {/a: é}",
+    "xpath: {'count(//*) > 0': true}",
+    "xml: <a/>",
+    "xml: <é/>",
     "graphql: {}",
     "graphql: {operation: a, variables: {a: 1}}",
     "form: {a: a}",
@@ -150,6 +159,18 @@ const JSON: &[&[u8]] = &[
     b"\"",
     b"\xef\xbb\xbf",
 ];
+const XML: &[&[u8]] = &[
+    b"<a/>",
+    b"<a>\xe9</a>",
+    b"<\xe9/>",
+    b"<\xc3\xa9/>",
+    b"<a b='>'>&e;&#233;<![CDATA[>]]></a>",
+    b"<?xml version='1.0' encoding='latin1'?>",
+    b"<!DOCTYPE a [<!ENTITY e '>'>]>",
+    b"<!-- > -->",
+    b"<\0a\0/\0>\0",
+    b"\xef\xbb\xbf",
+];
 const PAIRS: &[&[u8]] = &[
     b"&a=",
     b"&a=",
@@ -175,10 +196,11 @@ fn messages() -> impl Strategy<Value = (String, Vec<u8>)> {
     let kinds = [
         ("a/b", TEXT),
         ("a/b", JSON),
+        ("a/b", XML),
         (FORM, PAIRS),
         (MULTIPART, PARTS),
     ];
-    let labels = ["utf-8", "utf-8", "latin1", "shift_jis", "utf-16"];
+    let labels = ["utf-8", "none", "latin1", "shift_jis", "utf-16"];
     (select(kinds.to_vec()), select(labels.to_vec())).prop_flat_map(|((kind, pieces), label)| {
         vec(prop_oneof![select(pieces), select(TEXT)], 0..7)
             .prop_map(move |pieces| (format!("{kind}; charset={label}"), pieces.concat()))
