@@ -148,7 +148,16 @@ fn every_response() -> Vec<respond::Respond> {
         respond::bytes([1]),
         respond::file("Cargo.toml"),
         respond::file_template("Cargo.toml").with_cors(),
-        respond::static_dir("/", "src"),
+        respond::static_dir("/", "src")
+            .fallback("lib.rs")
+            .passthrough()
+            .trailer("a", "b"),
+        respond::forward().strip("/a").transform_response(
+            edit::replace("a", "b")
+                .replace_regex("a", "b")
+                .inject_head("a")
+                .inject_body("a"),
+        ),
         respond::callback("a"),
         respond::forward_to("http://localhost:1")
             .request_header("a", "b")

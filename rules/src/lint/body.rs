@@ -21,6 +21,18 @@ pub(super) fn check_json_test(lint: &mut Lint, json: &Node) {
             format!("{name} is a key here, not a JSONPath; write `jsonpath` in place of `json`");
         lint.warn(value, message);
     }
+    // Real bodies have keys such as `contains` and `equals`, but hardly these as the only one.
+    let is_matcher = |node: &Node| match node.entries() {
+        [(key, value)] => {
+            matches!(&*key.name, "regex" | "glob" | "absent") && value.scalar().is_some()
+        }
+        _ => false,
+    };
+    if let Some(node) = (json.entries().iter()).find_map(|(_, value)| value.find(&is_matcher)) {
+        let message =
+            "in `json` this is an object to find, not a matcher; put it under a path in `jsonpath`";
+        lint.warn(node, message);
+    }
     if let Some(node) =
         json.find(&|node| node.scalar().is_some_and(|t| t.starts_with("${json-unit.")))
     {

@@ -3,9 +3,9 @@
 use super::Lint;
 use super::spelling::quoted;
 use super::text_test::{Kind, TextTest};
-use crate::ReadLimits;
 use crate::document::{Node, quote};
 use crate::json::Json;
+use crate::{HostPattern, Origin, ReadLimits};
 
 /// Compares the fields of a `when` and of its `all`.
 pub(super) fn check(lint: &mut Lint, when: &Node) {
@@ -14,6 +14,7 @@ pub(super) fn check(lint: &mut Lint, when: &Node) {
             check_single_value(lint, when, field);
         }
     }
+    check_url(lint, when);
     let json = find(when, "json");
     let form = find(when, "form").filter(|form| {
         let mut tests = form.entries().iter();
@@ -41,6 +42,28 @@ pub(super) fn check(lint: &mut Lint, when: &Node) {
         let label = quote(label);
         let message = format!("a body of the type {label} is not a `form`; use `json` or `body`");
         lint.warn(form, message);
+    }
+}
+
+/// Compares a `url` that starts with a whole origin with the `scheme` and the `host` beside it.
+fn check_url(lint: &mut Lint, when: &Node) {
+    let url = when.get("url").and_then(Node::scalar);
+    let Some((origin, rest)) = url.and_then(|url| Origin::split_off(url).ok()) else {
+        return;
+    };
+    if let Some(scheme) = when.get("scheme")
+        && scheme
+            .scalar()
+            .is_some_and(|text| !text.eq_ignore_ascii_case(origin.scheme.as_str()))
+    {
+        lint.warn(scheme, "the `url` has another scheme; leave `scheme` out");
+    }
+    // Without a path, the host in `url` may be the start of a longer one.
+    if let Some(host) = when.get("host").filter(|_| !rest.is_empty())
+        && let Some(Ok(hosts)) = host.scalar().map(str::parse::<HostPattern>)
+        && !hosts.matches(&origin.host)
+    {
+        lint.warn(host, "the `url` has another host; leave `host` out");
     }
 }
 

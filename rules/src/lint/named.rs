@@ -27,6 +27,15 @@ pub(super) fn check(lint: &mut Lint, field: &str, map: &Node) {
             lint.warn(values, message);
         }
         for value in values.one_or_list() {
+            if let Some(name) = value.get("filename")
+                && let Some(text) = name.scalar().filter(|text| text.contains('*'))
+            {
+                let glob = quoted(text);
+                lint.warn(
+                    name,
+                    format!("`*` is plain text here; write `filename: {{ glob: {glob} }}`"),
+                );
+            }
             let Some(test) = text_test::check(lint, value) else {
                 continue;
             };

@@ -143,3 +143,14 @@ fn fields_that_contradict_each_other_are_named() {
         "#,
     );
 }
+
+#[test]
+fn matchers_in_the_wrong_place_and_a_url_that_contradicts_its_neighbours() {
+    assert_warned(
+        "when",
+        r#"json: { user: { id: { regex: "a.*" } } } => put it under a path in `jsonpath`
+        form: { photo: { filename: "*.png" } } => filename: { glob: "*.png" }
+        scheme: https, url: "http://a.test/" => another scheme
+        host: a.test, url: "https://b.test/x" => another host"#,
+    );
+}
