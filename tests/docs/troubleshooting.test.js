@@ -95,6 +95,13 @@ test("the proxy's own errors", async (t) => {
   const files = temporaryFolder(t);
   const proxy = await startProxy(t, [...BLOCK, "--no-proxy", noAddress, "--max-body-size", "4KB", "--allow-files", files]);
   const selfSigned = await startSecureOrigin(t, "real.test", () => {});
+  /** The response through a proxy that trusts a server with these settings. */
+  async function fromTls12Server(tlsOptions) {
+    const { url, proxyArgs } = await startSecureOrigin(t, "real.test", () => {}, { maxVersion: "TLSv1.2", ...tlsOptions });
+    const trusting = await startProxy(t, [...BLOCK, ...proxyArgs]);
+    await trusting.stub({ respond: { forward: { to: url } } });
+    return curl("--proxy", trusting.url, "http://shop.test/");
+  }
 
   async function responseTo(stub, ...curlArgs) {
     await proxy.reset();
@@ -107,6 +114,8 @@ test("the proxy's own errors", async (t) => {
     await forwarding(`http://${noAddress}`),
     await forwarding(await stoppedProxy(t)),
     await forwarding(selfSigned.url.replace("real.test", "127.0.0.1")),
+    await fromTls12Server({ requestCert: true }),
+    await fromTls12Server({ ciphers: "ECDHE-ECDSA-AES128-SHA" }),
     await responseTo({ respond: { callback: "greet" } }),
     await forwarding(await startOrigin(t, () => {}), { timeout: "50ms" }),
     await forwarding(proxy.url),

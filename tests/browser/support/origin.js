@@ -14,9 +14,9 @@ export async function startOrigin(t, handler) {
 }
 
 /** An HTTPS server for `host`. A proxy started with `proxyArgs` finds it and verifies it. */
-export async function startSecureOrigin(t, host, handler) {
+export async function startSecureOrigin(t, host, handler, tlsOptions) {
   const { key, cert } = selfSigned(t, host);
-  const server = https.createServer({ key: readFileSync(key), cert: readFileSync(cert) }, handler);
+  const server = https.createServer({ key: readFileSync(key), cert: readFileSync(cert), ...tlsOptions }, handler);
   const port = await listen(t, server);
   return {
     server,
