@@ -1,6 +1,6 @@
 //! `forward` with a path and `strip`, and what comes back from there.
 
-use http::Method;
+use http::{HeaderValue, Method};
 use serde_json::json;
 
 use crate::support::{Fetch, H1, Origin, Proxy, Via, response, text};
@@ -116,4 +116,38 @@ async fn redirects_and_cookies_come_back_under_the_clients_address() {
         .request(Method::POST, "https://shop.test/")
         .body("set-cookie: a=1; Secure");
     assert_eq!(request.fetch().await.headers["set-cookie"], "a=1; Secure");
+}
+
+#[tokio::test]
+async fn what_comes_back_is_mapped_in_any_charset_and_keeps_its_other_bytes() {
+    let origin = Origin::plain(|request| async move {
+        let headers = request.headers.iter().filter_map(|(name, value)| {
+            Some((
+                name.as_str().strip_prefix("send-")?.parse().ok()?,
+                value.clone(),
+            ))
+        });
+        let mut reply = text("");
+        *reply.headers_mut() = headers.collect();
+        reply
+    });
+    let origin = origin.await;
+    let rules = "respond: { forward: { to: 'http://origin.test/app' } }";
+    let setup = Proxy::with_rules(rules).route("origin.test:80", origin.port());
+    let proxy = setup.block().start().await;
+    for word in ["voilà".as_bytes(), b"voil\xe0"] {
+        let with_word =
+            |start: &str| HeaderValue::try_from([start.as_bytes(), word].concat()).unwrap();
+        let reply = proxy
+            .request(Method::GET, "http://shop.test/")
+            .header("send-location", with_word("http://origin.test/app/"))
+            .header(
+                "send-set-cookie",
+                with_word("a=1; Domain=origin.test; Path=/app/"),
+            )
+            .fetch()
+            .await;
+        assert_eq!(reply.headers["location"], with_word("http://shop.test/"));
+        assert_eq!(reply.headers["set-cookie"], with_word("a=1; Path=/"));
+    }
 }

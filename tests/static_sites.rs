@@ -113,3 +113,24 @@ async fn with_passthrough_a_missing_file_comes_from_the_real_server() {
         assert_eq!(reply.header(name), None, "{name}");
     }
 }
+
+#[tokio::test]
+async fn with_passthrough_a_form_and_a_websocket_get_no_local_page() {
+    let origin = Origin::plain(|_| async { text("real") }).await;
+    let url = |path| format!("http://{}{path}", origin.authority());
+    let rules = "respond: { static: { dir: dist, passthrough: true, fallback: index.html } }";
+    let proxy = serving(rules).await;
+
+    for (path, expected) in [("/", "real"), ("/cart", "real"), ("/main.cjs", "main")] {
+        let form = proxy
+            .request(Method::POST, &url(path))
+            .header("accept", HTML);
+        assert_eq!(form.fetch().await.text(), expected, "{path}");
+    }
+    let socket = proxy
+        .request(Method::GET, &url("/"))
+        .header("connection", "upgrade")
+        .header("upgrade", "websocket");
+    assert_eq!(socket.fetch().await.text(), "real");
+    assert_eq!(proxy.get(&url("/")).await.text(), "app");
+}

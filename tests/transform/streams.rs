@@ -69,6 +69,15 @@ async fn records_that_the_edit_does_not_fit_pass_as_they_are() {
 }
 
 #[tokio::test]
+async fn a_line_that_is_not_json_passes_with_a_warning() {
+    let origin = mirror().await;
+    let proxy = transforming(&format!("response: {MERGE}"), origin.port()).await;
+    let reply = post(&proxy, LINES, "{}\n{\n}\n").fetch().await;
+    assert_eq!(reply.text(), "{\"a\":2}\n{\n}\n");
+    proxy.log().wait_for("left a record").await;
+}
+
+#[tokio::test]
 async fn a_request_in_lines_is_edited_and_keeps_having_a_length() {
     let origin = mirror().await;
     let proxy = transforming(&format!("request: {MERGE}"), origin.port()).await;

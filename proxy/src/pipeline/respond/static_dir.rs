@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use http::header::{ACCEPT, LOCATION};
+use http::header::{ACCEPT, LOCATION, UPGRADE};
 use http::{HeaderMap, HeaderValue, Method, Response, StatusCode};
 use mock_asap_rules::{Request, StaticDir, Url, Verdict};
 use percent_encoding::percent_decode_str;
@@ -29,12 +29,18 @@ pub(super) async fn respond(
     let is_missing = |result: &ResponseResult| {
         (result.as_ref()).is_err_and(|error| error.kind == ErrorKind::MissingFile)
     };
-    let result = serve_path(exchange, plan, folder).await;
+    // A form that is sent to `/`, or a WebSocket there, is for the real server and not for a local page.
+    let takes_pages = !folder.passes_through || is_plain_read(exchange);
+    let relative = relative_path(exchange.url(), folder);
+    let result = match takes_pages {
+        true => serve_file_or_index(exchange, plan, folder, relative).await,
+        false => serve(exchange, plan, folder, relative).await,
+    };
     if !is_missing(&result) {
         return result;
     }
     match &folder.fallback {
-        Some(file) if lists_html(exchange.headers()) => {
+        Some(file) if takes_pages && lists_html(exchange.headers()) => {
             serve(exchange, plan, folder, file.clone()).await
         }
         _ if folder.passes_through => forward::respond(exchange, None).await,
@@ -42,19 +48,24 @@ pub(super) async fn respond(
     }
 }
 
-/// The file at the request's path, or else that folder's index.
-async fn serve_path(
+fn is_plain_read(exchange: &Exchange) -> bool {
+    matches!(*exchange.method(), Method::GET | Method::HEAD)
+        && !headers::has_token(exchange.headers(), &UPGRADE, "websocket")
+}
+
+fn relative_path(url: &Url, folder: &StaticDir) -> PathBuf {
+    let path = url.path();
+    let rest = folder.strip.split(path).map_or(path, |(_, rest)| rest);
+    let decoded = percent_decode_str(rest).decode_utf8_lossy();
+    decoded.trim_start_matches('/').into()
+}
+
+async fn serve_file_or_index(
     exchange: &mut Exchange,
     plan: &Plan<'_>,
     folder: &StaticDir,
+    relative: PathBuf,
 ) -> ResponseResult {
-    let path = exchange.url().path();
-    let rest = folder.strip.split(path).map_or(path, |(_, rest)| rest);
-    let relative = PathBuf::from(
-        percent_decode_str(rest)
-            .decode_utf8_lossy()
-            .trim_start_matches('/'),
-    );
     let missing = match serve(exchange, plan, folder, relative.clone()).await {
         Err(error) if error.kind == ErrorKind::MissingFile => error,
         result => return result,

@@ -49,16 +49,22 @@ impl<'a> Mapping<'a> {
 
     pub(super) fn map_back(&self, headers: &mut HeaderMap) {
         for (name, value) in headers.iter_mut() {
-            let Ok(text) = str::from_utf8(value.as_bytes()) else {
-                continue;
+            let map: fn(&Self, &str) -> Option<String> = match *name {
+                LOCATION | CONTENT_LOCATION => Self::reference,
+                REFRESH => Self::refresh,
+                SET_COOKIE => |mapping, text| Some(mapping.cookie(text)),
+                _ => continue,
             };
-            let mapped = match *name {
-                LOCATION | CONTENT_LOCATION => self.reference(text),
-                REFRESH => self.refresh(text),
-                SET_COOKIE => Some(self.cookie(text)),
-                _ => None,
+            let mapped = match str::from_utf8(value.as_bytes()) {
+                Ok(text) => map(self, text).map(String::into_bytes),
+                // One character stands for each byte, so what is not mapped keeps its bytes.
+                Err(_) => {
+                    let text: String = value.as_bytes().iter().copied().map(char::from).collect();
+                    map(self, &text)
+                        .and_then(|text| text.chars().map(|c| c.try_into().ok()).collect())
+                }
             };
-            if let Some(mapped) = mapped.and_then(|text| HeaderValue::try_from(text).ok()) {
+            if let Some(mapped) = mapped.and_then(|bytes| HeaderValue::try_from(bytes).ok()) {
                 *value = mapped;
             }
         }
@@ -85,7 +91,7 @@ impl<'a> Mapping<'a> {
         let (start, url) = text.split_at(text.to_ascii_lowercase().find("url=")? + "url=".len());
         Some(format!(
             "{start}{}",
-            self.reference(url.trim().trim_matches(['"', '\'']))?
+            self.reference(url.trim_ascii().trim_matches(['"', '\'']))?
         ))
     }
 
@@ -110,7 +116,7 @@ impl<'a> Mapping<'a> {
         let mut kept = Vec::from_iter(parts.next().map(Cow::from));
         for part in parts {
             let (name, value) = part.split_once('=').unwrap_or((part, ""));
-            let value = value.trim();
+            let value = value.trim_ascii();
             match &*name.trim().to_ascii_lowercase() {
                 "domain"
                     if is_in_domain(&self.server.host, value)

@@ -111,9 +111,12 @@ impl StreamEditor {
                 .map_err(|error| self.cut_short(&failure::of_text(&error)))?,
             DeclaredEdit::Json(edit) => match self.edit_json(edit, content).await {
                 Ok(edited) => edited,
-                Err(EditError::NotJson(_)) => None,
+                // Events mix JSON with markers such as `[DONE]`.
+                Err(EditError::NotJson(_)) if self.framing == Framing::Events => None,
                 // The records of one stream differ in shape, and its status is sent already.
-                Err(error @ (EditError::Patch { .. } | EditError::Jq(_))) => {
+                Err(
+                    error @ (EditError::NotJson(_) | EditError::Patch { .. } | EditError::Jq(_)),
+                ) => {
                     self.warn_once(&format!("left a record of the stream as it is: {error}"));
                     None
                 }
