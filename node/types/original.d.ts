@@ -37,16 +37,26 @@ export const respondWith: {
 /** The second argument of `String.replace`. */
 export type Replacement = string | ((match: string, ...groups: any[]) => string);
 
-/** Responds through `context`, or calls `next` to pass the request through. */
-export type RawResponder = (context: RawContext, next: Next) => unknown;
+/**
+ * Responds through `context`, or calls `next` to pass the request through. To use hooks, declare `context` as a
+ * `MitmContext`. This is a method's type, because only a method may declare a narrower parameter.
+ */
+export type RawResponder = { respond(context: RawContext, next: Next): unknown }["respond"];
 
 export type Next = (error?: unknown) => void;
 
+/** The part of a context that is needed to respond, and that a test can make for itself. */
 export interface RawContext {
   readonly clientToProxyRequest: RawRequest;
   readonly proxyToClientResponse: RawResponse;
   /** Whether the request is HTTPS. If you change it, the request goes on by the other scheme. */
   isSSL: boolean;
+}
+
+/** The whole context that the proxy gives a responder, in the shape of http-mitm-proxy's. */
+export interface MitmContext extends RawContext {
+  readonly clientToProxyRequest: MitmRequest;
+  readonly proxyToClientResponse: MitmResponse;
   /** The request that `next()` will send. */
   proxyToServerRequestOptions: UpstreamOptions;
   /** Set from the request's data hooks on. */
@@ -54,12 +64,12 @@ export interface RawContext {
   /** Set from `onResponse` on, which may change its `statusCode` and `headers`. */
   readonly serverToProxyResponse?: IncomingMessage;
   onError(hook: ErrorHook): this;
-  onRequest(hook: RawResponder): this;
+  onRequest(hook: StepHook): this;
   onRequestData(hook: DataHook): this;
-  onRequestEnd(hook: RawResponder): this;
-  onResponse(hook: RawResponder): this;
+  onRequestEnd(hook: StepHook): this;
+  onResponse(hook: StepHook): this;
   onResponseData(hook: DataHook): this;
-  onResponseEnd(hook: RawResponder): this;
+  onResponseEnd(hook: StepHook): this;
   addRequestFilter(filter: NodeJS.ReadWriteStream): this;
   addResponseFilter(filter: NodeJS.ReadWriteStream): this;
   /** Adds each hook that `hooks` has. */
@@ -68,19 +78,22 @@ export interface RawContext {
 
 export interface RawHooks {
   onError?: ErrorHook;
-  onRequest?: RawResponder;
+  onRequest?: StepHook;
   onRequestData?: DataHook;
-  onRequestEnd?: RawResponder;
-  onResponse?: RawResponder;
+  onRequestEnd?: StepHook;
+  onResponse?: StepHook;
   onResponseData?: DataHook;
-  onResponseEnd?: RawResponder;
+  onResponseEnd?: StepHook;
 }
 
+/** Calls `next` when the exchange may go on. */
+export type StepHook = (context: MitmContext, next: Next) => unknown;
+
 /** Passes on the chunk that it gives to `next`, if any. */
-export type DataHook = (context: RawContext, chunk: Buffer, next: (error?: unknown, chunk?: Uint8Array | string | null) => void) => unknown;
+export type DataHook = (context: MitmContext, chunk: Buffer, next: (error?: unknown, chunk?: Uint8Array | string | null) => void) => unknown;
 
 /** May answer by ending the response. `kind` names the step that failed, such as `ON_RESPONSE_ERROR`. */
-export type ErrorHook = (context: RawContext, error: any, kind: string) => unknown;
+export type ErrorHook = (context: MitmContext, error: any, kind: string) => unknown;
 
 export interface UpstreamOptions {
   method: string;
@@ -110,6 +123,9 @@ export interface RawRequest extends Readable {
   /** The path and query. */
   url: string;
   readonly headers: IncomingHttpHeaders;
+}
+
+export interface MitmRequest extends RawRequest {
   readonly rawHeaders: string[];
   readonly httpVersion: string;
   readonly socket: RawSocket;
@@ -119,12 +135,6 @@ export interface RawRequest extends Readable {
 export interface RawResponse extends Writable {
   statusCode: number;
   readonly headersSent: boolean;
-  readonly finished: boolean;
-  readonly socket: RawSocket;
-  readonly connection: RawSocket;
-  appendHeader(name: string, value: string | string[]): this;
-  getHeaders(): OutgoingHttpHeaders;
-  getHeaderNames(): string[];
   setHeader(name: string, value: OutgoingHttpHeader): this;
   getHeader(name: string): OutgoingHttpHeader | undefined;
   hasHeader(name: string): boolean;
@@ -132,4 +142,13 @@ export interface RawResponse extends Writable {
   writeHead(status: number, headers?: OutgoingHttpHeaders | string[]): this;
   writeHead(status: number, reason: string, headers?: OutgoingHttpHeaders | string[]): this;
   flushHeaders(): void;
+}
+
+export interface MitmResponse extends RawResponse {
+  readonly finished: boolean;
+  readonly socket: RawSocket;
+  readonly connection: RawSocket;
+  appendHeader(name: string, value: string | string[]): this;
+  getHeaders(): OutgoingHttpHeaders;
+  getHeaderNames(): string[];
 }

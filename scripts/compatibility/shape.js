@@ -68,6 +68,8 @@ function* lostMembers({ path, released, current, direction }) {
     if (!after) yield `gone: ${path}${name}`;
     else if (directionOf(before, direction) === "output" && before.isRequired && !after.isRequired) yield `${path}${name} may now be absent`;
   }
+  // Where no object could be written before, an object form is an addition, whatever it requires.
+  if (released.members.size === 0 && !released.kinds.has("object")) return;
   for (const [name, after] of current.members) {
     const wasRequired = released.members.get(name)?.isRequired;
     if (directionOf(after, direction) === "input" && after.isRequired && !wasRequired) yield `${path}${name} is now required`;

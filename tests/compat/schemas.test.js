@@ -41,6 +41,11 @@ test("new rule fields and values, and a renamed definition, lose nothing", () =>
   assert.deepEqual(lostRuleFields(RULES, current), []);
 });
 
+test("a field that gains an object form loses nothing, whatever that form requires", () => {
+  const current = edited(RULES, [',"string"]', ',"string","object"],"required":["number"],"properties":{"number":{}}']);
+  assert.deepEqual(lostRuleFields(RULES, current), []);
+});
+
 test("a rule's field, value or type is lost, and a field may not become required", () => {
   for (const [from, to, loss] of [
     ['"not"', '"unless"', "gone: rules.when.not"],

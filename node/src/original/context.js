@@ -31,7 +31,7 @@ const HOOKS = /** @type {const} */ ([
 /** By response, since a responder may hand on a copy of its context. @type {WeakMap<object, State>} */
 const states = new WeakMap();
 
-/** What a raw responder gets, in the shape of http-mitm-proxy's context. @implements {api.RawContext} */
+/** What a raw responder gets, in the shape of http-mitm-proxy's context. @implements {api.MitmContext} */
 class RawContext {
   /** @type {ClientRequest | undefined} */
   proxyToServerRequest;

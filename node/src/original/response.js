@@ -12,7 +12,7 @@ const { RawSocket } = require("./socket.js");
 /** @import * as api from "../../types/index.js" */
 /** @import { Call } from "../call.js" */
 
-/** A response that works like Node's `ServerResponse`. @implements {api.RawResponse} */
+/** A response that works like Node's `ServerResponse`. @implements {api.MitmResponse} */
 class RawResponse extends Writable {
   statusCode = 200;
   headersSent = false;
