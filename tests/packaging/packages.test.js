@@ -29,7 +29,7 @@ test("the packages build, are lean, and install a binary that mocks HTTPS", asyn
     const archive = join(target, "package", `${folderOf(crate)}.crate`);
     const listed = await run(["tar", "--extract", "--verbose", "--file", archive, "--directory", folder]);
     for (const file of listed.split("\n")) {
-      assert.match(file, /^[^/]+\/((src|inspector)\/.*|docs\/guides\/rust\.md|Cargo\..*|\.cargo_vcs_info\.json|LICENSE|README\.md)$/);
+      assert.match(file, /^[^/]+\/((src|inspector|node\/src\/preload)\/.*|docs\/guides\/rust\.md|Cargo\..*|\.cargo_vcs_info\.json|LICENSE|README\.md)$/);
     }
     for (const file of ["LICENSE", "README.md"]) {
       assert.equal(readFileSync(join(folder, folderOf(crate), file), "utf8"), readFileSync(inRepository(file), "utf8"));
