@@ -1,5 +1,6 @@
 //! Reading the text of a JSONPath or an XPath.
 
+use std::cmp::Ordering;
 use std::fmt::Display;
 
 /// Parsing and evaluation both recurse this deep.
@@ -18,6 +19,31 @@ pub(crate) struct Cursor<'a> {
 pub(crate) struct ExpressionError {
     cause: String,
     place: String,
+}
+
+/// Both languages have these operators, and each has its own rules for comparing values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Comparison {
+    /// `None` stands for values that are unequal and have no order.
+    pub(crate) fn accepts(self, order: Option<Ordering>) -> bool {
+        match self {
+            Self::Equal => order.is_some_and(Ordering::is_eq),
+            Self::NotEqual => order.is_none_or(Ordering::is_ne),
+            Self::Less => order.is_some_and(Ordering::is_lt),
+            Self::LessOrEqual => order.is_some_and(Ordering::is_le),
+            Self::Greater => order.is_some_and(Ordering::is_gt),
+            Self::GreaterOrEqual => order.is_some_and(Ordering::is_ge),
+        }
+    }
 }
 
 impl<'a> Cursor<'a> {

@@ -16,7 +16,7 @@ use regex::Regex;
 use self::evaluate::Evaluation;
 use super::Json;
 use crate::budget::{Budget, BudgetError};
-use crate::expression::{Cursor, ExpressionError};
+use crate::expression::{Comparison, Cursor, ExpressionError};
 
 /// A query that is well formed and well typed.
 #[derive(Clone, Debug)]
@@ -73,16 +73,6 @@ enum Operand {
     Value(Query),
     Length(Box<Operand>),
     Count(Query),
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Comparison {
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
 }
 
 impl JsonPath {

@@ -21,7 +21,7 @@ use self::signatures::Function;
 use self::value::Value;
 use super::{Kind, Prefixes, Xml};
 use crate::budget::{Budget, BudgetError};
-use crate::expression::{Cursor, ExpressionError};
+use crate::expression::{Comparison, Cursor, ExpressionError};
 
 /// An expression that is well formed and well typed.
 #[derive(Clone, Debug, PartialEq)]
@@ -62,16 +62,6 @@ enum Operator {
     Multiply,
     Divide,
     Remainder,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Comparison {
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
 }
 
 #[derive(Clone, Debug, PartialEq)]

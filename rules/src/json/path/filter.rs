@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use super::{Comparison, Evaluation, Filter, Operand, Query, i_regexp};
+use super::{Evaluation, Filter, Operand, Query, i_regexp};
 use crate::budget::BudgetError;
 use crate::json::{Json, JsonMatch, decimal};
 
@@ -109,18 +109,5 @@ impl<'a> Evaluation<'a, '_> {
         }
         let regex = (regexes.entry(key)).or_insert_with(|| i_regexp::compile(pattern, is_whole));
         Ok(regex.as_ref().is_some_and(|regex| regex.is_match(text)))
-    }
-}
-
-impl Comparison {
-    fn accepts(self, order: Option<Ordering>) -> bool {
-        match self {
-            Self::Equal => order.is_some_and(Ordering::is_eq),
-            Self::NotEqual => order.is_none_or(Ordering::is_ne),
-            Self::Less => order.is_some_and(Ordering::is_lt),
-            Self::LessOrEqual => order.is_some_and(Ordering::is_le),
-            Self::Greater => order.is_some_and(Ordering::is_gt),
-            Self::GreaterOrEqual => order.is_some_and(Ordering::is_ge),
-        }
     }
 }

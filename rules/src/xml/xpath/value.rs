@@ -98,10 +98,7 @@ impl<'a> Evaluation<'a> {
         Ok(match how {
             Comparison::Equal => is_equal()?,
             Comparison::NotEqual => !is_equal()?,
-            Comparison::Less => number(a)? < number(b)?,
-            Comparison::LessOrEqual => number(a)? <= number(b)?,
-            Comparison::Greater => number(a)? > number(b)?,
-            Comparison::GreaterOrEqual => number(a)? >= number(b)?,
+            _ => how.accepts(number(a)?.partial_cmp(&number(b)?)),
         })
     }
 }
